@@ -1,0 +1,114 @@
+"""The framing of Nortek's binary records: find the valid blocks, then decode the wave samples."""
+
+import numpy as np
+
+from twinsea_kernels.compiling import Floats, Ints, kernel
+
+SYNC = 0xA5
+WAVE_SAMPLE, WAVE_HEADER, SUV_SAMPLE = 0x30, 0x31, 0x36
+SAMPLE_BYTES, HEADER_BYTES = 24, 60
+CHECKSUM_BASE = 0xB58C
+_LONGEST_BLOCK = 8192  # Far above any real block; bounds the work that a false length can ask for.
+
+
+@kernel
+def _word(data: Ints, at: int) -> int:
+    # An unsigned index spares numba's check for negative ones, which halved the speed.
+    return int(data[np.uint64(at)]) | int(data[np.uint64(at + 1)]) << 8
+
+
+@kernel
+def _sums_up(data: Ints, at: int, size: int) -> bool:
+    total = CHECKSUM_BASE
+    for word in range(size // 2 - 1):
+        total += _word(data, at + 2 * word)
+    return total & 0xFFFF == _word(data, at + size - 2)
+
+
+@kernel
+def _block_size(data: Ints, at: int) -> int:
+    """Length of the valid block at `at`, or 0."""
+    if data[at] != SYNC or at + 6 > data.size:
+        return 0
+    kind = data[at + 1]
+    size = SAMPLE_BYTES if kind == SUV_SAMPLE else 2 * _word(data, at + 2)
+    if size < 6 or size > _LONGEST_BLOCK or at + size > data.size:
+        return 0
+    if kind in (WAVE_SAMPLE, SUV_SAMPLE):
+        return SAMPLE_BYTES if size == SAMPLE_BYTES and _sums_up(data, at, SAMPLE_BYTES) else 0
+    if kind == WAVE_HEADER and size != HEADER_BYTES:
+        return 0
+    return size if _sums_up(data, at, size) else 0
+
+
+@kernel
+def next_header(data: Ints, start: int) -> int:
+    """Offset of the first valid wave header from `start` on, or the length of `data`."""
+    for at in range(start, data.size - 1):
+        if data[at] == SYNC and data[at + 1] == WAVE_HEADER and _block_size(data, at):
+            return at
+    return int(data.size)
+
+
+@kernel
+def index_blocks(data: Ints) -> tuple[Ints, Ints, int]:
+    """Return the runs of valid blocks, the count of blocks by id, and the bytes that belong to none.
+
+    A run is a row of offset, id, number of blocks, and damaged bytes just before it.
+    """
+    runs = np.empty((256, 4), np.int64)
+    census = np.zeros(256, np.int64)
+    at = count = damaged = total_damaged = 0
+    while at < data.size:
+        size = _block_size(data, at)
+        if not size:
+            at, damaged, total_damaged = at + 1, damaged + 1, total_damaged + 1
+            continue
+        kind, blocks = data[at + 1], 1
+        if kind in (WAVE_SAMPLE, SUV_SAMPLE):
+            opening, following = _word(data, at), at + SAMPLE_BYTES
+            while (
+                following + SAMPLE_BYTES <= data.size
+                and _word(data, following) == opening
+                and _sums_up(data, following, SAMPLE_BYTES)
+            ):
+                blocks, following = blocks + 1, following + SAMPLE_BYTES
+        if count == len(runs):
+            runs = np.concatenate((runs, runs))
+        runs[count, 0], runs[count, 1], runs[count, 2], runs[count, 3] = at, kind, blocks, damaged
+        census[kind] += blocks
+        at, count, damaged = at + size * blocks, count + 1, 0
+    return runs[:count], census, total_damaged
+
+
+@kernel
+def decode_bursts(data: Ints, runs: Ints, pressure: Floats, surface: Floats) -> tuple[Ints, int]:
+    """Fill a row of `pressure` (dbar) and of `surface` (m, at twice the rate) for each wave header.
+
+    Damaged samples keep their place in time, as NaN. Returns the length of each burst, and the
+    number of samples that belong to no header.
+    """
+    lengths = np.zeros(len(pressure), np.int64)
+    burst, promised, filled, orphans = -1, 0, 0, 0
+    for run in range(len(runs)):
+        at, kind, blocks, damaged = runs[run, 0], runs[run, 1], runs[run, 2], runs[run, 3]
+        if kind == WAVE_HEADER:
+            burst, promised, filled = burst + 1, _word(data, at + 10), 0
+            continue
+        filled += (damaged + SAMPLE_BYTES // 2) // SAMPLE_BYTES
+        if kind not in (WAVE_SAMPLE, SUV_SAMPLE):
+            continue
+        taken = max(0, min(blocks, promised - filled))
+        orphans += blocks - taken
+        if not taken:
+            continue
+        pressures, ranges = pressure[burst, filled:], surface[burst, 2 * filled :]
+        for sample in range(taken):
+            start = at + sample * SAMPLE_BYTES
+            first, second = _word(data, start + 6), _word(data, start + 16)
+            pressures[sample] = 0.001 * _word(data, start + 4)
+            ranges[2 * sample] = 0.001 * first if first else np.nan
+            ranges[2 * sample + 1] = 0.001 * second if second else np.nan
+        filled += taken
+        lengths[burst] = filled
+    return lengths, orphans
