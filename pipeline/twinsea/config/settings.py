@@ -1,0 +1,332 @@
+"""Every setting, with its default and its meaning. docs/configuration.md is made from this file."""
+
+from itertools import pairwise
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from twinsea.config.fields import Encoding, Hours, Moment, NonNegative, Positive, Section, Share, Texts
+
+
+class Station(Section):
+    """Where the records were taken."""
+
+    name: str | None = None
+    """Name in every output. By default the one that the files give, or else the first file's name."""
+    utc_offset: Hours = 0
+    """Hours ahead of UTC (`8` or `+08:00`): the clock of files that state none, and of the months."""
+    latitude: float | None = Field(default=None, ge=-90, le=90)
+    """Degrees north. By default from the files."""
+    longitude: float | None = Field(default=None, ge=-180, le=360)
+    """Degrees east. By default from the files."""
+    depth: Positive | None = None
+    """Water depth in m, for records that do not measure it."""
+    sensor_height: NonNegative = 0.5
+    """Height of an AWAC's head above the bed, in m."""
+
+
+class TableColumns(Section):
+    """Columns of a plain table, by name or by number from 1, where their names are not recognised."""
+
+    time: str | None = None
+    """Date and time, or seconds."""
+    elevation: str | None = None
+    """Surface elevation."""
+    heave: str | None = None
+    """A ship's heave, to be added to `pressure`."""
+    pressure: str | None = None
+    """Water level on the hull, as a length, to be added to `heave`."""
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if self.elevation and (self.heave or self.pressure):
+            raise ValueError("give elevation, or heave and pressure, not both")
+        return self
+
+
+class Input(Section):
+    """What to read, and what the files leave unsaid."""
+
+    paths: Texts = ()
+    """Files, folders or patterns, relative to the configuration file. `--input` replaces them."""
+    exclude: Texts = ()
+    """Patterns of file names to pass over, such as `*.pdf`."""
+    start: Moment | None = None
+    """Time of second 0, for a series with no calendar time."""
+    record_seconds: float = Field(default=1800, ge=60, le=86400)
+    """Length of the records that a continuous series is cut into."""
+    sample_interval: float | None = Field(default=None, gt=0, le=2.5)
+    """Seconds between rows, for a series whose times are absent or coarser than its samples."""
+    columns: TableColumns = TableColumns()
+    units: Literal["m", "dm", "cm", "mm", "ft", "in"] | None = None
+    """Unit of length in a plain table whose header gives none. By default m."""
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """Order of day, month and year in a plain table where its dates do not settle it."""
+    decimal: Literal["point", "comma"] | None = None
+    """Decimal mark of a plain table where its numbers do not settle it."""
+    encoding: Encoding | None = None
+    """Encoding of text files. By default it is detected."""
+    response: tuple[tuple[NonNegative, Positive], ...] = ()
+    """Correction of a table's elevations: pairs of Hz and the factor on amplitude, joined by lines."""
+    surface: Literal["auto", "ast", "pressure"] = "auto"
+    """An AWAC's signal. `auto` takes surface tracking, and pressure in bursts where that fails."""
+
+    @model_validator(mode="after")
+    def _rising_response(self) -> Self:
+        if any(a[0] >= b[0] for a, b in pairwise(self.response)):
+            raise ValueError("the frequencies of response must rise")
+        return self
+
+
+class Samples(Section):
+    """Quality control of the samples in a record."""
+
+    spike_threshold: Positive = 6
+    """Robust deviations by which a spike departs from the curve through its neighbours."""
+    range_threshold: Positive = 12
+    """Robust deviations from the median beyond which no sample is a wave."""
+    stuck_seconds: Positive = 4
+    """A value repeated for this long is stuck."""
+    bridge_seconds: float = Field(default=2, ge=0, le=10)
+    """Defects up to this long are bridged; longer ones stay gaps."""
+    suspect_share: Share = 0.02
+    """Share of bad samples beyond which a record is suspect."""
+    max_bad_share: float = Field(default=0.1, ge=0, le=0.5)
+    """Share of bad samples beyond which a record is rejected."""
+    min_seconds: Positive = 300
+    """A shorter record is rejected."""
+
+
+class Spectrum(Section):
+    """Estimation of spectra from samples, and the band of all spectra."""
+
+    resolution: float = Field(default=0.01, ge=0.0005, le=0.05)
+    """Band width in Hz; its inverse is the length of a segment."""
+    window: Literal["hann", "hamming", "blackman", "boxcar"] = "hann"
+    """Taper of each segment."""
+    overlap: float = Field(default=0.5, ge=0, le=0.9)
+    """Share of a segment that the next one repeats."""
+    fmin: Positive | None = None
+    """Lowest band in Hz. By default 0.02 for samples, and all bands of a ready-made spectrum."""
+    fmax: Positive | None = None
+    """Highest band in Hz. By default 1 or the Nyquist frequency, and all bands of a ready-made spectrum."""
+    dof: float | None = Field(default=None, ge=2)
+    """Degrees of freedom of ready-made spectra. By default they are estimated from the data."""
+    min_pressure_response: float = Field(default=0.1, gt=0, lt=1)
+    """A spectrum from pressure ends where the sensor feels less than this share of a wave."""
+
+    @model_validator(mode="after")
+    def _band(self) -> Self:
+        self.require_rising("fmin", "fmax")
+        return self
+
+
+class QualityControl(Section):
+    """Quality control of the Hm0 series."""
+
+    enabled: bool = True
+    """Whether to run these tests. Those on samples and vendor codes always run."""
+    max_hm0: Positive = 25
+    """A higher Hm0, in m, is rejected."""
+    grubbs_hours: Positive = 25
+    """Centred window of Grubbs' test, for hourly records; sparser records widen it."""
+    grubbs_alpha: float = Field(default=0.05, gt=0, lt=1)
+    """Two-sided level of Grubbs' test."""
+    grubbs_min_count: int = Field(default=7, ge=3)
+    """Fewest values in that window."""
+    local_hours: Positive = 5
+    """Centred window of the local test, for hourly records; sparser records widen it."""
+    local_factor: float = Field(default=1.45, gt=1)
+    """Factor from the window's median beyond which the local test accuses a value."""
+    local_min_count: int = Field(default=3, ge=3)
+    """Fewest values in that window; with fewer the record is not evaluated."""
+    error_share: Share = 0.15
+    """An accused value within this share of the median is acquitted."""
+    error_metres: NonNegative = 0.1
+    """So is one within this many metres of it."""
+
+
+class Bimodal(Section):
+    """The two-peak rule, its significance test and the kinds of sea."""
+
+    min_hm0: NonNegative = 0.2
+    """Lowest Hm0, in m, that is examined."""
+    fmin: Positive = 0.04
+    """Lowest frequency of a peak, in Hz."""
+    fmax: Positive = 0.5
+    """Highest frequency of a peak, in Hz."""
+    separation: NonNegative = 0.05
+    """The peaks lie more than this many Hz apart."""
+    peak_ratio: Share = 0.3
+    """The second peak reaches at least this share of the main one."""
+    trough_ratio: Share = 2 / 3
+    """The trough is at most this share of the second peak."""
+    swell_share: Share = 0.6
+    """A sea whose swell holds more than this share of the energy is swell-dominated."""
+    wind_share: Share = 0.4
+    """One whose swell holds less than this share is wind-dominated."""
+    significance: float = Field(default=0.05, gt=0, lt=1)
+    """A second peak is significant if `bimodal_p` is below this."""
+    trials: int = Field(default=499, ge=0, le=100_000)
+    """Simulated measurements behind `bimodal_p`; 0 skips the test."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        self.require_rising("fmin", "fmax")
+        self.require_rising("wind_share", "swell_share")
+        if self.trials and 1 / (self.trials + 1) >= self.significance:
+            raise ValueError(f"{self.trials} trials cannot give a chance below {self.significance:g}")
+        return self
+
+
+class Partition(Section):
+    """The split between swell and wind sea."""
+
+    method: Literal["hwang", "wang_hwang", "trough"] = "hwang"
+    """Formula for `f_split`; the trough stands in where it misses the span between the peaks."""
+
+
+class Fit(Section):
+    """The double-JONSWAP fits."""
+
+    gamma_min: float = Field(default=1, ge=1)
+    """Lowest γ."""
+    gamma_max: float = Field(default=7, le=30)
+    """Highest γ."""
+    gamma_step: float = Field(default=0.1, ge=0.01)
+    """Step of the grid of γ."""
+    overlap_level: float = Field(default=0.01, gt=0, lt=1)
+    """Share of its peak above which a system counts as present in a band."""
+    significant_only: bool = False
+    """Limit the fits and their statistics to records whose second peak is significant."""
+    refine: bool = True
+    """Add the refined fit."""
+    free_tails: bool = False
+    """Let the refined fit choose both tail exponents, in place of 5."""
+    intervals: bool = False
+    """Add 90 % intervals of the refined heights, peak frequencies and γ."""
+    interval_trials: int = Field(default=200, ge=50, le=100_000)
+    """Simulated measurements behind each record's intervals."""
+    seed: int = Field(default=0, ge=0)
+    """Seed of the simulated measurements, here and in `bimodal_p`."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self.require_rising("gamma_min", "gamma_max")
+        if self.intervals and not self.refine:
+            raise ValueError("intervals are those of the refined fit, so they need refine: true")
+        return self
+
+
+class Monthly(Section):
+    """The monthly tables."""
+
+    min_coverage: Share = 0.8
+    """Share of its calendar that a month needs to be marked complete."""
+
+
+class Studies(Section):
+    """Model comparison, site formula, largest wave, outer spectrum and shape parameters."""
+
+    enabled: bool = True
+    """Whether to run them."""
+    width: Literal["width", "width_midpoint"] = "width"
+    """Which width the site formula uses."""
+    sb_share: float = Field(default=0.65, ge=0.3, le=0.9)
+    """Share of the energy in the band of the SB parameter."""
+
+
+class Report(Section):
+    """report.html and its figures."""
+
+    enabled: bool = True
+    """Whether a run writes them."""
+
+
+class Engine(Section):
+    """Where the work runs. No setting here changes a result."""
+
+    kind: Literal["threads", "processes", "distributed", "slurm", "pbs"] = "threads"
+    """Local threads or processes, an existing dask scheduler, or workers started by dask-jobqueue."""
+    workers: int | None = Field(default=None, ge=1)
+    """Local threads or processes, by default the cores allocated; or batch jobs, by default 1."""
+    address: str | None = None
+    """The existing scheduler, as `tcp://host:8786`."""
+    cores: int = Field(default=2, ge=1)
+    """Cores of each batch job."""
+    memory: str = "4GB"
+    """Memory of each batch job."""
+    walltime: str = "01:00:00"
+    """Time limit of each batch job."""
+    queue: str | None = None
+    """Slurm partition or PBS queue."""
+    account: str | None = None
+    """Account that the jobs are charged to."""
+    host: str | None = None
+    """Address on which the jobs' scheduler listens. By default dask chooses this node's own."""
+    interface: str | None = None
+    """Network interface of the jobs and their scheduler, such as `ib0`."""
+    worker_timeout: Positive = 900
+    """Seconds without any worker after which the run fails."""
+    slice_megabytes: float = Field(default=16, ge=0.01)
+    """Size of the part of a binary file that one task reads."""
+    chunk_records: int = Field(default=2000, ge=1)
+    """Most records that one task analyses."""
+
+    @model_validator(mode="after")
+    def _addressed(self) -> Self:
+        if self.kind == "distributed" and not self.address:
+            raise ValueError("kind: distributed needs an address")
+        return self
+
+
+class Cache(Section):
+    """Reuse of earlier work."""
+
+    enabled: bool = True
+    """Keep finished work in `.twinsea/cache` in the output folder, and reuse it."""
+
+
+class Simulation(Section):
+    """Simulated records, which a run makes and uses only when it is given no input."""
+
+    kind: Literal["none", "awac", "sbwr"] = "none"
+    """An AWAC on a shallow shelf, or a ship-borne recorder in the open ocean."""
+    start: Moment | None = None
+    """First day. By default 2018-01-01 for `awac` and 2004-08-17 for `sbwr`."""
+    days: float | None = Field(default=None, gt=0, le=36600)
+    """Length. By default 365 for `awac` and 45 for `sbwr`."""
+    seed: int = Field(default=2018, ge=0)
+    """The same seed gives the same files."""
+
+
+class Config(Section):
+    """All settings of a run."""
+
+    name: str = "run"
+    """Names the default folders. By default the configuration file's name."""
+    out: Path | None = None
+    """Output folder, relative to the configuration file. By default `out/<name>` in the current folder."""
+    station: Station = Station()
+    input: Input = Input()
+    samples: Samples = Samples()
+    spectrum: Spectrum = Spectrum()
+    qc: QualityControl = QualityControl()
+    bimodal: Bimodal = Bimodal()
+    partition: Partition = Partition()
+    fit: Fit = Fit()
+    monthly: Monthly = Monthly()
+    studies: Studies = Studies()
+    report: Report = Report()
+    engine: Engine = Engine()
+    cache: Cache = Cache()
+    simulation: Simulation = Simulation()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.fit.significant_only and not self.bimodal.trials:
+            raise ValueError("fit.significant_only needs the test that bimodal.trials: 0 turns off")
+        if self.name in {".", ".."} or "/" in self.name:
+            raise ValueError("name must be fit to name a folder")
+        return self

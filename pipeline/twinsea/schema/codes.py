@@ -1,0 +1,187 @@
+"""Flags and reason codes. Their numbers are stored in users' files: add to them, never renumber."""
+
+from enum import IntEnum, IntFlag
+
+import numpy as np
+
+from twinsea.core.arrays import Array
+
+
+class QcFlag(IntEnum):
+    """QARTOD's flags."""
+
+    PASS = 1
+    NOT_EVALUATED = 2
+    SUSPECT = 3
+    FAIL = 4
+    MISSING = 9
+
+
+class QcTest(IntFlag):
+    """What was found in a record. `aggregate` turns these into its flag."""
+
+    GRUBBS = 1
+    LOCAL = 2
+    BEYOND_OBSERVATION_ERROR = 4
+    OUT_OF_RANGE = 8
+    NO_DATA = 16
+    VENDOR_ERROR = 32
+    VENDOR_WARNING = 64
+    TOO_MANY_BAD_SAMPLES = 128
+    MANY_BAD_SAMPLES = 256
+    TOO_SHORT = 512
+    CUT_SHORT = 1024
+    LEVEL_SHIFT = 2048
+    FROM_PRESSURE = 4096
+    PROVIDER_DISAGREES = 8192
+    DUPLICATE_DISAGREES = 16384
+
+
+SERIES_TESTS = QcTest.GRUBBS | QcTest.LOCAL | QcTest.BEYOND_OBSERVATION_ERROR | QcTest.OUT_OF_RANGE
+FAILING_TESTS = (
+    QcTest.BEYOND_OBSERVATION_ERROR
+    | QcTest.OUT_OF_RANGE
+    | QcTest.VENDOR_ERROR
+    | QcTest.TOO_MANY_BAD_SAMPLES
+    | QcTest.TOO_SHORT
+    | QcTest.LEVEL_SHIFT
+)
+SUSPECT_TESTS = (
+    QcTest.VENDOR_WARNING
+    | QcTest.MANY_BAD_SAMPLES
+    | QcTest.CUT_SHORT
+    | QcTest.FROM_PRESSURE
+    | QcTest.PROVIDER_DISAGREES
+    | QcTest.DUPLICATE_DISAGREES
+)
+
+
+def bit(test: QcTest, found: Array) -> Array:
+    return np.where(found, int(test), 0).astype(np.int32)
+
+
+def aggregate(tests: Array, evaluated: Array | bool = False) -> Array:
+    """The flag that a record's tests add up to; `evaluated` says whether the series tests reached it."""
+    found = [tests & int(mask) > 0 for mask in (QcTest.NO_DATA, FAILING_TESTS, SUSPECT_TESTS)]
+    flags = [QcFlag.MISSING, QcFlag.FAIL, QcFlag.SUSPECT, QcFlag.PASS]
+    return np.select([*found, np.broadcast_to(evaluated, tests.shape)], flags, QcFlag.NOT_EVALUATED).astype(np.int8)
+
+
+def is_usable(flag: Array) -> Array:
+    return np.asarray((flag != QcFlag.FAIL) & (flag != QcFlag.MISSING))
+
+
+def describe_tests(tests: int) -> str:
+    return " ".join(str(test.name).lower() for test in QcTest if tests & test)
+
+
+class Basis(IntEnum):
+    PROVIDER = 0
+    ELEVATION = 1
+    SURFACE_TRACKING = 2
+    PRESSURE = 3
+    VELOCITY = 4
+
+
+class WaveStatus(IntEnum):
+    NO_SAMPLES = 0
+    MEASURED = 1
+    MEASURED_BY_PROVIDER = 2
+    SURFACE_NOT_MEASURED = 3
+    BAD_SAMPLES = 4
+    TOO_FEW_WAVES = 5
+
+
+class DofSource(IntEnum):
+    UNKNOWN = 0
+    OWN_SPECTRUM = 1
+    CONFIGURED = 2
+    ESTIMATED_FROM_DATA = 3
+
+
+class PeakStatus(IntEnum):
+    TWO_PEAKS = 0
+    ONE_PEAK = 1
+    TOO_CALM = 2
+    NO_SPECTRUM = 3
+    REJECTED = 4
+
+
+class SplitMethod(IntEnum):
+    NONE = 0
+    HWANG = 1
+    TROUGH = 2
+    WANG_HWANG = 3
+
+
+class FitStatus(IntEnum):
+    """Codes 1 to 4 are those of `PeakStatus`."""
+
+    FITTED = 0
+    ONE_PEAK = 1
+    TOO_CALM = 2
+    NO_SPECTRUM = 3
+    REJECTED = 4
+    NOT_SIGNIFICANT = 5
+    NO_VALID_PAIR = 6
+
+
+class GammaEdge(IntEnum):
+    NONE = 0
+    GAMMA1 = 1
+    GAMMA2 = 2
+    BOTH = 3
+
+
+class SeaKind(IntEnum):
+    NONE = 0
+    SWELL_DOMINATED = 1
+    MIXED = 2
+    WIND_DOMINATED = 3
+
+
+class RefineStatus(IntEnum):
+    CONVERGED = 0
+    AT_BOUND = 1
+    NOT_CONVERGED = 2
+    NO_GRID_FIT = 3
+
+
+class RangeStatus(IntEnum):
+    IN_RANGE = 0
+    OUT_OF_RANGE = 1
+    NOT_APPLICABLE = 2
+
+
+def range_status(applies: Array, in_range: Array) -> Array:
+    status = np.where(in_range, RangeStatus.IN_RANGE, RangeStatus.OUT_OF_RANGE)
+    return np.where(applies, status, RangeStatus.NOT_APPLICABLE)
+
+
+class Model(IntEnum):
+    NONE = 0
+    DOUBLE_JONSWAP = 1
+    SITE_FORMULA = 2
+    TORSETHAUGEN = 3
+    OCHI_HUBBLE_1 = 11
+    OCHI_HUBBLE_2 = 12
+    OCHI_HUBBLE_3 = 13
+    OCHI_HUBBLE_4 = 14
+    OCHI_HUBBLE_5 = 15
+    OCHI_HUBBLE_6 = 16
+    OCHI_HUBBLE_7 = 17
+    OCHI_HUBBLE_8 = 18
+    OCHI_HUBBLE_9 = 19
+    OCHI_HUBBLE_10 = 20
+    OCHI_HUBBLE_11 = 21
+    JONSWAP = 31
+    PIERSON_MOSKOWITZ = 32
+    FULLY_DEVELOPED = 33
+    SHIFTED_PIERSON_MOSKOWITZ = 34
+    STREKALOV_KRYLOV = 35
+    DARBYSHIRE = 36
+    WEN = 37
+
+
+TWO_PEAK_MODELS = tuple(model.name.lower() for model in Model if Model.NONE < model < Model.JONSWAP)
+ONE_PEAK_MODELS = tuple(model.name.lower() for model in Model if model >= Model.JONSWAP)

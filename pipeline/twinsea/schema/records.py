@@ -1,0 +1,188 @@
+"""The variables of records.nc, in the order of the stages that make them."""
+
+from twinsea.schema import codes
+from twinsea.schema.variable import Variable, coded, counted
+
+_WAVE = "sea_surface_wave_"
+_MEAN_PERIOD = _WAVE + "mean_period_from_variance_spectral_density_"
+_PEAK_PERIOD = "period_at_variance_spectral_density_maximum"
+
+SPECTRA = {
+    "efth": Variable("measured spectrum", "m2 s", _WAVE + "variance_spectral_density", axis="freq"),
+    "efth_fit": Variable("double JONSWAP of the grid search", "m2 s", dtype="f4", axis="freq"),
+    "efth_refined": Variable("double JONSWAP of the refined fit", "m2 s", dtype="f4", axis="freq"),
+    "efth_native": Variable("measured spectrum on its own grid, where grids are mixed", "m2 s", axis="band"),
+    "grid": counted("row of freq_native and bandwidth_native that holds the record's own grid"),
+    "outer": Variable("outer spectrum over squared mean height and mean period", dtype="f4", axis="outer_freq"),
+}
+
+BULK = {
+    "hm0": Variable("significant height, 4 sqrt(m0)", "m", _WAVE + "significant_height"),
+    "tp": Variable("period of the highest band", "s", _WAVE + _PEAK_PERIOD),
+    "tm01": Variable("mean period m0/m1", "s", _MEAN_PERIOD + "first_frequency_moment"),
+    "tm02": Variable("mean period sqrt(m0/m2)", "s", _MEAN_PERIOD + "second_frequency_moment"),
+    "te": Variable("energy period m-1/m0", "s", _MEAN_PERIOD + "inverse_frequency_moment"),
+    "hm0_low": Variable("lower end of the 90 % interval of hm0; see dof_source if absent", "m"),
+    "hm0_high": Variable("upper end of the 90 % interval of hm0; see dof_source if absent", "m"),
+    "hm0_provider": Variable("Hm0 as the instrument or data centre gives it", "m"),
+}
+
+WAVES = {
+    "hmax": Variable("measured height of the highest wave", "m", _WAVE + "maximum_height"),
+    "tmax": Variable("period of the highest wave", "s"),
+    "h13": Variable("mean height of the highest third", "m", _WAVE + "significant_height"),
+    "t13": Variable("mean period of the highest third", "s", _WAVE + "significant_period"),
+    "h10": Variable("mean height of the highest tenth", "m", _WAVE + "mean_height_of_highest_tenth"),
+    "hmean": Variable("mean height", "m", _WAVE + "mean_height"),
+    "tz": Variable("mean zero up-crossing period", "s", _WAVE + "mean_period"),
+    "crest_max": Variable("highest crest", "m", _WAVE + "maximum_crest_height"),
+    "wave_count": Variable("number of waves"),
+    "hmax_derived": Variable("a vendor's Hmax that is not known to be measured", "m"),
+    "wave_status": coded("source of the wave statistics, or why there are none", codes.WaveStatus),
+}
+
+QUALITY = {
+    "qc_flag": coded("quality; 4 and 9 stay out of later stages", codes.QcFlag, "aggregate_quality_flag"),
+    "qc_tests": Variable("tests that found something", "1", "quality_flag", "i4", codes.QcTest),
+    "vendor_code": Variable("the vendor's own error code or flag"),
+    "samples_missing": Variable("absent or unreadable samples"),
+    "samples_stuck": Variable("stuck samples"),
+    "samples_spiky": Variable("samples in spikes and dropouts"),
+    "samples_bridged": Variable("bad samples that were bridged; the rest are gaps"),
+}
+
+ORIGIN = {
+    "basis": coded("signal behind the spectrum", codes.Basis),
+    "duration": Variable("length of the record", "s"),
+    "dpt": Variable("water depth", "m", "sea_floor_depth_below_sea_surface"),
+    "f_cutoff": Variable("highest band of a spectrum from pressure; above it densities are 0", "s-1"),
+    "dof": Variable("degrees of freedom of each band"),
+    "dof_source": coded("where dof comes from", codes.DofSource),
+    "band_correlation": Variable("correlation of the sampling noise in neighbouring bands"),
+    "rebinned": Variable("1 if efth was moved from the record's own grid", dtype="i1"),
+    "simulated": Variable("1 if the record's file is marked as made by a simulation", dtype="i1"),
+}
+
+PEAKS = {
+    "bimodal": Variable("1 if the rule finds two peaks, else 0; peak_status says why", dtype="i1"),
+    "peak_status": coded("outcome of the two-peak rule", codes.PeakStatus, "status_flag"),
+    "bimodal_p": Variable("chance of so marked a second peak in a one-peaked sea; see dof_source if absent"),
+    "fp1": Variable("frequency of the lower peak (swell)", "s-1"),
+    "fp2": Variable("frequency of the upper peak (wind sea)", "s-1"),
+    "width": Variable("m0/(S f0), with f0 midway between the peaks and S their mean density"),
+    "width_midpoint": Variable("m0/(S(f0) f0); absent where S(f0) is 0"),
+}
+
+PARTITION = {
+    "f_split": Variable("frequency that parts swell from wind sea", "s-1"),
+    "split_method": coded("what gave f_split", codes.SplitMethod),
+    "hm0_swell": Variable("Hm0 below f_split", "m", "sea_surface_swell_wave_significant_height"),
+    "hm0_sea": Variable("Hm0 from f_split up", "m", "sea_surface_wind_wave_significant_height"),
+    "tp_swell": Variable("1/fp1", "s", "sea_surface_swell_wave_" + _PEAK_PERIOD),
+    "tp_sea": Variable("1/fp2", "s", "sea_surface_wind_wave_" + _PEAK_PERIOD),
+    "hs1_first": Variable("first estimate of the swell's height (Guedes Soares)", "m"),
+    "hs2_first": Variable("first estimate of the wind sea's height (Guedes Soares)", "m"),
+}
+
+FIT = {
+    "fit_status": coded("why a record has no fit", codes.FitStatus, "status_flag"),
+    "sea_kind": coded("kind of two-peaked sea", codes.SeaKind),
+    "hs1": Variable("swell height, corrected for overlap", "m"),
+    "hs2": Variable("wind-sea height, corrected for overlap", "m"),
+    "gamma1": Variable("peak enhancement of the swell"),
+    "gamma2": Variable("peak enhancement of the wind sea"),
+    "alpha1": Variable("scale factor of the swell"),
+    "alpha2": Variable("scale factor of the wind sea"),
+    "di": Variable("deviation index of the fit", "percent"),
+    "hm0_fit": Variable("Hm0 of the fitted curve", "m"),
+    "gamma_edge": coded("which gamma sits at an end of the grid", codes.GammaEdge),
+}
+
+REFINED_PARAMETERS = {
+    "hs1": Variable("swell height", "m"),
+    "hs2": Variable("wind-sea height", "m"),
+    "fp1": Variable("peak frequency of the swell", "s-1"),
+    "fp2": Variable("peak frequency of the wind sea", "s-1"),
+    "gamma1": FIT["gamma1"],
+    "gamma2": FIT["gamma2"],
+}
+REFINED = {
+    "status_refined": coded("outcome of the refined fit", codes.RefineStatus, "status_flag"),
+    **{f"{k}_refined": Variable(f"{v.meaning}, refined", v.units) for k, v in REFINED_PARAMETERS.items()},
+    "tail1_refined": Variable("tail exponent of the swell"),
+    "tail2_refined": Variable("tail exponent of the wind sea"),
+    "di_refined": Variable("deviation index of the refined fit", "percent"),
+    "hm0_refined": Variable("Hm0 of the refined curve", "m"),
+}
+INTERVALS = {
+    f"{name}_refined_{end}": Variable(f"{word} end of the 90 % interval of {name}_refined", variable.units)
+    for name, variable in REFINED_PARAMETERS.items()
+    for end, word in (("low", "lower"), ("high", "upper"))
+}
+
+BEST_MODEL = {
+    "best_model": coded("model with the least DI; none where peak_status is 3 or 4", codes.Model),
+    "di_best": Variable("deviation index of that model", "percent"),
+    "wen_status": coded("whether the sea is in the range of Wen's spectrum", codes.RangeStatus),
+}
+MODEL_DI = {
+    f"di_{model}": Variable(f"deviation index of {model}", "percent")
+    for model in (*codes.TWO_PEAK_MODELS[1:], *codes.ONE_PEAK_MODELS)
+}
+
+LARGEST_WAVE = {
+    "hs_band": Variable("Hm0 over 0.04-0.5 Hz, the height in the largest-wave formulas", "m"),
+    "width_qp": Variable("1/Qp over 0.04-0.5 Hz"),
+    "hmax_longuet_higgins": Variable("most probable Hmax by Longuet-Higgins", "m"),
+    "hmax_forristall": Variable("most probable Hmax by Forristall", "m"),
+    "hmax_ochi": Variable("most probable Hmax by Ochi; absent from epsilon = 0.9 up", "m"),
+    "hmax_qp": Variable("Hmax by the published Qp formula", "m"),
+    "hmax_qp_site": Variable("Hmax by the site's Qp formula, fitted without this record", "m"),
+    "hmax_status": coded("whether width_qp is within 0.2-0.7; 2 with no spectrum or duration", codes.RangeStatus),
+}
+
+_MOMENT_PARAMETERS = {
+    "nu": "nu",
+    "epsilon": "epsilon",
+    "ratio1": "m0 m3/(m1 m2)",
+    "ratio2": "m2^2/(m1 m3)",
+    "ratio3": "m2 m3/(m1 m4)",
+    "ratio4": "m3^2/(m2 m4)",
+}
+_SB_PARTS = {"": "a one-peaked record", "_swell": "the swell", "_sea": "the wind sea"}
+SHAPE = {
+    "nu": Variable("spectral width nu (Longuet-Higgins)"),
+    "epsilon": Variable("spectral width epsilon (Cartwright and Longuet-Higgins)"),
+    "qp": Variable("peakedness Qp (Goda)"),
+    "f_median": Variable("frequency that halves the energy", "s-1"),
+    **{
+        f"{name}_{about}": Variable(f"{meaning} from the moments about the {about}")
+        for about in ("peak", "median")
+        for name, meaning in _MOMENT_PARAMETERS.items()
+    },
+    **{
+        name: variable
+        for end, part in _SB_PARTS.items()
+        for name, variable in {
+            f"sb{end}": Variable(f"SB parameter V of {part}"),
+            f"gamma_sb{end}": Variable(f"JONSWAP gamma of {part}, from V"),
+            f"m_sb{end}": Variable(f"Pierson-Moskowitz exponent m of {part}, from V"),
+            f"gamma_sb{end}_status": coded("whether that gamma is within 1-5", codes.RangeStatus),
+            f"m_sb{end}_status": coded("whether that m is within 3-25", codes.RangeStatus),
+        }.items()
+    },
+}
+
+INGESTED = BULK | WAVES | QUALITY | ORIGIN
+IN_RECORDS_CSV = INGESTED | PEAKS | PARTITION | FIT | REFINED | INTERVALS | BEST_MODEL | LARGEST_WAVE
+RECORD_VARIABLES = SPECTRA | IN_RECORDS_CSV | MODEL_DI | SHAPE
+
+AXES = {
+    "freq": Variable("centre of the band", "s-1", "wave_frequency"),
+    "bandwidth": Variable("width of the band", "s-1"),
+    "freq_native": Variable("band centres of each grid in the input", "s-1"),
+    "bandwidth_native": Variable("band widths of each grid in the input", "s-1"),
+    "outer_freq": Variable("mean period over the period of a wave"),
+    "lat": Variable("latitude", "degrees_north", "latitude"),
+    "lon": Variable("longitude", "degrees_east", "longitude"),
+}
