@@ -30,7 +30,9 @@ def energy_bands(density: Floats, freq: Floats, share: float) -> Floats:
                 upper = level
         # The band jumps where the level meets a side peak; take the part of the jump that is needed.
         wide, narrow = _enclosed(s, freq, below, lower), _enclosed(s, freq, below, upper)
-        part = min(max((wanted - narrow[2]) / (wide[2] - narrow[2]), 0.0), 1.0) if wide[2] > narrow[2] else 0.0
+        part = (
+            min(max((wanted - narrow[2]) / (wide[2] - narrow[2]), 0.0), 1.0) if wide[2] > narrow[2] else 0.0
+        )
         found[record, 0] = upper
         found[record, 1] = narrow[0] + part * (wide[0] - narrow[0])
         found[record, 2] = narrow[1] + part * (wide[1] - narrow[1])

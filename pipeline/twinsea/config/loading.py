@@ -78,7 +78,9 @@ def setting_names(model: type[BaseModel] = Config, prefix: str = "") -> Iterator
 def _locate(path: Path) -> Path:
     candidates = [path]
     if len(path.parts) == 1:
-        candidates += [folder / f"{path}{end}" for folder in (Path("configs"), _EXAMPLES) for end in ("", ".yaml")]
+        candidates += [
+            folder / f"{path}{end}" for folder in (Path("configs"), _EXAMPLES) for end in ("", ".yaml")
+        ]
     for candidate in candidates:
         if candidate.is_file():
             return candidate
@@ -94,7 +96,9 @@ def _read(file: Path, places: dict[_Key, str]) -> dict[str, Any]:
         raise ConfigError(f"{file}: {error.strerror}") from None
     encoding = guess_encoding(raw)
     if not encoding.startswith("utf"):
-        log.warning("%s is not Unicode and is read as %s; if names look wrong, save it as UTF-8", file, encoding)
+        log.warning(
+            "%s is not Unicode and is read as %s; if names look wrong, save it as UTF-8", file, encoding
+        )
     tree = _parse(decode(raw, encoding=encoding), str(file), places)
     if not isinstance(tree, dict | None):
         raise ConfigError(f"{file}, line 1: expected sections such as `input:`. Data files go after --input")

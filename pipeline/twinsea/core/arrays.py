@@ -43,4 +43,6 @@ def group_means(values: Array, groups: Array, size: int) -> Array:
 def group_deviations(values: Array, groups: Array, size: int) -> Array:
     """Sample standard deviation of each group; NaN with fewer than two values."""
     squares = (values - group_means(values, groups, size)[groups]) ** 2
-    return np.sqrt(ratio(group_sums(squares, groups, size), group_sums(np.isfinite(values), groups, size) - 1))
+    return np.sqrt(
+        ratio(group_sums(squares, groups, size), group_sums(np.isfinite(values), groups, size) - 1)
+    )

@@ -3,6 +3,7 @@
 from twinsea.core.errors import InputError
 
 SIMULATED_MARK = "SIMULATED by twinsea"
+SIMULATED_NOTICE = f"{SIMULATED_MARK}: made from simulated records, not from measurements of any site."
 FORMAT_VERSION = 1
 
 

@@ -32,7 +32,9 @@ def broadcasts(function: _Model) -> _Model:
 
         if not arrays:
             return plain()
-        result = xr.apply_ufunc(plain, *arrays.values(), dask="parallelized", output_dtypes=[float], keep_attrs=False)
+        result = xr.apply_ufunc(
+            plain, *arrays.values(), dask="parallelized", output_dtypes=[float], keep_attrs=False
+        )
         return result.rename(function.__name__)
 
     return cast(_Model, labelled)

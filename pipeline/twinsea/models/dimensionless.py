@@ -98,7 +98,9 @@ def wen_tail_level(peakedness: Values, depth_ratio: Values) -> Values:
 def wen_holds(peakedness: Values, depth_ratio: Values) -> Values:
     """The stated range, less the corner where Q would exceed P and the peak would turn into a dip."""
     level = wen_tail_level(peakedness, depth_ratio)
-    return (peakedness >= 1.27) & (peakedness < 6.77) & (depth_ratio <= 0.5) & (level > 0) & (level < peakedness)
+    return (
+        (peakedness >= 1.27) & (peakedness < 6.77) & (depth_ratio <= 0.5) & (level > 0) & (level < peakedness)
+    )
 
 
 def require_wen_range(peakedness: Values, depth_ratio: Values) -> None:

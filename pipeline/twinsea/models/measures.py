@@ -31,7 +31,11 @@ def _bands(density: Values, freq: Values, bandwidth: Values) -> Bands:
 
 
 def _measure(
-    function: Callable[[Array, Bands], Columns], names: Sequence[str], density: Values, freq: Values, bandwidth: Values
+    function: Callable[[Array, Bands], Columns],
+    names: Sequence[str],
+    density: Values,
+    freq: Values,
+    bandwidth: Values,
 ) -> dict[str, Values]:
     bands = _bands(density, freq, bandwidth)
 
@@ -61,7 +65,9 @@ def significant_height(density: Values, freq: Values = None, *, bandwidth: Value
     return _measure(lambda s, bands: {"hm0": bands.hm0(s)}, ["hm0"], density, freq, bandwidth)["hm0"]
 
 
-def deviation_index(measured: Values, model: Values, freq: Values = None, *, bandwidth: Values = None) -> Values:
+def deviation_index(
+    measured: Values, model: Values, freq: Values = None, *, bandwidth: Values = None
+) -> Values:
     """Misfit as a percentage of the measured variance (Liu 1983): under 30 is good, over 70 unreasonable."""
     # Liu weights each relative error by S, which cancels: empty bands need no guard.
     misfit = significant_height(np.abs(np.subtract(measured, model)), freq, bandwidth=bandwidth)
@@ -74,7 +80,11 @@ def spectral_widths(density: Values, freq: Values = None, *, bandwidth: Values =
 
 
 def reference_moments(
-    density: Values, freq: Values = None, *, about: Literal["peak", "median"] = "peak", bandwidth: Values = None
+    density: Values,
+    freq: Values = None,
+    *,
+    about: Literal["peak", "median"] = "peak",
+    bandwidth: Values = None,
 ) -> dict[str, Values]:
     """Chien's moments `m0` to `m4` about the `reference` frequency, `nu`, `epsilon`, and `ratio1` to `ratio4`."""
     if about not in {"peak", "median"}:
@@ -85,7 +95,20 @@ def reference_moments(
         reference = peak if about == "peak" else shape.median_frequency(spectra, bands)
         return shape.moments_about(spectra, bands, reference) | {"reference": reference}
 
-    names = ["reference", "m0", "m1", "m2", "m3", "m4", "nu", "epsilon", "ratio1", "ratio2", "ratio3", "ratio4"]
+    names = [
+        "reference",
+        "m0",
+        "m1",
+        "m2",
+        "m3",
+        "m4",
+        "nu",
+        "epsilon",
+        "ratio1",
+        "ratio2",
+        "ratio3",
+        "ratio4",
+    ]
     return _measure(moments, names, density, freq, bandwidth)
 
 
@@ -104,7 +127,11 @@ def sb_parameters(density: Values, freq: Values = None, *, share: float = 0.65) 
 
 
 def separation_frequency(
-    density: Values, freq: Values = None, *, method: Literal["hwang", "wang_hwang"] = "hwang", bandwidth: Values = None
+    density: Values,
+    freq: Values = None,
+    *,
+    method: Literal["hwang", "wang_hwang"] = "hwang",
+    bandwidth: Values = None,
 ) -> Values:
     """The frequency between swell and wind sea by Hwang et al. 2012, or by Wang and Hwang 2001.
 

@@ -121,7 +121,9 @@ def wen(freq: Values, *, hs: Values, tp: Values, depth: Values = None) -> Values
     Its m0 is within 4.3 % of hs²/16 for a peakedness of 1.5 to 5.5, and up to 28 % off beyond.
     """
     peakedness, ratio = _wen_parameters(hs, WEN_T13_PER_TP * tp, depth)
-    return placed(freq, hs, tp, lambda x: forms.dimensionless_wen(x, peakedness=peakedness, depth_ratio=ratio))
+    return placed(
+        freq, hs, tp, lambda x: forms.dimensionless_wen(x, peakedness=peakedness, depth_ratio=ratio)
+    )
 
 
 @broadcasts
@@ -142,11 +144,19 @@ def wen_design_code(freq: Values, *, h13: Values, t13: Values, depth: Values = N
 
 
 SignificantModel = Literal[
-    "pierson_moskowitz", "pierson_moskowitz_shifted", "jonswap", "strekalov_krylov", "mitsuyasu", "darbyshire", "wen"
+    "pierson_moskowitz",
+    "pierson_moskowitz_shifted",
+    "jonswap",
+    "strekalov_krylov",
+    "mitsuyasu",
+    "darbyshire",
+    "wen",
 ]
 
 
-def significant_form(freq: Values, *, model: SignificantModel, h13: Values, t13: Values, **shape: Values) -> Values:
+def significant_form(
+    freq: Values, *, model: SignificantModel, h13: Values, t13: Values, **shape: Values
+) -> Values:
     """A model by H1/3 and T1/3, as Liu, Hou and Jiang give it. `shape` is its `gamma` or `depth`.
 
     `pierson_moskowitz` and `darbyshire` take their peak from the height alone.

@@ -5,7 +5,9 @@ import numpy as np
 from twinsea.core.arrays import Array
 
 
-def sampling_noise(rng: np.random.Generator, trials: int, bands: int, dof: float, correlation: float) -> Array:
+def sampling_noise(
+    rng: np.random.Generator, trials: int, bands: int, dof: float, correlation: float
+) -> Array:
     """Factors for `trials` measurements, with `correlation` between neighbouring bands."""
     if correlation < 0.01:
         return rng.chisquare(dof, (trials, bands)) / dof

@@ -23,7 +23,11 @@ def separation_frequency(density: Array, bands: Bands, method: Literal["hwang", 
 
     upper, lower = (1, -1) if method == "hwang" else (2, 0)
     steepest = freq[np.nan_to_num(ratio(above(upper), np.sqrt(above(lower)))).argmax(-1)]
-    split = np.polyval([24.2084, -9.2021, 1.8906, -0.04286], steepest) if method == "hwang" else 4.112 * steepest**1.746
+    split = (
+        np.polyval([24.2084, -9.2021, 1.8906, -0.04286], steepest)
+        if method == "hwang"
+        else 4.112 * steepest**1.746
+    )
     return np.where(energy.sum(-1) > 0, split, np.nan)
 
 

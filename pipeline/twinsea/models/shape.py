@@ -32,7 +32,9 @@ def median_frequency(density: Array, bands: Bands) -> Array:
     below = np.cumsum(energy, axis=-1)
     half = below[:, -1] / 2
     band = (below >= half[:, None]).argmax(-1)
-    return np.asarray(bands.freq[band] + bands.width[band] * (0.5 - ratio(pick(below, band) - half, pick(energy, band))))
+    return np.asarray(
+        bands.freq[band] + bands.width[band] * (0.5 - ratio(pick(below, band) - half, pick(energy, band)))
+    )
 
 
 def moments_about(density: Array, bands: Bands, reference: Array) -> Columns:
@@ -62,7 +64,12 @@ def sb_band(density: Array, bands: Bands, share: float) -> Columns:
     require("share", share, 0 < share < 1, "between 0 and 1")
     level, low, high = energy_bands(np.ascontiguousarray(density, float), bands.freq, share).T
     height = ratio(density.max(-1), level)
-    return {"s": height, "f_low": low, "f_high": high, "v": ratio(height * bands.freq[density.argmax(-1)], high - low)}
+    return {
+        "s": height,
+        "f_low": low,
+        "f_high": high,
+        "v": ratio(height * bands.freq[density.argmax(-1)], high - low),
+    }
 
 
 @dataclass(frozen=True)
@@ -100,10 +107,17 @@ def sb_regression(parameter: Literal["gamma", "m"], share: float = 0.65) -> SbRe
     v = sb_band(spectra, bands, share)["v"]
     exponent, intercept = np.polyfit(np.log(v), np.log(true), 1)
     error = np.abs(np.exp(intercept) * v**exponent / true - 1).mean()
-    return SbRegression(float(np.exp(intercept)), float(exponent), float(error), float(v.min()), float(v.max()))
+    return SbRegression(
+        float(np.exp(intercept)), float(exponent), float(error), float(v.min()), float(v.max())
+    )
 
 
 def sb_estimates(density: Array, bands: Bands, share: float) -> Columns:
     found = sb_band(density, bands, share)
     v, gamma, m = found["v"], sb_regression("gamma", share), sb_regression("m", share)
-    return found | {"gamma": gamma(v), "m": m(v), "gamma_in_range": gamma.covers(v), "m_in_range": m.covers(v)}
+    return found | {
+        "gamma": gamma(v),
+        "m": m(v),
+        "gamma_in_range": gamma.covers(v),
+        "m_in_range": m.covers(v),
+    }

@@ -19,7 +19,9 @@ def individual_waves(elevation: Values, *, sample_rate: float) -> xr.Dataset:
     series = xr.DataArray(elevation)
     samples = np.asarray(series, float).reshape(-1, series.shape[-1])
     samples = samples - ratio(np.nansum(samples, -1), np.isfinite(samples).sum(-1))[:, None]
-    heights, periods, crests, counts = split_waves(np.ascontiguousarray(samples), np.full(len(samples), samples.shape[1]))
+    heights, periods, crests, counts = split_waves(
+        np.ascontiguousarray(samples), np.full(len(samples), samples.shape[1])
+    )
     present, frame = np.arange(counts.max()) < counts[:, None], series.isel({series.dims[-1]: 0}, drop=True)
 
     def labelled(values: Array, units: str) -> xr.Variable:
@@ -45,7 +47,9 @@ def outer_spectrum(freq: Values, *, height: Values, period: Values) -> Values:
 
     if not isinstance(height, xr.DataArray):
         return plain(np.asarray(height, float), np.asarray(period, float))
-    spectrum = xr.apply_ufunc(plain, height, period, input_core_dims=[["wave"]] * 2, output_core_dims=[["freq"]], keep_attrs=False)
+    spectrum = xr.apply_ufunc(
+        plain, height, period, input_core_dims=[["wave"]] * 2, output_core_dims=[["freq"]], keep_attrs=False
+    )
     return spectrum.assign_coords(freq=bands.freq)
 
 

@@ -64,7 +64,9 @@ def aggregate(tests: Array, evaluated: Array | bool = False) -> Array:
     """The flag that a record's tests add up to; `evaluated` says whether the series tests reached it."""
     found = [tests & int(mask) > 0 for mask in (QcTest.NO_DATA, FAILING_TESTS, SUSPECT_TESTS)]
     flags = [QcFlag.MISSING, QcFlag.FAIL, QcFlag.SUSPECT, QcFlag.PASS]
-    return np.select([*found, np.broadcast_to(evaluated, tests.shape)], flags, QcFlag.NOT_EVALUATED).astype(np.int8)
+    return np.select([*found, np.broadcast_to(evaluated, tests.shape)], flags, QcFlag.NOT_EVALUATED).astype(
+        np.int8
+    )
 
 
 def is_usable(flag: Array) -> Array:

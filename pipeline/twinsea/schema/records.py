@@ -13,7 +13,9 @@ SPECTRA = {
     "efth_refined": Variable("double JONSWAP of the refined fit", "m2 s", dtype="f4", axis="freq"),
     "efth_native": Variable("measured spectrum on its own grid, where grids are mixed", "m2 s", axis="band"),
     "grid": counted("row of freq_native and bandwidth_native that holds the record's own grid"),
-    "outer": Variable("outer spectrum over squared mean height and mean period", dtype="f4", axis="outer_freq"),
+    "outer": Variable(
+        "outer spectrum over squared mean height and mean period", dtype="f4", axis="outer_freq"
+    ),
 }
 
 BULK = {
@@ -138,7 +140,9 @@ LARGEST_WAVE = {
     "hmax_ochi": Variable("most probable Hmax by Ochi; absent from epsilon = 0.9 up", "m"),
     "hmax_qp": Variable("Hmax by the published Qp formula", "m"),
     "hmax_qp_site": Variable("Hmax by the site's Qp formula, fitted without this record", "m"),
-    "hmax_status": coded("whether width_qp is within 0.2-0.7; 2 with no spectrum or duration", codes.RangeStatus),
+    "hmax_status": coded(
+        "whether width_qp is within 0.2-0.7; 2 with no spectrum or duration", codes.RangeStatus
+    ),
 }
 
 _MOMENT_PARAMETERS = {

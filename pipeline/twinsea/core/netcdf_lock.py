@@ -1,0 +1,5 @@
+"""netCDF-C is not thread-safe, so readers and writers take turns."""
+
+import threading
+
+NETCDF_LOCK = threading.RLock()

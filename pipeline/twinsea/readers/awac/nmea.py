@@ -1,0 +1,125 @@
+"""NMEA logs: parameters (PNORW) and spectra (PNORE), joined by their time."""
+
+import functools
+import operator
+import re
+
+import numpy as np
+
+from twinsea.config import Config
+from twinsea.core import clock
+from twinsea.core.arrays import Array
+from twinsea.readers.awac.parameters import basis_codes, vendor_columns
+from twinsea.readers.numbers import calendar_time, full_year
+from twinsea.readers.reading import Defects, Reading, Records, spectra
+from twinsea.readers.source import Head, Source, floats, read_text
+from twinsea.schema.codes import QcTest, bit
+
+_START = re.compile(r"\$PNOR[A-Z]\w?,")
+_WAVE_SENTENCE = re.compile(r"\$(PNOR[WE],[^$*\n]*)(?:\*([0-9A-Fa-f]{2}))?")
+_FIELDS = {"basis": 2, "hm0": 4, "h13": 5, "h10": 6, "hmax": 7, "tm02": 8, "tp": 9, "tz": 10, "error": 20}
+_PARAMETER_COUNT = 21
+_SPECTRUM_START = 6
+NO_WAVES = "it has no PNORW or PNORE sentence: only currents, band summaries or directions"
+
+
+def is_nmea(head: Head) -> bool:
+    return len(_START.findall(head.text[:20000])) >= min(3, len(head.lines) or 1)
+
+
+def is_band_summary(head: Head) -> bool:
+    return is_nmea(head) and set(_START.findall(head.text)) <= {"$PNORB,", "$PNORF,"} and len(head.lines) > 8
+
+
+def read(source: Source, config: Config) -> Reading:
+    reading = Reading()
+    parameters, densities = _sentences(source, reading.defects)
+    for other in source.companions.values():  # Loggers may keep each kind of sentence in a file of its own.
+        more = _sentences(other, Defects())
+        parameters, densities = parameters or more[0], densities or more[1]
+
+    table = np.array(parameters).reshape(-1, _PARAMETER_COUNT)
+    columns = vendor_columns({name: table[:, place] for name, place in _FIELDS.items()})
+    stated = _dated(Records(_time(table, config), columns=columns), reading.defects)
+    stated = stated.take(np.argsort(stated.time, stable=True))
+    used = np.zeros(len(stated.time), bool)
+    for (first, step, count), rows in densities.items():
+        table = np.array(rows)
+        freq = first + step * np.arange(count)
+        found = spectra(
+            _time(table, config), freq, table[:, _SPECTRUM_START:], basis=basis_codes(table[:, 2])
+        )
+        reading.parts.extend(_join(_dated(found, reading.defects), stated, used, reading.defects))
+    reading.parts.append(stated.take(~used))
+    return reading
+
+
+def _sentences(
+    source: Source, defects: Defects
+) -> tuple[list[list[float]], dict[tuple[float, ...], list[list[float]]]]:
+    text, cut = read_text(source)
+    defects.note("gzip streams cut short", cut)
+    parameters: list[list[float]] = []
+    densities: dict[tuple[float, ...], list[list[float]]] = {}
+    damaged = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.strip() and not _START.search(line):
+            damaged.append(number)
+        for body, checksum in _WAVE_SENTENCE.findall(line):
+            values = _values(body) if checksum and _checksum(body) == int(checksum, 16) else []
+            if body[4] == "W" and len(values) == _PARAMETER_COUNT:
+                parameters.append(values)
+            elif (
+                body[4] == "E"
+                and len(values) > _SPECTRUM_START + 2
+                and len(values) == _SPECTRUM_START + values[5]
+            ):
+                densities.setdefault(tuple(values[3:6]), []).append(values)
+            else:
+                damaged.append(number)
+    defects.note_lines("lines that are no sentence or fail their checksum", np.array(damaged))
+    return parameters, densities
+
+
+def _checksum(body: str) -> int:
+    return functools.reduce(operator.xor, body.encode(), 0)
+
+
+def _values(body: str) -> list[float]:
+    words = [word or "nan" for word in body.split(",")[1:]]
+    if body[4] == "W":
+        words[-1] = str(int(words[-1], 16)) if re.fullmatch(r"[0-9A-Fa-f]{1,8}", words[-1]) else "nan"
+    return floats(" ".join(words))
+
+
+def _time(table: Array, config: Config) -> Array:
+    date, time = table[:, 0], table[:, 1]
+    year = full_year(date % 100, first=1990)
+    local = calendar_time(
+        year, date // 10000, date // 100 % 100, time // 10000, time // 100 % 100, time % 100
+    )
+    return local - clock.offset(config.station.utc_offset)
+
+
+def _dated(records: Records, defects: Defects) -> Records:
+    defects.note("sentences with an impossible date", int(np.isnat(records.time).sum()))
+    return records.take(~np.isnat(records.time))
+
+
+def _join(found: Records, stated: Records, used: Array, defects: Defects) -> list[Records]:
+    """Give spectra their parameters. One that has none is suspect: its error code and unit are unknown."""
+    assert found.bands is not None
+    assert found.density is not None
+    matched = np.isin(found.time, stated.time)
+    rows = np.searchsorted(stated.time, found.time[matched])
+    used |= np.isin(stated.time, found.time)
+    paired, alone = found.take(matched), found.take(~matched)
+    paired.columns = stated.take(rows).columns
+    alone.columns["qc_tests"] = bit(QcTest.VENDOR_WARNING, np.ones(len(alone.time), bool))
+    defects.note("spectra with no PNORW sentence to check them against", len(alone.time))
+    # The manual gives the unit as cm²/Hz, and real logs have m²/Hz: the stated Hm0 decides.
+    excess = found.bands.hm0(np.maximum(found.density[matched], 0)) / paired.columns["hm0_provider"]
+    if np.isfinite(excess).any() and 50 < np.nanmedian(excess) < 200:
+        for part in (paired, alone):
+            part.density = None if part.density is None else part.density / 1e4
+    return [paired, alone]

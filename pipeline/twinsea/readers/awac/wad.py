@@ -1,0 +1,111 @@
+"""The .wad export: a row for each sample, led by its time or by two counters."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from twinsea.config import Config
+from twinsea.core.arrays import Array
+from twinsea.core.errors import InputError
+from twinsea.readers.awac import exports
+from twinsea.readers.numbers import Rows
+from twinsea.readers.reading import Bursts, Defects, Reading
+from twinsea.readers.series import in_order, place, record_starts
+from twinsea.readers.source import Head, Source
+from twinsea.schema.codes import Basis
+
+_TIMED, _COUNTED = {17, 19}, {13, 15}
+_BURST_GAP = 30_000
+
+
+def is_wad(head: Head) -> bool:
+    if not head.numbers:
+        return False
+    rows = np.array(head.numbers)
+    if exports.dated_width(head) in _TIMED:
+        steps = np.diff(exports.export_time(rows)) / np.timedelta64(1, "s")
+        return bool((np.abs(steps) <= 2).mean() > 0.5) if steps.size else False
+    counts = len(rows) > 1 and rows.shape[1] in _COUNTED and np.isfinite(rows).all()
+    return bool(counts and (np.diff(rows[:, :2], axis=0) == [0, 1]).all(-1).mean() > 0.5)
+
+
+def read(source: Source, config: Config) -> Reading:
+    reading = Reading()
+    rows = exports.read_rows(source, reading.defects)
+    description = exports.read_description(source.companions.get("hdr"))
+    whd = source.companions.get("whd")
+    headers = exports.read_burst_headers(whd, config, reading.defects) if whd else None
+    if rows.values.shape[1] in _TIMED:
+        rows, time = exports.dated_rows(rows, config, reading.defects)
+        milliseconds, signals = time.astype(np.int64), rows.values[:, 6:9]
+    else:
+        milliseconds, signals = _count_from_headers(rows, headers, description, config, reading.defects)
+    if not len(milliseconds):
+        return reading
+    milliseconds, signals = in_order(milliseconds, signals, reading.defects)
+    signals[:, 1:][~(signals[:, 1:] > 0) | (not description.has_surface_tracking)] = np.nan
+    planned = description.samples or (
+        np.nanmedian(headers.samples) if headers and headers.samples.size else None
+    )
+    starts = _burst_starts(milliseconds, headers, config)
+    reading.parts.extend(_bursts(milliseconds, signals, starts, planned, reading.defects))
+    return reading
+
+
+def _count_from_headers(
+    rows: Rows,
+    headers: exports.BurstHeaders | None,
+    description: exports.Description,
+    config: Config,
+    defects: Defects,
+) -> tuple[Array, Array]:
+    if headers is None:
+        raise InputError(
+            "its rows carry counters, not times; the .whd file of the same name must lie beside it"
+        )
+    interval = 1 / description.rate if description.rate else config.input.sample_interval
+    if interval is None:
+        raise InputError(
+            "its sample rate is unknown; put the .hdr file beside it, or set input.sample_interval (1 or 0.5)"
+        )
+    counters, first, repeats = np.unique(headers.counter, return_index=True, return_counts=True)
+    if not counters.size or (repeats > 1).any():
+        raise InputError("the burst counters of its .whd are absent or repeat, so they do not give its times")
+    burst, sample = rows.values[:, 0], rows.values[:, 1]
+    header = np.minimum(np.searchsorted(counters, burst), counters.size - 1)
+    known = (counters[header] == burst) & (sample >= 1) & (sample <= headers.samples[first][header])
+    defects.note_lines(
+        "samples whose burst is not in the .whd", rows.lines[~known & np.isfinite(burst + sample)]
+    )
+    start = headers.time[first][header[known]].astype(np.int64)
+    return start + np.round((sample[known] - 1) * interval * 1000).astype(np.int64), rows.values[known, 2:5]
+
+
+def _burst_starts(milliseconds: Array, headers: exports.BurstHeaders | None, config: Config) -> Array:
+    """The .whd settles where bursts start; gaps decide only where it has no row."""
+    by_gaps = record_starts(milliseconds, config.input.record_seconds, _BURST_GAP)
+    if headers is None or not np.isfinite(headers.samples).any() or len(milliseconds) < 2:
+        return by_gaps
+    opened = np.sort(headers.time.astype(np.int64))
+    burst_length = np.nanmedian(headers.samples) * np.median(np.diff(milliseconds))
+    since = milliseconds[by_gaps] - opened[np.searchsorted(opened, milliseconds[by_gaps], "right") - 1]
+    by_headers = np.searchsorted(milliseconds, opened)
+    unlisted = by_gaps[(since < 0) | (since > burst_length + _BURST_GAP)]
+    return np.unique(np.r_[0, by_headers[by_headers < len(milliseconds)], unlisted])
+
+
+def _bursts(
+    milliseconds: Array, signals: Array, starts: Array, planned: float | None, defects: Defects
+) -> Iterator[Bursts]:
+    for placed in place(milliseconds, signals, starts, defects):
+        # The first range of a row comes half a step before the second.
+        surface = np.ascontiguousarray(placed.values[..., 1:]).reshape(len(placed.values), -1)
+        yield Bursts(
+            placed.time,
+            2 * placed.rate,
+            surface,
+            2 * placed.lengths,
+            Basis.SURFACE_TRACKING,
+            np.ascontiguousarray(placed.values[..., 0]),
+            None if planned is None else np.full(len(surface), 2 * planned),
+        )

@@ -1,0 +1,104 @@
+"""The .wap export, a row of parameters for each burst, with the spectra of the .was beside it."""
+
+import numpy as np
+
+from twinsea.config import Config
+from twinsea.core import clock
+from twinsea.core.arrays import Array
+from twinsea.readers.awac import exports
+from twinsea.readers.awac.parameters import vendor_columns
+from twinsea.readers.numbers import load_text, parse_rows
+from twinsea.readers.reading import Defects, Reading, Records, spectra
+from twinsea.readers.source import Head, Source, floats
+
+# The columns after the time, as far as they are used; `-` is one that is not. The last is the error code.
+_LAYOUTS = {
+    31: "basis hm0 h13 h10 hmax hmean tm02 tp tz t13 - tmax - - - - - - - - - wave_count",
+    30: "basis hm0 h13 h10 hmax tm02 tp tz t13 - tmax - - - - - - - - - wave_count",
+    27: "basis hm0 h13 h10 hmax tm02 tp tz - - - - - - - - - wave_count",
+    26: "basis hm0 h13 h10 hmax tm02 tp tz",
+    24: "basis hm0 h13 h10 hmax tm02 tp tz",
+    23: "hm0 h13 h10 hmax tm02 tp tz",
+    21: "hm0 h13 h10 hmax tm02 tp tz",
+    17: "hm0 tm02 tp",
+    15: "hm0 tm02 tp",
+}
+
+
+def is_wap(head: Head) -> bool:
+    """To be asked after .wad and .whd, which share some widths."""
+    width = exports.dated_width(head)
+    if width not in _LAYOUTS:
+        return False
+    # The current-profile export (.sen) has dates too, with a battery voltage and a sound speed.
+    rows = np.array(head.numbers)
+    usual = dict(zip(_LAYOUTS[width].split(), np.median(rows[:, 6:], axis=0), strict=False))
+    whole_codes = (rows[:, -1] == np.round(rows[:, -1])).mean() > 0.5
+    return bool(
+        whole_codes and usual["hm0"] < 30 and max(usual["tp"], usual["tm02"]) < 110 and usual["tp"] != 0
+    )
+
+
+def is_was(head: Head) -> bool:
+    freq = np.array(floats(head.lines[0])) if head.lines else np.empty(0)
+    return bool(
+        freq.size >= 10
+        and np.isfinite(freq).all()
+        and 0 < freq[0] <= 0.1
+        and (np.diff(freq) > 0).all()
+        and freq[-1] <= 4
+    )
+
+
+def read(source: Source, config: Config) -> Reading:
+    reading = Reading()
+    rows = exports.read_rows(source, reading.defects)
+    names = _LAYOUTS[rows.values.shape[1]].split()
+    fields = dict(zip(names, rows.values[:, 6:].T, strict=False)) | {"error": rows.values[:, -1]}
+    time = exports.export_time(rows.values) - clock.offset(config.station.utc_offset)
+    records = Records(time, columns=vendor_columns(fields))
+    if was := source.companions.get("was"):
+        records = _with_spectra(records, was, reading.defects)
+    reading.defects.note_lines(
+        "lines with an impossible date", rows.lines[np.isnat(time) & np.isfinite(rows.values).all(-1)]
+    )
+    reading.parts.append(records.take(~np.isnat(time)))
+    return reading
+
+
+def _with_spectra(records: Records, was: Source, defects: Defects) -> Records:
+    """Row k of the .was belongs to row k of the .wap; it has no times of its own."""
+    name, found = was.path.name, Defects()
+    if not is_was(Head(was)):
+        defects.note(
+            f"records without a spectrum, because {name} does not start with frequencies", len(records.time)
+        )
+        return records
+    text = load_text(was, found)
+    table = parse_rows(text, len(floats(text.lstrip().partition("\n")[0])), found).values
+    defects.absorb({f"{kind} in {name}": details for kind, details in found.items()})
+    if not table.size:
+        return records
+    density = np.full((len(records.time), table.shape[1]), np.nan)
+    shared = min(len(density), len(table) - 1)
+    density[:shared] = table[1 : shared + 1]
+    paired = spectra(records.time, table[0], density, **records.columns)
+    if len(table) - 1 != len(density):
+        trusted = _rows_in_step(paired, shared)
+        assert paired.density is not None
+        paired.density[trusted:] = np.nan
+        defects.note(
+            f"records without a spectrum, because {name} has {len(table) - 1} rows", len(density) - trusted
+        )
+        defects.note(f"rows of {name} that match no record", len(table) - 1 - trusted)
+    return paired
+
+
+def _rows_in_step(paired: Records, shared: int) -> int:
+    """Where a row was lost, the spectra stop giving the .wap's own Hm0."""
+    assert paired.bands is not None
+    assert paired.density is not None
+    stated: Array = paired.columns["hm0_provider"]
+    hm0 = paired.bands.hm0(np.where(paired.density >= 0, paired.density, np.nan))
+    astray = np.flatnonzero(np.abs(hm0 - stated) > 0.011 + 0.005 * stated)
+    return int(astray[0]) if astray.size else shared

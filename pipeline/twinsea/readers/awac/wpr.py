@@ -1,0 +1,117 @@
+"""The binary .wpr file. Blocks are indexed first, then decoded in bulk."""
+
+import struct
+
+import numpy as np
+
+from twinsea.config import Config
+from twinsea.core import clock
+from twinsea.core.arrays import Array
+from twinsea.core.errors import InputError
+from twinsea.core.provenance import is_marked_simulated
+from twinsea.readers.numbers import calendar_time, full_year
+from twinsea.readers.reading import Bursts, Defects, Reading
+from twinsea.readers.source import Head, Source
+from twinsea.schema.codes import Basis
+from twinsea_kernels import nortek
+
+_HARDWARE, _HEAD, _USER, _PROFILE = 0x05, 0x04, 0x00, 0x20
+_USER_BYTES = 512
+_KNOWN = [_HARDWARE, _HEAD, _USER, _PROFILE, nortek.WAVE_SAMPLE, nortek.WAVE_HEADER, nortek.SUV_SAMPLE]
+_OPENING_BYTES = 4096
+_LOOK_AHEAD = 128 * 1024
+NO_BURSTS = "it holds no wave bursts: only current profiles, or results that the instrument worked out itself"
+
+
+def is_wpr(head: Head) -> bool:
+    if head.raw.startswith(b"\xa5\x05\x18\x00"):
+        return True
+    return b"\xa5" in head.raw[:_OPENING_BYTES] and _user_block(head.raw) is not None
+
+
+def read(source: Source, config: Config, start: int = 0, stop: int | None = None) -> Reading:
+    """Read the bursts whose headers lie from byte `start` to `stop`."""
+    opening = source.unpacked(_OPENING_BYTES)[0]
+    user = _user_block(opening)
+    if user is None:
+        raise InputError("byte 272: its configuration block is cut or damaged, so the sample rate is unknown")
+    reading = Reading(simulated=is_marked_simulated(user[256:436].decode("latin-1")))
+    data, offset = _slice(source, start, source.size if stop is None else stop, reading.defects)
+    runs, census, damaged = nortek.index_blocks(data)
+    after_damage = runs[runs[:, 3] > 0]
+    first = after_damage[0, 0] - after_damage[0, 3] if len(after_damage) else data.size - damaged
+    reading.defects.note("damaged or cut bytes skipped", damaged, f"byte {offset + first}")
+    reading.defects.note("blocks of other kinds skipped", int(np.delete(census, _KNOWN).sum()))
+    for at in runs[(runs[:, 1] == _USER), 0]:
+        if data[at : at + _USER_BYTES].size == _USER_BYTES and data[at + 436] & 1 != user[436] & 1:
+            raise InputError(
+                f"byte {offset + at}: a second deployment with another sample rate starts; keep the files apart"
+            )
+
+    headers = data[runs[runs[:, 1] == nortek.WAVE_HEADER, :1] + np.arange(12)].astype(np.int64)
+    planned = headers[:, 10] + 256 * headers[:, 11]
+    room = int(planned.max(initial=0))
+    if room * len(headers) > 50 * data.size + 10**7:
+        raise InputError(f"byte {offset}: its wave headers promise far more samples than the file can hold")
+    pressure, surface = (np.full((len(headers), size), np.nan, np.float32) for size in (room, 2 * room))
+    lengths, orphans = nortek.decode_bursts(data, runs, pressure, surface)
+    reading.defects.note("samples lost with their burst's header", orphans)
+    if _lacks_surface_tracking(opening, user):
+        surface[:] = np.nan
+
+    time = _clock(headers[:, 4:10]) - clock.offset(config.station.utc_offset)
+    known = ~np.isnat(time)
+    reading.defects.note("bursts with an impossible date", int((~known).sum()))
+    if known.any():
+        rows = slice(None) if known.all() else known
+        rate = 4.0 if user[436] & 1 else 2.0
+        reading.parts.append(
+            Bursts(
+                time[rows],
+                rate,
+                surface[rows],
+                2 * lengths[rows],
+                Basis.SURFACE_TRACKING,
+                pressure[rows],
+                2 * planned[rows],
+            )
+        )
+    return reading
+
+
+def _user_block(opening: bytes) -> bytes | None:
+    at = opening.find(b"\xa5\x00\x00\x01", 0, _OPENING_BYTES)
+    block = opening[at : at + _USER_BYTES]
+    if at < 0 or len(block) < _USER_BYTES:
+        return None
+    *words, checksum = struct.unpack("<256H", block)
+    return block if (nortek.CHECKSUM_BASE + sum(words)) % 65536 == checksum else None
+
+
+def _lacks_surface_tracking(opening: bytes, user: bytes) -> bool:
+    """Aquadopps and four-beam AWACs use the same blocks, with other things where the ranges would be."""
+    return opening[4:7].upper() in {b"AQD", b"PRF"} or user[18] == 4
+
+
+def _slice(source: Source, start: int, stop: int, defects: Defects) -> tuple[Array, int]:
+    """From the first header at or after `start` to the first at or after `stop`, so slices tile the file."""
+    if source.is_packed():
+        content, whole = source.unpacked()
+        defects.note("gzip streams cut short", not whole)
+        return np.frombuffer(content, np.uint8), 0
+    first = _next_header(source, start) if start else 0
+    return np.frombuffer(source.read_bytes(first, _next_header(source, stop)), np.uint8), first
+
+
+def _next_header(source: Source, start: int) -> int:
+    for at in range(start, source.size, _LOOK_AHEAD):
+        window = np.frombuffer(source.read_bytes(at, at + _LOOK_AHEAD + nortek.HEADER_BYTES), np.uint8)
+        if (found := nortek.next_header(window, 0)) < window.size:
+            return at + found
+    return source.size
+
+
+def _clock(bcd: Array) -> Array:
+    digits = np.where((bcd % 16 < 10) & (bcd < 160), bcd // 16 * 10 + bcd % 16, np.nan)
+    minute, second, day, hour, year, month = digits.T
+    return calendar_time(full_year(year, first=1990), month, day, hour, minute, second)

@@ -1,0 +1,87 @@
+"""Datawell Waverider files: displacements (.raw) and spectra (.spt)."""
+
+import re
+
+import numpy as np
+
+from twinsea.config import Config
+from twinsea.core import clock
+from twinsea.core.arrays import Array
+from twinsea.core.errors import InputError
+from twinsea.readers import limits
+from twinsea.readers.numbers import calendar_time, load_text, parse_rows
+from twinsea.readers.reading import Bursts, Reading, spectra
+from twinsea.readers.source import Head, Source, floats
+
+_RATE = 1.28
+_HALF_HOUR = 2304
+_SPT_HEADER_LINES, _SPT_BANDS = 12, 64
+_RAW_ROW = re.compile(r"\d,\s*-?\d+,\s*-?\d+,\s*-?\d+")
+_SUMMARY_ROW = re.compile(r"\d{4}-\d\d-\d\dT[\d:.]+Z,(?:[\d.]+%(?:,[^,]*){10}|[^,]*(?:,[^,]*){17})")
+_NAME_TIME = re.compile(r"(\d{4})-(\d\d)-(\d\d)T(\d\d)[h:_](\d\d)(Z?)", re.IGNORECASE)
+
+
+def is_raw(head: Head) -> bool:
+    lines = head.lines[:40]
+    return (
+        bool(lines)
+        and bool(re.match(r"[-\d\W]", lines[0]))
+        and sum(map(bool, map(_RAW_ROW.fullmatch, lines))) > 0.7 * len(lines)
+    )
+
+
+def is_spectrum(head: Head) -> bool:
+    header, rows = head.lines[:_SPT_HEADER_LINES], head.lines[_SPT_HEADER_LINES:][:10]
+    single = sum(len(floats(line)) == 1 for line in header)
+    return single >= _SPT_HEADER_LINES - 2 and any(row.count(",") == 5 for row in rows)
+
+
+def is_summary(head: Head) -> bool:
+    return bool(head.lines) and bool(_SUMMARY_ROW.fullmatch(head.lines[0]))
+
+
+def read_raw(source: Source, config: Config) -> Reading:
+    reading, time = _reading(source), _time(source, config)
+    rows = parse_rows(load_text(source, reading.defects).replace(",", " "), 4, reading.defects)
+    limits.require_at_most(len(rows.values), limits.RECORD_SAMPLES, "samples in a record")
+    status, heave = rows.values[:, 0], rows.values[:, 1] / 100
+    reading.defects.note_lines("samples that the buoy marks as suspect", rows.lines[status > 0])
+    heave = np.where(status == 0, heave, np.nan).astype(np.float32)
+    rate = 1 / config.input.sample_interval if config.input.sample_interval else _RATE
+    reading.parts.append(
+        Bursts(time, rate, heave[None], np.array([heave.size]), planned=np.array([_HALF_HOUR]))
+    )
+    return reading
+
+
+def read_spectrum(source: Source, config: Config) -> Reading:
+    reading, time = _reading(source), _time(source, config)
+    lines = load_text(source, reading.defects).lstrip().split("\n")
+    header = parse_rows("\n".join(lines[:_SPT_HEADER_LINES]), 1, reading.defects).values[:, 0]
+    body = "\n".join(lines[_SPT_HEADER_LINES:]).replace(",", " ")
+    rows = parse_rows(body, 6, reading.defects, _SPT_HEADER_LINES + 1).values
+    if header.size != _SPT_HEADER_LINES or len(rows) != _SPT_BANDS or np.isnan(rows[:, 0]).any():
+        raise InputError(
+            f"it is cut or damaged: expected {_SPT_HEADER_LINES} header lines and {_SPT_BANDS} bands"
+        )
+    reading.parts.append(
+        spectra(time, rows[:, 0], header[3] * rows[None, :, 1], hm0_provider=header[1:2] / 100)
+    )
+    return reading
+
+
+def _reading(source: Source) -> Reading:
+    buoy, brace, _ = source.path.name.partition("}")
+    return Reading(site={"station": buoy} if brace and buoy else {})
+
+
+def _time(source: Source, config: Config) -> Array:
+    if found := _NAME_TIME.search(source.path.name):
+        time = calendar_time(*np.array(found.groups()[:5], float)[:, None])
+        if not np.isnat(time[0]):
+            return time if found[6] else time - clock.offset(config.station.utc_offset)
+    if config.input.start:
+        return np.array([clock.instant(config.input.start, config.station.utc_offset)])
+    raise InputError(
+        "a Datawell file has its time only in its name (buoy}2005-07-01T00h30Z); restore that, or set input.start"
+    )

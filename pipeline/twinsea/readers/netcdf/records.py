@@ -1,0 +1,47 @@
+"""Our own records.nc, as input: everything that was measured, each record on its own grid."""
+
+import numpy as np
+
+from twinsea.core.provenance import check_format_version
+from twinsea.readers.netcdf.access import NetcdfFile
+from twinsea.readers.netcdf.efth import add_dated, density_records, read_site
+from twinsea.readers.reading import Reading, spectra
+from twinsea.schema.codes import SERIES_TESTS
+from twinsea.schema.records import INGESTED
+
+
+def read(file: NetcdfFile, reading: Reading) -> None:
+    check_format_version(file.attrs.get("format_version"), "it")
+    read_site(file, reading)
+    reading.site.pop("depth", None)
+    reading.site |= {"utc_offset": float(file.attrs.get("utc_offset", 0))}
+    if "station" in file:
+        reading.site["station"] = file.text("station")
+    reading.simulated &= "simulated" not in file  # That variable tells it record by record.
+
+    records = density_records(file, "efth")
+    records.columns = {name: _by_time(file, name) for name in (*INGESTED, "outer") if name in file}
+    if "qc_tests" in records.columns:  # The series tests run anew, with the new neighbours and settings.
+        records.columns["qc_tests"] = np.nan_to_num(records.columns["qc_tests"]).astype(np.int32) & ~int(
+            SERIES_TESTS
+        )
+    if "efth_native" not in file:
+        add_dated(reading, records)
+        return
+    grid, native = file.values("grid"), _by_time(file, "efth_native")
+    add_dated(reading, records.take(grid == 0))
+    for index, (freq, width) in enumerate(
+        zip(file.values("freq_native"), file.values("bandwidth_native"), strict=True)
+    ):
+        if index:
+            part, bands = records.take(grid == index), freq > 0
+            add_dated(
+                reading,
+                spectra(
+                    part.time, freq[bands], native[grid == index][:, bands], width[bands], **part.columns
+                ),
+            )
+
+
+def _by_time(file: NetcdfFile, name: str) -> np.ndarray:
+    return np.moveaxis(file.values(name), file.dims(name).index("time"), 0)

@@ -1,0 +1,134 @@
+"""Apply an array function to a Dataset of records: each on its own grid, and lazily under dask."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+import numpy as np
+import xarray as xr
+
+from twinsea.core.arrays import Array, Columns
+from twinsea.core.bands import Bands
+from twinsea.core.clock import epoch_seconds
+from twinsea.core.errors import ConfigError
+from twinsea.schema.records import RECORD_VARIABLES
+
+# Given spectra, their bands and other columns of the same records, returns new columns.
+RecordFunction = Callable[[Array, Bands, Columns], Columns]
+
+
+def require_variables(records: xr.Dataset, names: Iterable[str], hint: str) -> None:
+    if absent := [name for name in names if name not in records.variables]:
+        raise ConfigError(f"the Dataset has no {', '.join(absent)}: {hint}")
+
+
+def grids_of(records: xr.Dataset) -> list[Bands]:
+    """The bands of `efth`, then those of any records that were rebinned on to them."""
+    width = records["bandwidth"].values if "bandwidth" in records.variables else None
+    grids = [Bands.of(records["freq"].values, width)]
+    if "efth_native" in records:
+        rows = zip(records["freq_native"].values, records["bandwidth_native"].values, strict=True)
+        grids += [Bands.of(freq[freq > 0], width[freq > 0]) for freq, width in rows][1:]
+    return grids
+
+
+def own_spectrum(record: xr.Dataset) -> tuple[Array, Bands]:
+    """One record's densities on its own bands."""
+    grid = int(record["grid"]) if "efth_native" in record else 0
+    bands = grids_of(record)[grid]
+    return np.asarray(record["efth_native" if grid else "efth"].values[: bands.freq.size], float), bands
+
+
+def labelled(name: str, values: Array) -> xr.Variable:
+    variable = RECORD_VARIABLES[name]
+    dims = ("time", variable.axis) if variable.axis else ("time",)
+    return xr.Variable(dims, _typed(name, values), variable.attrs)
+
+
+def map_records(
+    records: xr.Dataset,
+    function: RecordFunction,
+    inputs: Sequence[str],
+    outputs: Iterable[str],
+    *,
+    whole: bool = False,
+) -> xr.Dataset:
+    """Add `outputs` to the records. `function` also gets `seconds`, and all of a grid at once if `whole`."""
+    grids, names = grids_of(records), list(outputs)
+    given = [*inputs, "efth", *(["efth_native", "grid"] if len(grids) > 1 else [])]
+
+    def block(columns: Columns) -> Columns:
+        found: Columns = {}
+        for rows, density, bands in _by_grid(columns, grids):
+            part = function(density, bands, {name: columns[name][rows] for name in (*inputs, "seconds")})
+            for name in names:
+                values = part[name]
+                if values.ndim == 2 and bands is not grids[0]:
+                    values = bands.rebin(values, grids[0])
+                if name not in found:
+                    found[name] = np.empty((len(columns["seconds"]), *values.shape[1:]))
+                found[name][rows] = values
+        return found
+
+    return map_columns(records, block, given, names, whole=whole)
+
+
+def map_columns(
+    records: xr.Dataset,
+    function: Callable[[Columns], Columns],
+    inputs: Sequence[str],
+    outputs: Sequence[str],
+    *,
+    whole: bool = False,
+) -> xr.Dataset:
+    """Add `outputs` to the records, from a function of named columns that needs no bands."""
+    given = {name: records.variables[name].transpose("time", ...) for name in inputs}
+    given["seconds"] = xr.Variable("time", epoch_seconds(records["time"].values))
+
+    def block(*arrays: Array) -> tuple[Array, ...]:
+        found = function(dict(zip(given, arrays, strict=True)))
+        return tuple(_typed(name, found[name]) for name in outputs)
+
+    lazy = [variable for variable in given.values() if variable.chunks is not None]
+    if lazy:
+        results = _deferred(block, list(given.values()), outputs, lazy[0].chunksizes["time"], whole)
+    else:
+        results = block(*(variable.values for variable in given.values()))
+    return records.assign(
+        {name: labelled(name, values) for name, values in zip(outputs, results, strict=True)}
+    )
+
+
+def _deferred(
+    block: Callable[..., tuple[Array, ...]],
+    given: list[xr.Variable],
+    outputs: Sequence[str],
+    chunks: tuple[int, ...],
+    whole: bool,
+) -> tuple[Array, ...]:
+    results = xr.apply_ufunc(
+        block if len(outputs) > 1 else lambda *arrays: block(*arrays)[0],
+        *(v.chunk({dim: chunks if dim == "time" and not whole else -1 for dim in v.dims}) for v in given),
+        input_core_dims=[variable.dims[1:] for variable in given],
+        output_core_dims=[["freq"] if RECORD_VARIABLES[name].axis else [] for name in outputs],
+        dask="parallelized",
+        output_dtypes=[RECORD_VARIABLES[name].dtype for name in outputs],
+    )
+    results = results if len(outputs) > 1 else [results]
+    return tuple(result.chunk({"time": chunks}).data for result in results)
+
+
+def _by_grid(columns: Columns, grids: list[Bands]) -> Iterator[tuple[Array | slice, Array, Bands]]:
+    if len(grids) == 1:
+        yield slice(None), np.ascontiguousarray(columns["efth"], float), grids[0]
+        return
+    for index, bands in enumerate(grids):
+        rows = columns["grid"] == index
+        density = columns["efth_native" if index else "efth"][rows, : bands.freq.size]
+        if rows.any() or not index:
+            yield rows, np.ascontiguousarray(density, float), bands
+
+
+def _typed(name: str, values: Array) -> Array:
+    dtype = np.dtype(RECORD_VARIABLES[name].dtype)
+    if dtype.kind == "i" and values.dtype.kind == "f":
+        values = np.nan_to_num(values)
+    return values.astype(dtype, copy=False)

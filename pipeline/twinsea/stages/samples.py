@@ -1,0 +1,67 @@
+"""Quality control of the samples in bursts, ahead of their spectra."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from twinsea.config.settings import Samples
+from twinsea.core.arrays import Array, Columns
+from twinsea.schema.codes import FAILING_TESTS, QcTest, bit
+from twinsea_kernels import cleaning
+
+_SPIKE_SECONDS = 2
+
+
+@dataclass(frozen=True)
+class CleanSamples:
+    """Detrended records, a row each, with NaN in the gaps and after each record's end."""
+
+    values: Array
+    lengths: Array
+    rate: float
+    level: Array
+    columns: Columns
+
+    @property
+    def passed(self) -> Array:
+        return np.asarray(self.columns["qc_tests"] & int(FAILING_TESTS) == 0)
+
+
+def clean_samples(values: Array, lengths: Array, rate: float, settings: Samples) -> CleanSamples:
+    """Mend and judge the records. `values` is float32, and is changed in place."""
+    limits = cleaning.Limits(
+        bridge=int(settings.bridge_seconds * rate + 1e-6),
+        spike=max(4, round(_SPIKE_SECONDS * rate)),
+        stuck=round(settings.stuck_seconds * rate),
+        roughness=float(settings.spike_threshold),
+        excursion=float(settings.range_threshold),
+    )
+    counts, level = cleaning.clean(values, lengths.astype(np.int64), limits)
+    bad = counts[:, [cleaning.MISSING, cleaning.STUCK, cleaning.SPIKE]].sum(-1)
+    too_bad = bad > settings.max_bad_share * lengths
+    tests = (
+        bit(QcTest.TOO_MANY_BAD_SAMPLES, too_bad)
+        | bit(QcTest.MANY_BAD_SAMPLES, ~too_bad & (bad > settings.suspect_share * lengths))
+        | bit(QcTest.TOO_SHORT, (lengths < settings.min_seconds * rate) | (~too_bad & np.isnan(level)))
+        | bit(QcTest.LEVEL_SHIFT, counts[:, cleaning.SHIFTS] > 0)
+    )
+    columns = {
+        "qc_tests": tests,
+        "duration": lengths / rate,
+        "samples_missing": counts[:, cleaning.MISSING],
+        "samples_stuck": counts[:, cleaning.STUCK],
+        "samples_spiky": counts[:, cleaning.SPIKE],
+        "samples_bridged": counts[:, cleaning.BRIDGED],
+    }
+    return CleanSamples(values, lengths.astype(np.int64), rate, level, columns)
+
+
+def correct_response(samples: CleanSamples, response: tuple[tuple[float, float], ...]) -> None:
+    """Filter the records in place, so that spectra and wave heights get the same correction."""
+    freq, factor = np.array(response).T
+    for length in np.unique(samples.lengths[samples.passed]):
+        rows = samples.passed & (samples.lengths == length)
+        values = samples.values[rows, :length].astype(float)
+        gain = np.interp(np.fft.rfftfreq(length, 1 / samples.rate), freq, factor)
+        filtered = np.fft.irfft(np.fft.rfft(np.nan_to_num(values)) * gain, length)
+        samples.values[rows, :length] = np.where(np.isnan(values), np.nan, filtered)
