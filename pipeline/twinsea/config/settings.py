@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -330,3 +330,12 @@ class Config(Section):
         if self.name in {".", ".."} or "/" in self.name:
             raise ValueError("name must be fit to name a folder")
         return self
+
+    @property
+    def output_folder(self) -> Path:
+        return self.out or Path("out", self.name)
+
+    def updated(self, section: str, **values: Any) -> Self:
+        """A copy with other values in one section."""
+        old = getattr(self, section)
+        return self.model_copy(update={section: type(old)(**old.model_dump(exclude_unset=True) | values)})

@@ -7,7 +7,8 @@ from twinsea.config import ConfigLike, as_config
 from twinsea.config.settings import QualityControl
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.clock import cadence
-from twinsea.schema.codes import SERIES_TESTS, QcTest, aggregate, bit, is_usable
+from twinsea.core.errors import InputError
+from twinsea.schema.codes import SERIES_TESTS, QcTest, aggregate, bit, describe_tests, is_usable
 from twinsea.stages.mapping import map_columns
 from twinsea.stages.spectra import with_bulk_parameters
 from twinsea_kernels.outliers import grubbs_statistics, window_medians
@@ -30,6 +31,17 @@ def quality_control(records: xr.Dataset, config: ConfigLike = None) -> xr.Datase
         ["qc_flag", "qc_tests"],
         whole=True,
     )
+
+
+def require_usable(records: xr.Dataset, source: str) -> None:
+    if not is_usable(records["qc_flag"].values).any():
+        tests = records["qc_tests"].values
+        reasons = (
+            f"{(tests & test > 0).sum()} {describe_tests(test)}" for test in QcTest if (tests & test).any()
+        )
+        raise InputError(
+            f"{source}: all {tests.size} records are flagged bad or missing ({', '.join(reasons)})"
+        )
 
 
 def grubbs_limit(count: Array, alpha: float) -> Array:

@@ -6,25 +6,22 @@ import unicodedata
 from twinsea.core.errors import InputError
 
 TIME = frozenset(
-    "time t date datetime timestamp stamp datetimes times utc gmt epoch epochtime unixtime seconds second sec secs"
-    " elapsed elapsedtime sampletime 时间 時間 时刻 時刻 日期 日期时间 日期時間 观测时间 觀測時間 采样时间 秒".split()
+    ["time", "t", "date", "datetime", "timestamp", "stamp", "datetimes", "times", "utc", "gmt", "epoch", "epochtime", "unixtime", "seconds", "second", "sec", "secs", "elapsed", "elapsedtime", "sampletime", "时间", "時間", "时刻", "時刻", "日期", "日期时间", "日期時間", "观测时间", "觀測時間", "采样时间", "秒"]
 )
 ELEVATION = frozenset(
-    "elevation elev eta η zeta surface surfaceelevation seasurfaceelevation waveelevation freesurface"
-    " freesurfaceelevation watersurface watersurfaceelevation waterlevel sealevel wl level z displacement"
-    " verticaldisplacement 波面 波面高程 波面高度 波面位移 波面升高 水面 水面高程 水位 高程".split()
+    ["elevation", "elev", "eta", "η", "zeta", "surface", "surfaceelevation", "seasurfaceelevation", "waveelevation", "freesurface", "freesurfaceelevation", "watersurface", "watersurfaceelevation", "waterlevel", "sealevel", "wl", "level", "z", "displacement", "verticaldisplacement", "波面", "波面高程", "波面高度", "波面位移", "波面升高", "水面", "水面高程", "水位", "高程"]
 )
-HEAVE = frozenset("heave shipheave 升沉 垂荡 垂盪 起伏".split())
-PRESSURE = frozenset("pressure hullpressure pressurehead 压力 壓力".split())
+HEAVE = frozenset(["heave", "shipheave", "升沉", "垂荡", "垂盪", "起伏"])
+PRESSURE = frozenset(["pressure", "hullpressure", "pressurehead", "压力", "壓力"])
 # In the order of their columns, which is what tells MM from mm whatever their case.
 CALENDAR = (
-    frozenset("year yyyy yy yr 年".split()),
-    frozenset("month mm mo mon 月".split()),
-    frozenset("day dd dy 日".split()),
-    frozenset("hour hh hr 时 時".split()),
-    frozenset("minute min mm mn mi 分".split()),
-    frozenset("second sec ss seconds 秒".split()),
-    frozenset("millisecond millisec msec ms 毫秒".split()),
+    frozenset(["year", "yyyy", "yy", "yr", "年"]),
+    frozenset(["month", "mm", "mo", "mon", "月"]),
+    frozenset(["day", "dd", "dy", "日"]),
+    frozenset(["hour", "hh", "hr", "时", "時"]),
+    frozenset(["minute", "min", "mm", "mn", "mi", "分"]),
+    frozenset(["second", "sec", "ss", "seconds", "秒"]),
+    frozenset(["millisecond", "millisec", "msec", "ms", "毫秒"]),
 )
 _ALL_NAMES = TIME | ELEVATION | HEAVE | PRESSURE | CALENDAR[0]
 KNOWN_WORDS = sorted(word for word in _ALL_NAMES if len(word) > 1)

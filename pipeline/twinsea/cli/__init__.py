@@ -1,0 +1,69 @@
+"""The `twinsea` command."""
+
+import signal
+import sys
+from types import FrameType
+from typing import Annotated
+
+import typer
+
+from twinsea.cli import design, init, inspect, models, report, run, simulate
+from twinsea.cli.terminal import complain, start_logging
+from twinsea.core.errors import TwinseaError
+from twinsea.version import __version__
+
+app = typer.Typer(
+    help="From wave records to quality-controlled spectra, two-peaked seas and monthly tables.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    run.run,
+    inspect.inspect,
+    init.init,
+    simulate.simulate,
+    report.report,
+    report.plot,
+    design.design,
+    models.models,
+):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"twinsea {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    start_logging()
+
+
+class _Terminated(BaseException):
+    """Not an Exception, so that nothing on the way out mistakes it for a fault of one file or station."""
+
+
+def _terminate(number: int, frame: FrameType | None) -> None:
+    signal.signal(number, signal.SIG_DFL)  # A second one ends the process at once.
+    raise _Terminated
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, _terminate)
+    try:
+        app(prog_name="twinsea")
+    except TwinseaError as error:
+        complain(error)
+        sys.exit(error.exit_status)
+    except _Terminated:
+        complain("stopped by SIGTERM; the next run takes up the finished work")
+        sys.exit(128 + signal.SIGTERM)

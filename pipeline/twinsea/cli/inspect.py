@@ -1,0 +1,36 @@
+"""`twinsea inspect`."""
+
+from typing import Annotated
+
+import typer
+
+from twinsea.cli.options import Overrides, Paths
+from twinsea.cli.run import FILE_LEFT_OUT
+from twinsea.cli.terminal import say
+from twinsea.config import load_config
+from twinsea.core.errors import TwinseaError
+from twinsea.ingest.survey import survey
+
+
+def inspect(
+    paths: Paths,
+    config: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Read the files with this configuration.")
+    ] = None,
+    overrides: Overrides = None,
+) -> None:
+    """Say what each file is, its time span and its defects. Nothing is written."""
+    found = survey(load_config(config, inputs=paths, overrides=overrides or ()))
+    for file in found.files:
+        say(f"{file['path']}\n  {file['format']}{', SIMULATED' * file['simulated']}")
+        say(f"  {file['records']} records" + f", {file['first']} to {file['last']}" * bool(file["records"]))
+        for line in (*file["facts"], *(f"read with {other['path']}" for other in file["companions"])):
+            say(f"  {line}")
+        say(f"  defects: {'; '.join(file['defects']) or 'none'}")
+    for verdict, reasons in (("passed over", found.passed_over), ("left out", found.left_out)):
+        for path, why in reasons.items():
+            say(f"{path}\n  {verdict}: {why}")
+    say(
+        f"Files: {len(found.files)} readable, {len(found.left_out)} left out, {len(found.passed_over)} passed over."
+    )
+    raise typer.Exit(TwinseaError.exit_status if not found.files else FILE_LEFT_OUT * bool(found.left_out))

@@ -1,0 +1,6 @@
+def report() -> None:
+    """x"""
+
+
+def plot() -> None:
+    """x"""

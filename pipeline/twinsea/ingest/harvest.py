@@ -1,0 +1,119 @@
+"""The read task: a file, or a slice of one, in; a row for each record out."""
+
+import dataclasses
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+
+from twinsea.config import Config
+from twinsea.core.bands import Bands
+from twinsea.core.errors import InputError
+from twinsea.execution.cache import Tree
+from twinsea.ingest.bursts import measure_bursts
+from twinsea.ingest.ready_made import complete_records
+from twinsea.readers.discovery import Found, explain
+from twinsea.readers.formats import BY_NAME
+from twinsea.readers.reading import Bursts, Defects, Reading, Records, Series
+from twinsea.readers.series import cut_series, fills_its_slots, join
+
+UNEXPECTED = "reading it failed in a way that twinsea does not expect"
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Harvest:
+    parts: list[Records] = field(default_factory=list)
+    defects: Defects = field(default_factory=Defects)
+    site: dict[str, Any] = field(default_factory=dict)
+    span: list[int] | None = None
+    """The first and last millisecond of a series, which may go on in another file."""
+    whole_slots: bool = False
+    """Whether that series starts and ends where the clock would cut it anyway."""
+    error: str = ""
+    passing: bool = False
+    """Whether the error may be gone on the next run."""
+
+    def to_tree(self) -> Tree:
+        return vars(self) | {
+            "parts": [vars(part) | {"bands": part.bands and vars(part.bands)} for part in self.parts],
+            "defects": dict(self.defects),
+        }
+
+    @classmethod
+    def from_tree(cls, tree: Tree) -> Self:
+        parts = [
+            Records(**part | {"bands": part["bands"] and Bands(**part["bands"])}) for part in tree["parts"]
+        ]
+        return cls(**tree | {"parts": parts, "defects": Defects(tree["defects"])})
+
+
+@dataclass(frozen=True)
+class ReadTask:
+    found: Found
+    byte_range: tuple[int, int] | None = None
+    neighbours: Sequence[Found] = ()
+    """Files whose series touch or overlap this one's."""
+    after: float = -np.inf
+    """Records that start by this millisecond belong to an earlier neighbour."""
+
+
+def harvest(task: ReadTask, config: Config) -> Tree:
+    """Never raises for a file's sake: one bad file must not stop a night's run."""
+    try:
+        return _harvest(task, config).to_tree()
+    except (InputError, OSError) as error:
+        return Harvest(error=explain(error), passing=isinstance(error, OSError)).to_tree()
+    except MemoryError:
+        raise
+    except Exception as error:
+        log.debug("while reading %s", task.found.source.path, exc_info=True)
+        return Harvest(error=f"{UNEXPECTED} ({type(error).__name__}: {error})", passing=True).to_tree()
+
+
+def _harvest(task: ReadTask, config: Config) -> Harvest:
+    reading = _read(task.found, config, task.byte_range)
+    result = Harvest(defects=reading.defects, site=reading.site)
+    parts = [part for part in reading.parts if not isinstance(part, Series)]
+    if series := _series_of(reading):
+        result.span = [int(series[0].milliseconds[0]), int(series[0].milliseconds[-1])]
+        result.whole_slots = fills_its_slots(series[0].milliseconds, config.input.record_seconds)
+        parts += _cut_with_neighbours(series[0], reading, task, config)
+    for part in parts:
+        if len(part.time):
+            is_raw = isinstance(part, Bursts)
+            records = (
+                measure_bursts(part, config)
+                if isinstance(part, Bursts)
+                else complete_records(part, config.spectrum)
+            )
+            records.columns.setdefault("simulated", np.full(len(records.time), reading.simulated))
+            result.parts.append(dataclasses.replace(records, from_samples=is_raw))
+    return result
+
+
+def _read(found: Found, config: Config, byte_range: tuple[int, int] | None = None) -> Reading:
+    form = BY_NAME[found.format_name]
+    if byte_range and form.read_slice:
+        return form.read_slice(found.source, config, *byte_range)
+    return form.read(found.source, config)
+
+
+def _series_of(reading: Reading) -> list[Series]:
+    return [part for part in reading.parts if isinstance(part, Series) and part.milliseconds.size]
+
+
+def _cut_with_neighbours(own: Series, reading: Reading, task: ReadTask, config: Config) -> list[Bursts]:
+    first, last = own.milliseconds[[0, -1]]
+    if task.neighbours:
+        others = [_read(found, config) for found in task.neighbours]
+        reading.simulated |= any(other.simulated for other in others)
+        pieces = [own, *(series for other in others for series in _series_of(other))]
+        join(
+            [piece.between(first, last) for piece in pieces], reading.defects
+        )  # Counts this file's overlaps.
+        own = join(pieces, Defects())
+    return cut_series(own, config.input.record_seconds, reading.defects, (task.after, last))

@@ -1,0 +1,98 @@
+"""CF NetCDF files, and the opening of a stored records.nc."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from twinsea.core.clock import epoch_seconds, iso
+from twinsea.core.errors import InputError
+from twinsea.core.netcdf_lock import NETCDF_LOCK
+from twinsea.core.provenance import FORMAT_VERSION, SIMULATED_MARK, check_format_version
+from twinsea.core.results_folder import RECORDS
+from twinsea.version import __version__
+
+_TIME = {
+    "standard_name": "time",
+    "long_name": "start, or the provider's stamp",
+    "units": "seconds since 1970-01-01 00:00:00",
+    "units_metadata": "leap_seconds: none",
+    "calendar": "standard",
+    "axis": "T",
+}
+
+
+def write_netcdf(path: Path, dataset: xr.Dataset, title: str) -> None:
+    """Through netCDF4 itself: xarray's writer imports dask.array and distributed, which takes a second."""
+    import netCDF4
+
+    simulated = SIMULATED_MARK in dataset.attrs.get("comment", "")
+    attrs = dataset.attrs | {
+        "Conventions": "CF-1.11",
+        "featureType": "timeSeries",
+        "title": f"{title} (simulated)" if simulated else title,
+        "source": f"twinsea {__version__}",
+        "history": f"{iso(np.datetime64('now'))} written by twinsea {__version__}",
+        "twinsea_version": __version__,
+        "format_version": np.int32(FORMAT_VERSION),
+    }
+    try:
+        with NETCDF_LOCK, netCDF4.Dataset(path, "w") as file:
+            file.set_fill_off()
+            file.setncatts(attrs)
+            for dimension, size in dataset.sizes.items():
+                file.createDimension(str(dimension), size)
+            # All are defined before any is filled: each switch between the two rewrites the header.
+            filled = [_define(file, str(name), dataset) for name in (*dataset.coords, *dataset.data_vars)]
+            for variable, values in filled:
+                variable[...] = values
+    except RuntimeError as error:
+        raise OSError(0, f"it cannot be written ({error}); the disk may be full", str(path)) from None
+
+
+def _define(file: Any, name: str, dataset: xr.Dataset) -> tuple[Any, Any]:
+    source = dataset.variables[name]
+    attrs = dict(source.attrs)
+    if name != "time_bounds":
+        source = source.transpose(..., "time", missing_dims="ignore")  # CF wants other axes left of time.
+    values = source.values
+    if values.dtype.kind == "M":
+        values = epoch_seconds(values)
+        attrs = (
+            _TIME | ({"bounds": "time_bounds"} if "time_bounds" in dataset.coords else {})
+            if name == "time"
+            else {}
+        )
+    if name in dataset.data_vars:
+        auxiliary = (
+            n
+            for n, c in dataset.coords.variables.items()
+            if n not in c.dims and set(c.dims) <= set(source.dims)
+        )
+        attrs["coordinates"] = " ".join(map(str, auxiliary))
+    is_text = values.dtype.kind in "UO"
+    fill = np.nan if values.dtype.kind == "f" and name in dataset.data_vars else False
+    variable = file.createVariable(name, str if is_text else values.dtype, source.dims, fill_value=fill)
+    variable.setncatts(
+        {key: value for key, value in attrs.items() if len(np.ravel(value)) and not np.array_equal(value, "")}
+    )
+    variable.set_auto_maskandscale(False)
+    return variable, values.astype(object) if is_text else values
+
+
+def open_records(path: str | os.PathLike[str]) -> xr.Dataset:
+    """Load the records.nc of a run, or of an output folder, as the Dataset that the stages return."""
+    file = Path(path) / RECORDS if Path(path).is_dir() else Path(path)
+    try:
+        with NETCDF_LOCK:
+            records = xr.load_dataset(file, engine="netcdf4", decode_timedelta=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(
+            f"{file}: not the records of a finished run ({getattr(error, 'strerror', error)})"
+        ) from None
+    if "twinsea_version" not in records.attrs or "efth" not in records:
+        raise InputError(f"{file}: not a records.nc of twinsea")
+    check_format_version(records.attrs.get("format_version"), str(file))
+    return records.transpose("time", ...)

@@ -1,0 +1,1 @@
+"""Seeded stand-ins for records that are not public. Each file carries the mark of its origin."""
