@@ -1,2 +1,90 @@
-def design() -> None:
-    """x"""
+"""`twinsea design`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from twinsea.cli.terminal import say
+from twinsea.core.errors import ConfigError
+from twinsea.core.provenance import SIMULATED_NOTICE
+from twinsea.core.results_folder import DESIGN_FOLDER
+from twinsea.models._convention import require_positive
+from twinsea.outputs.csv import write_csv
+from twinsea.outputs.design import DesignSea, Realisation, export
+from twinsea.outputs.files import drafted
+from twinsea.outputs.netcdf import open_records
+from twinsea.outputs.occurrence import occurrence_table
+from twinsea.outputs.selection import file_stamp, record_at
+from twinsea.outputs.summary import is_simulated
+
+
+def design(
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="[DIR]", help="The output folder of a run.")
+    ] = None,
+    by: Annotated[
+        Literal["month", "season"], typer.Option(help="Periods of the occurrence table.")
+    ] = "month",
+    height_step: Annotated[float, typer.Option(min=0.01, help="Its classes of height, in m.")] = 0.5,
+    period_step: Annotated[float, typer.Option(min=0.1, help="Its classes of period, in s.")] = 2,
+    time: Annotated[
+        str | None, typer.Option(help="Export the record at this time: UTC, unless it names a zone.")
+    ] = None,
+    hs1: Annotated[float | None, typer.Option(help="Or export a sea state: the swell's height in m,")] = None,
+    tp1: Annotated[float | None, typer.Option(help="its peak period in s,")] = None,
+    hs2: Annotated[float | None, typer.Option(help="the wind sea's height")] = None,
+    tp2: Annotated[float | None, typer.Option(help="and its peak period.")] = None,
+    gamma1: Annotated[
+        float | None, typer.Option(help="The swell's γ. By default the run's mean, or 3.3.")
+    ] = None,
+    gamma2: Annotated[float | None, typer.Option(help="The wind sea's γ, likewise.")] = None,
+    duration: Annotated[float, typer.Option(help="Seconds of the series, and OpenFAST's WaveTMax.")] = 3600,
+    time_step: Annotated[
+        float | None, typer.Option(help="Its step: 0.25 s, or less if the band needs it.")
+    ] = None,
+    heading: Annotated[float, typer.Option(help="Heading of every component, in degrees.")] = 0,
+    seed: Annotated[int, typer.Option(min=0, help="Seed of the phases.")] = 0,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="By default `design` in the run's folder.")
+    ] = None,
+) -> None:
+    """Write a run's occurrence table and, for a record or a sea state, its spectrum in three forms."""
+    require_positive(height_step=height_step, period_step=period_step)
+    has_state = any(value is not None for value in (hs1, tp1, hs2, tp2, gamma1, gamma2))
+    if time and has_state:
+        raise ConfigError("give --time, or a sea state, not both")
+    if folder is None and not has_state:
+        raise ConfigError(
+            "give the output folder of a run, or a sea state with --hs1, --tp1, --hs2 and --tp2"
+        )
+    records = open_records(folder) if folder else None
+    out = out or (Path() if folder is None else folder if folder.is_dir() else folder.parent) / DESIGN_FOLDER
+    realisation, written = Realisation(duration, time_step, heading, seed), []
+
+    if time and records is not None:
+        record = record_at(records, time)
+        written += _export(DesignSea.of_record(record, records), realisation, out, file_stamp(record))
+    elif has_state:
+        if hs1 is None or tp1 is None or hs2 is None or tp2 is None:
+            raise ConfigError("a sea state needs all of --hs1, --tp1, --hs2 and --tp2")
+        sea = DesignSea.of_state((hs1, tp1, gamma1), (hs2, tp2, gamma2), records)
+        written += _export(sea, realisation, out, f"swell-{hs1:g}m-{tp1:g}s-sea-{hs2:g}m-{tp2:g}s")
+    if records is not None:
+        written.append(out / f"occurrence-by-{by}.csv")
+        table = occurrence_table(records, by, height_step, period_step)
+        with drafted(written[-1]) as draft:
+            write_csv(draft, table, simulated=is_simulated(records))
+        if is_simulated(records):
+            say(SIMULATED_NOTICE)
+        if table.empty:
+            say("The run has no fitted two-peaked record, so its occurrence table is empty.")
+    say("\n".join(f"Wrote {path}" for path in written))
+
+
+def _export(sea: DesignSea, realisation: Realisation, out: Path, name: str) -> list[Path]:
+    paths = export(sea, realisation, out, name)
+    for label, system in (("Swell", sea.swell), ("Wind sea", sea.wind_sea)):
+        say(f"{label}: Hs {system.hs:.2f} m, Tp {system.tp:.1f} s, γ {system.gamma:.2f}")
+    say(f"Hm0: {sea.hm0:.2f} m")
+    return paths

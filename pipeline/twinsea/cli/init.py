@@ -1,2 +1,40 @@
-def init() -> None:
-    """x"""
+"""`twinsea init`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from twinsea.cli.options import Overrides, Paths
+from twinsea.cli.terminal import say
+from twinsea.config import load_config
+from twinsea.core.errors import ConfigError, InputError
+from twinsea.ingest.starter import open_questions, starter_text
+from twinsea.ingest.survey import survey
+from twinsea.outputs.files import drafted
+
+
+def init(
+    paths: Paths,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The configuration to write.")] = Path(
+        "twinsea.yaml"
+    ),
+    overrides: Overrides = None,
+) -> None:
+    """Look at wave files, and write a short, commented configuration for them."""
+    if out.exists():
+        raise ConfigError(f"{out} exists already; remove it, or name another with --out")
+    config = load_config(inputs=paths, overrides=overrides or ())
+    found = survey(config)
+    questions = open_questions(found)
+    reasons = [f"{path}: {why}" for path, why in (found.left_out or found.passed_over).items()]
+    if not found.files and not questions:
+        raise InputError("\n".join(reasons or [f"{', '.join(paths)}: no files are there"]))
+    with drafted(out) as draft:
+        draft.write_text(
+            starter_text(found, config, out.resolve().parent), encoding="utf-8", errors="backslashreplace"
+        )
+    for path, why in found.left_out.items():
+        say(f"Not readable as it stands: {path}: {why}")
+    first = f"Fill in {' or '.join(questions)} there, then" if questions else "Check it, then"
+    say(f"Wrote {out}. {first}: twinsea run {out}")

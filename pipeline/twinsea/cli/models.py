@@ -1,2 +1,53 @@
-def models() -> None:
-    """x"""
+"""`twinsea models`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from twinsea.cli.terminal import say, say_table
+from twinsea.core.errors import ConfigError
+from twinsea.outputs.catalogue import catalogue
+from twinsea.outputs.csv import write_csv
+from twinsea.outputs.display import formatted
+from twinsea.outputs.files import drafted
+
+_COLUMNS = {
+    "model": ("model", ""),
+    "hm0": ("Hm0 (m)", ".3f"),
+    "tp": ("Tp (s)", ".2f"),
+    "tm02": ("Tm02 (s)", ".2f"),
+    "peak": ("peak (m²/Hz)", ".3f"),
+    "qp": ("Qp", ".2f"),
+    "nu": ("ν", ".2f"),
+}
+
+
+def models(
+    hs: Annotated[float, typer.Option(help="Significant height in m.")],
+    tp: Annotated[float, typer.Option(help="Peak period in s.")],
+    gamma: Annotated[float, typer.Option(help="JONSWAP's peak enhancement.")] = 3.3,
+    depth: Annotated[
+        float | None, typer.Option(help="Depth in m, for Wen's spectrum. By default deep.")
+    ] = None,
+    hs2: Annotated[
+        float | None, typer.Option(help="For a double JONSWAP: a second system's part of --hs,")
+    ] = None,
+    tp2: Annotated[float | None, typer.Option(help="and its peak period.")] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Folder of models.csv and models.png.")] = Path(
+        "out/models"
+    ),
+) -> None:
+    """Tabulate and plot every spectrum model for one sea state."""
+    from twinsea.outputs.figures import spectra, style
+
+    if (hs2 is None) != (tp2 is None):
+        raise ConfigError("--hs2 and --tp2 go together")
+    found = catalogue(hs, tp, gamma, depth, None if hs2 is None or tp2 is None else (hs2, tp2))
+    say_table(formatted(found.table(), _COLUMNS))
+    for name, reason in found.refused.items():
+        say(f"{name} does not apply: {reason}")
+    with drafted(out / "models.csv") as table, drafted(out / "models.png") as picture, style.applied():
+        write_csv(table, {"freq": found.freq} | found.spectra, simulated=False)
+        style.save(spectra.model_catalogue(found, hs, tp), picture)
+    say(f"Wrote {out / 'models.csv'} and {out / 'models.png'}")

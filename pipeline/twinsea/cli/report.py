@@ -1,6 +1,53 @@
-def report() -> None:
-    """x"""
+"""`twinsea report` and `twinsea plot`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from twinsea.cli.options import FinishedRun
+from twinsea.cli.terminal import say
+from twinsea.core.clock import iso
+from twinsea.core.errors import ConfigError
+from twinsea.core.results_folder import PLOT_FOLDER, SUMMARY
+from twinsea.execution.publishing import claim
+from twinsea.outputs.files import drafted
+from twinsea.outputs.netcdf import open_records
+from twinsea.outputs.selection import file_stamp, record_at
+from twinsea.outputs.summary import read_summary, stored_config
 
 
-def plot() -> None:
-    """x"""
+def report(folder: FinishedRun) -> None:
+    """Rebuild report.html and its figures from a finished run."""
+    from twinsea.outputs.report.page import REPORT, write_report
+
+    read_summary(folder / SUMMARY)  # Before the lock, which would create the folder.
+    with claim(folder) as claimed:
+        write_report(claimed.staging, open_records(folder), read_summary(folder / SUMMARY))
+        claimed.publish(keep_others=True)
+    say(f"Wrote {folder / REPORT}")
+
+
+def plot(
+    folder: FinishedRun,
+    time: Annotated[str, typer.Option(help="The record's time: UTC, unless it names a zone.")],
+    surface: Annotated[bool, typer.Option("--surface", help="Draw its DI over all γ pairs instead.")] = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A .png, .pdf or .svg file. By default in DIR/plots.")
+    ] = None,
+) -> None:
+    """Draw one record's spectrum with its fits and the rival models."""
+    from twinsea.outputs.figures import spectra, style
+
+    if out and out.suffix.lower() not in {".png", ".pdf", ".svg"}:
+        raise ConfigError(f"--out {out}: the name must end in .png, .pdf or .svg")
+    summary, record = read_summary(folder / SUMMARY), record_at(open_records(folder), time)
+    out = out or folder / PLOT_FOLDER / f"{file_stamp(record)}{'-surface' * surface}.png"
+    with drafted(out) as draft, style.applied():
+        figure = (
+            spectra.deviation_surface(record, stored_config(summary))
+            if surface
+            else spectra.record_spectrum(record, summary)
+        )
+        style.save(figure, draft, simulated=bool(record["simulated"]))
+    say(f"Wrote {out}, for the record at {iso(record['time'].values)}")

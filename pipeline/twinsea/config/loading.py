@@ -115,7 +115,11 @@ def _parse(text: str, source: str, places: dict[_Key, str]) -> Any:
         if isinstance(node, yaml.SequenceNode):
             return [convert(item, (*key, str(index))) for index, item in enumerate(node.value)]
         if not isinstance(node, yaml.MappingNode):
-            return None if not node.style and node.value.lower() in {"", "~", "null"} else node.value
+            return (
+                None
+                if not getattr(node, "style", None) and node.value.lower() in {"", "~", "null"}
+                else node.value
+            )
         mapping: dict[str, Any] = {}
         for name_node, value in node.value:
             name, place = str(name_node.value), f"{source}, line {name_node.start_mark.line + 1}"

@@ -7,6 +7,7 @@ from pathlib import Path, PurePosixPath
 STATE_FOLDER = ".twinsea"
 OWNED_LIST = f"{STATE_FOLDER}/outputs.json"
 RECORDS, SUMMARY = "records.nc", "summary.json"
+DESIGN_FOLDER, PLOT_FOLDER = "design", "plots"
 
 
 def owned_names(folder: Path) -> set[str]:

@@ -42,7 +42,7 @@ def read(
     Defects, and files that are left out, are logged as warnings. With no records at all it raises `InputError`.
     """
     listed = [paths] if isinstance(paths, str | os.PathLike) else paths
-    config = as_config(config).updated("input", paths=list(map(os.fspath, listed)))
+    config = as_config(config).updated("input", paths=[os.fspath(path) for path in listed])
     with Runner(config.engine) as runner:
         return ingest(discover(config.input), config, runner, with_checksums=False).records
 

@@ -23,7 +23,7 @@ def read_files(
         return zip((task.found for task in tasks), map(Harvest.from_tree, trees), strict=True)
 
     harvests: dict[Found, Harvest] = {}
-    for found, piece in run([task for found in files for task in _slices(found, config)]):
+    for found, piece in run([task for file in files for task in _slices(file, config)]):
         whole = harvests.setdefault(found, piece)
         if whole is not piece:
             whole.parts += piece.parts

@@ -34,7 +34,7 @@ def survey(config: Config) -> Survey:
     files = []
     for found, harvest in harvests.items():
         if not harvest.error:
-            file = describe_file(found, harvest) | {"site": harvest.site, "facts": []}
+            file: dict[str, Any] = describe_file(found, harvest) | {"site": harvest.site, "facts": []}
             if harvest.parts:
                 file["facts"] += _facts(harvest.parts)
                 file["defects"] += _record_defects(harvest.parts)

@@ -175,4 +175,4 @@ def significant_form(
     if model not in by_period:
         raise ParameterError(f"model must be pierson_moskowitz, darbyshire or one of {', '.join(by_period)}")
     function, t13_per_tp = by_period[model]
-    return function(freq, hs=h13, tp=np.divide(t13, t13_per_tp), **shape)  # type: ignore[operator]
+    return function(freq, hs=h13, tp=np.divide(t13, t13_per_tp), **shape)

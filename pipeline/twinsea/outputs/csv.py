@@ -21,7 +21,7 @@ _BLOCK_ROWS = 2000
 
 def write_csv(path: Path, table: Columns | pd.DataFrame, *, simulated: bool) -> None:
     """Formats a block of rows in one call: pandas' writer took five times as long."""
-    columns = {str(name): np.asarray(table[name]) for name in table}
+    columns = {str(name): np.asarray(values) for name, values in table.items()}
     size = len(next(iter(columns.values())))
     if simulated:
         columns["origin"] = np.full(size, "simulated", object)

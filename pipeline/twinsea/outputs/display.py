@@ -21,6 +21,25 @@ _MONTHLY = {
     "gamma2": ("γ2", ".2f"),
 }
 _NOT_BRIEF = ("hm0", "di_refined")
+_MODEL_TITLES = {
+    "double_jonswap": "Double JONSWAP",
+    "site_formula": "Site formula",
+    "jonswap": "JONSWAP",
+    "fully_developed": "Fully developed PM",
+    "shifted_pierson_moskowitz": "Shifted PM",
+    "wen_design_code": "Wen, design code",
+}
+HMAX_TITLES = {
+    "longuet_higgins": "Longuet-Higgins",
+    "forristall": "Forristall",
+    "ochi": "Ochi",
+    "qp": "Qp, published",
+    "qp_site": "Qp, refitted",
+}
+
+
+def model_title(name: str) -> str:
+    return _MODEL_TITLES.get(name) or name.title().replace("_", "-", 1).replace("_", " ")
 
 
 def formatted(table: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> list[list[str]]:
@@ -36,4 +55,13 @@ def formatted(table: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> li
 def monthly_rows(table: pd.DataFrame, *, brief: bool = False) -> list[list[str]]:
     return formatted(
         table, {name: column for name, column in _MONTHLY.items() if not (brief and name in _NOT_BRIEF)}
+    )
+
+
+def comparison_rows(table: pd.DataFrame) -> list[list[str]]:
+    models = (name for name in table.columns if name != "month" and not name.endswith("count"))
+    columns = {name: (model_title(name).replace("Ochi-Hubble", "OH"), ".1f") for name in models}
+    return formatted(
+        table,
+        {"month": ("month", ""), "count": ("records", "d"), **columns, "wen_count": ("in Wen's range", "d")},
     )

@@ -1,7 +1,6 @@
 """summary.json: what a run read, with which settings, and what became of the records."""
 
 import json
-from collections.abc import Iterable
 from enum import IntEnum
 from pathlib import Path
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from twinsea.config import Config
+from twinsea.config import Config, as_config
 from twinsea.core.clock import iso
 from twinsea.core.errors import InputError
 from twinsea.core.provenance import FORMAT_VERSION, SIMULATED_NOTICE, check_format_version
@@ -93,16 +92,18 @@ def write_json(path: Path, content: dict[str, Any]) -> None:
     path.write_bytes(text.encode(errors="backslashreplace") + b"\n")
 
 
-def read_summary(
-    path: Path, keys: Iterable[str] = ("configuration", "counts", "studies", "inputs")
-) -> dict[str, Any]:
+def read_summary(path: Path) -> dict[str, Any]:
     try:
         summary: dict[str, Any] = json.loads(path.read_bytes())
         check_format_version(summary["format_version"], str(path))
-        if absent := [key for key in keys if key not in summary]:
+        if absent := [key for key in ("configuration", "counts", "studies", "inputs") if key not in summary]:
             raise ValueError(f"it has no {absent[0]}")
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(
             f"{path}: not the summary of a finished run ({getattr(error, 'strerror', error)})"
         ) from None
     return summary
+
+
+def stored_config(summary: dict[str, Any]) -> Config:
+    return as_config(summary["configuration"])

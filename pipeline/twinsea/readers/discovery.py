@@ -10,7 +10,7 @@ from pathlib import Path
 
 from twinsea.config.settings import Input
 from twinsea.core.errors import ConfigError, InputError
-from twinsea.core.results_folder import RECORDS, STATE_FOLDER, owned_names
+from twinsea.core.results_folder import DESIGN_FOLDER, PLOT_FOLDER, RECORDS, STATE_FOLDER, owned_names
 from twinsea.readers.formats import AWAC_SIDE_FILES, Companion, Format, identify
 from twinsea.readers.source import Head, Source
 
@@ -117,7 +117,8 @@ def _walk(folder: Path, inventory: Inventory) -> Iterator[Path]:
                 inventory.passed_over[here] = "a folder of results"
             continue
         seen.add(here.resolve())
-        folders[:] = [name for name in folders if not name.startswith(".") and name != "__MACOSX"]
+        unwanted = ("__MACOSX", DESIGN_FOLDER, PLOT_FOLDER) if STATE_FOLDER in folders else ("__MACOSX",)
+        folders[:] = [name for name in folders if not name.startswith(".") and name not in unwanted]
         yield from (here / name for name in names if not name.startswith("."))
 
 

@@ -84,7 +84,27 @@ FORMATS: tuple[Format | Companion, ...] = (
 )
 BY_NAME = {form.name: form for form in FORMATS if isinstance(form, Format)}
 # What Nortek's software writes beside its wave files: currents, sensors, directions and logs.
-AWAC_SIDE_FILES = frozenset(["a1", "a2", "a3", "v1", "v2", "v3", "sen", "ssl", "dat", "dep", "log", "wdr", "wds", "wcf", "wbp", "whr", "hdr"])
+AWAC_SIDE_FILES = frozenset(
+    [
+        "a1",
+        "a2",
+        "a3",
+        "v1",
+        "v2",
+        "v3",
+        "sen",
+        "ssl",
+        "dat",
+        "dep",
+        "log",
+        "wdr",
+        "wds",
+        "wcf",
+        "wbp",
+        "whr",
+        "hdr",
+    ]
+)
 
 
 def identify(head: Head) -> Format | Companion | None:

@@ -88,7 +88,7 @@ def _whole_block(lines: list[str], width: int) -> Rows | None:
 
 def _damaged_block(lines: list[str], width: int) -> Rows:
     words = pd.Series(lines, dtype=object).str.split()
-    counts = words.str.len().to_numpy()
+    counts = words.map(len).to_numpy()
     values = np.full((len(lines), width), np.nan)
     cells = pd.to_numeric(words[counts == width].explode(), errors="coerce")
     values[counts == width] = cells.to_numpy(float).reshape(-1, width)

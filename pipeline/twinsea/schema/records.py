@@ -141,7 +141,8 @@ LARGEST_WAVE = {
     "hmax_qp": Variable("Hmax by the published Qp formula", "m"),
     "hmax_qp_site": Variable("Hmax by the site's Qp formula, fitted without this record", "m"),
     "hmax_status": coded(
-        "whether width_qp is within 0.2-0.7; 2 with no spectrum or duration", codes.RangeStatus
+        "whether width_qp is within 0.2-0.7 and hs_band 95 % of hm0; 2 with no spectrum or duration",
+        codes.RangeStatus,
     ),
 }
 

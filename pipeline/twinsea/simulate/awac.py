@@ -21,7 +21,7 @@ _BURSTS_AT_ONCE = 124
 
 
 def schedule(start: np.datetime64, days: float) -> Array:
-    return start + np.arange(0, days * 86400, INTERVAL).astype("timedelta64[s]")
+    return np.asarray(start + np.arange(0, days * 86400, INTERVAL).astype("timedelta64[s]"))
 
 
 def write_month(stem: Path, time: Array, states: Columns, faults: Array, rng: np.random.Generator) -> None:

@@ -61,8 +61,12 @@ def simulate(folder: Path, config: Config) -> None:
 def _write(folder: Path, config: Config) -> None:
     settings, offset = config.simulation, clock.offset(config.station.utc_offset)
     instrument, climate, first_day, days = _KINDS[settings.kind]
-    start = clock.instant(settings.start, config.station.utc_offset) + offset if settings.start else first_day
-    time = instrument.schedule(np.datetime64(start, "s"), settings.days or days)
+    start = (
+        clock.instant(settings.start, config.station.utc_offset) + offset
+        if settings.start
+        else np.datetime64(first_day)
+    )
+    time = instrument.schedule(start.astype("datetime64[s]"), settings.days or days)
     if instrument is awac and not (_AWAC_YEARS[0] <= time[0] and time[-1] < _AWAC_YEARS[1]):
         raise ConfigError("simulation.start and simulation.days: an AWAC's clock runs from 1990 to 2089")
     states, faults = sea_states(time, climate, settings.seed), choose_faults(len(time), settings.seed)

@@ -57,10 +57,12 @@ def model_comparison(
 
     def counts(values: Array) -> Array:
         by_month = np.bincount(month[np.isfinite(values)], minlength=months.size)
-        return np.r_[by_month, by_month.sum()]
+        return np.append(by_month, by_month.sum())
 
     def means(values: Array) -> Array:
-        return np.r_[group_means(values, month, months.size), group_means(values, np.zeros_like(month), 1)]
+        return np.append(
+            group_means(values, month, months.size), group_means(values, np.zeros_like(month), 1)
+        )
 
     table = {"month": [*months.astype(str), "all"]} | {
         n: means(scores[n]) if n in scores else np.nan for n in names

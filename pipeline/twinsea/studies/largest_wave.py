@@ -18,6 +18,7 @@ from twinsea.studies.regression import MIN_RECORDS, TooLittleDataError, regress
 
 FORMULAS = ("longuet_higgins", "forristall", "ochi", "qp", "qp_site")
 _BAND = (0.04, 0.5)
+_IN_BAND = 0.95  # Share of Hm0. In a shorter sea Hmax comes from waves that Hs over the band leaves out.
 _MIN_WAVES = 10
 _BLOCKS = 10
 _WIDTH_EDGES = np.linspace(*QP_WIDTH_RANGE, 16)
@@ -52,7 +53,7 @@ def fit_qp_formula(records: xr.Dataset) -> QpFormula:
 
 def fit_and_judge(records: xr.Dataset) -> tuple[QpFormula, Array]:
     """The formula, and each measured record's Hmax by the formula of the other nine tenths."""
-    given = _measured(records)
+    given = measured_columns(records)
     used = np.isfinite(given["hmax"] * given["width_qp"] * given["wave_count"])
     if used.sum() < MIN_RECORDS:
         raise TooLittleDataError(
@@ -75,7 +76,7 @@ def fit_and_judge(records: xr.Dataset) -> tuple[QpFormula, Array]:
 
 def largest_wave_table(records: xr.Dataset) -> pd.DataFrame:
     """Measured Hmax/Hs, and each formula's ratio, bias and scatter: by width, wave count and height, and in all."""
-    given = _measured(records)
+    given = measured_columns(records)
     given = {name: values[np.isfinite(given["hmax"])] for name, values in given.items()}
 
     def steps(values: Array, step: float) -> Array:
@@ -95,15 +96,17 @@ def largest_wave_table(records: xr.Dataset) -> pd.DataFrame:
     return table if given["hmax"].size else table[:0]
 
 
-def _measured(records: xr.Dataset) -> Columns:
-    """The columns of the study, with `hmax` only where the record is usable."""
+def measured_columns(records: xr.Dataset) -> Columns:
+    """The columns of the study, with `hmax` only where the record is usable and its waves lie in the band."""
     records = records if "hs_band" in records else largest_wave(records)
     absent = np.full(records.sizes["time"], np.nan)
     given = {
         name: records[name].values if name in records else absent
         for name in ("hmax", "wave_count", *LARGEST_WAVE)
     }
-    return given | {"hmax": np.where(given["hs_band"] > 0, given["hmax"], np.nan)}
+    return given | {
+        "hmax": np.where(given["hs_band"] >= _IN_BAND * records["hm0"].values, given["hmax"], np.nan)
+    }
 
 
 def _binned(given: Columns, by: str, values: Array, edges: Array) -> pd.DataFrame:
@@ -141,6 +144,7 @@ def _predict(density: Array, bands: Bands, given: Columns) -> Columns:
         1 / widths["qp"],
     )
     by_qp = models.hmax_qp(**sea, qp=widths["qp"], extrapolate=True)
+    in_range = (width >= QP_WIDTH_RANGE[0]) & (width <= QP_WIDTH_RANGE[1]) & (hs >= _IN_BAND * given["hm0"])
     return {
         "hs_band": hs,
         "width_qp": width,
@@ -148,7 +152,5 @@ def _predict(density: Array, bands: Bands, given: Columns) -> Columns:
         "hmax_forristall": models.hmax_forristall(**sea),
         "hmax_ochi": models.hmax_ochi(**sea, epsilon=epsilon),
         "hmax_qp": by_qp,
-        "hmax_status": range_status(
-            np.isfinite(by_qp), (width >= QP_WIDTH_RANGE[0]) & (width <= QP_WIDTH_RANGE[1])
-        ),
+        "hmax_status": range_status(np.isfinite(by_qp), in_range),
     }

@@ -4,7 +4,7 @@ import json
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -77,19 +77,23 @@ class SiteFormula:
         """The site's spectrum in m²/Hz. Like the fit that it follows, it does not return Hm0 exactly."""
         return double_jonswap(freq, hs1=hs1, hs2=hs2, fp1=fp1, fp2=fp2, **self.shape(width))
 
-    @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> Self:
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> "SiteFormula":
         """Read the site_formula.json of a run."""
         try:
             content = json.loads(Path(path).read_bytes())
             check_format_version(content["format_version"], str(path))
             if content["formula"] is None:
                 raise TooLittleDataError(f"{path} holds no formula: {content['note']}")
-            return TypeAdapter(cls).validate_python(content["formula"])
+            return formula_from(content["formula"])
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}") from None
         except (ValueError, KeyError, TypeError) as error:
             raise InputError(f"{path}: not a site formula of twinsea, or damaged ({error})") from None
+
+
+def formula_from(stored: dict[str, Any]) -> SiteFormula:
+    return TypeAdapter(SiteFormula).validate_python(stored)
 
 
 def fit_site_formula(records: xr.Dataset, config: ConfigLike = None) -> SiteFormula:

@@ -86,7 +86,7 @@ def find_layout(text: str) -> Layout:
     fitting = [index for index in fitting if not _is_units(above[index]) or len(fitting) == 1]
     named = [index for index in fitting if any(map(vocabulary.is_known, above[index]))]
     plain = [index for index in fitting if not any(kind_of(cell) == "time" for cell in above[index])]
-    header = (named or plain or [None])[-1]
+    header = max(named or plain, default=None)
     if header is None:
         names, title, skipped = [], lines[:first], numbered[first][0]
     else:

@@ -6,10 +6,72 @@ import unicodedata
 from twinsea.core.errors import InputError
 
 TIME = frozenset(
-    ["time", "t", "date", "datetime", "timestamp", "stamp", "datetimes", "times", "utc", "gmt", "epoch", "epochtime", "unixtime", "seconds", "second", "sec", "secs", "elapsed", "elapsedtime", "sampletime", "时间", "時間", "时刻", "時刻", "日期", "日期时间", "日期時間", "观测时间", "觀測時間", "采样时间", "秒"]
+    [
+        "time",
+        "t",
+        "date",
+        "datetime",
+        "timestamp",
+        "stamp",
+        "datetimes",
+        "times",
+        "utc",
+        "gmt",
+        "epoch",
+        "epochtime",
+        "unixtime",
+        "seconds",
+        "second",
+        "sec",
+        "secs",
+        "elapsed",
+        "elapsedtime",
+        "sampletime",
+        "时间",
+        "時間",
+        "时刻",
+        "時刻",
+        "日期",
+        "日期时间",
+        "日期時間",
+        "观测时间",
+        "觀測時間",
+        "采样时间",
+        "秒",
+    ]
 )
 ELEVATION = frozenset(
-    ["elevation", "elev", "eta", "η", "zeta", "surface", "surfaceelevation", "seasurfaceelevation", "waveelevation", "freesurface", "freesurfaceelevation", "watersurface", "watersurfaceelevation", "waterlevel", "sealevel", "wl", "level", "z", "displacement", "verticaldisplacement", "波面", "波面高程", "波面高度", "波面位移", "波面升高", "水面", "水面高程", "水位", "高程"]
+    [
+        "elevation",
+        "elev",
+        "eta",
+        "η",
+        "zeta",
+        "surface",
+        "surfaceelevation",
+        "seasurfaceelevation",
+        "waveelevation",
+        "freesurface",
+        "freesurfaceelevation",
+        "watersurface",
+        "watersurfaceelevation",
+        "waterlevel",
+        "sealevel",
+        "wl",
+        "level",
+        "z",
+        "displacement",
+        "verticaldisplacement",
+        "波面",
+        "波面高程",
+        "波面高度",
+        "波面位移",
+        "波面升高",
+        "水面",
+        "水面高程",
+        "水位",
+        "高程",
+    ]
 )
 HEAVE = frozenset(["heave", "shipheave", "升沉", "垂荡", "垂盪", "起伏"])
 PRESSURE = frozenset(["pressure", "hullpressure", "pressurehead", "压力", "壓力"])

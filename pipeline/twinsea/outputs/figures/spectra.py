@@ -1,0 +1,177 @@
+"""Figures of single spectra: a record with its fits and rivals, its DI surface, and the models alone."""
+
+from collections.abc import Iterator
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from twinsea.config import Config
+from twinsea.core.arrays import Array
+from twinsea.core.bands import Bands
+from twinsea.core.clock import iso
+from twinsea.core.errors import TwinseaError
+from twinsea.models import double_jonswap
+from twinsea.models.dimensionless import log_jonswap
+from twinsea.outputs.catalogue import Catalogue
+from twinsea.outputs.display import model_title
+from twinsea.outputs.figures import style
+from twinsea.schema.codes import FitStatus, QcFlag, describe_tests
+from twinsea.stages.fit import di_surface
+from twinsea.stages.mapping import own_spectrum
+from twinsea.studies import comparison
+from twinsea.studies.site_formula import formula_from
+
+_RIVAL_LOOKS = ((style.GREEN, "-."), (style.PINK, ":"), (style.ORANGE, "--"))
+_Curve = tuple[str, float, Array, tuple[str, str]]
+
+
+def record_spectrum(record: xr.Dataset, summary: dict[str, Any]) -> Figure:
+    density, bands = own_spectrum(record)
+    tests = describe_tests(int(record["qc_tests"])).replace(" ", ", ")
+    if np.isnan(density).any():
+        raise TwinseaError(
+            f"the record at {iso(record['time'].values)} has no spectrum" + f" ({tests})" * bool(tests)
+        )
+    figure, axes = style.new_axes(style.FREQUENCY_LABEL, style.DENSITY_LABEL, top=1.0)
+    energy = np.cumsum(density * bands.width)
+    end = min(
+        bands.freq[-1],
+        np.nanmax([1.1 * bands.freq[np.searchsorted(energy, 0.97 * energy[-1])], 1.4 * float(record["fp2"])]),
+    )
+    freq = np.linspace(bands.freq[0], end, 400)
+    axes.fill_between(bands.freq, density, color="#e8e8e8", lw=0)
+    axes.plot(bands.freq, density, ".-", color="black", lw=0.9, ms=3.5, label="Measured", zorder=3)
+
+    curves: Iterator[_Curve] = iter(())
+    if record["fit_status"] == FitStatus.FITTED:
+        curves = _two_peak_curves(record, density, bands, freq, summary)
+    elif record["qc_flag"] != QcFlag.FAIL:
+        curves = _one_peak_curves(record, density, bands, freq)
+    for name, di, curve, (colour, dashes) in curves:
+        axes.plot(freq, curve, dashes, color=colour, lw=1.5, label=f"{name}, DI {di:.0f}")
+    axes.set(xlim=(0, end), ylim=(0, min(axes.get_ylim()[1], 1.8 * density.max())))
+    style.legend_above(axes, 2)
+    chance = f", p = {float(record['bimodal_p']):.3f}" * bool(np.isfinite(record["bimodal_p"]))
+    _heading(figure, record, chance + f"\nRejected: {tests}" * bool(record["qc_flag"] == QcFlag.FAIL))
+    return figure
+
+
+def deviation_surface(record: xr.Dataset, config: Config) -> Figure:
+    surface = di_surface(record, config)
+    figure, axes = style.new_axes("γ1, of the swell", "γ2, of the wind sea", top=0.65, right=0.95)
+    gammas, values = surface["gamma1"].values, surface.values.T
+    if np.isnan(values).all() or gammas.size < 2:
+        raise TwinseaError("this record has no surface of valid γ pairs")
+    contours = axes.contourf(gammas, gammas, values, levels=12, cmap="cividis_r")
+    style.add_colour_bar(axes, contours, "DI (%)")
+    row, column = np.unravel_index(np.nanargmin(values), values.shape)
+    label = f"Least DI, {values[row, column]:.1f}, at γ1 = {gammas[column]:g}, γ2 = {gammas[row]:g}"
+    axes.plot(
+        gammas[column],
+        gammas[row],
+        "*",
+        color=style.RED,
+        mec="black",
+        ms=13,
+        clip_on=False,
+        zorder=3,
+        label=label,
+    )
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1.03), borderaxespad=0, borderpad=0)
+    _heading(figure, record, "")
+    return figure
+
+
+def model_catalogue(found: Catalogue, hs: float, tp: float) -> Figure:
+    figure = Figure((11, 4.4), layout="constrained")
+    one, two = figure.subplots(1, 2, sharex=True, sharey=True)
+    colours = cycle([style.BLUE, style.ORANGE, style.GREEN, style.RED, style.PINK, style.SKY, "black"])
+    dashes = cycle(["-", "--", "-.", ":"])
+    for name, density in found.spectra.items():
+        axes: Axes = two if name.startswith(("ochi", "torsethaugen", "double")) else one
+        if name.startswith("ochi") and name != "ochi_hubble_1":
+            axes.plot(
+                found.freq,
+                density,
+                color="#c4c4c4",
+                lw=0.8,
+                zorder=1,
+                label="Ochi-Hubble 2 to 11" * name.endswith("_2"),
+            )
+        else:
+            axes.plot(found.freq, density, next(dashes), color=next(colours), label=model_title(name))
+    highest_peak = max(found.freq[density.argmax()] for density in found.spectra.values())
+    for axes, kind in ((one, "One peak"), (two, "Two peaks")):
+        axes.set(
+            title=f"{kind}: Hs {hs:g} m, Tp {tp:g} s",
+            xlabel=style.FREQUENCY_LABEL,
+            xlim=(0, max(3.2 / tp, 1.6 * highest_peak)),
+        )
+        axes.legend(loc="upper right")
+    one.set(ylabel=style.DENSITY_LABEL, ylim=(0, None))
+    return figure
+
+
+def _heading(figure: Figure, record: xr.Dataset, more: str) -> None:
+    time = str(iso(record["time"].values))[:16].replace("T", " ")
+    figure.text(
+        0.75 / figure.get_figwidth(), 0.975, f"{time} UTC, Hm0 {float(record['hm0']):.2f} m{more}", va="top"
+    )
+
+
+def _two_peak_curves(
+    record: xr.Dataset, density: Array, bands: Bands, freq: Array, summary: dict[str, Any]
+) -> Iterator[_Curve]:
+    def scored(name: str, curve: Any, look: tuple[str, str]) -> _Curve:
+        return name, float(bands.deviation_index(density, curve(bands.freq))), curve(freq), look
+
+    sea = {name: float(record[name]) for name in ("hs1", "hs2", "fp1", "fp2")}
+    shape = {name: float(record[name]) for name in ("gamma1", "gamma2", "alpha1", "alpha2")}
+    yield scored("Grid fit", lambda f: double_jonswap(f, **sea, **shape), (style.BLUE, "-"))
+    if "hs1_refined" in record:
+        yield scored("Refined fit", lambda f: _refined(record, bands, f), (style.RED, "-"))
+    stored = summary["studies"].get("site_formula", {}).get("formula")
+    if stored and (width := float(record[stored["width"]])) > 0:
+        yield scored(
+            "Site formula", lambda f: formula_from(stored).spectrum(f, **sea, width=width), _RIVAL_LOOKS[2]
+        )
+    tp = comparison.main_peak_period(
+        density[None], bands, {name: np.array([sea[name]]) for name in ("fp1", "fp2")}
+    )
+    on_bands, smooth = (
+        dict(comparison.two_peak_rivals(f, record["hm0"].values, tp)) for f in (bands.freq, freq)
+    )
+    scores = {name: float(bands.deviation_index(density, curve)) for name, curve in on_bands.items()}
+    best_member = min((name for name in scores if name != "torsethaugen"), key=scores.__getitem__)
+    for name, look in zip(("torsethaugen", best_member), _RIVAL_LOOKS, strict=False):
+        yield model_title(name), scores[name], smooth[name], look
+
+
+def _one_peak_curves(record: xr.Dataset, density: Array, bands: Bands, freq: Array) -> Iterator[_Curve]:
+    sea = [record[name].values.reshape(1, 1) for name in ("hm0", "tp", "dpt")]
+    on_bands, smooth = (dict(comparison.one_peak_rivals(f, *sea)) for f in (bands.freq, freq))
+    scores = {
+        name: float(bands.deviation_index(density, curve[0]))
+        for name, curve in on_bands.items()
+        if np.isfinite(curve).all()
+    }
+    for name, look in zip(
+        sorted(scores, key=scores.__getitem__), ((style.BLUE, "-"), *_RIVAL_LOOKS), strict=False
+    ):
+        yield model_title(name), scores[name], smooth[name][0], look
+
+
+def _refined(record: xr.Dataset, bands: Bands, freq: Array) -> Array:
+    """The refined curve between the bands that it was fitted on."""
+    curve = np.zeros(freq.size)
+    for system in (1, 2):
+        hs, fp, gamma, tail = (
+            float(record[f"{name}{system}_refined"]) for name in ("hs", "fp", "gamma", "tail")
+        )
+        area = bands.moment(np.exp(log_jonswap(bands.freq / fp, gamma, tail)))
+        curve += hs**2 / 16 * np.exp(log_jonswap(freq / fp, gamma, tail)) / area
+    return curve

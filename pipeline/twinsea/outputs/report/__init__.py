@@ -1,0 +1,1 @@
+"""report.html: the answer in a few sentences, then the figures and tables behind it."""

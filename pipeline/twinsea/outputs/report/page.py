@@ -1,0 +1,91 @@
+"""Draw the figures, and fill in the page."""
+
+import base64
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+import xarray as xr
+
+from twinsea.outputs.display import HMAX_TITLES, comparison_rows, monthly_rows
+from twinsea.outputs.figures import style
+from twinsea.outputs.report import exhibits
+from twinsea.outputs.report.answer import answer
+from twinsea.outputs.summary import stored_config
+from twinsea.outputs.tables import monthly_table
+from twinsea.studies.findings import study_tables
+from twinsea.studies.site_formula import formula_from
+
+REPORT, FIGURES = "report.html", "figures"
+_MOST_FILES = 200  # Listed on the page; summary.json has them all.
+
+
+def write_report(folder: Path, records: xr.Dataset, summary: dict[str, Any]) -> None:
+    config = stored_config(summary)
+    months = monthly_table(records, config)
+    tables = study_tables(records, config) if summary["studies"] else {}
+    site = summary["studies"].get("site_formula", {"formula": None, "note": exhibits.NO_STUDIES})
+    formula = formula_from(site["formula"]) if site["formula"] else None
+    shown = (
+        exhibits.period_exhibits(records, months[:-1])
+        | exhibits.record_exhibits(records, summary, config)
+        | exhibits.study_exhibits(records, tables, formula, config)
+    )
+    template = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    ).get_template("template.html")
+    page = template.render(
+        summary=summary,
+        answer=answer(months[-1:].to_dict("records")[0], tables, summary),
+        formula=formula,
+        formula_note=site["note"],
+        exhibits=shown,
+        pictures=_draw(shown, folder / FIGURES, summary["simulated"]),
+        monthly=monthly_rows(months),
+        incomplete=months["month"][:-1][months["complete"][:-1] == 0].tolist(),
+        comparisons={
+            name: comparison_rows(table) for name, table in tables.items() if name.startswith("model")
+        },
+        largest_wave=_largest_wave_rows(tables["hmax"]) if tables else [],
+        files=sorted(summary["inputs"], key=lambda file: not file["defects"])[:_MOST_FILES],
+        left_out=summary["left_out"][:_MOST_FILES],
+        base_name=lambda path: Path(path).name,
+    )
+    (folder / REPORT).write_text(page, encoding="utf-8", errors="replace")
+
+
+def _draw(shown: dict[str, exhibits.Exhibit], folder: Path, simulated: bool) -> dict[str, str]:
+    """Save each figure as PNG and PDF, and return the PNGs for the page."""
+    folder.mkdir()
+    pictures = {}
+    with style.applied():
+        for name, exhibit in shown.items():
+            if not exhibit.absent:
+                style.save(
+                    exhibit.draw(), folder / f"{name}.png", folder / f"{name}.pdf", simulated=simulated
+                )
+                pictures[name] = base64.b64encode((folder / f"{name}.png").read_bytes()).decode()
+    return pictures
+
+
+def _largest_wave_rows(table: pd.DataFrame) -> list[list[str]]:
+    rows = [
+        [
+            title,
+            f"{whole[f'{name}_ratio']:.3f}",
+            f"{whole[f'{name}_bias']:+.2f}",
+            f"{whole[f'{name}_scatter']:.2f}",
+        ]
+        for whole in table[table["by"] == "all"].to_dict("records")
+        for name, title in HMAX_TITLES.items()
+        if pd.notna(whole[f"{name}_scatter"])
+    ]
+    if not rows:
+        return []
+    measured = ["Measured", f"{table['measured_ratio'].iloc[-1]:.3f}", "", ""]
+    return [["", "mean Hmax/Hs", "bias (m)", "scatter (m)"], *rows, measured]
