@@ -30,7 +30,6 @@ def inspect(
     for verdict, reasons in (("passed over", found.passed_over), ("left out", found.left_out)):
         for path, why in reasons.items():
             say(f"{path}\n  {verdict}: {why}")
-    say(
-        f"Files: {len(found.files)} readable, {len(found.left_out)} left out, {len(found.passed_over)} passed over."
-    )
+    read, lost, passed = map(len, (found.files, found.left_out, found.passed_over))
+    say(f"Files: {read} readable, {lost} left out, {passed} passed over.")
     raise typer.Exit(TwinseaError.exit_status if not found.files else FILE_LEFT_OUT * bool(found.left_out))

@@ -85,7 +85,8 @@ def _show(results: Results, config: Config) -> None:
         say(SIMULATED_NOTICE)
     counts = summary["counts"]
     say(
-        f"{summary['station']}: {counts['usable']} usable records of {counts['records']}, {summary['first']} to {summary['last']}\n"
+        f"{summary['station']}: {counts['usable']} usable records of {counts['records']},"
+        f" {summary['first']} to {summary['last']}\n"
     )
     say_table(monthly_rows(monthly_table(results.records, config, results.monthly), brief=True))
     say(

@@ -13,7 +13,7 @@ class Station(Section):
     """Where the records were taken."""
 
     name: str | None = None
-    """Name in every output. By default the one that the files give, or else the first file's name."""
+    """Name in every output. By default the one that the files give, or else the file's or folder's name."""
     utc_offset: Hours = 0
     """Hours ahead of UTC (`8` or `+08:00`): the clock of files that state none, and of the months."""
     latitude: float | None = Field(default=None, ge=-90, le=90)

@@ -110,7 +110,7 @@ class OutputFolder:
                 self._point(self.path / name, _through_current(name))
 
     def _replace_one_by_one(self, names: list[str]) -> None:
-        """Without links the set cannot turn at once, so the summary, which vouches for it, goes first and comes last."""
+        """Without links the summary, which vouches for the set, is the first to go and the last to come."""
         if SUMMARY in names:
             (self.path / SUMMARY).unlink(missing_ok=True)
         for name in names:

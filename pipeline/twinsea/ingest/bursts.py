@@ -8,7 +8,7 @@ from twinsea.models.linear_theory import METRES_PER_DBAR, pressure_response
 from twinsea.readers.reading import Bursts, Records
 from twinsea.schema.codes import Basis, DofSource, QcTest, WaveStatus, bit
 from twinsea.stages.samples import CleanSamples, clean_samples, correct_response
-from twinsea.stages.spectra import Estimate, bulk_parameters, welch
+from twinsea.stages.spectra import MIN_BANDS, Estimate, bulk_parameters, welch
 from twinsea.stages.wave_statistics import wave_statistics
 
 _CUT_SHORT = 0.9  # Share of the planned length.
@@ -69,7 +69,7 @@ def _use_pressure(records: Records, bursts: Bursts, rows: Array, config: Config)
         "dpt": depth,
     }
 
-    usable = np.isfinite(estimate.dof) & felt[:, 0]
+    usable = np.isfinite(estimate.dof) & felt[:, MIN_BANDS - 1]
     # Where pressure was only a second choice and fails too, the surface's reason stands.
     told = usable | (config.input.surface == "pressure")
     for name, values in columns.items():

@@ -39,7 +39,7 @@ def read(
 ) -> xr.Dataset:
     """Read files, folders or patterns into a Dataset of spectra (`efth`) and record statistics.
 
-    Defects, and files that are left out, are logged as warnings. With no records at all it raises `InputError`.
+    Defects, and files that are left out, are logged as warnings. No records at all raise `InputError`.
     """
     listed = [paths] if isinstance(paths, str | os.PathLike) else paths
     config = as_config(config).updated("input", paths=[os.fspath(path) for path in listed])

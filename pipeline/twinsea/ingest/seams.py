@@ -10,7 +10,7 @@ from twinsea.readers.series import BURST_ALLOWANCE, BURST_GAP
 
 
 def seam_tasks(harvests: Mapping[Found, Harvest], record_seconds: float) -> list[ReadTask]:
-    """Tasks that read those files again with their neighbours. Each record goes to the first that holds its start."""
+    """Tasks that reread those files with their neighbours. A record goes to the first with its start."""
     spans = {found: harvest.span for found, harvest in harvests.items() if harvest.span}
     length, tasks = 1000 * record_seconds, []
     for format_name in sorted({found.format_name for found in spans}):

@@ -1,8 +1,10 @@
 """Settle the station's name, place and clock from the configuration and the files."""
 
 import logging
+import os
 from collections.abc import Mapping
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 from twinsea.config import Config
@@ -24,7 +26,7 @@ def settle_site(harvests: Mapping[Found, Harvest], config: Config) -> dict[str, 
         if harvest.parts
     }
     files = sorted(spans, key=lambda found: spans[found])
-    site: dict[str, Any] = {"utc_offset": 0.0, "station": files[0].source.path.name.partition(".")[0]}
+    site: dict[str, Any] = {"utc_offset": 0.0, "station": _default_name(harvests)}
     for found in reversed(files):
         site |= harvests[found].site
 
@@ -49,3 +51,10 @@ def settle_site(harvests: Mapping[Found, Harvest], config: Config) -> dict[str, 
 
     given = config.station.model_dump(exclude_unset=True, exclude_none=True)
     return site | {"station" if name == "name" else name: value for name, value in given.items()}
+
+
+def _default_name(harvests: Mapping[Found, Harvest]) -> str:
+    if all(part.columns["simulated"].all() for harvest in harvests.values() for part in harvest.parts):
+        return "simulated site"
+    paths = [found.source.path for found in harvests]
+    return paths[0].name.partition(".")[0] if len(paths) == 1 else Path(os.path.commonpath(paths)).name

@@ -86,7 +86,7 @@ def reference_moments(
     about: Literal["peak", "median"] = "peak",
     bandwidth: Values = None,
 ) -> dict[str, Values]:
-    """Chien's moments `m0` to `m4` about the `reference` frequency, `nu`, `epsilon`, and `ratio1` to `ratio4`."""
+    """Chien's `m0` to `m4` about the `reference` frequency, `nu`, `epsilon`, and `ratio1` to `ratio4`."""
     if about not in {"peak", "median"}:
         raise ParameterError(f"about must be 'peak' or 'median', but is {about!r}")
 

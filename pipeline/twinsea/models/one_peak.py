@@ -128,7 +128,7 @@ def wen(freq: Values, *, hs: Values, tp: Values, depth: Values = None) -> Values
 
 @broadcasts
 def wen_design_code(freq: Values, *, h13: Values, t13: Values, depth: Values = None) -> Values:
-    """Wen's spectrum with the rounded constants of the design code JTS 145, which leave a step at 1.05/t13."""
+    """Wen's spectrum with the design code JTS 145's rounded constants, which leave a step at 1.05/t13."""
     require_at_least(0, freq=freq)
     peakedness, ratio = _wen_parameters(h13, t13, depth)
     forms.require_wen_range(peakedness, ratio)

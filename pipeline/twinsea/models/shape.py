@@ -74,7 +74,7 @@ def sb_band(density: Array, bands: Bands, share: float) -> Columns:
 
 @dataclass(frozen=True)
 class SbRegression:
-    """An estimate of γ or m as `factor` · V^`exponent`, fitted to exact spectra with V from `v_min` to `v_max`."""
+    """γ or m as `factor` · V^`exponent`, fitted to exact spectra with V from `v_min` to `v_max`."""
 
     factor: float
     exponent: float

@@ -33,7 +33,7 @@ class Catalogue:
 def catalogue(
     hs: float, tp: float, gamma: float, depth: float | None, second: tuple[float, float] | None
 ) -> Catalogue:
-    """With `second`, the height and peak period of another system within `hs`, the double JONSWAP joins in."""
+    """`second`, the height and peak period of another system within `hs`, adds a double JONSWAP."""
     require("hs", hs, 0.01 <= hs < 50, "from 0.01 to under 50 m")
     require("tp", tp, 0.5 <= tp <= 100, "from 0.5 to 100 s")
     require("gamma", gamma, 1 <= gamma <= 100, "from 1 to 100")

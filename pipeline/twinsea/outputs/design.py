@@ -137,7 +137,8 @@ def export(sea: DesignSea, realisation: Realisation, folder: Path, name: str) ->
         )
         header = [
             *[SIMULATED_NOTICE] * sea.simulated,
-            f"Two-peak sea of Hm0 {sea.hm0:.3f} m, seed {realisation.seed}, for WaveMod 7 and WaveTMax {duration:.10g} s",
+            f"Two-peak sea of Hm0 {sea.hm0:.3f} m, seed {realisation.seed}",
+            f"For WaveMod 7 and WaveTMax {duration:.10g} s",
             "frequency (rad/s), crest-to-trough height (m), heading (deg), phase (deg)",
         ]
         columns = np.c_[

@@ -8,7 +8,7 @@ import pandas as pd
 _MONTHLY = {
     "month": ("month", ""),
     "count": ("usable", "d"),
-    "coverage": ("coverage", ".0%"),
+    "coverage": ("coverage", ".1%"),
     "hm0": ("Hm0 (m)", ".2f"),
     "bimodal_count": ("two-peaked", "d"),
     "bimodal_share": ("by rule", ".1%"),

@@ -20,7 +20,7 @@ def occurrence_table(
 ) -> pd.DataFrame:
     """A row for each class that occurs, in each month or season of the year and then in `all`.
 
-    A class includes its lower limits. Its shares are of the fitted two-peaked records, and of all usable spectra.
+    A class includes its lower limits. Its shares are of the fitted records, and of all usable spectra.
     """
     month = local_months(records["time"].values, records.attrs["utc_offset"]).astype(np.int64) % 12
     period, names = month if by == "month" else (month + 1) % 12 // 3, [*_PERIODS[by], "all"]

@@ -83,5 +83,6 @@ def _time(source: Source, config: Config) -> Array:
     if config.input.start:
         return np.array([clock.instant(config.input.start, config.station.utc_offset)])
     raise InputError(
-        "a Datawell file has its time only in its name (buoy}2005-07-01T00h30Z); restore that, or set input.start"
+        "a Datawell file has its time only in its name (buoy}2005-07-01T00h30Z);"
+        " restore that, or set input.start"
     )

@@ -57,7 +57,9 @@ ORIGIN = {
     "basis": coded("signal behind the spectrum", codes.Basis),
     "duration": Variable("length of the record", "s"),
     "dpt": Variable("water depth", "m", "sea_floor_depth_below_sea_surface"),
-    "f_cutoff": Variable("highest band of a spectrum from pressure; above it densities are 0", "s-1"),
+    "f_cutoff": Variable(
+        "highest band of a spectrum from pressure; later stages end there, and efth is 0 above", "s-1"
+    ),
     "dof": Variable("degrees of freedom of each band"),
     "dof_source": coded("where dof comes from", codes.DofSource),
     "band_correlation": Variable("correlation of the sampling noise in neighbouring bands"),

@@ -75,7 +75,7 @@ def opening_blocks(start: np.datetime64) -> bytes:
 
 
 def burst_blocks(time: Array, ranges: Array, pressure: Array, lengths: Array) -> bytes:
-    """A header and `lengths` samples for each burst, from ranges in m (NaN for no echo) and pressure in dbar."""
+    """A header and `lengths` samples a burst, from ranges in m (NaN for no echo) and pressure in dbar."""
     count, planned = pressure.shape
     headers = np.tile(np.frombuffer(_block(nortek.WAVE_HEADER, nortek.HEADER_BYTES), "<u2"), (count, 1))
     headers[:, 2:5], headers[:, 5], headers[:, 7:9] = _clock(time).view("<u2"), planned, (135, 15000)

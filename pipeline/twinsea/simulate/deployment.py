@@ -1,5 +1,6 @@
 """Write a simulated deployment: a file for each month, and the true parameters beside them."""
 
+import json
 import shutil
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -27,7 +28,9 @@ _AWAC_YEARS = np.array(["1990", "2090"], "datetime64[s]")  # Its clock has two d
 
 def recipe(config: Config) -> str:
     """All that the files depend on."""
-    return f'{{"utc_offset":{float(config.station.utc_offset)},"simulation":{config.simulation.model_dump_json()}}}'
+    return json.dumps(
+        config.simulation.model_dump(mode="json") | {"utc_offset": float(config.station.utc_offset)}
+    )
 
 
 def holds(folder: Path, config: Config) -> bool:
@@ -35,7 +38,7 @@ def holds(folder: Path, config: Config) -> bool:
 
 
 def simulate(folder: Path, config: Config) -> None:
-    """The files appear only when all are written. They may replace an earlier simulation, and nothing else."""
+    """The files appear only when all are written. They replace an earlier simulation, and nothing else."""
     if config.simulation.kind == "none":
         raise ConfigError("simulation.kind is none; set it to awac or sbwr")
     try:

@@ -22,7 +22,7 @@ def choose_faults(count: int, seed: int) -> Array:
 
 
 def plant(faults: Array, surface: Array, pressure: Array, rng: np.random.Generator) -> Array:
-    """Spoil both signals, which are about zero, in place. Return the share of each record that gets written."""
+    """Spoil both zero-mean signals in place. Return the share of each record that gets written."""
     for row in np.flatnonzero(faults != ""):
         fault, size = faults[row], surface.shape[1]
         if fault == "spikes":

@@ -25,7 +25,7 @@ def flag_bimodal(records: xr.Dataset, config: ConfigLike = None) -> xr.Dataset:
 
 def flag_peaks(records: xr.Dataset, config: Config) -> xr.Dataset:
     """The part of `flag_bimodal` that needs no other record."""
-    inputs = ["hm0", "qc_flag", "dof", "band_correlation", *["f_cutoff"] * ("f_cutoff" in records)]
+    inputs = ["hm0", "qc_flag", "dof", "band_correlation"]
     return map_records(hm0_interval(records), functools.partial(_flag, config=config), inputs, PEAKS)
 
 
@@ -40,8 +40,7 @@ def _flag(density: Array, bands: Bands, given: Columns, config: Config) -> Colum
     part = bands.within(settings.fmin, settings.fmax)
     thresholds = map(float, (settings.separation, settings.peak_ratio, settings.trough_ratio))
     rule = PeakRule(part.start, part.stop - 1, *thresholds)
-    seen = _level_beyond(density, bands, given["f_cutoff"]) if "f_cutoff" in given else density
-    low, high = find_two_peaks(seen, bands.freq, rule).T
+    low, high = find_two_peaks(density, bands.freq, rule).T
     status = np.select(
         [
             ~is_usable(given["qc_flag"]),
@@ -56,17 +55,9 @@ def _flag(density: Array, bands: Bands, given: Columns, config: Config) -> Colum
     spectra, low, high = density[two], low[two], high[two]
     found = _widths(spectra, bands, low, high) | {"fp1": bands.freq[low], "fp2": bands.freq[high]}
     found["bimodal_p"] = _chance(
-        seen[two], bands, rule, given["dof"][two], given["band_correlation"][two], config
+        spectra, bands, rule, given["dof"][two], given["band_correlation"][two], config
     )
     return scatter_columns(found, two) | {"bimodal": two, "peak_status": status}
-
-
-def _level_beyond(density: Array, bands: Bands, cutoff: Array) -> Array:
-    """A spectrum from pressure drops to 0 at its cut-off, which must not make a peak of its last band."""
-    if np.isnan(cutoff).all():
-        return density
-    last = np.maximum(np.searchsorted(bands.freq, cutoff * (1 + 1e-6)) - 1, 0)
-    return np.where(bands.freq > cutoff[:, None], pick(density, last)[:, None], density)
 
 
 def _widths(density: Array, bands: Bands, low: Array, high: Array) -> Columns:

@@ -34,6 +34,7 @@ def own_spectrum(record: xr.Dataset) -> tuple[Array, Bands]:
     """One record's densities on its own bands."""
     grid = int(record["grid"]) if "efth_native" in record else 0
     bands = grids_of(record)[grid]
+    bands = bands[: int(_bands_measured(bands, np.asarray(record.get("f_cutoff", np.nan))))]
     return np.asarray(record["efth_native" if grid else "efth"].values[: bands.freq.size], float), bands
 
 
@@ -53,7 +54,7 @@ def map_records(
 ) -> xr.Dataset:
     """Add `outputs` to the records. `function` also gets `seconds`, and all of a grid at once if `whole`."""
     grids, names = grids_of(records), list(outputs)
-    given = [*inputs, "efth", *(["efth_native", "grid"] if len(grids) > 1 else [])]
+    given = [*inputs, "efth", *(name for name in ("efth_native", "grid", "f_cutoff") if name in records)]
 
     def block(columns: Columns) -> Columns:
         found: Columns = {}
@@ -117,14 +118,22 @@ def _deferred(
 
 
 def _by_grid(columns: Columns, grids: list[Bands]) -> Iterator[tuple[Array | slice, Array, Bands]]:
-    if len(grids) == 1:
+    """Records that share their bands. Those of a spectrum from pressure end at its cut-off."""
+    size = len(columns["efth"])
+    grid, cutoff = columns.get("grid", np.zeros(size)), columns.get("f_cutoff", np.full(size, np.nan))
+    if not grid.any() and np.isnan(cutoff).all():
         yield slice(None), np.ascontiguousarray(columns["efth"], float), grids[0]
         return
     for index, bands in enumerate(grids):
-        rows = columns["grid"] == index
-        density = columns["efth_native" if index else "efth"][rows, : bands.freq.size]
-        if rows.any() or not index:
-            yield rows, np.ascontiguousarray(density, float), bands
+        counts = np.where(grid == index, _bands_measured(bands, cutoff), 0)
+        for count in np.unique(counts[counts > 0]):
+            density = columns["efth_native" if index else "efth"][counts == count, :count]
+            own = bands if count == bands.freq.size else bands[:count]
+            yield counts == count, np.ascontiguousarray(density, float), own
+
+
+def _bands_measured(bands: Bands, cutoff: Array) -> Array:
+    return np.maximum(np.searchsorted(bands.freq, cutoff * (1 + 1e-6)), 3)
 
 
 def _typed(name: str, values: Array) -> Array:

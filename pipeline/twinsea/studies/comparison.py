@@ -81,7 +81,7 @@ def two_peak_rivals(freq: Array, hs: Array, tp: Array) -> Iterator[tuple[str, Ar
 
 
 def one_peak_rivals(freq: Array, hs: Array, tp: Array, depth: Array) -> Iterator[tuple[str, Array]]:
-    """Mitsuyasu and Bretschneider are absent, since they are Pierson-Moskowitz. Wen is NaN out of its range."""
+    """Mitsuyasu and Bretschneider would repeat Pierson-Moskowitz. Wen is NaN out of its range."""
     yield "jonswap", models.jonswap(freq, hs=hs, tp=tp)
     yield "pierson_moskowitz", models.pierson_moskowitz(freq, hs=hs, tp=tp)
     yield "fully_developed", models.pierson_moskowitz_height(freq, hs=hs)

@@ -26,7 +26,7 @@ def study_each_record(records: xr.Dataset, config: Config) -> xr.Dataset:
 
 
 def study_period(records: xr.Dataset, config: Config) -> tuple[xr.Dataset, dict[str, Any]]:
-    """Add what the site's own formulas give each record. Return their constants too, or why there are none."""
+    """Add what the site's formulas give each record. Return their constants, or why there are none."""
     added = {name: np.full(records.sizes["time"], np.nan) for name in ("di_site_formula", "hmax_qp_site")}
     site: dict[str, Any] = {"formula": None, "note": None, "formula_by_other_width": None}
     qp: dict[str, Any] = {"formula": None, "note": None}

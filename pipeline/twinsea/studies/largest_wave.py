@@ -27,7 +27,7 @@ _WAVE_STEP, _HEIGHT_STEP = 50, 0.5
 
 @dataclass(frozen=True)
 class QpFormula:
-    """The constants of `models.hmax_qp` at this site, and its errors in metres on records left out of the fit."""
+    """The site's constants for `models.hmax_qp`, and its errors in m on records left out of the fit."""
 
     divisor: float
     slope: float
@@ -47,7 +47,7 @@ def largest_wave(records: xr.Dataset) -> xr.Dataset:
 
 
 def fit_qp_formula(records: xr.Dataset) -> QpFormula:
-    """Refit the Qp formula to the measured maxima, leaving out each tenth of the period in turn to judge it."""
+    """Refit the Qp formula to the measured maxima, and judge it on each tenth of the period left out."""
     return fit_and_judge(records)[0]
 
 
@@ -75,7 +75,7 @@ def fit_and_judge(records: xr.Dataset) -> tuple[QpFormula, Array]:
 
 
 def largest_wave_table(records: xr.Dataset) -> pd.DataFrame:
-    """Measured Hmax/Hs, and each formula's ratio, bias and scatter: by width, wave count and height, and in all."""
+    """Measured Hmax/Hs and each formula's ratio, bias and scatter, by width, wave count and height."""
     given = measured_columns(records)
     given = {name: values[np.isfinite(given["hmax"])] for name, values in given.items()}
 

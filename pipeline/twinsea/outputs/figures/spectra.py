@@ -36,7 +36,7 @@ def record_spectrum(record: xr.Dataset, summary: dict[str, Any]) -> Figure:
         raise TwinseaError(
             f"the record at {iso(record['time'].values)} has no spectrum" + f" ({tests})" * bool(tests)
         )
-    figure, axes = style.new_axes(style.FREQUENCY_LABEL, style.DENSITY_LABEL, top=1.0)
+    figure, axes = style.new_axes(style.FREQUENCY_LABEL, style.DENSITY_LABEL, top=1.05)
     energy = np.cumsum(density * bands.width)
     end = min(
         bands.freq[-1],
@@ -56,7 +56,10 @@ def record_spectrum(record: xr.Dataset, summary: dict[str, Any]) -> Figure:
     axes.set(xlim=(0, end), ylim=(0, min(axes.get_ylim()[1], 1.8 * density.max())))
     style.legend_above(axes, 2)
     chance = f", p = {float(record['bimodal_p']):.3f}" * bool(np.isfinite(record["bimodal_p"]))
-    _heading(figure, record, chance + f"\nRejected: {tests}" * bool(record["qc_flag"] == QcFlag.FAIL))
+    remark = f"From pressure, which ends at {float(record['f_cutoff']):g} Hz" * bool(record["f_cutoff"] > 0)
+    _heading(
+        figure, record, f"{chance}\n" + (f"Rejected: {tests}" if record["qc_flag"] == QcFlag.FAIL else remark)
+    )
     return figure
 
 
@@ -119,7 +122,7 @@ def model_catalogue(found: Catalogue, hs: float, tp: float) -> Figure:
 def _heading(figure: Figure, record: xr.Dataset, more: str) -> None:
     time = str(iso(record["time"].values))[:16].replace("T", " ")
     figure.text(
-        0.75 / figure.get_figwidth(), 0.975, f"{time} UTC, Hm0 {float(record['hm0']):.2f} m{more}", va="top"
+        0.75 / figure.get_figwidth(), 0.99, f"{time} UTC, Hm0 {float(record['hm0']):.2f} m{more}", va="top"
     )
 
 

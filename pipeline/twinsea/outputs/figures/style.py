@@ -32,6 +32,7 @@ _SETTINGS: Any = {
     "legend.frameon": False,
     "legend.columnspacing": 1.2,
     "pdf.fonttype": 42,
+    "svg.hashsalt": "twinsea",
 }
 
 
@@ -59,7 +60,7 @@ def new_axes(
 
 
 def legend_above(axes: Axes, columns: int) -> None:
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1.01), ncols=columns, borderaxespad=0, borderpad=0)
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1.03), ncols=columns, borderaxespad=0, borderpad=0)
 
 
 def add_colour_bar(axes: Axes, picture: Any, label: str, **options: Any) -> None:

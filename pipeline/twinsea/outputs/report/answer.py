@@ -1,18 +1,12 @@
 """The sentences that open the report."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pandas as pd
 
 from twinsea.outputs.display import model_title
 from twinsea.schema.codes import ONE_PEAK_MODELS, TWO_PEAK_MODELS
-
-_KINDS = {
-    "swell_dominated_share": "swell-dominated",
-    "mixed_share": "mixed",
-    "wind_dominated_share": "wind-dominated",
-}
 
 
 def answer(
@@ -28,36 +22,37 @@ def answer(
 
 
 def _data(whole: dict[Any, Any], summary: dict[str, Any]) -> Iterator[str]:
-    yield f"{whole['count']:,} of {whole['records']:,} records are usable ({whole['rejected']:,} rejected, {whole['missing']:,} with no data)."
-    yield f"They cover {whole['coverage']:.0%} of the calendar months that they fall in."
+    lost = f"{whole['rejected']:,} rejected, {whole['missing']:,} with no data"
+    yield f"{whole['count']:,} of {whole['records']:,} records are usable ({lost})."
+    yield f"They cover {whole['coverage']:.1%} of the calendar months that they fall in."
     yield f"Hm0 averages {whole['hm0']:.2f} m and reaches {whole['hm0_max']:.2f} m."
     if summary["left_out"]:
         yield f"Input files that could not be used: {len(summary['left_out'])}; they are listed at the end."
 
 
 def _two_peaks(whole: dict[Any, Any], summary: dict[str, Any]) -> Iterator[str]:
-    if not whole["spectra_count"]:
+    spectra, settings = whole["spectra_count"], summary["configuration"]["bimodal"]
+    if not spectra:
         yield "The input holds wave parameters but no spectra, so peaks cannot be counted."
         return
-    yield f"By the published rule, {whole['bimodal_share']:.1%} of the {whole['spectra_count']:,} spectra have two peaks."
-    settings = summary["configuration"]["bimodal"]
+    yield f"By the published rule, {whole['bimodal_share']:.1%} of the {spectra:,} spectra have two peaks."
     if not whole["bimodal_count"]:
         return
-    if pd.isna(whole["significant_share"]):
-        why = (
-            "their degrees of freedom are unknown (set spectrum.dof)"
-            if settings["trials"]
-            else "the test is turned off"
-        )
-        yield f"They were not tested against sampling noise, because {why}."
+    if not settings["trials"]:
+        yield "The test against sampling noise was turned off."
+    elif pd.isna(whole["significant_share"]):
+        yield "The test against sampling noise needs their degrees of freedom: set spectrum.dof."
     else:
         yield (
-            f"By the test, which asks that the second peak be more than sampling noise (p < {settings['significance']:g}),"
-            f" {whole['significant_share']:.1%} do."
+            "By the test, which asks that the second peak be more than sampling noise"
+            f" (p < {settings['significance']:g}), {whole['significant_share']:.1%} do."
         )
     if whole["fit_count"]:
-        first, second, third = (f"{whole[name]:.0%} {words}" for name, words in _KINDS.items())
-        yield f"Of the {whole['fit_count']:,} that were fitted, {first.replace('% ', '% are ')}, {second} and {third}."
+        yield (
+            f"Of the {whole['fit_count']:,} that were fitted, {whole['swell_dominated_share']:.0%} are"
+            f" swell-dominated, {whole['mixed_share']:.0%} mixed and {whole['wind_dominated_share']:.0%}"
+            " wind-dominated."
+        )
 
 
 def _models(whole: dict[Any, Any], studies: dict[str, pd.DataFrame]) -> Iterator[str]:
@@ -66,25 +61,26 @@ def _models(whole: dict[Any, Any], studies: dict[str, pd.DataFrame]) -> Iterator
         return
     yield "Misfit is given as DI, a percentage of the variance: under 30 is good, over 70 unreasonable."
     if whole["fit_count"]:
-        refined = f", or {whole['di_refined']:.1f} when refined" if "di_refined" in whole else ""
-        yield f"A double JONSWAP fitted to each two-peaked record has a mean DI of {whole['di']:.1f}{refined}."
+        di = f"{whole['di']:.1f}" + (
+            f", or {whole['di_refined']:.1f} refined" if "di_refined" in whole else ""
+        )
+        yield f"A double JONSWAP fitted to each two-peaked record has a mean DI of {di}."
     if not studies:
         yield "The comparison with other models was turned off."
         return
     two, one = (studies[name].iloc[-1] for name in ("model_comparison", "model_comparison_one_peak"))
     if two["count"]:
-        (best, score), (second, second_score) = (
-            two[list(TWO_PEAK_MODELS[1:])].astype(float).nsmallest(2).items()
-        )
-        yield (
-            f"Among the formulas that need no such fit, {_named(best)} suits these seas best ({score:.1f}, {_verdict(score)}),"
-            f" ahead of {_named(second)} ({second_score:.1f})."
-        )
+        best, second = _best(two, TWO_PEAK_MODELS[1:])[:2]
+        yield f"Of the formulas that need no such fit, the best here is {best}, ahead of {second}."
     if one["count"]:
         # Wen's mean is over the records in its range only, so it competes only if that is all of them.
         names = [name for name in ONE_PEAK_MODELS if name != "wen" or one["wen_count"] == one["count"]]
-        ((best, score),) = one[names].astype(float).nsmallest(1).items()
-        yield f"On the other {one['count']:,} spectra the best one-peaked model is {_named(best)} ({score:.1f}, {_verdict(score)})."
+        yield f"On the other {one['count']:,} spectra the best one-peaked model is {_best(one, names)[0]}."
+
+
+def _best(scores: "pd.Series[Any]", models: Sequence[str]) -> list[str]:
+    ranking = scores[list(models)].astype(float).dropna().sort_values()
+    return [f"{_named(model)} ({di:.1f}, {_verdict(di)})" for model, di in ranking.items()]
 
 
 def _named(model: object) -> str:

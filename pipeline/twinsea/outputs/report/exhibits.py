@@ -19,7 +19,8 @@ from twinsea.studies import SiteFormula
 NO_SPECTRA = "the input holds wave parameters but no spectra"
 NO_FITS = "no record has a two-peak fit"
 NO_STUDIES = "the studies were turned off (studies.enabled)"
-_NO_WAVES = "it needs records with both a spectrum and individual waves, and the input has none"
+_NO_WAVES = "it needs the surface wave by wave, which the input does not give"
+_NO_MAXIMA = "no record has both a measured Hmax and a spectrum whose width is from 0.2 to 0.7"
 
 
 @dataclass(frozen=True)
@@ -64,9 +65,11 @@ def record_exhibits(records: xr.Dataset, summary: dict[str, Any], config: Config
     di, kind, status = (records[name].values for name in ("di", "sea_kind", "peak_status"))
     significant = records["bimodal_p"].values < config.bimodal.significance
 
-    def median_of(chosen: Array, values: Array) -> int:
+    def typical_of(chosen: Array, *names: str) -> int:
+        """The record nearest the median in each of these, among those that pass the test if any do."""
         rows = np.flatnonzero(chosen & significant if (chosen & significant).any() else chosen)
-        return int(rows[np.argsort(values[rows], stable=True)[rows.size // 2]]) if rows.size else -1
+        ranks = pd.DataFrame({name: records[name].values[rows] for name in names}).rank(pct=True)
+        return int(rows[((ranks - ranks.mean()) ** 2).sum(axis=1).argmin()]) if rows.size else -1
 
     def of_record(title: str, caption: str, row: int, absent: str) -> Exhibit:
         return Exhibit(
@@ -78,24 +81,27 @@ def record_exhibits(records: xr.Dataset, summary: dict[str, Any], config: Config
 
     no_fits, exhibits = _no_fits(records), {}
     for code in (SeaKind.SWELL_DOMINATED, SeaKind.MIXED, SeaKind.WIND_DOMINATED):
-        words, row = code.name.lower().replace("_", "-"), median_of(kind == code, di)
-        caption = "The median by DI" + " among those that pass the test" * bool(significant[row]) + "."
+        words, row = code.name.lower().replace("_", "-"), typical_of(kind == code, "hm0", "fp1", "fp2", "di")
+        caption = "Nearest the median of its kind in height, peak frequencies and DI."
         exhibits[f"typical_{code.name.lower()}"] = of_record(
             f"A typical {words} sea", caption, row, no_fits or f"no fitted record is {words}"
         )
-    worst, typical = -1 if no_fits else int(np.nanargmax(di)), median_of(np.isfinite(di), di)
-    one_peaked = median_of(status == PeakStatus.ONE_PEAK, records["hm0"].values)
+    worst, typical = (
+        -1 if no_fits else int(np.nanargmax(di)),
+        typical_of(np.isfinite(di), "gamma1", "gamma2", "di"),
+    )
+    one_peaked = typical_of(status == PeakStatus.ONE_PEAK, "hm0", "tp")
     return exhibits | {
         "worst_fit": of_record("The worst fit", "The highest DI of the period.", worst, no_fits),
         "typical_one_peaked": of_record(
             "A typical one-peaked sea",
-            "The median by Hm0, with the four models nearest to it.",
+            "Nearest the median in height and period, with the four best models.",
             one_peaked,
             "no record has just one peak" if (status <= PeakStatus.TOO_CALM).any() else NO_SPECTRA,
         ),
         "di_surface": Exhibit(
             "DI over all γ pairs",
-            "For the fit with the median DI. A wide valley means that γ is loosely determined.",
+            "For a typical fit. A wide valley means that γ is loosely determined.",
             lambda: spectra.deviation_surface(records.isel(time=typical), config),
             no_fits or "the grid has a single γ" * (gamma_values(config.fit).size < 2),
         ),
@@ -127,7 +133,7 @@ def study_exhibits(
             "The largest wave against width",
             "Each line is a formula's mean over the records in a bin.",
             lambda: relations.largest_wave_against_width(records, tables["hmax"]),
-            no_studies or f"{_NO_WAVES} with a width from 0.2 to 0.7" * (not has_widths),
+            no_studies or _NO_MAXIMA * (not has_widths),
         ),
         "outer_spectrum": Exhibit(
             "The outer spectrum",

@@ -60,14 +60,14 @@ def write_report(folder: Path, records: xr.Dataset, summary: dict[str, Any]) -> 
 
 
 def _draw(shown: dict[str, exhibits.Exhibit], folder: Path, simulated: bool) -> dict[str, str]:
-    """Save each figure as PNG and PDF, and return the PNGs for the page."""
+    """Save each figure as PNG and SVG, and return the PNGs for the page."""
     folder.mkdir()
     pictures = {}
     with style.applied():
         for name, exhibit in shown.items():
             if not exhibit.absent:
                 style.save(
-                    exhibit.draw(), folder / f"{name}.png", folder / f"{name}.pdf", simulated=simulated
+                    exhibit.draw(), folder / f"{name}.png", folder / f"{name}.svg", simulated=simulated
                 )
                 pictures[name] = base64.b64encode((folder / f"{name}.png").read_bytes()).decode()
     return pictures
@@ -78,7 +78,7 @@ def _largest_wave_rows(table: pd.DataFrame) -> list[list[str]]:
         [
             title,
             f"{whole[f'{name}_ratio']:.3f}",
-            f"{whole[f'{name}_bias']:+.2f}",
+            f"{whole[f'{name}_bias']:+z.2f}",
             f"{whole[f'{name}_scatter']:.2f}",
         ]
         for whole in table[table["by"] == "all"].to_dict("records")

@@ -45,7 +45,8 @@ def read(source: Source, config: Config, start: int = 0, stop: int | None = None
     for at in runs[(runs[:, 1] == _USER), 0]:
         if data[at : at + _USER_BYTES].size == _USER_BYTES and data[at + 436] & 1 != user[436] & 1:
             raise InputError(
-                f"byte {offset + at}: a second deployment with another sample rate starts; keep the files apart"
+                f"byte {offset + at}: a second deployment with another sample rate starts;"
+                " keep the files apart"
             )
 
     headers = data[runs[runs[:, 1] == nortek.WAVE_HEADER, :1] + np.arange(12)].astype(np.int64)

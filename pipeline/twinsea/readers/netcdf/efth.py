@@ -31,7 +31,8 @@ def density_records(file: NetcdfFile, name: str) -> Records:
     for axis, dim in enumerate(dims):
         if axis not in axes and density.shape[axis] > 1:
             raise InputError(
-                f"variable {name}: it holds {density.shape[axis]} entries along {dim}; select one station first"
+                f"variable {name}: it holds {density.shape[axis]} entries along {dim};"
+                " select one station first"
             )
     density = np.moveaxis(density, axes, range(len(axes))).reshape(time.size, freq.size)
 

@@ -75,8 +75,8 @@ def _calendar(dates: list[str], counts: Array, lines: Array, configured: str | N
         if differs.any():
             first = int(differs.argmax())
             raise InputError(
-                f"line {lines[first]}: the date {dates[first]} is ambiguous, since day and month can be read in"
-                f" more than one order; set input.date_order to {' or '.join(possible)}"
+                f"line {lines[first]}: the date {dates[first]} is ambiguous, since day and month can be"
+                f" read in more than one order; set input.date_order to {' or '.join(possible)}"
             )
     return readings[max(orders, key=lambda order: rows[order])]
 

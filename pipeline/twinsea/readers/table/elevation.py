@@ -104,7 +104,7 @@ def _refine_stamps(milliseconds: Array, elevation: Array, settings: Input, lines
     counted = milliseconds[origin] + np.round(step * (row - origin)).astype(np.int64)
     if (astray := np.abs(counted - rough) > 5000).any():
         raise InputError(
-            f"line {lines[astray.argmax()]}: the times drift away from input.sample_interval; check that setting"
+            f"line {lines[astray.argmax()]}: the times drift from input.sample_interval; check it"
         )
     return np.asarray(counted)
 

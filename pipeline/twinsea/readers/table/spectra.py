@@ -35,7 +35,8 @@ def read_spectra(cells: Cells, times: Times | None, config: Config) -> Records:
         c for c in range(min(columns), max(columns)) if c not in columns and c not in times.columns
     ]:
         raise InputError(
-            f"line {cells.header_line}: column {cells.label(strays[0])} stands among the frequencies but is none"
+            f"line {cells.header_line}: column {cells.label(strays[0])} stands among the frequencies"
+            " but is none"
         )
     freq, density = (
         np.array(list(columns.values())),

@@ -108,7 +108,8 @@ def _from_texts(cells: Cells, column: int, config: Config) -> Times:
     time, zoned = parse_dates(texts, cells.lines, config.input.date_order)
     if len(time) and np.isnat(time).all():
         raise InputError(
-            f"line {cells.lines[0]}: {texts.iloc[0]!r} is not a date that twinsea can read; use 2018-01-31 06:00:00"
+            f"line {cells.lines[0]}: {texts.iloc[0]!r} is not a date that twinsea can read;"
+            " use 2018-01-31 06:00:00"
         )
     return Times(np.where(zoned, time, time - _offset(cells, columns[-1], config)), tuple(columns))
 
