@@ -23,7 +23,7 @@ def inspect(
     found = survey(load_config(config, inputs=paths, overrides=overrides or ()))
     for file in found.files:
         say(f"{file['path']}\n  {file['format']}{', SIMULATED' * file['simulated']}")
-        say(f"  {file['records']} records" + f", {file['first']} to {file['last']}" * bool(file["records"]))
+        say(f"  records: {file['records']}" + f", {file['first']} to {file['last']}" * bool(file["records"]))
         for line in (*file["facts"], *(f"read with {other['path']}" for other in file["companions"])):
             say(f"  {line}")
         say(f"  defects: {'; '.join(file['defects']) or 'none'}")

@@ -1,7 +1,7 @@
 """`twinsea report` and `twinsea plot`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -17,13 +17,18 @@ from twinsea.outputs.selection import file_stamp, record_at
 from twinsea.outputs.summary import read_summary, stored_config
 
 
-def report(folder: FinishedRun) -> None:
+def report(
+    folder: FinishedRun,
+    also: Annotated[
+        Literal["pdf", "svg"] | None, typer.Option(help="Save the figures in this format beside PNG.")
+    ] = None,
+) -> None:
     """Rebuild report.html and its figures from a finished run."""
     from twinsea.outputs.report.page import REPORT, write_report
 
     read_summary(folder / SUMMARY)  # Before the lock, which would create the folder.
     with claim(folder) as claimed:
-        write_report(claimed.staging, open_records(folder), read_summary(folder / SUMMARY))
+        write_report(claimed.staging, open_records(folder), read_summary(folder / SUMMARY), also)
         claimed.publish(keep_others=True)
     say(f"Wrote {folder / REPORT}")
 

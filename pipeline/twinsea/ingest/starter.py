@@ -32,9 +32,8 @@ def open_questions(found: Survey) -> list[str]:
 def starter_text(found: Survey, config: Config, folder: Path) -> str:
     """`folder` is where the text will lie, which its paths are relative to."""
     given = config.model_dump(mode="json", exclude_unset=True, exclude={"name"})
-    given["input"]["paths"] = [
-        os.path.relpath(Path(path).expanduser().absolute(), folder) for path in config.input.paths
-    ]
+    paths = (Path(path).expanduser() for path in config.input.paths)
+    given["input"]["paths"] = [str(p) if p.is_absolute() else os.path.relpath(p, folder) for p in paths]
     formats = Counter(file["format"] for file in found.files)
     site: dict[str, Any] = next((file["site"] for file in found.files if file["site"]), {})
     suggested: dict[str, dict[str, tuple[str, str]]] = {
@@ -80,9 +79,9 @@ def _findings(found: Survey, formats: Counter[str]) -> Iterator[str]:
         files = [file for file in found.files if file["format"] == name and file["records"]]
         span = f", {min(f['first'] for f in files)} to {max(f['last'] for f in files)}" if files else ""
         marked = ", SIMULATED" * any(file["simulated"] for file in files)
-        yield f"# {name}: {count} files, {sum(file['records'] for file in files)} records{span}{marked}."
+        yield f"# {name}{marked}: files {count}, records {sum(file['records'] for file in files)}{span}."
     if found.left_out:
-        yield f"# {len(found.left_out)} files cannot be read as it stands; `twinsea inspect` says why."
+        yield f"# Files that cannot be read as they stand: {len(found.left_out)}. `twinsea inspect` says why."
 
 
 def _scalar(value: Any) -> str:

@@ -60,7 +60,7 @@ def _record_defects(parts: list[Records]) -> Iterator[str]:
     tests[np.isnan(stacked(parts, "hm0")) & is_usable(aggregate(tests))] |= QcTest.NO_DATA
     for test in QcTest:
         if count := (tests & test > 0).sum():
-            yield f"{count} records marked {str(test.name).lower()}"
+            yield f"records marked {str(test.name).lower()}: {count}"
     for kind in ("missing", "stuck", "spiky"):
         if count := np.nansum(stacked(parts, f"samples_{kind}")):
-            yield f"{count:.0f} {kind} samples"
+            yield f"{kind} samples: {count:.0f}"

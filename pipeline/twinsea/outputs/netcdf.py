@@ -31,13 +31,15 @@ def write_netcdf(path: Path, dataset: xr.Dataset, title: str) -> None:
     simulated = SIMULATED_MARK in dataset.attrs.get("comment", "")
     attrs = dataset.attrs | {
         "Conventions": "CF-1.11",
-        "featureType": "timeSeries",
         "title": f"{title} (simulated)" if simulated else title,
         "source": f"twinsea {__version__}",
         "history": f"{iso(np.datetime64('now'))} written by twinsea {__version__}",
         "twinsea_version": __version__,
         "format_version": np.int32(FORMAT_VERSION),
     }
+    attrs.pop("featureType", None)
+    if "lat" in dataset.coords and "lon" in dataset.coords:  # CF allows no time series without its position.
+        attrs["featureType"] = "timeSeries"
     try:
         with NETCDF_LOCK, netCDF4.Dataset(path, "w") as file:
             file.set_fill_off()
@@ -84,15 +86,22 @@ def _define(file: Any, name: str, dataset: xr.Dataset) -> tuple[Any, Any]:
 
 def open_records(path: str | os.PathLike[str]) -> xr.Dataset:
     """Load the records.nc of a run, or of an output folder, as the Dataset that the stages return."""
+    import netCDF4
+
     file = Path(path) / RECORDS if Path(path).is_dir() else Path(path)
     try:
-        with NETCDF_LOCK:
-            records = xr.load_dataset(file, engine="netcdf4", decode_timedelta=False)
+        with NETCDF_LOCK, netCDF4.Dataset("records", memory=file.read_bytes()) as stored:
+            if "twinsea_version" not in stored.ncattrs() or "efth" not in stored.variables:
+                raise InputError(f"{file}: not a records.nc of twinsea")
+            check_format_version(getattr(stored, "format_version", None), str(file))
+            stored.set_auto_maskandscale(False)
+            variables = {
+                name: (v.dimensions, v[...], dict(v.__dict__)) for name, v in stored.variables.items()
+            }
+            records = xr.decode_cf(
+                xr.Dataset(variables, attrs=dict(stored.__dict__)), decode_timedelta=False
+            ).load()
     except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(
-            f"{file}: not the records of a finished run ({getattr(error, 'strerror', error)})"
-        ) from None
-    if "twinsea_version" not in records.attrs or "efth" not in records:
-        raise InputError(f"{file}: not a records.nc of twinsea")
-    check_format_version(records.attrs.get("format_version"), str(file))
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{file}: not the records of a finished run ({cause})") from None
     return records.transpose("time", ...)

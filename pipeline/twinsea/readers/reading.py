@@ -75,7 +75,7 @@ class Defects(dict[str, dict[str, Any]]):
 
     def sentences(self) -> list[str]:
         return [
-            f"{found['count']} {kind}" + (f", first at {found['first']}" if found["first"] else "")
+            f"{kind}: {found['count']}" + (f", first at {found['first']}" if found["first"] else "")
             for kind, found in self.items()
         ]
 

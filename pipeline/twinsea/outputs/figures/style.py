@@ -21,7 +21,7 @@ BLUE, SKY, GREEN, ORANGE, RED, PINK, GREY = (
 )
 DENSITY_LABEL, FREQUENCY_LABEL = "Density (m²/Hz)", "Frequency (Hz)"
 
-_DPI = 170
+_DPI = 200
 _SETTINGS: Any = {
     "font.size": 10.5,
     "axes.titlesize": 10.5,
@@ -32,7 +32,6 @@ _SETTINGS: Any = {
     "legend.frameon": False,
     "legend.columnspacing": 1.2,
     "pdf.fonttype": 42,
-    "svg.hashsalt": "twinsea",
 }
 
 

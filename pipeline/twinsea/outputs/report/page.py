@@ -21,7 +21,8 @@ REPORT, FIGURES = "report.html", "figures"
 _MOST_FILES = 200  # Listed on the page; summary.json has them all.
 
 
-def write_report(folder: Path, records: xr.Dataset, summary: dict[str, Any]) -> None:
+def write_report(folder: Path, records: xr.Dataset, summary: dict[str, Any], also: str | None = None) -> None:
+    """`also` is a vector format for the figures. It is not the default, since it doubles the time."""
     config = stored_config(summary)
     months = monthly_table(records, config)
     tables = study_tables(records, config) if summary["studies"] else {}
@@ -45,7 +46,7 @@ def write_report(folder: Path, records: xr.Dataset, summary: dict[str, Any]) -> 
         formula=formula,
         formula_note=site["note"],
         exhibits=shown,
-        pictures=_draw(shown, folder / FIGURES, summary["simulated"]),
+        pictures=_draw(shown, folder / FIGURES, summary["simulated"], also),
         monthly=monthly_rows(months),
         incomplete=months["month"][:-1][months["complete"][:-1] == 0].tolist(),
         comparisons={
@@ -59,16 +60,17 @@ def write_report(folder: Path, records: xr.Dataset, summary: dict[str, Any]) -> 
     (folder / REPORT).write_text(page, encoding="utf-8", errors="replace")
 
 
-def _draw(shown: dict[str, exhibits.Exhibit], folder: Path, simulated: bool) -> dict[str, str]:
-    """Save each figure as PNG and SVG, and return the PNGs for the page."""
+def _draw(
+    shown: dict[str, exhibits.Exhibit], folder: Path, simulated: bool, also: str | None
+) -> dict[str, str]:
+    """Save each figure, and return the PNGs for the page."""
     folder.mkdir()
     pictures = {}
     with style.applied():
         for name, exhibit in shown.items():
             if not exhibit.absent:
-                style.save(
-                    exhibit.draw(), folder / f"{name}.png", folder / f"{name}.svg", simulated=simulated
-                )
+                paths = (folder / f"{name}.{kind}" for kind in ("png", also) if kind)
+                style.save(exhibit.draw(), *paths, simulated=simulated)
                 pictures[name] = base64.b64encode((folder / f"{name}.png").read_bytes()).decode()
     return pictures
 
