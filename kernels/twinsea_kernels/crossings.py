@@ -44,3 +44,48 @@ def split_waves(samples: Floats, lengths: Ints) -> tuple[Floats, Floats, Floats,
             crests[record, slot] = tops[wave]
             counts[record] += 1
     return heights, periods, crests, counts
+
+
+@kernel
+def means_of_highest(heights: Floats, periods: Floats, rising: Floats, numbers: Ints) -> tuple[Floats, Floats]:
+    """Mean height and period of each record's `numbers[record]` highest waves; NaN for none.
+
+    `rising` is `heights` sorted, which NumPy does faster. Waves that tie with the lowest share its period.
+    """
+    mean_heights, mean_periods = np.full(len(heights), np.nan), np.full(len(heights), np.nan)
+    for record in range(len(heights)):
+        number = numbers[record]
+        if number < 1:
+            continue
+        height = period = taken = 0.0
+        for wave in range(1, number + 1):
+            height += rising[record, -wave]
+        lowest = rising[record, -number]
+        for wave in range(heights.shape[1]):
+            counts = heights[record, wave] >= lowest
+            period, taken = period + counts * periods[record, wave], taken + counts
+        mean_heights[record], mean_periods[record] = height / number, period / taken
+    return mean_heights, mean_periods
+
+
+@kernel
+def variance_by_frequency(heights: Floats, periods: Floats, edges: Floats) -> Floats:
+    """Each record's mean H²/8, parted by the band that holds 1/T. A height that is not positive is padding."""
+    bands = edges.size - 1
+    found = np.zeros((len(heights), bands))
+    per_hertz = bands / (edges[-1] - edges[0])
+    for record in range(len(heights)):
+        waves = 0
+        for wave in range(heights.shape[1]):
+            height, frequency = heights[record, wave], 1 / periods[record, wave]
+            waves += height > 0
+            if height > 0 and edges[0] < frequency <= edges[-1]:
+                band = min(int((frequency - edges[0]) * per_hertz), bands - 1)  # Right at once on an even grid.
+                while frequency > edges[band + 1]:
+                    band += 1
+                while frequency <= edges[band]:
+                    band -= 1
+                found[record, band] += height * height / 8
+        for band in range(bands):
+            found[record, band] /= waves
+    return found

@@ -1,5 +1,7 @@
 """The `twinsea` command."""
 
+import atexit
+import gc
 import signal
 import sys
 from types import FrameType
@@ -59,6 +61,10 @@ def _terminate(number: int, frame: FrameType | None) -> None:
 
 def main() -> None:
     signal.signal(signal.SIGTERM, _terminate)
+    # Searching the imported modules for garbage, during the run and again at exit, took a fifth of the time.
+    gc.freeze()
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="twinsea")
     except TwinseaError as error:

@@ -12,6 +12,7 @@ from typing import Any
 from dask.delayed import Delayed, delayed
 
 from twinsea.core.errors import TwinseaError
+from twinsea.core.start_up import warm_up
 from twinsea.execution.cache import Tree
 
 Calls = Mapping[int, Callable[[], Tree]]
@@ -51,6 +52,8 @@ class LocalEngine:
     def __init__(self, workers: int, *, processes: bool) -> None:
         self._workers, self._processes = workers, processes
         self._pool = self._new_pool()
+        if not processes:
+            self._pool.submit(warm_up)
 
     def run(self, calls: Calls, receive: Receiver) -> None:
         pending = dict(calls)

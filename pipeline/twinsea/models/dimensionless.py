@@ -1,6 +1,7 @@
 """One-peaked spectra as s(x) = S fp/m0 against x = f/fp (Liu, Hou and Jiang)."""
 
 import numpy as np
+from scipy.special import gammaln
 
 from twinsea.models._convention import Values, broadcasts, require, require_at_least, require_positive
 
@@ -31,8 +32,6 @@ def jonswap_unit_peak(x: Values, gamma: Values) -> Values:
 @broadcasts
 def dimensionless_pierson_moskowitz(x: Values, *, m: Values = 5.0) -> Values:
     """Pierson-Moskowitz with tail exponent `m`. At 5 it is also Mitsuyasu and Bretschneider."""
-    from scipy.special import gammaln
-
     require("m", m, m > 1, "above 1")
     x = _above_zero(x)
     scale = np.log(4) + (m - 1) / 4 * np.log(m / 4) - gammaln((m - 1) / 4)

@@ -6,7 +6,7 @@ import xarray as xr
 from twinsea.core.arrays import Array, ratio
 from twinsea.core.bands import Bands
 from twinsea.models._convention import Values, require_positive
-from twinsea_kernels.crossings import split_waves
+from twinsea_kernels.crossings import split_waves, variance_by_frequency
 
 
 def individual_waves(elevation: Values, *, sample_rate: float) -> xr.Dataset:
@@ -41,8 +41,8 @@ def outer_spectrum(freq: Values, *, height: Values, period: Values) -> Values:
 
     def plain(heights: Array, periods: Array) -> Array:
         require_positive(period=periods)
-        rows = np.nan_to_num(heights.reshape(-1, heights.shape[-1]))
-        found = bin_wave_energy(rows, 1 / periods.reshape(rows.shape), bands)
+        rows = (np.ascontiguousarray(v, float).reshape(-1, v.shape[-1]) for v in np.broadcast_arrays(heights, periods))
+        found = bin_wave_energy(next(rows), next(rows), bands)
         return found.reshape(*heights.shape[:-1], -1)
 
     if not isinstance(height, xr.DataArray):
@@ -53,10 +53,7 @@ def outer_spectrum(freq: Values, *, height: Values, period: Values) -> Values:
     return spectrum.assign_coords(freq=bands.freq)
 
 
-def bin_wave_energy(heights: Array, frequencies: Array, bands: Bands) -> Array:
-    """Outer spectra from rows of waves, in which a height of 0 is padding."""
-    present, size = heights > 0, bands.freq.size
+def bin_wave_energy(heights: Array, periods: Array, bands: Bands) -> Array:
+    """Outer spectra from rows of waves, in which a height of 0 or NaN is padding."""
     edges = np.r_[bands.freq - bands.width / 2, bands.freq[-1] + bands.width[-1] / 2]
-    slot = np.nonzero(present)[0] * (size + 2) + np.searchsorted(edges, frequencies[present])
-    energy = np.bincount(slot, heights[present] ** 2 / 8, len(heights) * (size + 2)).reshape(-1, size + 2)
-    return ratio(energy[:, 1:-1], present.sum(-1)[:, None] * bands.width)
+    return np.asarray(variance_by_frequency(heights, periods, edges) / bands.width)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import scipy.fft
 
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.provenance import SIMULATED_NOTICE
@@ -34,8 +35,6 @@ def write_month(stem: Path, time: Array, states: Columns, faults: Array, rng: np
 
 
 def _measure(states: Columns, faults: Array, rng: np.random.Generator) -> tuple[Array, Array, Array]:
-    import scipy.fft
-
     freq = np.arange(SAMPLES + 1) * RATE / SAMPLES
     waves = random_components(true_spectra(freq, states), freq[1], rng)
     below = slice(SAMPLES // 2 + 1)

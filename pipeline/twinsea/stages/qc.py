@@ -2,6 +2,7 @@
 
 import numpy as np
 import xarray as xr
+from scipy.special import stdtrit
 
 from twinsea.config import ConfigLike, as_config
 from twinsea.config.settings import QualityControl
@@ -46,8 +47,6 @@ def require_usable(records: xr.Dataset, source: str) -> None:
 
 def grubbs_limit(count: Array, alpha: float) -> Array:
     """The two-sided critical value for windows of `count` values."""
-    from scipy.special import stdtrit
-
     sizes, place = np.unique(np.maximum(count, 3), return_inverse=True)
     t = stdtrit(sizes - 2, 1 - alpha / (2 * sizes))
     return np.asarray(((sizes - 1) / np.sqrt(sizes) * np.sqrt(t**2 / (sizes - 2 + t**2)))[place])

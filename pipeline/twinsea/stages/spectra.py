@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.fft
 import xarray as xr
 
 from twinsea.config.settings import Spectrum
@@ -36,8 +37,6 @@ class Estimate:
 
 def welch(samples: Array, lengths: Array, rate: float, settings: Spectrum) -> Estimate:
     """Spectra of detrended float32 records. One shorter than a segment gives NaN."""
-    import scipy.fft
-
     size = round(rate / settings.resolution)
     step = max(1, size - int(size * settings.overlap))
     window = _window(settings.window, size)

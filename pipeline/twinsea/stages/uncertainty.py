@@ -2,6 +2,7 @@
 
 import numpy as np
 import xarray as xr
+from scipy.special import chdtri
 
 from twinsea.config import Config
 from twinsea.core.arrays import Array, Columns, ratio
@@ -68,8 +69,6 @@ def _from_scatter(density: Array, seconds: Array, usable: Array, utc_offset: flo
 
 
 def _hm0_interval(density: Array, bands: Bands, given: Columns) -> Columns:
-    from scipy.special import chdtri
-
     dof, energy = given["dof"], density * bands.width
     spread = np.zeros(len(density))
     for lag in range(3):
