@@ -22,12 +22,20 @@ def significance():
         shares = {}
         for shape in seas.ONE_PEAK_SHAPES:
             shares[shape] = _flagged(seas.one_peaked(bands, shape, _SEAS), bands, dof)
-        worst, by_rule = max(shares, key=lambda shape: shares[shape][0]), [rule for _, rule in shares.values()]
+        worst, by_rule = (
+            max(shares, key=lambda shape: shares[shape][0]),
+            [rule for _, rule in shares.values()],
+        )
         label = f"{grid}, ν = {dof}, one peak, worst: {worst} ({min(by_rule):.0f}-{max(by_rule):.0f} %)"
         yield Figure(label, shares[worst][0], "%", most=5)
         for shape in seas.TWO_PEAK_SHAPES:
             found, rule = _flagged(seas.clearly_two_peaked(bands, shape, _SEAS)[0], bands, dof)
-            yield Figure(f"{grid}, ν = {dof}, two clear peaks: {shape} ({rule:.0f} %)", found, "%", least=90 if dof == 32 else None)
+            yield Figure(
+                f"{grid}, ν = {dof}, two clear peaks: {shape} ({rule:.0f} %)",
+                found,
+                "%",
+                least=90 if dof == 32 else None,
+            )
     records = twinsea.flag_bimodal(seas.from_samples(seas.one_peaked(seas.FINE, "JONSWAP", _SEAS)))
     label = f"our Welch spectra, ν = {float(records['dof'][0]):.0f}, one peak ({100 * float(records['bimodal'].mean()):.0f} %)"
     yield Figure(label, 100 * float((records["bimodal_p"] < 0.05).mean()), "%", most=5)
@@ -43,25 +51,39 @@ def distance_from_truth():
     for (grid, bands), dof, shape in product(seas.GRIDS.items(), _DOFS, seas.TWO_PEAK_SHAPES):
         truth = seas.clearly_two_peaked(bands, shape, _SEAS)[0]
         records = seas.fitted(seas.measured(truth, bands, dof), dof)
-        ours, published = (np.nanmean(bands.deviation_index(truth, records[name].values)) for name in ("efth_refined", "efth_fit"))
+        ours, published = (
+            np.nanmean(bands.deviation_index(truth, records[name].values))
+            for name in ("efth_refined", "efth_fit")
+        )
         is_target = dof == 32 and shape == "double JONSWAP"
-        yield Figure(f"{grid}, ν = {dof}, {shape} ({published:.1f})", ours, "%", most=13 if is_target else None)
+        yield Figure(
+            f"{grid}, ν = {dof}, {shape} ({published:.1f})", ours, "%", most=13 if is_target else None
+        )
 
 
 def interval_coverage():
     """how often a 90 % interval holds the truth, on clear double-JONSWAP seas"""
     for (grid, bands), dof in product(seas.GRIDS.items(), _DOFS):
         truth, parameters = seas.clearly_two_peaked(bands, "double JONSWAP", _SEAS // 2)
-        yield from _coverage(f"{grid}, ν = {dof}", seas.fitted(seas.measured(truth, bands, dof), dof, intervals=True), bands.hm0(truth), parameters)
+        yield from _coverage(
+            f"{grid}, ν = {dof}",
+            seas.fitted(seas.measured(truth, bands, dof), dof, intervals=True),
+            bands.hm0(truth),
+            parameters,
+        )
     truth, parameters = seas.clearly_two_peaked(seas.FINE, "double JONSWAP", _SEAS // 2)
     records = seas.fitted(seas.from_samples(truth), None, intervals=True)
     hm0 = seas.FINE.hm0(truth * (seas.FINE.freq <= 1.005))
     # The window smears a narrow swell over its bands, which no interval for noise can allow for.
-    yield from _coverage("our Welch spectra", records, hm0, parameters, smeared=("fp1_refined", "gamma1_refined"))
+    yield from _coverage(
+        "our Welch spectra", records, hm0, parameters, smeared=("fp1_refined", "gamma1_refined")
+    )
 
 
 def _coverage(label, records, hm0, parameters, smeared=()):
-    for name, true in ({"hm0": hm0} | {f"{name}_refined": values for name, values in parameters.items()}).items():
+    for name, true in (
+        {"hm0": hm0} | {f"{name}_refined": values for name, values in parameters.items()}
+    ).items():
         low, high = records[f"{name}_low"].values, records[f"{name}_high"].values
         covered = 100 * ((low <= true) & (true <= high))[np.isfinite(low)].mean()
         if name in smeared:
@@ -75,8 +97,13 @@ def exports():
     rng, errors = np.random.default_rng(0), []
     with tempfile.TemporaryDirectory() as folder:
         for seed in range(30):
-            swell, sea = ((rng.uniform(0.3, 5), rng.uniform(*periods), rng.uniform(1, 7)) for periods in ((9, 20), (3, 8)))
-            paths = export(DesignSea.of_state(swell, sea, None), Realisation(3600, None, 0, seed), Path(folder), "sea")
+            swell, sea = (
+                (rng.uniform(0.3, 5), rng.uniform(*periods), rng.uniform(1, 7))
+                for periods in ((9, 20), (3, 8))
+            )
+            paths = export(
+                DesignSea.of_state(swell, sea, None), Realisation(3600, None, 0, seed), Path(folder), "sea"
+            )
             errors.append(np.array(heights_read_back(*paths)) / np.hypot(swell[0], sea[0]) - 1)
     for name, error in zip(("table", ".Comp", "elevation series"), np.abs(errors).max(0), strict=True):
         yield Figure(name, 100 * error, "%", most=1)

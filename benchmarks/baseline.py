@@ -32,8 +32,17 @@ def read_numpy(path):
     sound = _sums_up(blocks).all(-1)
     bcd = np.ascontiguousarray(headers[whole][sound, 2:5]).view(np.uint8).astype(int)
     minute, second, day, hour, year, month = (bcd // 16 * 10 + bcd % 16).T
-    fields = {"year": 2000 + year, "month": month, "day": day, "hour": hour, "minute": minute, "second": second}
-    return pd.to_datetime(pd.DataFrame(fields)).to_numpy(), blocks[..., [3, 8]][sound].reshape(sound.sum(), -1) / 1000
+    fields = {
+        "year": 2000 + year,
+        "month": month,
+        "day": day,
+        "hour": hour,
+        "minute": minute,
+        "second": second,
+    }
+    return pd.to_datetime(pd.DataFrame(fields)).to_numpy(), blocks[..., [3, 8]][sound].reshape(
+        sound.sum(), -1
+    ) / 1000
 
 
 def _sums_up(blocks):
@@ -56,11 +65,11 @@ def mhkit_blocks(path):
 
 
 def read_mhkit(path):
-    """For files whose bursts are all whole. MHKiT drops a file's last sample, which is repeated here."""
+    """For files whose bursts are all whole."""
     headers, samples = mhkit_blocks(path)
-    ranges = np.stack([samples["dist1"], samples["dist2"]], -1)
+    ranges = np.stack([samples["dist1"], samples["dist2"]], -1)[: len(headers) * SAMPLES]
     time = np.array([header["time"] for header in headers]).astype("datetime64[s]")
-    return time, np.r_[ranges, ranges[-1:]].reshape(len(headers), -1) / 1000
+    return time, ranges.reshape(len(headers), -1) / 1000
 
 
 def detrended(x):
@@ -90,7 +99,9 @@ def outliers(time, hm0):
     day, hours = series.rolling("25h", center=True), series.rolling("5h", center=True, min_periods=3)
     n, median = day.count().clip(3), hours.median()
     t = scipy.stats.t.ppf(1 - 0.025 / n, n - 2)
-    grubbs = ((series - day.mean()).abs() > day.std() * (n - 1) / n**0.5 * t / (n - 2 + t**2) ** 0.5) & (n >= 7)
+    grubbs = ((series - day.mean()).abs() > day.std() * (n - 1) / n**0.5 * t / (n - 2 + t**2) ** 0.5) & (
+        n >= 7
+    )
     local = (series > 1.45 * median) | (1.45 * series < median)
     return ((grubbs | local) & ((series - median).abs() > (0.15 * median).clip(0.1))).to_numpy()
 

@@ -32,7 +32,9 @@ class _Bench:
         """Into a new folder, and so with an empty cache, unless `out` is given."""
         self.out = out or self.folder / f"out-{next(self._numbers)}"
         options = [word for setting in settings for word in ("--set", setting)]
-        self.megabytes = run_process(*_TWINSEA, "run", "--input", files, "--out", self.out, *options, **environment)
+        self.megabytes = run_process(
+            *_TWINSEA, "run", "--input", files, "--out", self.out, *options, **environment
+        )
 
     def baseline(self, files, *reader):
         run_process(sys.executable, "-m", "benchmarks.baseline", files, self.folder / "baseline.npz", *reader)
@@ -50,7 +52,9 @@ def raw_year():
         bench.run(year, ())  # Compiles, if that is still to do.
         finished = bench.out
 
-        theirs, same_work = least_seconds(lambda: bench.baseline(year), lambda: bench.run(year, _BASELINE_WORK))
+        theirs, same_work = least_seconds(
+            lambda: bench.baseline(year), lambda: bench.run(year, _BASELINE_WORK)
+        )
         yield Figure("NumPy and scipy script", theirs, "s")
         yield Figure("twinsea, the same work", same_work, "s")
         yield Figure("twinsea against the script", theirs / same_work, "×", least=3)
@@ -59,8 +63,11 @@ def raw_year():
 
         no_studies = (*_NO_REPORT, "studies.enabled=false")
         without, full, imports, rerun = least_seconds(
-            lambda: bench.run(year, no_studies), lambda: bench.run(year, _NO_REPORT), _imports,
-            lambda: bench.run(year, _NO_REPORT, finished), rounds=5,
+            lambda: bench.run(year, no_studies),
+            lambda: bench.run(year, _NO_REPORT),
+            _imports,
+            lambda: bench.run(year, _NO_REPORT, finished),
+            rounds=5,
         )
         yield Figure("twinsea, every default but the report", full, "s")
         yield Figure("  against the script, which does less", theirs / full, "×")
@@ -69,24 +76,43 @@ def raw_year():
         yield Figure("unchanged rerun", rerun, "s")
         yield Figure("unchanged rerun against the imports", rerun / imports, "×", most=2)
 
-        report, everything = least_seconds(lambda: run_process(*_TWINSEA, "report", finished), lambda: bench.run(year, ()))
+        report, everything = least_seconds(
+            lambda: run_process(*_TWINSEA, "report", finished), lambda: bench.run(year, ())
+        )
         yield Figure("twinsea, every default", everything, "s")
         yield Figure("  its peak memory", bench.megabytes, "MB", most=1000)
         yield Figure("twinsea report", report, "s", most=8)
         yield Figure("report.html", (finished / "report.html").stat().st_size / 1e6, "MB", most=5)
-        (first,) = least_seconds(lambda: bench.run(year, (), NUMBA_CACHE_DIR=str(bench.folder / "numba")), rounds=1)
+        (first,) = least_seconds(
+            lambda: bench.run(year, (), NUMBA_CACHE_DIR=str(bench.folder / "numba")), rounds=1
+        )
         yield Figure("first run, every default, nothing compiled", first, "s")
 
 
 def _agreement(out, results, truth):
     """The script is a baseline only if it gives the same answers."""
     theirs, ours = np.load(results), twinsea.open_records(out)
-    ours = ours.assign(fault=("time", np.loadtxt(truth, str, delimiter=",", skiprows=1, usecols=-2))).sel(time=theirs["time"])
+    ours = ours.assign(fault=("time", np.loadtxt(truth, str, delimiter=",", skiprows=1, usecols=-2))).sel(
+        time=theirs["time"]
+    )
     clean = ours["fault"].values == ""
-    differences = [np.abs(ours[name].values / theirs[name] - 1)[clean] for name in ("hm0", "hmax", "h13", "tz")]
-    same = np.isclose(np.c_[ours["gamma1"], ours["gamma2"], ours["di"]], np.c_[theirs["gammas"], theirs["di"]], atol=1e-3, equal_nan=True)
-    agree = same.all(-1)[clean] & (np.max(differences, axis=0) < 1e-4) & (theirs["rejected"] == (ours["qc_flag"].values == 4))[clean]
-    yield Figure("faultless bursts with the same heights, flags, γ pair and DI", 100 * agree.mean(), "%", least=99.5)
+    differences = [
+        np.abs(ours[name].values / theirs[name] - 1)[clean] for name in ("hm0", "hmax", "h13", "tz")
+    ]
+    same = np.isclose(
+        np.c_[ours["gamma1"], ours["gamma2"], ours["di"]],
+        np.c_[theirs["gammas"], theirs["di"]],
+        atol=1e-3,
+        equal_nan=True,
+    )
+    agree = (
+        same.all(-1)[clean]
+        & (np.max(differences, axis=0) < 1e-4)
+        & (theirs["rejected"] == (ours["qc_flag"].values == 4))[clean]
+    )
+    yield Figure(
+        "faultless bursts with the same heights, flags, γ pair and DI", 100 * agree.mean(), "%", least=99.5
+    )
 
 
 def _against_mhkit(bench, year_seconds):
@@ -99,7 +125,9 @@ def _against_mhkit(bench, year_seconds):
     blocks = burst_blocks(time, ranges, ranges[:, ::2], np.full(len(time), baseline.SAMPLES))
     (files / "days.wpr").write_bytes(opening_blocks(time[0]) + blocks)
     (seconds,) = least_seconds(lambda: baseline.job(files, baseline.read_mhkit), rounds=2)
-    yield Figure(f"the script reading with MHKiT, a burst ({len(time)} bursts)", 1000 * seconds / len(time), "ms")
+    yield Figure(
+        f"the script reading with MHKiT, a burst ({len(time)} bursts)", 1000 * seconds / len(time), "ms"
+    )
     yield Figure("twinsea, a burst, start-up included", 1000 * year_seconds / 8760, "ms")
     yield Figure("twinsea against that", seconds / len(time) / (year_seconds / 8760), "×", least=50)
 
@@ -109,7 +137,10 @@ def ndbc_year():
     with tempfile.TemporaryDirectory() as folder:
         bench, year = _Bench(folder), real_year("41013w2020")
         imports, without, full = least_seconds(
-            _imports, lambda: bench.run(year, (*_NO_REPORT, "studies.enabled=false")), lambda: bench.run(year, _NO_REPORT), rounds=5
+            _imports,
+            lambda: bench.run(year, (*_NO_REPORT, "studies.enabled=false")),
+            lambda: bench.run(year, _NO_REPORT),
+            rounds=5,
         )
         yield Figure("importing the dependencies", imports, "s")
         yield Figure("twinsea", full, "s")

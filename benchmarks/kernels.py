@@ -33,7 +33,9 @@ def grid_search():
     found = {}
 
     def kernel(rows=slice(None)):
-        return gamma_grid.search(density[rows], bands.freq, bands.width, low[rows], high[rows], baseline.GAMMAS)
+        return gamma_grid.search(
+            density[rows], bands.freq, bands.width, low[rows], high[rows], baseline.GAMMAS
+        )
 
     def numpy():
         found["gammas"], found["di"] = baseline.grid_search(density, bands.freq, bands.width, low, high)
@@ -72,12 +74,23 @@ def refined_fit():
         for free_tails, most in ((False, 0.85), (True, 0.78)):
             records = _fitted(name, free_tails=free_tails)
             label = f"{name[:5]}{', free tails' * free_tails}"
-            yield Figure(f"{label}: mean DI over the grid's", float(records["di_refined"].mean() / records["di"].mean()), most=most)
-            yield Figure(f"{label}: largest error of Hm0", 100 * float(abs(records["hm0_refined"] / records["hm0"] - 1).max()), "%", most=0.1)
+            yield Figure(
+                f"{label}: mean DI over the grid's",
+                float(records["di_refined"].mean() / records["di"].mean()),
+                most=most,
+            )
+            yield Figure(
+                f"{label}: largest error of Hm0",
+                100 * float(abs(records["hm0_refined"] / records["hm0"] - 1).max()),
+                "%",
+                most=0.1,
+            )
 
     records = _fitted("46042w1996", refine=False).isel(time=slice(_SCIPY_RECORDS))
     bands, density = grids_of(records)[0], records["efth"].values
-    start, lower, upper = starting_point({name: records[name].values for name in records}, twinsea.Config().fit)
+    start, lower, upper = starting_point(
+        {name: records[name].values for name in records}, twinsea.Config().fit
+    )
     curves = {}
 
     def kernel():

@@ -23,10 +23,14 @@ class Figure:
 
     @property
     def met(self):
-        return (self.least is None or self.value >= self.least) and (self.most is None or self.value <= self.most)
+        return (self.least is None or self.value >= self.least) and (
+            self.most is None or self.value <= self.most
+        )
 
     def __str__(self):
-        limits = [f"{sign} {limit:g}" for sign, limit in (("≥", self.least), ("≤", self.most)) if limit is not None]
+        limits = [
+            f"{sign} {limit:g}" for sign, limit in (("≥", self.least), ("≤", self.most)) if limit is not None
+        ]
         verdict = f"  target {' and '.join(limits)}: {'met' if self.met else 'MISSED'}" if limits else ""
         return f"{self.name:<66}{self.value:>9.4g} {self.unit:<3}{verdict}"
 
@@ -52,7 +56,9 @@ def least_seconds(*calls, rounds=3):
 def run_process(*command, **environment):
     """Run a whole process, and return its peak memory in MB."""
     with tempfile.TemporaryFile("w+") as log:
-        process = subprocess.Popen(list(map(str, command)), stdout=log, stderr=log, env=os.environ | environment)
+        process = subprocess.Popen(
+            list(map(str, command)), stdout=log, stderr=log, env=os.environ | environment
+        )
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode:

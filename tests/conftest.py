@@ -13,7 +13,12 @@ from twinsea.cli import app
 from twinsea.simulate.deployment import simulate
 
 settings.register_profile(
-    "seeded", derandomize=True, database=None, deadline=None, max_examples=25, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=25,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 
@@ -62,4 +67,6 @@ def simulated_run(simulated_files, tmp_path_factory):
 @pytest.fixture(scope="session", params=YEARS)
 def real_run(request, tmp_path_factory):
     paths, out = real(f"ndbc/{request.param}.txt.gz"), tmp_path_factory.mktemp("real")
-    return twinsea.run({"name": request.param, "input": {"paths": paths}, "out": out, "report": {"enabled": False}})
+    return twinsea.run(
+        {"name": request.param, "input": {"paths": paths}, "out": out, "report": {"enabled": False}}
+    )

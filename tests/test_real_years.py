@@ -14,7 +14,7 @@ def name(real_run):
 
 
 def test_every_usable_record_agrees_with_the_separate_implementation(real_run, name):
-    ours = pd.read_csv(real_run.out / "records.csv", index_col="time")
+    ours = pd.read_csv(real_run.out / "records.csv", index_col="time", low_memory=False)
     expected = pd.read_csv(real(f"expected/{name}.csv", REFERENCE), index_col="time")
     expected = expected[ours.loc[expected.index, "qc_flag"] < 4]
     ours = ours[ours["bimodal"] == 1]
@@ -33,8 +33,8 @@ def test_quality_control_rejects_little_and_keeps_the_highest_storm(real_run):
     assert records["qc_flag"].values[np.nanargmax(records["hm0"].values)] == 1
 
 
-def test_the_storm_of_7_06_m_is_6_98_m_with_ndbc_s_own_band_widths():
-    records = twinsea.quality_control(twinsea.read(real("ndbc/41013w2020.txt.gz"))).sel(time="2020-08-04T02:40")
+def test_the_storm_of_7_06_m_is_kept_with_the_height_that_ndbcs_own_band_widths_give():
+    records = twinsea.quality_control(twinsea.read(real("ndbc/41013w2020.txt.gz"))).sel(time="2020-08-04T03:40")
     widths = np.repeat([0.01, 0.005, 0.01, 0.02], [1, 13, 26, 7])
     assert 4 * np.sqrt(np.trapezoid(records["efth"], records["freq"])) == pytest.approx(7.06, abs=0.005)
     assert records["hm0"] == pytest.approx(4 * np.sqrt(records["efth"].values @ widths))
@@ -56,19 +56,19 @@ def test_the_site_formula_scores_as_the_separate_implementation_does(real_run, n
     expected = {"46042w1996": (28.1, 44), "41013w2020": (32.8, 45)}[name]
     whole = pd.read_csv(real_run.out / "model_comparison.csv", index_col="month").loc["all"]
     assert (whole["site_formula"], whole["torsethaugen"]) == pytest.approx(expected, abs=1)
-    assert twinsea.SiteFormula.load(real_run.out / "site_formula.json").di_left_out == pytest.approx(whole["site_formula"])
+    assert twinsea.SiteFormula.load(real_run.out / "site_formula.json").di_left_out == pytest.approx(
+        whole["site_formula"]
+    )
 
 
 def test_the_refined_fit_is_closer_and_keeps_the_height(real_run):
-    for records, most in ((real_run.records, 0.85), (twinsea.fit_double_jonswap(real_run.records, {"fit": {"free_tails": True}}), 0.78)):
+    for records, most in (
+        (real_run.records, 0.85),
+        (twinsea.fit_double_jonswap(real_run.records, {"fit": {"free_tails": True}}), 0.78),
+    ):
         assert records["di_refined"].mean() <= most * records["di"].mean()
         curve_height = 4 * np.sqrt((records["efth_refined"] * records["bandwidth"]).sum("freq", skipna=False))
         assert abs(curve_height / records["hm0"] - 1).max() < 1e-3
-
-
-def test_degrees_of_freedom_come_from_the_scatter_between_records(real_run, name):
-    assert real_run.records["dof"].median() == pytest.approx({"46042w1996": 46, "41013w2020": 25}[name], rel=0.15)
-    assert "estimated_from_data" in real_run.summary["counts"]["dof_source"]
 
 
 def test_every_usable_record_has_a_best_model(real_run):

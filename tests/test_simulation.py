@@ -29,7 +29,10 @@ def test_the_year_is_twelve_files_of_hourly_bursts(year):
     assert len(records) == 8760
     assert records["time"].tolist() == truth["time"].tolist()
     assert records["duration"].median() == 1024
-    assert pd.read_csv(out / "monthly.csv")["month"].tolist() == [*(f"2018-{m:02}" for m in range(1, 13)), "all"]
+    assert pd.read_csv(out / "monthly.csv")["month"].tolist() == [
+        *(f"2018-{m:02}" for m in range(1, 13)),
+        "all",
+    ]
 
 
 def test_hm0_is_unbiased(year):
@@ -70,9 +73,13 @@ def test_mhkit_reads_the_same_samples(cli, tmp_path):
     headers, theirs = mhkit_blocks(path)
     (ours,) = wpr.read(Source(path, path.stat().st_size), twinsea.Config()).parts
     assert np.array_equal(np.array([header["time"] for header in headers]).astype("datetime64[s]"), ours.time)
-    # MHKiT drops the last sample.
-    np.testing.assert_array_equal(np.round(1000 * ours.pressure).ravel()[:-1], theirs["pressure"])
-    np.testing.assert_array_equal(np.round(1000 * ours.surface).reshape(-1, 2)[:-1], np.c_[theirs["dist1"], theirs["dist2"]])
+    np.testing.assert_array_equal(
+        np.round(1000 * ours.pressure).ravel(), theirs["pressure"][: ours.pressure.size]
+    )
+    np.testing.assert_array_equal(
+        np.round(1000 * ours.surface).reshape(-1, 2),
+        np.c_[theirs["dist1"], theirs["dist2"]][: ours.pressure.size],
+    )
 
 
 def test_the_seed_settles_the_files(cli, tmp_path):
@@ -90,10 +97,17 @@ def test_a_users_file_is_not_replaced_by_a_simulation(cli, tmp_path):
 
 def test_the_ship_borne_example_follows_its_change_of_cadence(cli, tmp_path):
     settings = ("simulation.start=2004-09-04", "simulation.days=4", "report.enabled=false")
-    assert cli("run", "mike-sbwr.yaml", *(word for setting in settings for word in ("--set", setting))).status == 0
+    assert (
+        cli("run", "mike-sbwr.yaml", *(word for setting in settings for word in ("--set", setting))).status
+        == 0
+    )
     records, truth = twinsea.open_records("out/mike-sbwr"), pd.read_csv("data-samples/mike-sbwr/truth.csv")
     assert set(np.diff(records["time"].values) / np.timedelta64(1, "m")) == {45, 90}
     assert records["freq"].values[[0, -1]] == pytest.approx([0.04, 0.5], abs=0.01)
-    assert np.mean((records["hm0"].values / truth["hm0"])[records["qc_flag"].values < 4]) == pytest.approx(1, abs=0.02)
-    assert (records["qc_flag"].values[truth["fault"].isin(["stuck", "gain", "short", "lost_echo"])] == 4).all()
+    assert np.mean((records["hm0"].values / truth["hm0"])[records["qc_flag"].values < 4]) == pytest.approx(
+        1, abs=0.02
+    )
+    assert (
+        records["qc_flag"].values[truth["fault"].isin(["stuck", "gain", "short", "lost_echo"])] == 4
+    ).all()
     assert records["simulated"].all()

@@ -19,6 +19,9 @@ _STUCK_RUN = 5  # The shortest run of equal values that can count as stuck.
 _ABRUPT = 0.25  # Roughness over local range: 1 for a spike, 0.18 for a wave of only five samples.
 _SMALLEST_SPIKE = 0.5  # In standard deviations; in smooth records all roughness is rounding.
 _SMALLEST_SHIFT = 1.5
+_ZONE_GAP = 4  # Rough samples this close belong to one defect.
+_STEP = 0.6  # Share of a zone's squared roughness that a step must explain.
+_CURED = 0.15  # Share of a spike's roughness that its bridge may leave.
 _PROBES = 201
 _SIGMA_PER_MAD = 1.4826
 
@@ -27,7 +30,7 @@ class Limits(NamedTuple):
     """Lengths in samples; thresholds in robust standard deviations."""
 
     bridge: int
-    spike: int
+    level: int
     stuck: int
     roughness: float
     excursion: float
@@ -113,6 +116,11 @@ def _mark_excursions(x: Floats, marks: Ints, deviations: float) -> int:
             beyond = (marks[i] == _GOOD) & (abs(x[i] - centre) > limit)
             marks[i] = SPIKE if beyond else marks[i]
             count += beyond
+    if count:  # A false level that only touches the limit is false for its whole length.
+        for first, stop, step in ((1, x.size, 1), (x.size - 2, -1, -1)):
+            for i in range(first, stop, step):
+                if marks[i] == _GOOD and marks[i - step] == SPIKE and abs(x[i] - centre) > limit / 3:
+                    marks[i] = SPIKE
     return count
 
 
@@ -211,51 +219,68 @@ def _is_abrupt(x: Floats, i: int, limit: float) -> bool:
 
 
 @kernel
-def _squared_roughness(x: Floats, start: int, stop: int) -> float:
-    total = 0.0
-    for i in range(max(start - 2, 2), min(stop + 2, x.size - 2)):
-        total += _roughness(x, i) ** 2
-    return total
+def _rough_zone(x: Floats, i: int, limit: float) -> tuple[int, int]:
+    """The stretch about `i` in which rough samples follow each other closely."""
+    start, last, k = i, i, i + 1
+    while start > max(i - 2, 2) and abs(_roughness(x, start - 1)) > limit:
+        start -= 1
+    while k < min(last + _ZONE_GAP + 1, x.size - 2):
+        last, k = k if abs(_roughness(x, k)) > limit else last, k + 1
+    return start, last + 1
 
 
 @kernel
-def _best_run(x: Floats, i: int, longest: int, price: float) -> tuple[int, int, float]:
-    """The run near `i` whose bridge removes the most roughness, at `price` a sample, and that gain."""
-    best = (i, i + 1, -np.inf)
-    saved = np.empty(longest, x.dtype)
-    for length in range(1, longest + 1):
-        for start in range(max(i - length - 1, 0), min(i + 2, x.size - length) + 1):
-            gain = _squared_roughness(x, start, start + length) - price * length
-            for k in range(length):
-                saved[k] = x[start + k]
-            _bridge(x, start, start + length, True)
-            gain -= _squared_roughness(x, start, start + length)
-            for k in range(length):
-                x[start + k] = saved[k]
-            if gain > best[2]:
-                best = (start, start + length, gain)
-    return best
+def _lone_spike(x: Floats, start: int, stop: int, limit: float) -> int:
+    """The one sample whose bridge smooths the whole zone, or -1."""
+    roughest = start
+    for k in range(start, stop):
+        roughest = k if abs(_roughness(x, k)) > abs(_roughness(x, roughest)) else roughest
+    saved, allowed = x[roughest], max(limit, _CURED * abs(_roughness(x, roughest)))
+    _bridge(x, roughest, roughest + 1, True)
+    cured = True
+    for k in range(start, stop):
+        cured &= abs(_roughness(x, k)) <= allowed
+    x[roughest] = saved
+    return roughest if cured else -1
 
 
 @kernel
-def _best_shift(x: Floats, first: int, last: int, sign: float) -> tuple[int, float]:
-    """The first sample after the largest change of level in a stretch, and its size.
-
-    A non-zero `sign` asks for changes in that direction only.
-    """
-    where, size = first, 0.0
-    for j in range(max(first, 4), min(last, x.size - 4) + 1):
+def _step(x: Floats, start: int, stop: int) -> tuple[int, float]:
+    """The first sample after a change of level that explains a zone, and its size; or a size of 0."""
+    edge, size, squares = start, 0.0, 0.0
+    for j in range(max(start, 4), min(stop, x.size - 4) + 1):
         # A unit step leaves the roughness 1/6, -1/2, 1/2, -1/6, whose squares add up to 5/9.
         inner = _roughness(x, j) - _roughness(x, j - 1)
         shift = (inner / 2 + (_roughness(x, j - 2) - _roughness(x, j + 1)) / 6) * 9 / 5
-        if abs(shift) > abs(size) and shift * sign >= 0:
-            where, size = j, shift
-    return where, size
+        if abs(shift) > abs(size):
+            edge, size = j, shift
+    for k in range(min(start, edge - 2), max(stop, edge + 2)):
+        squares += _roughness(x, k) ** 2 if size else 0.0
+    return edge, size if size * size * 5 / 9 > _STEP * squares else 0.0
+
+
+@kernel
+def _offset_ends(x: Floats, start: int, stop: int, size: float, limit: float, reach: int) -> int:
+    """Where a level that jumped in a zone returns: the record's end if never, and 0 if it never left.
+
+    A spike or a steep front can look like a step too, but leaves the mean level as it was.
+    """
+    level = x[max(start - reach, 0) : start].mean()
+    k, last = stop + 1, min(stop + x.size // 10, x.size - 2)
+    while k < last:
+        if abs(_roughness(x, k)) > 0.25 * abs(size) and _is_abrupt(x, k, limit / 2):
+            if (x[stop:k].mean() - level) / size < 0.5:
+                return 0
+            k = _rough_zone(x, k, min(limit, 0.25 * abs(size)))[1]
+            if (x[k : k + reach].mean() - level) / size < 0.5:
+                return k
+        k += 1
+    return x.size if (x[stop : stop + reach].mean() - level) / size > 0.5 else 0
 
 
 @vector_kernel
 def _mark_spikes(x: Floats, marks: Ints, deviation: float, limits: Limits, rough: Floats) -> tuple[int, int]:
-    """Mark and bridge spikes. Return how many there were, and how many lasting changes of level."""
+    """Mark spikes and stretches at a false level. Return their number, and that of lasting changes of level."""
     inner = x.size - 4
     for i in range(inner):
         rough[i] = x[i + 2] - (np.float32(4) * (x[i + 1] + x[i + 3]) - x[i] - x[i + 4]) / np.float32(6)
@@ -264,22 +289,27 @@ def _mark_spikes(x: Floats, marks: Ints, deviation: float, limits: Limits, rough
     suspects = 0
     for i in range(inner):
         suspects += abs(rough[i]) > limit
-    found = shifts = 0
-    i, attempts, price = 2, 0, limit * limit / 4
+    found, shifts, i = 0, 0, 2
     while suspects and i < x.size - 2:
-        if attempts == 3 or marks[i] != _GOOD or not _is_abrupt(x, i, limit):
-            i, attempts = i + 1, 0
+        if marks[i] != _GOOD or not _is_abrupt(x, i, limit):
+            i += 1
             continue
-        attempts += 1
-        start, stop, gain = _best_run(x, i, min(limits.spike, x.size // 2), price)
-        edge, size = _best_shift(x, i - 1, i + 2, 0.0)
-        if abs(size) > _SMALLEST_SHIFT * deviation and size * size * 5 / 9 - 1.5 * price > gain:
-            back, back_size = _best_shift(x, edge + 3, edge + x.size // 10, -size)
-            if abs(back_size) < 0.6 * abs(size):
-                shifts, i, attempts = shifts + 1, edge + 2, 0
+        start, stop = _rough_zone(x, np.int64(i), limit)
+        # Beside another defect a bridge may rest on the spike, and so hide which sample it is.
+        beside_defect = (marks[max(start - 2, 0) : stop + 2] != _GOOD).any()
+        lone, i = -1 if beside_defect else _lone_spike(x, start, stop, limit), stop
+        edge, size = _step(x, start, stop)
+        jumps = abs(size) > _SMALLEST_SHIFT * deviation
+        end = _offset_ends(x, start, stop, size, limit, limits.level) if jumps else 0
+        if end:
+            if end == x.size and end - edge > x.size // 20:
+                shifts += 1
                 continue
-            start, stop = edge, back
-        _bridge(x, start, stop, stop - start <= limits.spike)
+            i = stop = end
+        elif lone >= 0:
+            start, stop = lone, lone + 1
+        elif beside_defect or start == 2 or stop == x.size - 2:
+            start, stop = start - 2, stop + 2
         for k in range(start, stop):
             marks[k] = SPIKE if marks[k] == _GOOD else marks[k]
         found += 1

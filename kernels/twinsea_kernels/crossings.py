@@ -47,7 +47,9 @@ def split_waves(samples: Floats, lengths: Ints) -> tuple[Floats, Floats, Floats,
 
 
 @kernel
-def means_of_highest(heights: Floats, periods: Floats, rising: Floats, numbers: Ints) -> tuple[Floats, Floats]:
+def means_of_highest(
+    heights: Floats, periods: Floats, rising: Floats, numbers: Ints
+) -> tuple[Floats, Floats]:
     """Mean height and period of each record's `numbers[record]` highest waves; NaN for none.
 
     `rising` is `heights` sorted, which NumPy does faster. Waves that tie with the lowest share its period.
@@ -80,7 +82,9 @@ def variance_by_frequency(heights: Floats, periods: Floats, edges: Floats) -> Fl
             height, frequency = heights[record, wave], 1 / periods[record, wave]
             waves += height > 0
             if height > 0 and edges[0] < frequency <= edges[-1]:
-                band = min(int((frequency - edges[0]) * per_hertz), bands - 1)  # Right at once on an even grid.
+                band = min(
+                    int((frequency - edges[0]) * per_hertz), bands - 1
+                )  # Right at once on an even grid.
                 while frequency > edges[band + 1]:
                     band += 1
                 while frequency <= edges[band]:

@@ -85,7 +85,9 @@ def test_cdip_flags_are_honoured(tmp_path):
 def test_cdip_displacement(tmp_path):
     heave = inputs.elevation(np.arange(4608) / 1.28)
     heave[100] = -999.99
-    xr.Dataset({"xyzZDisplacement": ("n", heave), "xyzSampleRate": 1.28, "xyzStartTime": inputs.START}).to_netcdf(tmp_path / "a.nc")
+    xr.Dataset(
+        {"xyzZDisplacement": ("n", heave), "xyzSampleRate": 1.28, "xyzStartTime": inputs.START}
+    ).to_netcdf(tmp_path / "a.nc")
     np.testing.assert_allclose(twinsea.read(tmp_path / "a.nc")["hm0"], [HM0, HM0], rtol=0.01)
 
 

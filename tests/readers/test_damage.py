@@ -66,7 +66,11 @@ def test_a_cut_file_gives_no_wrong_record(specimen, rng):
     specimen.check(specimen.content[: rng.randrange(len(specimen.content))])
 
 
-@given(st.randoms(use_true_random=True), st.sampled_from([b"\0", b"\xff", b"#", b'"', b"?\n?"]), st.integers(1, 200))
+@given(
+    st.randoms(use_true_random=True),
+    st.sampled_from([b"\0", b"\xff", b"#", b'"', b"?\n?"]),
+    st.integers(1, 200),
+)
 def test_a_corrupted_file_gives_no_wrong_record(specimen, rng, junk, length):
     at = rng.randrange(len(specimen.content))
     specimen.check(specimen.content[:at] + junk * length + specimen.content[at + length :])
@@ -74,7 +78,7 @@ def test_a_corrupted_file_gives_no_wrong_record(specimen, rng, junk, length):
 
 def test_damage_near_the_end_spares_the_records_before_it(specimen):
     count, at = specimen.whole.sizes["time"], int(0.95 * len(specimen.content))
-    least = 0 if specimen.path.suffix == ".spt" else max(1, 0.85 * count)
+    least = 0 if specimen.path.suffix == ".spt" else max(1, int(0.85 * count))
     assert specimen.check(specimen.content[:at]) >= least
 
 
@@ -89,8 +93,14 @@ def test_a_damaged_line_is_counted_and_placed(tmp_path, caplog):
     ("write", "limit"),
     [
         (lambda: "time,elevation\n" + "1" * 300_000, "longer than the limit of 100,000"),
-        (lambda: gzip.compress(inputs.ndbc(1).encode() + b"\n" * 70_000_000, 1), "unpacks to more than the limit"),
-        (lambda: inputs.spectra_frame(2, np.arange(3000, 8000) / 1e4).to_csv(index=False), "beyond the limit of 4,096"),
+        (
+            lambda: gzip.compress(inputs.ndbc(1).encode() + b"\n" * 70_000_000, 1),
+            "unpacks to more than the limit",
+        ),
+        (
+            lambda: inputs.spectra_frame(2, np.arange(3000, 8000) / 1e4).to_csv(index=False),
+            "beyond the limit of 4,096",
+        ),
     ],
     ids=["line", "unpacked", "bands"],
 )
@@ -100,7 +110,7 @@ def test_a_file_beyond_a_limit_is_refused(tmp_path, write, limit):
 
 
 def test_too_many_samples_in_a_record_are_refused(tmp_path):
-    frame = inputs.series_frame(1, 0.001)[:3000]
-    frame.loc[2999, "time"] += np.timedelta64(50, "m")
+    seconds = np.r_[np.arange(3000) / 1000, 4 + np.arange(1500) * 2]
+    path = save(tmp_path / "a.txt", inputs.rows(seconds, inputs.elevation(seconds)))
     with pytest.raises(twinsea.InputError, match="samples in a record"):
-        twinsea.read(save(tmp_path / "a.csv", inputs.pd.concat([frame, inputs.series_frame(0.01, 0.001, inputs.hours(3)[2])])), {"input": {"record_seconds": 86400}})
+        twinsea.read(path, {"input": {"start": "2018-01-01", "record_seconds": 3600}})

@@ -59,12 +59,16 @@ def test_any_other_file_is_refused_for_its_reason(cli, name, reason):
 
 
 def test_directions_are_refused_under_any_name(tmp_path):
-    renamed = inputs.save(tmp_path / "waves.txt", gzip.decompress(real("ndbc/41013d2020.txt.gz").read_bytes()))
+    renamed = inputs.save(
+        tmp_path / "waves.txt", gzip.decompress(real("ndbc/41013d2020.txt.gz").read_bytes())
+    )
     with pytest.raises(twinsea.InputError, match="directions"):
         twinsea.read(renamed)
 
 
-@pytest.mark.parametrize("name", ["awac/nortec_awac.nmea", "spotter/spotter_20210929.csv", "datawell/buoy}2024-09-09T01h44Z.spt"])
+@pytest.mark.parametrize(
+    "name", ["awac/nortec_awac.nmea", "spotter/spotter_20210929.csv", "datawell/buoy}2024-09-09T01h44Z.spt"]
+)
 def test_hm0_is_the_instruments_own(name):
     records = twinsea.read(real(name))
     np.testing.assert_allclose(records["hm0"], records["hm0_provider"], atol=0.01, equal_nan=False)
@@ -72,7 +76,9 @@ def test_hm0_is_the_instruments_own(name):
 
 def test_datawell_wave_heights_are_the_vendors():
     records = twinsea.read(real("datawell") / "*.raw")
-    vendor = pd.read_csv(real("datawell/buoy}2005-07.hiw"), header=None, index_col=0, parse_dates=True).tz_localize(None)
+    vendor = pd.read_csv(
+        real("datawell/buoy}2005-07.hiw"), header=None, index_col=0, parse_dates=True
+    ).tz_localize(None)
     vendor = vendor.reindex(records["time"].values, method="nearest")
     np.testing.assert_allclose(records["hmax"], vendor[2] / 100, atol=0.01)
     np.testing.assert_allclose(records["h13"], vendor[6] / 100, rtol=0.01)
@@ -94,7 +100,10 @@ def test_the_wad_gives_its_known_height_with_the_ranges_in_order():
 
 def test_pressure_and_surface_tracking_agree_in_the_wad():
     heights = [
-        twinsea.read(real("awac/test_data.wad"), {"input": {"surface": surface}, "spectrum": {"fmin": 0.04, "fmax": 0.2}})["hm0"].item()
+        twinsea.read(
+            real("awac/test_data.wad"),
+            {"input": {"surface": surface}, "spectrum": {"fmin": 0.04, "fmax": 0.2}},
+        )["hm0"].item()
         for surface in ("ast", "pressure")
     ]
     assert heights[0] != heights[1]
@@ -103,7 +112,7 @@ def test_pressure_and_surface_tracking_agree_in_the_wad():
 
 def test_the_real_4_hz_burst_has_two_peaks(tmp_path):
     content = scipy.io.loadmat(real("awac/burst_data.mat"), simplify_cells=True)
-    surface = np.asarray(content["burst_data"]["processed"]["ast_comb"]).reshape(4096, -1)[:, -1]
+    surface = content["burst_data"]["processed"]["ast_comb"]
     path = inputs.save(tmp_path / "burst.csv", pd.DataFrame({"t": np.arange(4096) / 4, "eta": surface}))
     record = twinsea.flag_bimodal(twinsea.read(path, {"input": {"start": "2020-01-01"}})).isel(time=0)
     assert record["bimodal"] == 1
@@ -120,7 +129,10 @@ def test_a_failed_wap_burst_is_rejected_and_its_hmax_kept_apart():
 
 def test_a_change_of_bands_keeps_each_records_variance_and_results():
     early, late = real("ndbc/SWD-46022-2004.txt"), real("ndbc/SWD-46022-2004b.txt")
-    both, alone = (twinsea.flag_bimodal(twinsea.read(paths), {"spectrum": {"dof": 30}}) for paths in ([late, early], late))
+    both, alone = (
+        twinsea.flag_bimodal(twinsea.read(paths), {"spectrum": {"dof": 30}})
+        for paths in ([late, early], late)
+    )
     assert (both.sizes["freq"], both["rebinned"].sum(), (both["qc_flag"] == 9).sum()) == (38, 2214, 18)
     np.testing.assert_allclose(inputs.heights(both["efth"].values), both["hm0"])
     np.testing.assert_array_equal(both["fp2"].sel(time=alone["time"]), alone["fp2"])

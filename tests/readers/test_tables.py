@@ -30,7 +30,9 @@ UNTIDY = {
     "GBK": lambda f: chinese(f).encode("gbk"),
     "Big5": lambda f: chinese(f, "時間").encode("big5"),
     "capitals": lambda f: text(f).upper(),
-    "decimal commas": lambda f: text(f.rename(columns=lambda name: name.replace(".", ",")), sep=";", decimal=","),
+    "decimal commas": lambda f: text(
+        f.rename(columns=lambda name: name.replace(".", ",")), sep=";", decimal=","
+    ),
     "spaces": lambda f: text(f).replace(",", "   "),
     "quotes": lambda f: text(f, quoting=1),
     "titles": lambda f: "Station 7, winter 2018\nExported 2019-02-03\n\n" + text(f),
@@ -46,7 +48,9 @@ UNTIDY = {
     "month by name": lambda f: dated(f, "%d-%b-%Y %H:%M:%S.%f"),
     "Chinese dates": lambda f: dated(f, "%Y年%m月%d日 %H:%M:%S.%f"),
     "zoned": lambda f: dated(f.assign(time=f["time"] + pd.Timedelta(hours=8)), "%Y-%m-%dT%H:%M:%S.%f+08:00"),
-    "date and clock apart": lambda f: dated(f, "%Y/%m/%d,%H:%M:%S.%f").replace('"', "").replace("time", "date,time"),
+    "date and clock apart": lambda f: (
+        dated(f, "%Y/%m/%d,%H:%M:%S.%f").replace('"', "").replace("time", "date,time")
+    ),
     "epoch seconds": lambda f: text(f.assign(time=f["time"].dt.as_unit("ms").astype(int) / 1000)),
 }
 
@@ -55,16 +59,25 @@ UNTIDY = {
 @pytest.mark.parametrize("kind", FRAMES)
 def test_an_untidy_table_gives_the_clean_result(tmp_path, kind, variant):
     frame = FRAMES[kind]()
-    clean, untidy = (twinsea.read(save(tmp_path / "table.csv", content)) for content in (frame, UNTIDY[variant](frame)))
+    clean, untidy = (
+        twinsea.read(save(tmp_path / "table.csv", content)) for content in (frame, UNTIDY[variant](frame))
+    )
     assert clean.identical(untidy)
 
 
 def test_clean_tables_give_the_known_heights(tmp_path):
-    np.testing.assert_allclose(twinsea.read(save(tmp_path / "a.csv", inputs.series_frame(60)))["hm0"], [HM0] * 2, rtol=0.01)
-    np.testing.assert_array_equal(twinsea.read(save(tmp_path / "b.csv", inputs.spectra_frame()))["efth"], inputs.densities())
+    np.testing.assert_allclose(
+        twinsea.read(save(tmp_path / "a.csv", inputs.series_frame(60)))["hm0"], [HM0] * 2, rtol=0.01
+    )
+    np.testing.assert_array_equal(
+        twinsea.read(save(tmp_path / "b.csv", inputs.spectra_frame()))["efth"], inputs.densities()
+    )
 
 
-@pytest.mark.parametrize(("heading", "metres"), [("Elevation (cm)", 0.01), ("eta_mm", 0.001), ("z [ft]", 0.3048), ("波面/厘米", 0.01)])
+@pytest.mark.parametrize(
+    ("heading", "metres"),
+    [("Elevation (cm)", 0.01), ("eta_mm", 0.001), ("z [ft]", 0.3048), ("波面/厘米", 0.01)],
+)
 def test_units_in_the_header(tmp_path, heading, metres):
     frame = inputs.series_frame(30)
     frame[heading] = frame.pop("elevation") / metres
@@ -74,7 +87,11 @@ def test_units_in_the_header(tmp_path, heading, metres):
 @pytest.mark.parametrize(
     ("change", "setting", "value"),
     [
-        (lambda f: dated(f.assign(time=f["time"] - pd.Timedelta(days=10)), "%d/%m/%Y %H:%M:%S.%f"), "date_order", "dmy"),
+        (
+            lambda f: dated(f.assign(time=f["time"] - pd.Timedelta(days=10)), "%d/%m/%Y %H:%M:%S.%f"),
+            "date_order",
+            "dmy",
+        ),
         (lambda f: text(f.assign(time=np.arange(len(f)) / 2)), "start", "2018-01-13"),
         (lambda f: text(f.rename(columns={"elevation": "gauge 3"})), "columns", {"elevation": "gauge 3"}),
         (lambda f: text(f.rename(columns={"elevation": "elevation (counts)"})), "units", "m"),
@@ -90,24 +107,38 @@ def test_what_is_ambiguous_names_the_setting_that_settles_it(tmp_path, change, s
 
 def test_bursts_are_parted_by_their_gaps(tmp_path):
     starts = inputs.hours(3) + pd.Timedelta(minutes=20)
-    records = twinsea.read(save(tmp_path / "a.csv", pd.concat([inputs.series_frame(17, start=start) for start in starts])))
+    records = twinsea.read(
+        save(tmp_path / "a.csv", pd.concat([inputs.series_frame(17, start=start) for start in starts]))
+    )
     np.testing.assert_array_equal(records["time"], starts)
     assert (records["duration"] == 17 * 60).all()
 
 
-@pytest.mark.parametrize("cuts", [[(0, 5000), (5000, 14400)], [(0, 9000), (4000, 14400), (100, 200)], [(0, 7200), (7200, 14400)]], ids=str)
+@pytest.mark.parametrize(
+    "cuts",
+    [[(0, 5000), (5000, 14400)], [(0, 9000), (4000, 14400), (100, 200)], [(0, 7200), (7200, 14400)]],
+    ids=str,
+)
 def test_how_a_series_is_split_into_files_changes_nothing(tmp_path, cuts):
     frame, config = inputs.series_frame(120), {"station": {"name": "a"}}
     whole = twinsea.read(save(tmp_path / "whole.txt", frame), config)
-    assert twinsea.read([save(tmp_path / f"{n}.csv", frame[slice(*cut)]) for n, cut in enumerate(cuts)], config).identical(whole)
+    assert twinsea.read(
+        [save(tmp_path / f"{n}.csv", frame[slice(*cut)]) for n, cut in enumerate(cuts)], config
+    ).identical(whole)
 
 
 def test_heave_and_pressure_add_up_and_take_the_response(tmp_path):
     frame = inputs.series_frame(30, 0.59)
     frame = frame.assign(Ship=70 * frame["elevation"], Hull=30 * frame.pop("elevation"))
-    settings = {"columns": {"heave": "Ship", "pressure": "Hull"}, "units": "cm", "response": [[0.1, 1], [0.11, 2]]}
+    settings = {
+        "columns": {"heave": "Ship", "pressure": "Hull"},
+        "units": "cm",
+        "response": [[0.1, 1], [0.11, 2]],
+    }
     expected = 4 * np.sqrt(((inputs.AMPLITUDES * [1, 2, 2]) ** 2).sum() / 2)
-    assert twinsea.read(save(tmp_path / "a.csv", frame), {"input": settings})["hm0"].item() == pytest.approx(expected, rel=0.01)
+    assert twinsea.read(save(tmp_path / "a.csv", frame), {"input": settings})["hm0"].item() == pytest.approx(
+        expected, rel=0.01
+    )
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,9 @@ def head_of_water(seconds, depth, height=0.5):
 
 def series_frame(minutes=60, step=0.5, start=START):
     seconds = np.arange(0, 60 * minutes, step)
-    return pd.DataFrame({"time": start + pd.to_timedelta(seconds, "s"), "elevation": elevation(seconds).round(3)})
+    return pd.DataFrame(
+        {"time": start + pd.to_timedelta(seconds, "s"), "elevation": elevation(seconds).round(3)}
+    )
 
 
 def densities(count=30, freq=FREQ):
@@ -64,7 +66,9 @@ def rows(*columns, form="{:.3f}"):
     """Lines from columns of text or numbers, parted by spaces."""
     cells = (np.column_stack([c]).astype(object) for c in columns)
     table = np.hstack(list(cells))
-    return "".join(" ".join(v if isinstance(v, str) else form.format(v) for v in row) + "\r\n" for row in table)
+    return "".join(
+        " ".join(v if isinstance(v, str) else form.format(v) for v in row) + "\r\n" for row in table
+    )
 
 
 def ndbc(count=30, start=START, density=None):
@@ -74,7 +78,9 @@ def ndbc(count=30, start=START, density=None):
 
 
 def ndbc_realtime(count=30):
-    pairs = [" ".join(f"{s:.3f} ({f:.3f})" for s, f in zip(row, FREQ, strict=True)) for row in densities(count)]
+    pairs = [
+        " ".join(f"{s:.3f} ({f:.3f})" for s, f in zip(row, FREQ, strict=True)) for row in densities(count)
+    ]
     body = rows(hours(count).strftime("%Y %m %d %H %M 9.999")[::-1], pairs[::-1])
     return "#YY  MM DD hh mm Sep_Freq  < spec_1 (freq_1) spec_2 (freq_2) ... >\n" + body
 
@@ -95,7 +101,9 @@ def wad(bursts=2, samples=600, *, counters=False, suv=False, first=0):
 
 
 def whd(bursts=2, samples=600):
-    return rows(awac_dates(hours(bursts)), [f"{n + 1} {samples} 5.0 13.1 1500.0" + " 0" * 14 for n in range(bursts)])
+    return rows(
+        awac_dates(hours(bursts)), [f"{n + 1} {samples} 5.0 13.1 1500.0" + " 0" * 14 for n in range(bursts)]
+    )
 
 
 def hdr(samples=600, columns="AST Distance1 (Beam4)"):
@@ -119,10 +127,22 @@ WAP_WITHOUT[15] = WAP_WITHOUT[17] + " speed to"
 
 
 def wap(count=30, width=31, **changes):
-    usual = {"basis": 3, "hm0": heights(densities(count)), "h13": 2.3, "h10": 2.9, "hmax": 3.7, "tm02": 5.1, "tp": 12.5}
+    usual = {
+        "basis": 3,
+        "hm0": heights(densities(count)),
+        "h13": 2.3,
+        "h10": 2.9,
+        "hmax": 3.7,
+        "tm02": 5.1,
+        "tp": 12.5,
+    }
     fields = usual | {"tz": 5.4, "n": 190, "error": 0} | changes
     names = [name for name in WAP_31.split() if name not in WAP_WITHOUT[width].split()]
-    return rows(awac_dates(hours(count)), *(np.broadcast_to(fields.get(name, 0.5), count) for name in names), form="{:.2f}")
+    return rows(
+        awac_dates(hours(count)),
+        *(np.broadcast_to(fields.get(name, 0.5), count) for name in names),
+        form="{:.2f}",
+    )
 
 
 def was(count=30):
@@ -135,7 +155,9 @@ def nmea(count=30, scale=1):
 
     text = ""
     for stamp, row in zip(hours(count).strftime("%m%d%y,%H%M%S"), densities(count), strict=True):
-        text += sentence(f"PNORW,{stamp},3,4,{heights(row):.2f},2.3,2.9,3.7,5.1,12.5,5.4,1,2,3,0.5,9.5,0,0,0.1,4,0000")
+        text += sentence(
+            f"PNORW,{stamp},3,4,{heights(row):.2f},2.3,2.9,3.7,5.1,12.5,5.4,1,2,3,0.5,9.5,0,0,0.1,4,0000"
+        )
         text += sentence(f"PNORE,{stamp},3,0.03,0.01,38," + ",".join(f"{scale * s:.3f}" for s in row))
     return text
 
@@ -150,13 +172,19 @@ def wpr(bursts=3, samples=600, *, suv=False, between=b"", echo=True):
         return sealed((struct.pack("<BBH", 0xA5, kind, size // 2) + body).ljust(size - 2, b"\0"))
 
     n = np.arange(samples)
-    signals = 1000 * np.c_[head_of_water(n, 10), echo * (9.5 + elevation(n)), echo * (9.5 + elevation(n + 0.5))]
+    signals = (
+        1000 * np.c_[head_of_water(n, 10), echo * (9.5 + elevation(n)), echo * (9.5 + elevation(n + 0.5))]
+    )
     opening = (0xA5, 0x36, 1234) if suv else (0xA5, 0x30, 12)
     data = b"".join(sealed(struct.pack("<BBHHH8xH4x", *opening, *row)) for row in signals.round().astype(int))
     content = block(0x05, 48, b"WPR 1234") + block(0x04, 224) + block(0x00, 512, bytes(14) + b"\x03")
     for time in hours(bursts):
         clock = bytes.fromhex(time.strftime("%M%S%d%H%y%m"))
-        content += block(0x31, 60, clock + struct.pack("<H", samples)) + data + (block(0x42, 40, between) if between else b"")
+        content += (
+            block(0x31, 60, clock + struct.pack("<H", samples))
+            + data
+            + (block(0x42, 40, between) if between else b"")
+        )
     return content
 
 
@@ -168,7 +196,9 @@ def datawell_spt():
     freq = np.r_[np.arange(25, 101, 5) / 1000, np.arange(11, 59) / 100]
     density = models.jonswap(freq, hs=2, tp=7)
     header = f"10\n200.0\n5.5\n{density.max():.4E}\n" + "1.0\n" * 8
-    return header + "".join(f"{f:.3f},{s:.4E},200.0,30.0,0.1,2.0\n" for f, s in zip(freq, density / density.max(), strict=True))
+    return header + "".join(
+        f"{f:.3f},{s:.4E},200.0,30.0,0.1,2.0\n" for f, s in zip(freq, density / density.max(), strict=True)
+    )
 
 
 def spotter_displacement(minutes=30):
@@ -179,7 +209,14 @@ def spotter_displacement(minutes=30):
 
 
 def spotter_spectra(count=30):
-    table = {"Significant Wave Height (m) ": heights(densities(count)).round(3), "Epoch Time ": hours(count).as_unit("s").astype(int)}
-    for prefix, values in (("f", FREQ), ("df", np.full(FREQ.size, 0.01)), ("varianceDensity", densities(count).T)):
+    table = {
+        "Significant Wave Height (m) ": heights(densities(count)).round(3),
+        "Epoch Time ": hours(count).as_unit("s").astype(int),
+    }
+    for prefix, values in (
+        ("f", FREQ),
+        ("df", np.full(FREQ.size, 0.01)),
+        ("varianceDensity", densities(count).T),
+    ):
         table |= {f"{prefix}_{band} ": value for band, value in enumerate(values)}
     return pd.DataFrame(table)[::-1].to_csv(index=False)

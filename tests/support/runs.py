@@ -25,7 +25,14 @@ def process(*words, before="", **options):
     """The command in a process of its own, after the Python statements `before`."""
     script = f"import twinsea.cli\n{before}\ntwinsea.cli.main()"
     environment = os.environ | options.pop("env", {})
-    return subprocess.run([sys.executable, "-c", script, *map(str, words)], capture_output=True, text=True, env=environment, timeout=240, **options)
+    return subprocess.run(
+        [sys.executable, "-c", script, *map(str, words)],
+        capture_output=True,
+        text=True,
+        env=environment,
+        timeout=240,
+        **options,
+    )
 
 
 def tables(out):

@@ -20,7 +20,11 @@ def one_peaked(bands, shape, count):
     if shape == "JONSWAP":
         return models.jonswap(bands.freq, **sea, gamma=rng.uniform(1, 7, (count, 1)))
     if shape == "Wen":
-        return sea["tp"] / 4 * models.dimensionless_wen(bands.freq * sea["tp"], peakedness=rng.uniform(1.6, 5, (count, 1)))
+        return (
+            sea["tp"]
+            / 4
+            * models.dimensionless_wen(bands.freq * sea["tp"], peakedness=rng.uniform(1.6, 5, (count, 1)))
+        )
     if shape == "Darbyshire":
         return models.darbyshire(bands.freq, **sea)
     return models.pierson_moskowitz(bands.freq, **sea, m={"PM": 5, "f^-4": 4}[shape])
@@ -32,14 +36,28 @@ def clearly_two_peaked(bands, shape, count):
     Returns their spectra and parameters. The heights are those within the bands.
     """
     rng, tried = np.random.default_rng(2), 12 * count
-    limits = {"hs1": (0.5, 2), "hs2": (0.5, 3), "fp1": (0.06, 0.12), "fp2": (0.15, 0.3), "gamma1": (1.5, 6), "gamma2": (1.5, 6)}
+    limits = {
+        "hs1": (0.5, 2),
+        "hs2": (0.5, 3),
+        "fp1": (0.06, 0.12),
+        "fp2": (0.15, 0.3),
+        "gamma1": (1.5, 6),
+        "gamma2": (1.5, 6),
+    }
     given = {name: rng.uniform(*limit, tried) for name, limit in limits.items()}
 
     def systems(freq, given):
         for n in (1, 2):
-            sea, gamma = {"hs": given[f"hs{n}"][:, None], "tp": 1 / given[f"fp{n}"][:, None]}, given[f"gamma{n}"][:, None]
+            sea, gamma = (
+                {"hs": given[f"hs{n}"][:, None], "tp": 1 / given[f"fp{n}"][:, None]},
+                given[f"gamma{n}"][:, None],
+            )
             is_jonswap = shape == "double JONSWAP"
-            yield models.jonswap(freq, **sea, gamma=gamma) if is_jonswap else models.pierson_moskowitz(freq, **sea, m=3 * gamma + 1)
+            yield (
+                models.jonswap(freq, **sea, gamma=gamma)
+                if is_jonswap
+                else models.pierson_moskowitz(freq, **sea, m=3 * gamma + 1)
+            )
 
     between = sum(systems(np.linspace(given["fp1"], given["fp2"], 40, axis=-1), given))
     lower, higher = np.sort(between[:, [0, -1]]).T
@@ -51,7 +69,10 @@ def clearly_two_peaked(bands, shape, count):
 
 def dataset(density, bands=GRIDS["0.01 Hz"], start="2018-01-01", hours=1):
     time = np.datetime64(start, "ns") + np.arange(len(density)) * np.timedelta64(round(3600 * hours), "s")
-    return xr.Dataset({"efth": (("time", "freq"), density)}, {"time": time, "freq": bands.freq, "bandwidth": ("freq", bands.width)})
+    return xr.Dataset(
+        {"efth": (("time", "freq"), density)},
+        {"time": time, "freq": bands.freq, "bandwidth": ("freq", bands.width)},
+    )
 
 
 def measured(truth, bands, dof):
@@ -69,8 +90,14 @@ def surface(truth, seed=4):
 def from_samples(truth):
     """Our own spectra of such records, whose neighbouring bands share their noise."""
     found = welch(surface(truth).astype(np.float32), np.full(len(truth), 4096), 4, twinsea.Config().spectrum)
-    noise = {"dof": found.dof, "dof_source": np.ones(len(truth), "i1"), "band_correlation": np.full(len(truth), found.band_correlation)}
-    return dataset(found.density, found.bands).assign({name: ("time", values) for name, values in noise.items()})
+    noise = {
+        "dof": found.dof,
+        "dof_source": np.ones(len(truth), "i1"),
+        "band_correlation": np.full(len(truth), found.band_correlation),
+    }
+    return dataset(found.density, found.bands).assign(
+        {name: ("time", values) for name, values in noise.items()}
+    )
 
 
 def fitted(records, dof, **fit):

@@ -12,6 +12,7 @@ from twinsea.stages.spectra import MIN_BANDS, Estimate, bulk_parameters, welch
 from twinsea.stages.wave_statistics import wave_statistics
 
 _CUT_SHORT = 0.9  # Share of the planned length.
+_MOST_OFFSET = 1.0  # Metres.
 _LEAST_COVER = 0.5  # Metres of water over the head, below which it counts as out of the water.
 
 
@@ -31,7 +32,7 @@ def measure_bursts(bursts: Bursts, config: Config) -> Records:
 
     records = Records(bursts.time.astype("datetime64[s]"), estimate.bands, estimate.density, columns)
     if bursts.pressure is not None and config.input.surface != "ast" and not passed.all():
-        _use_pressure(records, bursts, np.flatnonzero(~passed), config)
+        _use_pressure(records, bursts, np.flatnonzero(~passed), samples.level[~passed], config)
     if bursts.planned is not None:
         columns["qc_tests"] |= bit(QcTest.CUT_SHORT, bursts.lengths < _CUT_SHORT * bursts.planned)
     columns |= bulk_parameters(estimate.density, estimate.bands)
@@ -49,7 +50,7 @@ def _spectra(samples: CleanSamples, passed: Array, config: Config) -> tuple[Esti
     }
 
 
-def _use_pressure(records: Records, bursts: Bursts, rows: Array, config: Config) -> None:
+def _use_pressure(records: Records, bursts: Bursts, rows: Array, tracked: Array, config: Config) -> None:
     """Give these rows the spectrum of their pressure, by linear theory, as far up as the sensor feels."""
     assert bursts.pressure is not None
     assert records.bands is not None
@@ -58,7 +59,9 @@ def _use_pressure(records: Records, bursts: Bursts, rows: Array, config: Config)
     samples = clean_samples(head, bursts.lengths[rows] // 2, bursts.rate / 2, config.samples)
     estimate, columns = _spectra(samples, samples.passed, config)
     height = config.station.sensor_height
-    depth = np.where(samples.level > _LEAST_COVER, samples.level + height, np.nan)
+    # Pressure carries an offset from the air, so the tracked level is the better one if it is believable.
+    cover = np.where(np.abs(tracked - samples.level) < _MOST_OFFSET, tracked, samples.level)
+    depth = np.where(cover > _LEAST_COVER, cover + height, np.nan)
     response = pressure_response(estimate.bands.freq, depth[:, None], height)
     felt = response >= config.spectrum.min_pressure_response
     density = np.where(felt, estimate.density / np.where(felt, response, 1) ** 2, 0)

@@ -41,7 +41,10 @@ def outer_spectrum(freq: Values, *, height: Values, period: Values) -> Values:
 
     def plain(heights: Array, periods: Array) -> Array:
         require_positive(period=periods)
-        rows = (np.ascontiguousarray(v, float).reshape(-1, v.shape[-1]) for v in np.broadcast_arrays(heights, periods))
+        rows = (
+            np.ascontiguousarray(v, float).reshape(-1, v.shape[-1])
+            for v in np.broadcast_arrays(heights, periods)
+        )
         found = bin_wave_energy(next(rows), next(rows), bands)
         return found.reshape(*heights.shape[:-1], -1)
 

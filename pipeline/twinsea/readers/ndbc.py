@@ -65,6 +65,8 @@ def read_realtime(source: Source, config: Config) -> Reading:
         raise InputError(
             "line 1: it holds NDBC's directions or spreads; the densities are in the .data_spec file"
         )
+    if not text.endswith("\n") and "\n" not in _uncommented(text).strip():
+        raise InputError("it ends within its first row, which may be cut short")
     body = _uncommented(text).replace("(", " ").replace(")", " ").replace("MM", str(_MISSING))
     widths = np.array([len(line.split()) for line in body.split("\n", 200)[:200]])
     width = int(np.bincount(widths[widths > 6], minlength=1).argmax())

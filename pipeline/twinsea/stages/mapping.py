@@ -14,6 +14,8 @@ from twinsea.schema.records import RECORD_VARIABLES
 # Given spectra, their bands and other columns of the same records, returns new columns.
 RecordFunction = Callable[[Array, Bands, Columns], Columns]
 
+_GRID_AXES = ("bandwidth", "freq_native", "bandwidth_native")
+
 
 def require_variables(records: xr.Dataset, names: Iterable[str], hint: str) -> None:
     if absent := [name for name in names if name not in records.variables]:
@@ -22,12 +24,13 @@ def require_variables(records: xr.Dataset, names: Iterable[str], hint: str) -> N
 
 def grids_of(records: xr.Dataset) -> list[Bands]:
     """The bands of `efth`, then those of any records that were rebinned on to them."""
-    width = records["bandwidth"].values if "bandwidth" in records.variables else None
-    grids = [Bands.of(records["freq"].values, width)]
-    if "efth_native" in records:
-        rows = zip(records["freq_native"].values, records["bandwidth_native"].values, strict=True)
-        grids += [Bands.of(freq[freq > 0], width[freq > 0]) for freq, width in rows][1:]
-    return grids
+    return _grids({name: records.variables[name].values for name in ("freq", *_GRID_AXES) if name in records.variables})
+
+
+def _grids(axes: Columns) -> list[Bands]:
+    rows = zip(axes.get("freq_native", ()), axes.get("bandwidth_native", ()), strict=True)
+    native = [Bands.of(freq[freq > 0], width[freq > 0]) for freq, width in rows]
+    return [Bands.of(axes["freq"], axes.get("bandwidth")), *native[1:]]
 
 
 def own_spectrum(record: xr.Dataset) -> tuple[Array, Bands]:
@@ -53,11 +56,14 @@ def map_records(
     whole: bool = False,
 ) -> xr.Dataset:
     """Add `outputs` to the records. `function` also gets `seconds`, and all of a grid at once if `whole`."""
-    grids, names = grids_of(records), list(outputs)
-    given = [*inputs, "efth", *(name for name in ("efth_native", "grid", "f_cutoff") if name in records)]
+    freq, names = records["freq"].values, list(outputs)
+    # The axes go in as arguments too: chunking a Dataset makes them lazy, and nothing may be computed here.
+    optional = ("efth_native", "grid", "f_cutoff", *_GRID_AXES)
+    given = [*inputs, "efth", *(name for name in optional if name in records.variables)]
 
     def block(columns: Columns) -> Columns:
         found: Columns = {}
+        grids = _grids(columns | {"freq": freq})
         for rows, density, bands in _by_grid(columns, grids):
             part = function(density, bands, {name: columns[name][rows] for name in (*inputs, "seconds")})
             for name in names:
@@ -81,7 +87,7 @@ def map_columns(
     whole: bool = False,
 ) -> xr.Dataset:
     """Add `outputs` to the records, from a function of named columns that needs no bands."""
-    given = {name: records.variables[name].transpose("time", ...) for name in inputs}
+    given = {name: records.variables[name].transpose("time", ..., missing_dims="ignore") for name in inputs}
     given["seconds"] = xr.Variable("time", epoch_seconds(records["time"].values))
 
     def block(*arrays: Array) -> tuple[Array, ...]:
@@ -90,7 +96,8 @@ def map_columns(
 
     lazy = [variable for variable in given.values() if variable.chunks is not None]
     if lazy:
-        results = _deferred(block, list(given.values()), outputs, lazy[0].chunksizes["time"], whole)
+        chunks = next((v.chunksizes["time"] for v in lazy if "time" in v.dims), (records.sizes["time"],))
+        results = _deferred(block, list(given.values()), outputs, chunks, whole)
     else:
         results = block(*(variable.values for variable in given.values()))
     return records.assign(
@@ -108,7 +115,7 @@ def _deferred(
     results = xr.apply_ufunc(
         block if len(outputs) > 1 else lambda *arrays: block(*arrays)[0],
         *(v.chunk({dim: chunks if dim == "time" and not whole else -1 for dim in v.dims}) for v in given),
-        input_core_dims=[variable.dims[1:] for variable in given],
+        input_core_dims=[[dim for dim in variable.dims if dim != "time"] for variable in given],
         output_core_dims=[["freq"] if RECORD_VARIABLES[name].axis else [] for name in outputs],
         dask="parallelized",
         output_dtypes=[RECORD_VARIABLES[name].dtype for name in outputs],

@@ -9,7 +9,7 @@ from twinsea.core.arrays import Array, Columns
 from twinsea.schema.codes import FAILING_TESTS, QcTest, bit
 from twinsea_kernels import cleaning
 
-_SPIKE_SECONDS = 2
+_LEVEL_SECONDS = 60  # Long enough for waves to average out of a mean level.
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ def clean_samples(values: Array, lengths: Array, rate: float, settings: Samples)
     """Mend and judge the records. `values` is float32, and is changed in place."""
     limits = cleaning.Limits(
         bridge=int(settings.bridge_seconds * rate + 1e-6),
-        spike=max(4, round(_SPIKE_SECONDS * rate)),
+        level=round(_LEVEL_SECONDS * rate),
         stuck=round(settings.stuck_seconds * rate),
         roughness=float(settings.spike_threshold),
         excursion=float(settings.range_threshold),

@@ -18,7 +18,9 @@ def wave_statistics(samples: Array, lengths: Array, rate: float) -> Columns:
     enough, rising = counts >= _MIN_WAVES, np.sort(heights)
     found: Columns = {}
     for height, period, number in (("hmax", "tmax", 1), ("h13", "t13", counts // 3), ("hmean", "tz", counts)):
-        found[height], found[period] = means_of_highest(heights, periods, rising, number * enough.astype(np.int64))
+        found[height], found[period] = means_of_highest(
+            heights, periods, rising, number * enough.astype(np.int64)
+        )
     outer = bin_wave_energy(heights / found["hmean"][:, None], periods / found["tz"][:, None], OUTER_BANDS)
     return found | {
         "h10": means_of_highest(heights, periods, rising, counts // 10)[0],

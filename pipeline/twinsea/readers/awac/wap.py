@@ -100,5 +100,9 @@ def _rows_in_step(paired: Records, shared: int) -> int:
     assert paired.density is not None
     stated: Array = paired.columns["hm0_provider"]
     hm0 = paired.bands.hm0(np.where(paired.density >= 0, paired.density, np.nan))
-    astray = np.flatnonzero(np.abs(hm0 - stated) > 0.011 + 0.005 * stated)
-    return int(astray[0]) if astray.size else shared
+    allowed = 0.011 + 0.005 * stated
+    stop = min([shared, *np.flatnonzero(np.abs(hm0 - stated) > allowed)[:1]])
+    # Just before that, a spectrum that fits a neighbour's height as well may already be the neighbour's.
+    fits_neighbour = np.abs(hm0 - np.roll(stated, -1)) <= allowed
+    fits_neighbour |= np.abs(hm0 - np.roll(stated, 1)) <= allowed
+    return int(np.flatnonzero(~fits_neighbour[:stop]).max(initial=-1)) + 1

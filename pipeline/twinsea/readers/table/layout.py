@@ -102,6 +102,8 @@ def find_layout(text: str) -> Layout:
                 for name, unit in zip(names, units, strict=False)
             ]
             skipped = numbered[header + 1][0] + 1
+    if first == len(rows) - 1 and len(names) > len(kinds):
+        raise InputError(f"line {numbered[first][0] + 1}: its only row is cut short")
     return Layout(
         delimiter,
         kinds,
