@@ -27,7 +27,9 @@ def folder(tmp_path):
 def test_a_run_logs_plain_lines_then_gives_the_table_and_the_files(cli, folder):
     outcome = cli(*command(folder, "out"))
     assert outcome.status == 0
-    assert all(words in outcome.text for words in ("quality control", "2018-01", "Results are in out", "monthly.csv"))
+    assert all(
+        words in outcome.text for words in ("quality control", "2018-01", "Results are in out", "monthly.csv")
+    )
     assert "\x1b" not in outcome.text
     assert summary(Path("out"))["outputs"] == sorted(path.name for path in Path("out").glob("[!.]*"))
 
@@ -35,7 +37,9 @@ def test_a_run_logs_plain_lines_then_gives_the_table_and_the_files(cli, folder):
 def test_a_terminal_gets_a_progress_bar(folder, tmp_path):
     ours, theirs = pty.openpty()
     words = [sys.executable, "-m", "twinsea", *command(folder, tmp_path / "out")]
-    with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=theirs, env=os.environ | {"TERM": "xterm"}) as child:
+    with subprocess.Popen(
+        words, stdout=subprocess.DEVNULL, stderr=theirs, env=os.environ | {"TERM": "xterm"}
+    ) as child:
         os.close(theirs)
         shown = b""
         while chunk := _read_or_end(ours):
@@ -68,7 +72,11 @@ def test_errors_come_without_a_traceback(tmp_path):
 
 def test_one_stations_failure_does_not_stop_the_others(cli, folder):
     save(folder / "broken.txt", "no waves here\n")
-    for name, text in {"a": "input: {paths: data/broken.txt}", "b": "fitt: {}", "c": "input: {paths: data/buoy.txt}"}.items():
+    for name, text in {
+        "a": "input: {paths: data/broken.txt}",
+        "b": "fitt: {}",
+        "c": "input: {paths: data/buoy.txt}",
+    }.items():
         save(Path(f"{name}.yaml"), text)
     outcome = cli("run", "a.yaml", "b.yaml", "c.yaml", "--out", "all", "--set", "report.enabled=false")
     assert outcome.status == 1
@@ -79,7 +87,12 @@ def test_inspect_tells_format_span_and_defects_and_writes_nothing(cli, folder, t
     save(folder / "site.wpr", inputs.wpr()[:-10])
     outcome = cli("inspect", folder)
     assert outcome.status == 0
-    for words in ("NDBC historical", "records: 30, 2018-01-13T00:00:00Z to 2018-01-14T05:00:00Z", "AWAC .wpr", "bytes skipped: 14"):
+    for words in (
+        "NDBC historical",
+        "records: 30, 2018-01-13T00:00:00Z to 2018-01-14T05:00:00Z",
+        "AWAC .wpr",
+        "bytes skipped: 14",
+    ):
         assert words in outcome.text
     assert list(tmp_path.iterdir()) == [folder]
 
@@ -104,7 +117,9 @@ def test_models_tabulates_plots_and_says_what_does_not_apply(cli):
     outcome = cli("models", "--hs", 2, "--tp", 14, "--hs2", 1, "--tp2", 5)
     assert "wen does not apply" in outcome.text
     table = pd.read_csv("out/models/models.csv")
-    assert twinsea.models.significant_height(table["double_jonswap"].to_numpy(), table["freq"]) == pytest.approx(2, rel=1e-3)
+    assert twinsea.models.significant_height(
+        table["double_jonswap"].to_numpy(), table["freq"]
+    ) == pytest.approx(2, rel=1e-3)
     assert Path("out/models/models.png").read_bytes().startswith(b"\x89PNG")
     assert cli("models", "--hs", -2, "--tp", 14).status == 2
 
@@ -118,6 +133,8 @@ def test_names_given_to_make_stay_text(tmp_path):
     (tmp_path / ".venv/bin/twinsea").chmod(0o755)
     name = "a b'\"; touch x; $(shell touch y) `touch z` $HOME 江苏*"
     words = ["make", "--no-print-directory", "year", *(f"{key}={name}" for key in ("CONFIG", "INPUT", "OUT"))]
-    done = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, check=True, env={"PATH": os.environ["PATH"]})
+    done = subprocess.run(
+        words, cwd=tmp_path, capture_output=True, text=True, check=True, env={"PATH": os.environ["PATH"]}
+    )
     assert done.stdout.splitlines() == ["run", f"--input={name}", f"--out={name}", "--", name]
     assert not list(tmp_path.glob("[xyz]"))

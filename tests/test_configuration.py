@@ -39,7 +39,9 @@ def test_a_wrong_setting_is_told_with_file_line_and_cause(tmp_path, text, messag
 
 
 def test_overrides_win_and_are_checked():
-    assert twinsea.load_config("jiangsu2018", overrides=["station.utc_offset=-3:30"]).station.utc_offset == -3.5
+    assert (
+        twinsea.load_config("jiangsu2018", overrides=["station.utc_offset=-3:30"]).station.utc_offset == -3.5
+    )
     with pytest.raises(twinsea.ConfigError, match=r"--set fit\.refine=maybe"):
         twinsea.load_config(overrides=["fit.refine=maybe"])
 

@@ -34,7 +34,9 @@ def test_quality_control_rejects_little_and_keeps_the_highest_storm(real_run):
 
 
 def test_the_storm_of_7_06_m_is_kept_with_the_height_that_ndbcs_own_band_widths_give():
-    records = twinsea.quality_control(twinsea.read(real("ndbc/41013w2020.txt.gz"))).sel(time="2020-08-04T03:40")
+    records = twinsea.quality_control(twinsea.read(real("ndbc/41013w2020.txt.gz"))).sel(
+        time="2020-08-04T03:40"
+    )
     widths = np.repeat([0.01, 0.005, 0.01, 0.02], [1, 13, 26, 7])
     assert 4 * np.sqrt(np.trapezoid(records["efth"], records["freq"])) == pytest.approx(7.06, abs=0.005)
     assert records["hm0"] == pytest.approx(4 * np.sqrt(records["efth"].values @ widths))

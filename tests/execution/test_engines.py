@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -14,6 +15,8 @@ import twinsea
 from tests.support.runs import assert_same_results, command, process, run, wait_for
 from twinsea.execution.local import allocated_cores
 
+IMPATIENT = {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "3s"}
+
 
 @contextlib.contextmanager
 def cluster(folder, workers):
@@ -21,10 +24,25 @@ def cluster(folder, workers):
     from distributed import Client
 
     file, processes = folder / "scheduler.json", []
-    common = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", file)
+    common = (
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+        "--scheduler-file",
+        file,
+    )
     try:
         for words in (("scheduler", "--port", "0"), *[("worker", "--nthreads", "1", "--no-nanny")] * workers):
-            processes.append(subprocess.Popen([sys.executable, "-m", "dask", *words, *common], stderr=subprocess.DEVNULL, cwd=folder))
+            processes.append(
+                subprocess.Popen(
+                    [sys.executable, "-m", "dask", *words, *common],
+                    stderr=subprocess.DEVNULL,
+                    cwd=folder,
+                    env=os.environ | IMPATIENT,
+                )
+            )
         with Client(scheduler_file=str(file), timeout=60, set_as_default=False) as client:
             wait_for(lambda: len(client.nthreads()) == workers)
             yield {"kind": "distributed", "address": client.scheduler.address}, processes[1:]
@@ -41,11 +59,21 @@ def once_reading(action):
 
 
 def sliced(files, out, **engine):
-    return {"input": {"paths": files}, "out": out, "report": {"enabled": False}, "engine": {"slice_megabytes": 0.2} | engine}
+    return {
+        "input": {"paths": files},
+        "out": out,
+        "report": {"enabled": False},
+        "engine": {"slice_megabytes": 0.2} | engine,
+    }
 
 
 @pytest.mark.parametrize(
-    "engine", [{"workers": 1, "chunk_records": 17, "slice_megabytes": 0.3}, {"workers": 5, "chunk_records": 100, "slice_megabytes": 1.234567}], ids=str
+    "engine",
+    [
+        {"workers": 1, "chunk_records": 17, "slice_megabytes": 0.3},
+        {"workers": 5, "chunk_records": 100, "slice_megabytes": 1.234567},
+    ],
+    ids=str,
 )
 def test_threads_chunks_and_file_order(simulated_files, simulated_run, tmp_path, engine):
     run(sorted(simulated_files.glob("*.wpr"), reverse=True), tmp_path, engine=engine)
@@ -54,13 +82,16 @@ def test_threads_chunks_and_file_order(simulated_files, simulated_run, tmp_path,
 
 def test_intervals_do_not_depend_on_the_chunks(simulated_run, tmp_path):
     for size in (23, 2000):
-        run(simulated_run.out, tmp_path / str(size), engine={"chunk_records": size}, fit={"intervals": True, "interval_trials": 50})
+        run(
+            simulated_run.out,
+            tmp_path / str(size),
+            engine={"chunk_records": size},
+            fit={"intervals": True, "interval_trials": 50},
+        )
     assert_same_results(tmp_path / "23", tmp_path / "2000")
 
 
 def test_processes_even_if_one_is_lost(simulated_files, simulated_run, tmp_path, caplog):
-    import multiprocessing
-
     lose_one = once_reading(lambda: os.kill(multiprocessing.active_children()[0].pid, signal.SIGKILL))
     twinsea.run(sliced(simulated_files, tmp_path, kind="processes", workers=2), progress=lose_one)
     assert "a worker process was lost" in caplog.text
@@ -72,19 +103,25 @@ def test_a_scheduler_with_all_its_workers_then_fewer_then_none(simulated_files, 
         twinsea.run(sliced(simulated_files, tmp_path / "whole", **engine))
         assert_same_results(tmp_path / "whole", simulated_run.out)
 
-        twinsea.run(sliced(simulated_files, tmp_path / "one lost", **engine), progress=once_reading(workers[0].kill))
+        twinsea.run(
+            sliced(simulated_files, tmp_path / "one lost", **engine), progress=once_reading(workers[0].kill)
+        )
         assert_same_results(tmp_path / "one lost", simulated_run.out)
 
         config = sliced(simulated_files, tmp_path / "all lost", **engine, worker_timeout=2)
         with pytest.raises(twinsea.TwinseaError, match=r"engine\.worker_timeout"):
             twinsea.run(config, progress=once_reading(workers[1].kill))
     assert not list((tmp_path / "all lost").glob("[!.]*"))
-    assert twinsea.run(sliced(simulated_files, tmp_path / "all lost")).summary["stages"]["ingest"]["reused"] >= 1
+    assert (
+        twinsea.run(sliced(simulated_files, tmp_path / "all lost")).summary["stages"]["ingest"]["reused"] >= 1
+    )
     assert_same_results(tmp_path / "all lost", simulated_run.out)
 
 
 def test_threads_survive_numbas_workqueue_layer(simulated_files, simulated_run, tmp_path):
-    done = process(*command(simulated_files, tmp_path, "engine.workers=4"), env={"NUMBA_THREADING_LAYER": "workqueue"})
+    done = process(
+        *command(simulated_files, tmp_path, "engine.workers=4"), env={"NUMBA_THREADING_LAYER": "workqueue"}
+    )
     assert done.returncode == 0, done.stderr
     assert_same_results(tmp_path, simulated_run.out)
 
@@ -108,5 +145,12 @@ def test_pbs_gets_a_job_script_and_its_refusal_is_an_error(simulated_files, tmp_
     qsub.chmod(0o755)
     monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
     with pytest.raises(twinsea.TwinseaError, match="Unknown queue"):
-        run(simulated_files, tmp_path / "out", engine={"kind": "pbs", "host": "127.0.0.1", "queue": "waves", "cores": 3})
-    assert all(words in (tmp_path / "script").read_text() for words in ("#PBS -q waves", "ncpus=3", "tcp://127.0.0.1:"))
+        run(
+            simulated_files,
+            tmp_path / "out",
+            engine={"kind": "pbs", "host": "127.0.0.1", "queue": "waves", "cores": 3, "worker_timeout": 10},
+        )
+    assert all(
+        words in (tmp_path / "script").read_text()
+        for words in ("#PBS -q waves", "ncpus=3", "tcp://127.0.0.1:")
+    )

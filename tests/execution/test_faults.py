@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import twinsea
+import twinsea_kernels
 from tests.support import inputs
 from tests.support.inputs import save
 from tests.support.runs import assert_same_results, command, process, run, tables
@@ -115,7 +116,10 @@ def test_a_signal_leaves_whole_results_and_the_next_run_finishes(versions, out, 
 @pytest.mark.parametrize("limit", [1000, 150_000])
 def test_a_disk_that_takes_no_more_leaves_the_old_results(versions, out, limit):
     before = visible(out)
-    done = process(*command(versions[0], out), before=f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({limit}, {limit}))")
+    done = process(
+        *command(versions[0], out),
+        before=f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({limit}, {limit}))",
+    )
     assert done.returncode == 1
     assert "Any earlier results are as they were" in done.stderr
     assert "Traceback" not in done.stderr
@@ -172,12 +176,20 @@ def test_results_beside_the_inputs_are_not_taken_for_input(versions, tmp_path):
 def test_a_run_needs_no_writable_install_or_home(versions, tmp_path):
     """Files stand where the caches would go, which stops root too."""
     blocked = save(tmp_path / "a file", "")
-    for package in (twinsea, __import__("twinsea_kernels")):
-        copy = shutil.copytree(Path(package.__file__).parent, tmp_path / "site" / package.__name__, ignore=shutil.ignore_patterns("__pycache__"))
+    for package in (twinsea, twinsea_kernels):
+        copy = shutil.copytree(
+            Path(package.__file__).parent,
+            tmp_path / "site" / package.__name__,
+            ignore=shutil.ignore_patterns("__pycache__"),
+        )
         save(copy / "__pycache__", "")
     places = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME"), str(blocked))
     check = f"assert twinsea.__file__.startswith({str(tmp_path)!r})"
     settings = ("report.enabled=true", "studies.enabled=false", "fit.refine=false", "bimodal.trials=0")
-    done = process(*command(versions[0], tmp_path / "out", *settings), before=check, env=places | {"PYTHONPATH": str(tmp_path / "site")})
+    done = process(
+        *command(versions[0], tmp_path / "out", *settings),
+        before=check,
+        env=places | {"PYTHONPATH": str(tmp_path / "site")},
+    )
     assert done.returncode == 0, done.stderr
     assert (tmp_path / "out/report.html").exists()

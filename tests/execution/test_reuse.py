@@ -25,7 +25,10 @@ def rerun(tmp_path):
         stages = run(paths, tmp_path / "out", **settings).summary["stages"]
         run(paths, tmp_path / "scratch", cache={"enabled": False}, **settings)
         assert_same_results(tmp_path / "out", tmp_path / "scratch")
-        return [stages[name]["tasks"] - stages[name]["reused"] for name in ("ingest", "two peaks", "fit", "studies")]
+        return [
+            stages[name]["tasks"] - stages[name]["reused"]
+            for name in ("ingest", "two peaks", "fit", "studies")
+        ]
 
     return again
 
@@ -71,7 +74,9 @@ def test_a_new_file_changes_the_verdict_on_the_last_record_before_it(tmp_path, r
     ],
     ids=str,
 )
-def test_a_changed_setting_redoes_only_what_depends_on_it(simulated_files, simulated_run, tmp_path, rerun, settings, new):
+def test_a_changed_setting_redoes_only_what_depends_on_it(
+    simulated_files, simulated_run, tmp_path, rerun, settings, new
+):
     shutil.copytree(simulated_run.out, tmp_path / "out")
     assert rerun(simulated_files, **settings) == new
 
@@ -80,7 +85,9 @@ def test_a_changed_fit_reads_no_more_of_a_file_than_tells_its_format(files, tmp_
     time.sleep(0.1)  # A file changed this instant is not yet trusted to be unchanged.
     run(files, tmp_path / "out")
     sizes, read = [], Source.read_bytes
-    monkeypatch.setattr(Source, "read_bytes", lambda *given: sizes.append(len(content := read(*given))) or content)
+    monkeypatch.setattr(
+        Source, "read_bytes", lambda *given: sizes.append(len(content := read(*given))) or content
+    )
     run(files, tmp_path / "out", fit={"refine": False})
     assert 0 < sum(sizes) < 0.05 * sum(path.stat().st_size for path in files.iterdir())
 
@@ -110,7 +117,11 @@ def test_another_version_reuses_nothing(files, rerun, monkeypatch):
     assert rerun(files) == [2, 2, 2, 2]
 
 
-@pytest.mark.parametrize("damage", [lambda b: b"", lambda b: b[:-9], lambda b: b[:-9] + bytes([b[-9] ^ 1]) + b[-8:]], ids=["empty", "cut", "bit"])
+@pytest.mark.parametrize(
+    "damage",
+    [lambda b: b"", lambda b: b[:-9], lambda b: b[:-9] + bytes([b[-9] ^ 1]) + b[-8:]],
+    ids=["empty", "cut", "bit"],
+)
 def test_a_damaged_cache_is_rebuilt(files, rerun, tmp_path, damage):
     rerun(files)
     for entry in (tmp_path / "out/.twinsea/cache").iterdir():

@@ -24,7 +24,10 @@ def test_each_export_of_a_sea_state_returns_its_height(cli):
 
 def test_each_export_of_a_record_returns_its_measured_height(cli, simulated_run):
     record = simulated_run.records.dropna("time", subset=["di"]).isel(time=3)
-    assert cli("design", simulated_run.out, "--time", str(record["time"].values)[:16], "--out", "design").status == 0
+    assert (
+        cli("design", simulated_run.out, "--time", str(record["time"].values)[:16], "--out", "design").status
+        == 0
+    )
     assert heights_read_back(*exported()) == pytest.approx([record["hm0"].item()] * 3, rel=0.01)
     assert all("simulated" in path.read_text()[:500] for path in Path("design").iterdir())
 
@@ -38,7 +41,9 @@ def test_exports_keep_the_rules_of_orcaflex_and_openfast(cli):
     np.testing.assert_allclose(multiples, np.unique(multiples.round()), atol=1e-6)
     assert (heading == 30).all()
     seconds, elevation = pd.read_csv(series).iloc[:200, :2].to_numpy().T
-    np.testing.assert_allclose(np.cos(omega * seconds[:, None] + np.radians(phase)) @ height / 2, elevation, atol=1e-4)
+    np.testing.assert_allclose(
+        np.cos(omega * seconds[:, None] + np.radians(phase)) @ height / 2, elevation, atol=1e-4
+    )
 
 
 def test_the_seed_settles_the_series(cli):
@@ -54,9 +59,16 @@ def test_the_occurrence_table_counts_each_fitted_record_once(cli, simulated_run,
     table, records = pd.read_csv(f"occurrence-by-{by}.csv"), pd.read_csv(simulated_run.out / "records.csv")
     assert table[by].unique().tolist() == periods
     assert table.groupby(by)["share_of_two_peaked"].sum().tolist() == pytest.approx([1] * len(periods))
-    sea = {"hs_swell": records["hs1_refined"], "tp_swell": 1 / records["fp1_refined"], "hs_sea": records["hs2_refined"], "tp_sea": 1 / records["fp2_refined"]}
+    sea = {
+        "hs_swell": records["hs1_refined"],
+        "tp_swell": 1 / records["fp1_refined"],
+        "hs_sea": records["hs2_refined"],
+        "tp_sea": 1 / records["fp2_refined"],
+    }
     for _, row in table[table[by] == "all"].iterrows():
-        inside = [values.between(row[f"{name}_from"], row[f"{name}_to"], "left") for name, values in sea.items()]
+        inside = [
+            values.between(row[f"{name}_from"], row[f"{name}_to"], "left") for name, values in sea.items()
+        ]
         assert row["count"] == np.all(inside, axis=0).sum()
 
 

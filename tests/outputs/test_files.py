@@ -24,7 +24,12 @@ def mixed_run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("mixed")
     save(folder / "a.csv", inputs.spectra_frame(40))
     save(folder / "b.csv", inputs.spectra_frame(30, np.arange(5, 100) / 200, inputs.hours(41)[-1]))
-    return run(folder, folder / "out", station={"name": "如东", "latitude": 32.5, "longitude": 121.5}, fit={"intervals": True})
+    return run(
+        folder,
+        folder / "out",
+        station={"name": "如东", "latitude": 32.5, "longitude": 121.5},
+        studies={"enabled": False},
+    )
 
 
 @pytest.mark.parametrize("name", ["records.nc", "monthly.nc"])
@@ -32,7 +37,9 @@ def mixed_run(tmp_path_factory):
 def test_netcdf_files_pass_the_checker_for_cf_1_11(request, results, name, tmp_path):
     CheckSuite.load_all_available_checkers()
     path, report = request.getfixturevalue(results).out / name, tmp_path / "report.txt"
-    passed, errors = ComplianceChecker.run_checker(str(path), ["cf:1.11"], 0, "strict", output_filename=str(report))
+    passed, errors = ComplianceChecker.run_checker(
+        str(path), ["cf:1.11"], 0, "strict", output_filename=str(report)
+    )
     assert (passed, errors) == (True, False), report.read_text()
 
 
@@ -44,7 +51,10 @@ def test_wavespectra_gets_our_height_and_period(simulated_run):
 
 
 def test_the_csv_has_the_netcdfs_values_and_empty_cells_for_none(simulated_run):
-    table, stored = pd.read_csv(simulated_run.out / "records.csv", keep_default_na=False, na_values=""), twinsea.open_records(simulated_run.out)
+    table, stored = (
+        pd.read_csv(simulated_run.out / "records.csv", keep_default_na=False, na_values=""),
+        twinsea.open_records(simulated_run.out),
+    )
     assert table["time"][0] == "2018-01-26T00:00:00Z"
     fixed = "hm0 tp tm02 hmax h13 qc_flag qc_tests bimodal bimodal_p fp1 fp2 f_split hs1 hs2 gamma1 gamma2 alpha1 alpha2 di di_refined width"
     for name in fixed.split():
@@ -60,7 +70,9 @@ def test_stored_records_open_whole(mixed_run):
 
 def test_the_summary_has_checksums_settings_and_times(simulated_run):
     summary = json.loads((simulated_run.out / "summary.json").read_text())
-    assert [file["sha256"] for file in summary["inputs"]] == [hashlib.sha256(Path(file["path"]).read_bytes()).hexdigest() for file in summary["inputs"]]
+    assert [file["sha256"] for file in summary["inputs"]] == [
+        hashlib.sha256(Path(file["path"]).read_bytes()).hexdigest() for file in summary["inputs"]
+    ]
     assert (summary["counts"]["records"], summary["configuration"]["spectrum"]["window"]) == (288, "hann")
     assert {"ingest", "fit", "writing"} <= summary["stages"].keys()
 
@@ -70,6 +82,10 @@ def test_files_of_a_later_format_are_refused(simulated_run, tmp_path):
     with netCDF4.Dataset(records, "a") as file:
         file.format_version = 99
     formula = save(tmp_path / "site_formula.json", '{"format_version": 99}')
-    for load, path in ((twinsea.open_records, records), (twinsea.read, records), (twinsea.SiteFormula.load, formula)):
+    for load, path in (
+        (twinsea.open_records, records),
+        (twinsea.read, records),
+        (twinsea.SiteFormula.load, formula),
+    ):
         with pytest.raises(twinsea.InputError, match="Upgrade twinsea"):
             load(path)

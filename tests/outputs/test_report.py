@@ -24,7 +24,12 @@ def test_the_report_is_rebuilt_whole_and_self_contained(cli, finished):
     assert f"{found['studies']['site_formula']['formula']['gamma2']['factor']:.3f} B" in page
     assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)"', page))
     assert not re.search(r"https?:|url\(|@import|<script", page)
-    assert page.count("<img") == len(list(finished.glob("figures/*.png"))) == len(list(finished.glob("figures/*.svg"))) >= 13
+    assert (
+        page.count("<img")
+        == len(list(finished.glob("figures/*.png")))
+        == len(list(finished.glob("figures/*.svg")))
+        >= 13
+    )
     assert (finished / "records.nc").exists()
 
     assert cli(*command(summary(finished)["configuration"]["input"]["paths"][0], finished)).status == 0
@@ -34,7 +39,9 @@ def test_the_report_is_rebuilt_whole_and_self_contained(cli, finished):
 def test_names_stay_text_and_sections_without_data_say_why(cli):
     name = '=1+1 <script>"江苏"'
     save(Path("<b>@SUM(A1).wap"), inputs.wap())
-    assert cli("run", "--input", "<b>@SUM(A1).wap", "--out", "out", "--set", f"station.name={name}").status == 0
+    assert (
+        cli("run", "--input", "<b>@SUM(A1).wap", "--out", "out", "--set", f"station.name={name}").status == 0
+    )
     page = Path("out/report.html").read_text()
     assert "=1+1 &lt;script&gt;&#34;江苏&#34;" in page
     assert "&lt;b&gt;@SUM(A1).wap" in page
@@ -55,13 +62,30 @@ def test_one_record_and_no_extras_still_make_a_report(cli):
 
 def test_plot_draws_any_record_that_has_a_spectrum(cli, finished, simulated_run):
     table = simulated_run.records[["peak_status", "hm0", "f_cutoff"]].to_dataframe()
-    for chosen in (table["peak_status"] == 1, (table["peak_status"] == 4) & table["hm0"].notna(), table["f_cutoff"].notna()):
+    for chosen in (
+        table["peak_status"] == 1,
+        (table["peak_status"] == 4) & table["hm0"].notna(),
+        table["f_cutoff"].notna(),
+    ):
         time = table.index[chosen][0]
         assert cli("plot", finished, "--time", time).status == 0
         assert (finished / f"plots/{time:%Y%m%dT%H%M%S}Z.png").exists()
-    assert cli("plot", finished, "--time", table.index[table["peak_status"] == 0][0], "--surface", "--out", "a.pdf").status == 0
+    assert (
+        cli(
+            "plot",
+            finished,
+            "--time",
+            table.index[table["peak_status"] == 0][0],
+            "--surface",
+            "--out",
+            "a.pdf",
+        ).status
+        == 0
+    )
     assert Path("a.pdf").read_bytes().startswith(b"%PDF")
-    assert "has no spectrum (too_" in cli("plot", finished, "--time", table.index[table["hm0"].isna()][0]).text
+    assert (
+        "has no spectrum (too_" in cli("plot", finished, "--time", table.index[table["hm0"].isna()][0]).text
+    )
 
 
 def test_a_folder_that_is_no_run_is_refused_and_left_alone(cli):

@@ -89,9 +89,22 @@ class ClusterEngine:
             silence_logs=logging.ERROR,
         )
         self._resources.enter_context(cluster)
-        cluster.scale(jobs=settings.workers or 1)
-        cluster.sync(cluster._correct_state)  # Submits now, so that a refusal by the queue is an error here.
+        # Not `scale`, which submits in the background, where a refusal by the queue goes unheard.
+        for _ in range(settings.workers or 1):
+            cluster.worker_spec.update(cluster.new_worker_spec())
+        self._resources.callback(_write_off_refused, cluster)
+        cluster.sync(cluster._correct_state)
         return cluster
+
+
+def _write_off_refused(cluster: Any) -> None:
+    """Closing a cluster fails on a job that never started, unless it is marked so."""
+    from distributed.core import Status
+
+    for name, job in list(cluster.workers.items()):
+        if job.job_id is None:
+            job.status = Status.failed
+            del cluster.workers[name]
 
 
 def _is_loopback(host: str | None) -> bool:

@@ -12,6 +12,7 @@ from twinsea.core.errors import InputError
 from twinsea.core.netcdf_lock import NETCDF_LOCK
 from twinsea.core.provenance import FORMAT_VERSION, SIMULATED_MARK, check_format_version
 from twinsea.core.results_folder import RECORDS
+from twinsea.schema.records import AXES
 from twinsea.version import __version__
 
 _TIME = {
@@ -104,4 +105,4 @@ def open_records(path: str | os.PathLike[str]) -> xr.Dataset:
     except (OSError, ValueError, RuntimeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{file}: not the records of a finished run ({cause})") from None
-    return records.transpose("time", ...)
+    return records.set_coords([name for name in AXES if name in records.data_vars]).transpose("time", ...)

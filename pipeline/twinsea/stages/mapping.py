@@ -24,7 +24,9 @@ def require_variables(records: xr.Dataset, names: Iterable[str], hint: str) -> N
 
 def grids_of(records: xr.Dataset) -> list[Bands]:
     """The bands of `efth`, then those of any records that were rebinned on to them."""
-    return _grids({name: records.variables[name].values for name in ("freq", *_GRID_AXES) if name in records.variables})
+    return _grids(
+        {name: records.variables[name].values for name in ("freq", *_GRID_AXES) if name in records.variables}
+    )
 
 
 def _grids(axes: Columns) -> list[Bands]:
