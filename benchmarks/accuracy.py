@@ -37,7 +37,8 @@ def significance():
                 least=90 if dof == 32 else None,
             )
     records = twinsea.flag_bimodal(seas.from_samples(seas.one_peaked(seas.FINE, "JONSWAP", _SEAS)))
-    label = f"our Welch spectra, ν = {float(records['dof'][0]):.0f}, one peak ({100 * float(records['bimodal'].mean()):.0f} %)"
+    dof, by_rule = float(records["dof"][0]), 100 * float(records["bimodal"].mean())
+    label = f"our Welch spectra, ν = {dof:.0f}, one peak ({by_rule:.0f} %)"
     yield Figure(label, 100 * float((records["bimodal_p"] < 0.05).mean()), "%", most=5)
 
 

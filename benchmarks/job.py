@@ -1,4 +1,4 @@
-"""Whole processes, from start to exit. Files are in the page cache, and the report is off unless it says so."""
+"""Whole processes, from start to exit, on files that are in the page cache."""
 
 import itertools
 import sys
@@ -14,7 +14,7 @@ from benchmarks.support import Figure, least_seconds, real_year, run_process
 _TWINSEA = (sys.executable, "-m", "twinsea")
 _NO_REPORT = ("report.enabled=false",)
 _BASELINE_WORK = (*_NO_REPORT, "studies.enabled=false", "fit.refine=false", "bimodal.trials=0")
-_IMPORTS = "import numpy, xarray, netCDF4, dask.delayed, numba, yaml, scipy.fft, scipy.special, pandas, pydantic, typer"
+_IMPORTS = "import numpy,xarray,netCDF4,dask,numba,yaml,scipy.fft,scipy.special,pandas,pydantic,typer"
 _MHKIT_DAYS = 3
 
 

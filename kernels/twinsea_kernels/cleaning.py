@@ -280,7 +280,7 @@ def _offset_ends(x: Floats, start: int, stop: int, size: float, limit: float, re
 
 @vector_kernel
 def _mark_spikes(x: Floats, marks: Ints, deviation: float, limits: Limits, rough: Floats) -> tuple[int, int]:
-    """Mark spikes and stretches at a false level. Return their number, and that of lasting changes of level."""
+    """Mark spikes and stretches at a false level. Return their number, and that of lasting shifts."""
     inner = x.size - 4
     for i in range(inner):
         rough[i] = x[i + 2] - (np.float32(4) * (x[i + 1] + x[i + 3]) - x[i] - x[i + 4]) / np.float32(6)
@@ -294,7 +294,7 @@ def _mark_spikes(x: Floats, marks: Ints, deviation: float, limits: Limits, rough
         if marks[i] != _GOOD or not _is_abrupt(x, i, limit):
             i += 1
             continue
-        start, stop = _rough_zone(x, np.int64(i), limit)
+        start, stop = _rough_zone(x, i, limit)
         # Beside another defect a bridge may rest on the spike, and so hide which sample it is.
         beside_defect = (marks[max(start - 2, 0) : stop + 2] != _GOOD).any()
         lone, i = -1 if beside_defect else _lone_spike(x, start, stop, limit), stop

@@ -72,7 +72,7 @@ def means_of_highest(
 
 @kernel
 def variance_by_frequency(heights: Floats, periods: Floats, edges: Floats) -> Floats:
-    """Each record's mean H²/8, parted by the band that holds 1/T. A height that is not positive is padding."""
+    """Each record's mean H²/8, by the band that holds 1/T. A height that is not positive is padding."""
     bands = edges.size - 1
     found = np.zeros((len(heights), bands))
     per_hertz = bands / (edges[-1] - edges[0])

@@ -56,7 +56,8 @@ def test_the_csv_has_the_netcdfs_values_and_empty_cells_for_none(simulated_run):
         twinsea.open_records(simulated_run.out),
     )
     assert table["time"][0] == "2018-01-26T00:00:00Z"
-    fixed = "hm0 tp tm02 hmax h13 qc_flag qc_tests bimodal bimodal_p fp1 fp2 f_split hs1 hs2 gamma1 gamma2 alpha1 alpha2 di di_refined width"
+    fixed = "hm0 tp tm02 hmax h13 qc_flag qc_tests bimodal bimodal_p"
+    fixed += " fp1 fp2 f_split hs1 hs2 gamma1 gamma2 alpha1 alpha2 di di_refined width"
     for name in fixed.split():
         np.testing.assert_allclose(table[name], stored[name], rtol=1e-6)
     assert set(table["fit_status"][table["di"].isna()]) == {"one_peak", "rejected"}

@@ -102,3 +102,9 @@ def test_so_do_records_on_mixed_grids(tmp_path):
     assert first.records["rebinned"].values.tolist() == [0] * 40 + [1] * 30
     np.testing.assert_allclose(inputs.heights(first.records["efth"].values), first.records["hm0"])
     assert tables(run(first.out / "records.nc", tmp_path / "second").out) == tables(first.out)
+
+
+def test_a_spotter_file_that_lost_a_column_is_refused(tmp_path):
+    lines = (line.rpartition(",")[0] for line in inputs.spotter_spectra().splitlines())
+    with pytest.raises(twinsea.InputError, match="no column 'variancedensity_37'"):
+        twinsea.read(save(tmp_path / "a.csv", "\n".join(lines)))

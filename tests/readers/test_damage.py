@@ -40,7 +40,7 @@ class Specimen:
         self.content, self.whole = self.path.read_bytes(), twinsea.read(folder)
 
     def check(self, content):
-        """It gives a plain refusal, or records that are right unless they are flagged. Returns their number."""
+        """It gives a plain refusal, or records that are right unless flagged. Returns their number."""
         self.path.write_bytes(content)
         try:
             records = twinsea.read(self.path.parent)

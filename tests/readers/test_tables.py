@@ -37,6 +37,7 @@ UNTIDY = {
     "quotes": lambda f: text(f, quoting=1),
     "titles": lambda f: "Station 7, winter 2018\nExported 2019-02-03\n\n" + text(f),
     "empty rows": lambda f: text(f).replace("\n", "\n\n", 9).replace("\n\n", "\n,\n", 2) + "\n\n",
+    "typographic": lambda f: text(f).replace(",-", ",\u2212").replace("7", "７"),
     "CRLF": lambda f: text(f, lineterminator="\r\n"),
     "CR": lambda f: text(f, lineterminator="\r"),
     "no last line end": lambda f: text(f).rstrip(),

@@ -85,7 +85,7 @@ def test_wave_statistics_of_known_waves():
 
 def test_sound_records_are_left_alone(surface):
     found = analysed(surface)
-    assert not (found["qc_tests"].any() or found["samples_spiky"].any() or found["samples_stuck"].any())
+    assert not np.any([found[name] for name in ("qc_tests", "samples_spiky", "samples_stuck")])
 
 
 DEFECTS = {
@@ -117,7 +117,7 @@ def test_a_spike_beside_a_gap_is_found(surface):
 
 @pytest.mark.parametrize("thinning", [1, 2, 3])
 def test_a_freak_crest_survives(thinning):
-    """A focused group with a crest of 1.55 Hs, as the Draupner wave had, and sharpened by its second harmonic."""
+    """A focused group with a crest of 1.55 Hs, sharpened by its second harmonic."""
     truth = twinsea.models.jonswap(seas.FINE.freq, hs=12, tp=14)
     group = scipy.signal.hilbert(np.roll(np.fft.irfft(np.r_[0, truth]), 2004))
     group /= group.real.max()

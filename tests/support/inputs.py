@@ -108,14 +108,21 @@ def whd(bursts=2, samples=600):
 
 def hdr(samples=600, columns="AST Distance1 (Beam4)"):
     dashes = "-" * 69
-    return (
-        f"[C:\\data\\site.wpr]\n{dashes}\nUser setup\n{dashes}\nWave - Number of samples              {samples}\n"
-        f"Wave - Sampling rate                  1 Hz\n\nData file format\n{dashes}\n[C:\\data\\site.wad]\n"
-        f" 3   Pressure                         (dbar)\n 4   {columns}            (m)\n{dashes}\n"
-    )
+    lines = ["[C:\\data\\site.wpr]", dashes, "User setup", dashes]
+    lines += [f"{'Wave - Number of samples':38}{samples}", f"{'Wave - Sampling rate':38}1 Hz"]
+    lines += [
+        "",
+        "Data file format",
+        dashes,
+        "[C:\\data\\site.wad]",
+        " 3   Pressure  (dbar)",
+        f" 4   {columns}  (m)",
+    ]
+    return "\n".join([*lines, dashes, ""])
 
 
-WAP_31 = "basis hm0 h13 h10 hmax hmean tm02 tp tz t13 t10 tmax dir spr mdir ui p ast ice nodet bad n speed to error"
+WAP_31 = "basis hm0 h13 h10 hmax hmean tm02 tp tz t13 t10 tmax dir spr mdir ui p ast ice nodet bad n"
+WAP_31 += " speed to error"
 WAP_WITHOUT = {31: "", 30: "hmean"}
 WAP_WITHOUT[27] = WAP_WITHOUT[30] + " t13 t10 tmax"
 WAP_WITHOUT[26] = WAP_WITHOUT[27] + " n"

@@ -1,4 +1,4 @@
-"""Real measurements and expected results. They are not ours to distribute, so they lie outside the project."""
+"""Real measurements and expected results. Not ours to distribute, they lie outside the project."""
 
 import os
 from pathlib import Path

@@ -2,6 +2,7 @@
 
 import functools
 import re
+import unicodedata
 import zlib
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -79,6 +80,9 @@ def read_text(source: Source) -> tuple[str, bool]:
 
 def _decode(raw: bytes, source: Source) -> str:
     text = decode(raw, encoding=source.encoding, known_words=KNOWN_WORDS)
+    if not text.isascii():  # Fold full-width forms, typographic minus signs and no-break spaces into ASCII.
+        text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u2013", "-")
+        text = text.replace("\ufeff", "").replace("\u200b", "")
     return text.replace("\0", "\ufffd").removesuffix("\n").removesuffix("\x1a") + "\n" * text.endswith("\n")
 
 

@@ -31,7 +31,9 @@ def read_spectra(source: Source, config: Config) -> Reading:
     reading = Reading()
     cells = read_cells(load_text(source, reading.defects), config.input, reading.defects)
     place = {name.partition("(")[0].strip().lower(): index for index, name in enumerate(cells.names)}
-    count = sum(name.startswith("variancedensity_") for name in place)
+    count = max(
+        sum(name.startswith(prefix) for name in place) for prefix in ("f_", "df_", "variancedensity_")
+    )
     try:
         time = epoch_time(cells.numbers(place["epoch time"]))
         freq, width, density = (

@@ -2,7 +2,6 @@
 
 import io
 import re
-import unicodedata
 import warnings
 from dataclasses import dataclass
 
@@ -58,17 +57,9 @@ class Cells:
         return repr(self.names[column]) if self.names[column] else str(column + 1)
 
 
-def tidy(text: str) -> str:
-    """Fold full-width forms, typographic minus signs and no-break spaces into ASCII."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u2013", "-")
-        text = text.replace("\ufeff", "").replace("\u200b", "")
-    # Keeps AM and PM with their clock where spaces part the columns.
-    return re.sub(r"(?<=:\d\d) (?=[AP]M\b)", "", text) if "M" in text else text
-
-
 def read_cells(text: str, settings: Input, defects: Defects) -> Cells:
-    text = tidy(text)
+    if "M" in text:  # Keeps AM and PM with their clock where spaces part the columns.
+        text = re.sub(r"(?<=:\d\d) (?=[AP]M\b)", "", text)
     layout = find_layout(text)
     width, decimal = len(layout.kinds), decimal_mark(layout, settings.decimal)
     limits.require_at_most(width, 8 * limits.BANDS, "columns")

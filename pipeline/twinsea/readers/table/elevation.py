@@ -66,6 +66,12 @@ def _signal_columns(cells: Cells, taken: tuple[int, ...], settings: Input) -> li
         return elevation or heave
     if not elevation and len(heave) == len(hull) == 1 and parts[hull[0]][1] in vocabulary.METRES:
         return heave + hull
+    for column, name in enumerate(cells.names):
+        if cells.kinds[column] == "text" and vocabulary.name_and_unit(name)[0] in vocabulary.ELEVATION:
+            example = cells.texts(column).iloc[-1]
+            raise InputError(
+                f"line {cells.lines[-1]}: column {name!r} holds text such as {example!r}, not numbers"
+            )
     there = ", ".join(map(cells.label, range(min(len(cells.names), 12))))
     problem = (
         "it is not clear which make up the elevation"
@@ -103,9 +109,8 @@ def _refine_stamps(milliseconds: Array, elevation: Array, settings: Input, lines
     origin = np.maximum.accumulate(np.where(breaks, row, 0))
     counted = milliseconds[origin] + np.round(step * (row - origin)).astype(np.int64)
     if (astray := np.abs(counted - rough) > 5000).any():
-        raise InputError(
-            f"line {lines[astray.argmax()]}: the times drift from input.sample_interval; check it"
-        )
+        line = lines[astray.argmax()]
+        raise InputError(f"line {line}: the times drift away from input.sample_interval; check that setting")
     return np.asarray(counted)
 
 
