@@ -50,7 +50,10 @@ def write_netcdf(path: Path, dataset: xr.Dataset, title: str) -> None:
             # All are defined before any is filled: each switch between the two rewrites the header.
             filled = [_define(file, str(name), dataset) for name in (*dataset.coords, *dataset.data_vars)]
             for variable, values in filled:
-                variable[...] = values
+                # A few bands at a time, since their transposed values are copied on the way.
+                slabs = [slice(at, at + 8) for at in range(0, len(values), 8)] if values.ndim == 2 else [...]
+                for slab in slabs:
+                    variable[slab] = values[slab]
     except RuntimeError as error:
         raise OSError(0, f"it cannot be written ({error}); the disk may be full", str(path)) from None
 

@@ -14,6 +14,7 @@ from twinsea.schema.records import RECORD_VARIABLES
 # Given spectra, their bands and other columns of the same records, returns new columns.
 RecordFunction = Callable[[Array, Bands, Columns], Columns]
 
+_BLOCK_RECORDS = 4096  # Bounds the temporaries of a stage that is given many years at once.
 _GRID_AXES = ("bandwidth", "freq_native", "bandwidth_native")
 
 
@@ -66,7 +67,7 @@ def map_records(
     def block(columns: Columns) -> Columns:
         found: Columns = {}
         grids = _grids(columns | {"freq": freq})
-        for rows, density, bands in _by_grid(columns, grids):
+        for rows, density, bands in _by_grid(columns, grids, None if whole else _BLOCK_RECORDS):
             part = function(density, bands, {name: columns[name][rows] for name in (*inputs, "seconds")})
             for name in names:
                 values = part[name]
@@ -126,19 +127,19 @@ def _deferred(
     return tuple(result.chunk({"time": chunks}).data for result in results)
 
 
-def _by_grid(columns: Columns, grids: list[Bands]) -> Iterator[tuple[Array | slice, Array, Bands]]:
-    """Records that share their bands. Those of a spectrum from pressure end at its cut-off."""
+def _by_grid(columns: Columns, grids: list[Bands], most: int | None) -> Iterator[tuple[Array, Array, Bands]]:
+    """At `most` so many records that share their bands. Those from pressure end at their cut-off."""
     size = len(columns["efth"])
     grid, cutoff = columns.get("grid", np.zeros(size)), columns.get("f_cutoff", np.full(size, np.nan))
-    if not grid.any() and np.isnan(cutoff).all():
-        yield slice(None), np.ascontiguousarray(columns["efth"], float), grids[0]
-        return
+    if not size:
+        yield np.empty(0, int), np.empty((0, grids[0].freq.size)), grids[0]
     for index, bands in enumerate(grids):
         counts = np.where(grid == index, _bands_measured(bands, cutoff), 0)
         for count in np.unique(counts[counts > 0]):
-            density = columns["efth_native" if index else "efth"][counts == count, :count]
-            own = bands if count == bands.freq.size else bands[:count]
-            yield counts == count, np.ascontiguousarray(density, float), own
+            own, alike = bands if count == bands.freq.size else bands[:count], np.flatnonzero(counts == count)
+            for rows in np.split(alike, range(most or size, alike.size, most or size)):
+                density = columns["efth_native" if index else "efth"][rows, :count]
+                yield rows, np.ascontiguousarray(density, float), own
 
 
 def _bands_measured(bands: Bands, cutoff: Array) -> Array:

@@ -100,8 +100,8 @@ def _refine_stamps(milliseconds: Array, elevation: Array, settings: Input, lines
         return milliseconds
     if settings.sample_interval is None:
         raise InputError(
-            f"line {lines[same.argmax() + 1]}: rows share a time but differ in value. If the times are coarser"
-            " than the samples, set input.sample_interval"
+            f"line {lines[same.argmax() + 1]}: rows share a time but differ in value. If the times are"
+            " coarser than the samples, set input.sample_interval"
         )
     step, row = 1000 * settings.sample_interval, np.arange(len(milliseconds))
     rough = milliseconds + step * (row - np.maximum.accumulate(np.where(np.r_[False, same], 0, row)))
@@ -120,5 +120,5 @@ def _check_interval(milliseconds: Array, settings: Input) -> None:
         found = steps[steps < 1.6 * np.median(steps)].mean()
         if abs(found / settings.sample_interval - 1) > 0.01:
             raise InputError(
-                f"its rows are {found:.4g} s apart, but input.sample_interval is {settings.sample_interval:g}"
+                f"its rows are {found:.4g} s apart; input.sample_interval is {settings.sample_interval:g}"
             )
