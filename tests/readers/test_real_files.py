@@ -88,8 +88,8 @@ def test_datawell_records_give_a_largest_wave_table(cli):
     assert cli(*command(real("datawell") / "*.raw", "out")).status == 0
     table = pd.read_csv("out/hmax.csv")
     assert (table["by"] == "width").sum() == 15
-    assert table.groupby("by")["count"].sum().tolist() == [24] * 4
-    assert table.iloc[-1].drop(["lower", "upper"]).notna().all()
+    assert table.groupby("by")["count"].sum().tolist() == [24] * 5
+    assert table.iloc[-1]["count":].notna().all()
 
 
 def test_the_wad_gives_its_known_height_with_the_ranges_in_order():

@@ -1,6 +1,7 @@
 """The largest wave of each record against spectral width, and the formulas for it (Wen C. et al. 2017)."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -83,17 +84,25 @@ def largest_wave_table(records: xr.Dataset) -> pd.DataFrame:
         low, high = (np.nanmin(values), np.nanmax(values)) if np.isfinite(values).any() else (0, 0)
         return step * np.arange(low // step, high // step + 2)
 
-    groupings = {
-        "width": (given["width_qp"], _WIDTH_EDGES),
-        "wave_count": (given["wave_count"], steps(given["wave_count"], _WAVE_STEP)),
-        "hs": (given["hs_band"], steps(given["hs_band"], _HEIGHT_STEP)),
-        "all": (given["hs_band"], np.array([0, np.inf])),
-    }
-    table = pd.concat(
-        [_binned(given, by, *grouping) for by, grouping in groupings.items()], ignore_index=True
+    counts = steps(given["wave_count"], _WAVE_STEP)
+    parts = [
+        _binned(given, "width", given["width_qp"], _WIDTH_EDGES),
+        _binned(given, "wave_count", given["wave_count"], counts),
+    ]
+    for lower, upper in pairwise(counts):
+        width = np.where(
+            (given["wave_count"] >= lower) & (given["wave_count"] < upper), given["width_qp"], np.nan
+        )
+        parts.append(
+            _binned(given, "width_and_wave_count", width, _WIDTH_EDGES).assign(
+                waves_lower=lower, waves_upper=upper
+            )
+        )
+    parts.append(_binned(given, "hs", given["hs_band"], steps(given["hs_band"], _HEIGHT_STEP)))
+    parts.append(
+        _binned(given, "all", given["hs_band"], np.array([0, np.inf])).assign(lower=np.nan, upper=np.nan)
     )
-    table.loc[table["by"] == "all", ["lower", "upper"]] = np.nan
-    return table if given["hmax"].size else table[:0]
+    return pd.concat(parts, ignore_index=True)[: None if given["hmax"].size else 0]
 
 
 def measured_columns(records: xr.Dataset) -> Columns:
@@ -117,6 +126,8 @@ def _binned(given: Columns, by: str, values: Array, edges: Array) -> pd.DataFram
         "by": by,
         "lower": edges[:-1],
         "upper": edges[1:],
+        "waves_lower": np.nan,
+        "waves_upper": np.nan,
         "count": np.bincount(group, minlength=size),
         "measured_ratio": group_means(hmax / hs, group, size),
         "measured_ratio_std": group_deviations(hmax / hs, group, size),
