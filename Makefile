@@ -35,6 +35,7 @@ test-slurm: .venv/dev.installed
 	$(BIN)/pytest -m slurm
 
 bench: .venv/dev.installed
+	$(COMPILE_SOURCE)
 	$(BIN)/python -m benchmarks $$TWINSEA_ONLY
 
 docs: .venv/dev.installed
@@ -45,6 +46,8 @@ pins: .venv/run.installed
 	$(COMPILE_PINS) requirements/dev.in -o requirements/dev.txt
 	$(COMPILE_PINS) -c requirements/dev.txt -o requirements/run.txt
 
+# pip compiles what it installs, but not a checkout; where Python may not write, each start would.
+COMPILE_SOURCE = $(BIN)/python -m compileall -q pipeline kernels
 COMPILE_PINS = $(BIN)/uv pip compile -q --universal --python-version 3.11 --no-annotate --no-header \
 	pyproject.toml --extra cluster
 
@@ -52,6 +55,7 @@ COMPILE_PINS = $(BIN)/uv pip compile -q --universal --python-version 3.11 --no-a
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("twinsea needs Python 3.11 or later: set PYTHON=")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps -r requirements/run.txt -e .
+	$(COMPILE_SOURCE)
 	touch $@
 
 .venv/dev.installed: requirements/dev.txt .venv/run.installed

@@ -9,7 +9,8 @@ import numpy as np
 
 import twinsea
 from benchmarks import baseline
-from benchmarks.support import Figure, least_seconds, real_year, run_process
+from benchmarks.support import Figure, least_seconds, peak_megabytes, real_year, run_process
+from twinsea.simulate.awac import burst_blocks, opening_blocks
 
 _TWINSEA = (sys.executable, "-m", "twinsea")
 _NO_REPORT = ("report.enabled=false",)
@@ -21,20 +22,21 @@ _MHKIT_DAYS = 3
 class _Bench:
     def __init__(self, folder):
         self.folder, self._numbers = Path(folder), itertools.count()
-        self.out, self.megabytes = None, None
+        self.out = None
 
     def simulate(self, days):
         files = self.folder / f"{days}-days"
         run_process(*_TWINSEA, "simulate", "--days", days, "--out", files)
         return files
 
-    def run(self, files, settings, out=None, **environment):
+    def command(self, files, settings, out=None):
         """Into a new folder, and so with an empty cache, unless `out` is given."""
         self.out = out or self.folder / f"out-{next(self._numbers)}"
         options = [word for setting in settings for word in ("--set", setting)]
-        self.megabytes = run_process(
-            *_TWINSEA, "run", "--input", files, "--out", self.out, *options, **environment
-        )
+        return *_TWINSEA, "run", "--input", files, "--out", self.out, *options
+
+    def run(self, files, settings, out=None, **environment):
+        run_process(*self.command(files, settings, out), **environment)
 
     def baseline(self, files, *reader):
         run_process(sys.executable, "-m", "benchmarks.baseline", files, self.folder / "baseline.npz", *reader)
@@ -52,14 +54,21 @@ def raw_year():
         bench.run(year, ())  # Compiles, if that is still to do.
         finished = bench.out
 
-        theirs, same_work = least_seconds(
-            lambda: bench.baseline(year), lambda: bench.run(year, _BASELINE_WORK)
+        few_days, bursts = _whole_bursts(bench)
+        theirs, with_mhkit, same_work = least_seconds(
+            lambda: bench.baseline(year),
+            # Within this process, so that importing MHKiT does not count against a few days of data.
+            lambda: baseline.job(few_days, baseline.read_mhkit),
+            lambda: bench.run(year, _BASELINE_WORK),
+            rounds=5,
         )
         yield Figure("NumPy and scipy script", theirs, "s")
         yield Figure("twinsea, the same work", same_work, "s")
         yield Figure("twinsea against the script", theirs / same_work, "×", least=3)
         yield from _agreement(bench.out, bench.folder / "baseline.npz", year / "truth.csv")
-        yield from _against_mhkit(bench, same_work)
+        yield Figure(f"the script reading with MHKiT, a burst (of {bursts})", 1e3 * with_mhkit / bursts, "ms")
+        yield Figure("twinsea, a burst, start-up included", 1e3 * same_work / 8760, "ms")
+        yield Figure("twinsea against that", with_mhkit / bursts / (same_work / 8760), "×", least=50)
 
         no_studies = (*_NO_REPORT, "studies.enabled=false")
         without, full, imports, rerun = least_seconds(
@@ -80,7 +89,7 @@ def raw_year():
             lambda: run_process(*_TWINSEA, "report", finished), lambda: bench.run(year, ())
         )
         yield Figure("twinsea, every default", everything, "s")
-        yield Figure("  its peak memory", bench.megabytes, "MB", most=1000)
+        yield Figure("  its peak memory", peak_megabytes(*bench.command(year, ())), "MB", most=1000)
         yield Figure("twinsea report", report, "s", most=8)
         yield Figure("report.html", (finished / "report.html").stat().st_size / 1e6, "MB", most=5)
         (first,) = least_seconds(
@@ -115,21 +124,14 @@ def _agreement(out, results, truth):
     )
 
 
-def _against_mhkit(bench, year_seconds):
-    """Timed within this process, so that importing MHKiT does not count against a few days of data."""
-    from twinsea.simulate.awac import burst_blocks, opening_blocks
-
+def _whole_bursts(bench):
+    """A few days without the short bursts, which MHKiT's flat arrays could not be parted around."""
     time, ranges = baseline.read_numpy(next(bench.simulate(_MHKIT_DAYS).glob("*.wpr")))
     files = bench.folder / "whole-bursts"
     files.mkdir()
     blocks = burst_blocks(time, ranges, ranges[:, ::2], np.full(len(time), baseline.SAMPLES))
     (files / "days.wpr").write_bytes(opening_blocks(time[0]) + blocks)
-    (seconds,) = least_seconds(lambda: baseline.job(files, baseline.read_mhkit), rounds=2)
-    yield Figure(
-        f"the script reading with MHKiT, a burst ({len(time)} bursts)", 1000 * seconds / len(time), "ms"
-    )
-    yield Figure("twinsea, a burst, start-up included", 1000 * year_seconds / 8760, "ms")
-    yield Figure("twinsea against that", seconds / len(time) / (year_seconds / 8760), "×", least=50)
+    return files, len(time)
 
 
 def ndbc_year():
@@ -155,7 +157,7 @@ def decade():
         for days in (365, 3650):
             files = bench.simulate(days)
             seconds += least_seconds(lambda files=files: bench.run(files, _NO_REPORT), rounds=2)
-            megabytes.append(bench.megabytes)
+            megabytes.append(peak_megabytes(*bench.command(files, _NO_REPORT)))
             yield Figure(f"{days} days", seconds[-1], "s")
             yield Figure(f"{days} days, peak memory", megabytes[-1], "MB")
         yield Figure("time, ten years against one", seconds[1] / seconds[0], "×", most=11)

@@ -2,7 +2,7 @@
 
 import os
 import subprocess
-import tempfile
+import sys
 import time
 from dataclasses import dataclass
 
@@ -54,14 +54,19 @@ def least_seconds(*calls, rounds=3):
 
 
 def run_process(*command, **environment):
-    """Run a whole process, and return its peak memory in MB."""
-    with tempfile.TemporaryFile("w+") as log:
-        process = subprocess.Popen(
-            list(map(str, command)), stdout=log, stderr=log, env=os.environ | environment
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            log.seek(0)
-            raise RuntimeError(log.read())
-    return usage.ru_maxrss * (1e-6 if os.uname().sysname == "Darwin" else 1024e-6)
+    done = subprocess.run(
+        list(map(str, command)), capture_output=True, text=True, env=os.environ | environment
+    )
+    if done.returncode:
+        raise RuntimeError(done.stderr)
+    return done.stdout
+
+
+def peak_megabytes(*command):
+    """Through a small process in between, since a child's peak starts at the size of its parent."""
+    launcher = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True);"
+        " print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    peak = int(run_process(sys.executable, "-c", launcher, *command).split()[-1])
+    return peak * (1e-6 if sys.platform == "darwin" else 1024e-6)
