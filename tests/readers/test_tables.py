@@ -106,6 +106,15 @@ def test_what_is_ambiguous_names_the_setting_that_settles_it(tmp_path, change, s
     assert twinsea.read(path, {"input": {setting: value}})["hm0"].item() == pytest.approx(HM0, rel=0.01)
 
 
+def test_a_series_in_bare_seconds_is_cut_from_its_start(tmp_path):
+    seconds, settings = np.arange(8192) / 2, {"start": "2018-01-13T00:07", "record_seconds": 1024}
+    records = twinsea.read(
+        save(tmp_path / "a.dat", inputs.rows(seconds, inputs.elevation(seconds))), {"input": settings}
+    )
+    assert records["duration"].values.tolist() == [1024] * 4
+    assert records["time"].values[0] == np.datetime64("2018-01-13T00:07")
+
+
 def test_bursts_are_parted_by_their_gaps(tmp_path):
     starts = inputs.hours(3) + pd.Timedelta(minutes=20)
     records = twinsea.read(

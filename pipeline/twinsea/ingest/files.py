@@ -11,6 +11,7 @@ from twinsea.ingest.harvest import Harvest, ReadTask, harvest
 from twinsea.ingest.seams import seam_tasks
 from twinsea.readers.discovery import Found
 from twinsea.readers.formats import BY_NAME
+from twinsea.readers.series import Slots
 
 
 def read_files(
@@ -29,7 +30,7 @@ def read_files(
             whole.parts += piece.parts
             whole.defects.absorb(piece.defects)
             whole.error = whole.error or piece.error
-    seams = seam_tasks(harvests, config.input.record_seconds)
+    seams = seam_tasks(harvests, Slots.of(config))
     harvests |= run(seams)
 
     joined = {task.found for task in seams}  # Their samples may all have gone into their neighbours' records.

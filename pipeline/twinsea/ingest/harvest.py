@@ -17,7 +17,7 @@ from twinsea.ingest.ready_made import complete_records
 from twinsea.readers.discovery import Found, explain
 from twinsea.readers.formats import BY_NAME
 from twinsea.readers.reading import Bursts, Defects, Reading, Records, Series
-from twinsea.readers.series import cut_series, fills_its_slots, join
+from twinsea.readers.series import Slots, cut_series, fills_its_slots, join
 
 UNEXPECTED = "reading it failed in a way that twinsea does not expect"
 
@@ -80,7 +80,7 @@ def _harvest(task: ReadTask, config: Config) -> Harvest:
     parts = [part for part in reading.parts if not isinstance(part, Series)]
     if series := _series_of(reading):
         result.span = [int(series[0].milliseconds[0]), int(series[0].milliseconds[-1])]
-        result.whole_slots = fills_its_slots(series[0].milliseconds, config.input.record_seconds)
+        result.whole_slots = fills_its_slots(series[0].milliseconds, Slots.of(config))
         parts += _cut_with_neighbours(series[0], reading, task, config)
     for part in parts:
         if len(part.time):
@@ -116,4 +116,4 @@ def _cut_with_neighbours(own: Series, reading: Reading, task: ReadTask, config: 
             [piece.between(first, last) for piece in pieces], reading.defects
         )  # Counts this file's overlaps.
         own = join(pieces, Defects())
-    return cut_series(own, config.input.record_seconds, reading.defects, (task.after, last))
+    return cut_series(own, Slots.of(config), reading.defects, (task.after, last))

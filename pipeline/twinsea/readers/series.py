@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
+from twinsea.config import Config
+from twinsea.core import clock
 from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError
 from twinsea.readers import limits
@@ -26,6 +29,24 @@ class Placed:
     rate: float
     values: Array
     lengths: Array
+
+
+@dataclass(frozen=True)
+class Slots:
+    """Where a continuous series is cut, in milliseconds: on the clock, or counting from `input.start`."""
+
+    length: int
+    origin: int
+
+    @classmethod
+    def of(cls, config: Config) -> Self:
+        start = clock.instant(config.input.start, config.station.utc_offset) if config.input.start else None
+        return cls(
+            round(1000 * config.input.record_seconds), int(start.astype(np.int64)) // 1000 if start else 0
+        )
+
+    def holding(self, milliseconds: Array) -> Array:
+        return (milliseconds - self.origin) // self.length
 
 
 def in_order(milliseconds: Array, values: Array, defects: Defects) -> tuple[Array, Array]:
@@ -51,11 +72,9 @@ def join(pieces: Sequence[Series], defects: Defects) -> Series:
     return Series(*in_order(milliseconds, elevation, defects), pieces[0].correctable)
 
 
-def cut_series(
-    series: Series, record_seconds: float, defects: Defects, owned: tuple[float, float]
-) -> list[Bursts]:
+def cut_series(series: Series, slots: Slots, defects: Defects, owned: tuple[float, float]) -> list[Bursts]:
     """The records that start after the first of the `owned` milliseconds, and by the second."""
-    starts = record_starts(series.milliseconds, record_seconds)
+    starts = record_starts(series.milliseconds, slots)
     first, stop = np.searchsorted(series.milliseconds[starts], owned, "right")
     if first >= stop:
         return []
@@ -70,27 +89,26 @@ def cut_series(
     ]
 
 
-def fills_its_slots(milliseconds: Array, record_seconds: float) -> bool:
-    """Whether the first and the last record each fill one of the clock's slots."""
-    edges, length = (
-        np.r_[record_starts(milliseconds, record_seconds), milliseconds.size],
-        1000 * record_seconds,
-    )
+def fills_its_slots(milliseconds: Array, slots: Slots) -> bool:
+    """Whether the first and the last record each fill a slot."""
+    edges = np.r_[record_starts(milliseconds, slots), milliseconds.size]
     firsts, lasts = milliseconds[edges[[0, -2]]], milliseconds[edges[[1, -1]] - 1]
-    return bool(((firsts // length == lasts // length) & (lasts - firsts > 0.99 * length)).all())
+    return bool(
+        ((slots.holding(firsts) == slots.holding(lasts)) & (lasts - firsts > 0.99 * slots.length)).all()
+    )
 
 
-def record_starts(milliseconds: Array, record_seconds: float, gap: float | None = None) -> Array:
+def record_starts(milliseconds: Array, slots: Slots, gap: float | None = None) -> Array:
     """The first sample of each record.
 
-    A burst is one record. A longer run is cut on the clock, so that where a file starts changes nothing.
+    A burst is one record. A longer run is cut into slots, so that where a file starts changes nothing.
     """
-    steps, length = np.diff(milliseconds), round(record_seconds * 1000)
+    steps = np.diff(milliseconds)
     opens = np.r_[True, steps > (gap or _burst_gap(steps))]
     run = np.cumsum(opens) - 1
     firsts, lasts = milliseconds[opens], milliseconds[np.r_[opens[1:], True]]
-    continuous = (lasts - firsts > BURST_ALLOWANCE * length)[run]
-    new_slot = np.diff(milliseconds // length) > 0
+    continuous = (lasts - firsts > BURST_ALLOWANCE * slots.length)[run]
+    new_slot = np.diff(slots.holding(milliseconds)) > 0
     # Within a continuous series a gap is a defect of its record, not the start of another.
     beside_continuous = continuous[1:] | continuous[:-1]
     return np.flatnonzero(np.r_[True, np.where(beside_continuous, new_slot, opens[1:])])
@@ -113,16 +131,16 @@ def place(milliseconds: Array, values: Array, starts: Array, defects: Defects) -
             first = str(milliseconds[start].astype("datetime64[ms]"))
             defects.note("samples too few or too sparse to make a record", stop - start, first + "Z")
             continue
-        slots = np.r_[0, np.cumsum(np.round(steps * rate))].astype(np.int64)
-        limits.require_at_most(slots[-1] + 1, limits.RECORD_SAMPLES, "samples in a record")
+        ticks = np.r_[0, np.cumsum(np.round(steps * rate))].astype(np.int64)
+        limits.require_at_most(ticks[-1] + 1, limits.RECORD_SAMPLES, "samples in a record")
         # Records of like length share an array, so that one long one cannot inflate all the others.
-        by_rate.setdefault((rate, int(slots[-1]).bit_length()), []).append((slice(start, stop), slots))
+        by_rate.setdefault((rate, int(ticks[-1]).bit_length()), []).append((slice(start, stop), ticks))
     for (rate, _), records in by_rate.items():
-        lengths = np.array([slots[-1] + 1 for _, slots in records])
+        lengths = np.array([ticks[-1] + 1 for _, ticks in records])
         placed = np.full((len(records), lengths.max(), values.shape[1]), np.nan, np.float32)
-        for row, (part, slots) in zip(placed, records, strict=True):
-            row[slots] = values[part]
-            row[slots[1:][np.diff(slots) == 0]] = np.nan
+        for row, (part, ticks) in zip(placed, records, strict=True):
+            row[ticks] = values[part]
+            row[ticks[1:][np.diff(ticks) == 0]] = np.nan
         time = milliseconds[[part.start for part, _ in records]].astype("datetime64[ms]")
         yield Placed(time, rate, placed, lengths)
 

@@ -10,7 +10,7 @@ from twinsea.core.errors import InputError
 from twinsea.readers.awac import exports
 from twinsea.readers.numbers import Rows
 from twinsea.readers.reading import Bursts, Defects, Reading
-from twinsea.readers.series import in_order, place, record_starts
+from twinsea.readers.series import Slots, in_order, place, record_starts
 from twinsea.readers.source import Head, Source
 from twinsea.schema.codes import Basis
 
@@ -83,7 +83,7 @@ def _count_from_headers(
 
 def _burst_starts(milliseconds: Array, headers: exports.BurstHeaders | None, config: Config) -> Array:
     """The .whd settles where bursts start; gaps decide only where it has no row."""
-    by_gaps = record_starts(milliseconds, config.input.record_seconds, _BURST_GAP)
+    by_gaps = record_starts(milliseconds, Slots.of(config), _BURST_GAP)
     if headers is None or not np.isfinite(headers.samples).any() or len(milliseconds) < 2:
         return by_gaps
     opened = np.sort(headers.time.astype(np.int64))

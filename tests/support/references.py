@@ -1,0 +1,114 @@
+"""`make docs`: write the reference pages from the code's own tables, and the small simulated samples."""
+
+import ast
+import inspect
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel
+
+from tests.support.real import PROJECT
+from twinsea import Config
+from twinsea.core.provenance import SIMULATED_NOTICE
+from twinsea.schema import records
+from twinsea.schema.monthly import MONTHLY_VARIABLES
+from twinsea.simulate.climate import SHALLOW_SHELF, random_components, sea_states, true_spectra
+
+MARK = "<!-- The rest is written by `make docs` from the code. -->\n"
+
+
+def table(headings, rows):
+    return (
+        "\n".join("| " + " | ".join(row) + " |" for row in (headings, ["---"] * len(headings), *rows)) + "\n"
+    )
+
+
+def settings(model=Config, prefix=""):
+    body = ast.parse(inspect.getsource(model)).body[0].body
+    meanings = {
+        a.target.id: b.value.value
+        for a, b in pairwise(body)
+        if isinstance(a, ast.AnnAssign) and isinstance(b, ast.Expr)
+    }
+    rows, sections = [], []
+    for name, field in model.model_fields.items():
+        if isinstance(field.default, BaseModel):
+            sections.append(settings(type(field.default), f"{prefix}{name}."))
+            continue
+        choices = [
+            part
+            for option in (field.annotation, *getattr(field.annotation, "__args__", ()))
+            for part in getattr(option, "__args__", ())
+            if isinstance(part, str)
+        ]
+        default = (
+            ""
+            if field.default in (None, ())
+            else f"`{field.default:.4g}`"
+            if isinstance(field.default, float)
+            else f"`{field.default}`"
+        )
+        meaning = meanings[name] + f" One of {', '.join(f'`{choice}`' for choice in choices)}." * bool(
+            choices
+        )
+        rows.append([f"`{name}`", default.lower() if isinstance(field.default, bool) else default, meaning])
+    heading = f"\n## {prefix[:-1]}\n\n{model.__doc__}\n\n" if prefix else "\n## At the top\n\n"
+    return heading + table(["Key", "Default", "Meaning"], rows) + "".join(sections)
+
+
+def variables():
+    groups = {
+        "Spectra and axes (records.nc only)": records.SPECTRA | records.AXES,
+        "Heights and periods": records.BULK,
+        "Individual waves": records.WAVES,
+        "Quality": records.QUALITY,
+        "Origin": records.ORIGIN,
+        "Two peaks": records.PEAKS,
+        "Partition": records.PARTITION,
+        "Grid fit": records.FIT,
+        "Refined fit": records.REFINED,
+        "Intervals (with fit.intervals)": records.INTERVALS,
+        "Best model": records.BEST_MODEL,
+        "Each model's DI (records.nc only)": records.MODEL_DI,
+        "Largest wave": records.LARGEST_WAVE,
+        "Shape (records.nc and shape.csv)": records.SHAPE,
+        "Months (monthly.nc and monthly.csv)": MONTHLY_VARIABLES,
+    }
+
+    def row(name, variable):
+        codes = ", ".join(f"{int(code)} `{code.name.lower()}`" for code in variable.codes or ())
+        return [f"`{name}`", variable.units.removeprefix("1"), variable.meaning + f": {codes}" * bool(codes)]
+
+    return "".join(
+        f"\n## {title}\n\n" + table(["Name", "Units", "Meaning"], [row(*item) for item in group.items()])
+        for title, group in groups.items()
+    )
+
+
+def pages():
+    for name, rest in (("configuration", settings()), ("variables", variables())):
+        path = PROJECT / f"docs/{name}.md"
+        yield path, path.read_text().partition(MARK)[0] + MARK + rest
+
+
+def samples():
+    time, rng = pd.date_range("2018-08-20", periods=72, freq="h"), np.random.default_rng(0)
+    states, freq = sea_states(time.to_numpy(), SHALLOW_SHELF, 0), np.arange(4, 51) / 100
+    density = true_spectra(freq, states) * rng.chisquare(32, (len(time), freq.size)) / 32
+    spectra = pd.DataFrame(density, pd.Index(time, name="time"), [f"{f:.2f} Hz" for f in freq])
+    first = true_spectra(np.arange(1801) / 1800, states)[0]
+    surface = np.fft.irfft(random_components(first, 1 / 1800, rng), norm="forward")
+    series = pd.DataFrame(
+        {"elevation (m)": surface}, pd.date_range(time[0], periods=3600, freq="500ms", name="time")
+    )
+    for name, frame in (("spectra", spectra), ("elevation", series)):
+        yield (
+            PROJECT / f"data-samples/simulated-{name}.csv",
+            f"# {SIMULATED_NOTICE}\n" + frame.to_csv(float_format="%.3f"),
+        )
+
+
+if __name__ == "__main__":
+    for path, text in (*pages(), *samples()):
+        path.write_text(text)
