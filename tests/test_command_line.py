@@ -63,6 +63,12 @@ def test_a_file_left_out_gives_status_3_and_its_reason(cli, folder):
     assert cli(*command(folder, "out", "input.exclude=notes*")).status == 0
 
 
+def test_names_that_are_not_utf_8_do_no_harm(cli):
+    name = os.fsdecode("波浪".encode("gbk"))
+    assert cli("run", "--input", save(Path(f"{name}.txt"), inputs.ndbc(3))).status == 0
+    assert twinsea.open_records(Path("out", name)).sizes["time"] == 3
+
+
 def test_errors_come_without_a_traceback(tmp_path):
     done = process(*command(tmp_path / "absent.txt", tmp_path / "out"))
     assert (done.returncode, done.stdout) == (2, "")

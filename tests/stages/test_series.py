@@ -37,6 +37,10 @@ def test_two_bad_hours_in_a_row_are_rejected_and_stay_with_their_reason():
     assert checked["hm0"][4] == pytest.approx(2)
 
 
+def test_an_impossible_height_is_rejected_with_no_neighbours():
+    assert flags([1e-6, 0.05, 24, 26], hours=24) == [4, 2, 2, 4]
+
+
 def test_the_observation_error_acquits():
     assert flags([0.1, 0.1, 0.19, 0.1, 0.1]) == [1] * 5
 

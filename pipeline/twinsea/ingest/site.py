@@ -2,8 +2,8 @@
 
 import logging
 import os
+import re
 from collections.abc import Mapping
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -36,21 +36,26 @@ def settle_site(harvests: Mapping[Found, Harvest], config: Config) -> dict[str, 
         for f in files
         if harvests[f].site.keys() & {"station", "utc_offset"} == {"station"}
     ]
-    for (name, found), (other_name, other) in pairwise(named):
-        if name != other_name and spans[other][0] <= spans[found][1]:
-            raise ConfigError(
-                f"{found.source.path} and {other.source.path} cover the same time at different stations"
-                f" ({name} and {other_name}); give each station a run of its own"
-            )
-    if len(names := dict.fromkeys(name for name, _ in named)) > 1:
-        site["station"] = ", ".join(names)
+    furthest: dict[str, Found] = {}
+    for name, found in named:
+        for other_name, other in furthest.items():
+            if other_name != name and spans[found][0] <= spans[other][1]:
+                raise ConfigError(
+                    f"{other.source.path} and {found.source.path} cover the same time at different stations"
+                    f" ({other_name} and {name}); give each station a run of its own"
+                )
+        furthest[name] = max(found, furthest.get(name, found), key=lambda file: spans[file][1])
+    if len(furthest) > 1:
+        site["station"] = ", ".join(furthest)
         log.warning(
             "the files name more than one station (%s); their records are taken as one series",
             site["station"],
         )
 
     given = config.station.model_dump(exclude_unset=True, exclude_none=True)
-    return site | {"station" if name == "name" else name: value for name, value in given.items()}
+    site |= {"station" if name == "name" else name: value for name, value in given.items()}
+    # A file's name may hold bytes that are no text, which NetCDF could not store.
+    return site | {"station": re.sub("[\0\ud800-\udfff]", "\ufffd", site["station"])}
 
 
 def _default_name(harvests: Mapping[Found, Harvest]) -> str:

@@ -41,8 +41,9 @@ def write_netcdf(path: Path, dataset: xr.Dataset, title: str) -> None:
     attrs.pop("featureType", None)
     if "lat" in dataset.coords and "lon" in dataset.coords:  # CF allows no time series without its position.
         attrs["featureType"] = "timeSeries"
+    as_bytes = os.fsencode(path).decode("latin-1")  # So that a folder's name need not be valid UTF-8.
     try:
-        with NETCDF_LOCK, netCDF4.Dataset(path, "w") as file:
+        with NETCDF_LOCK, netCDF4.Dataset(as_bytes, "w", encoding="latin-1") as file:
             file.set_fill_off()
             file.setncatts(attrs)
             for dimension, size in dataset.sizes.items():

@@ -46,7 +46,7 @@ class Slots:
         )
 
     def holding(self, milliseconds: Array) -> Array:
-        return (milliseconds - self.origin) // self.length
+        return np.asarray((milliseconds - self.origin) // self.length)
 
 
 def in_order(milliseconds: Array, values: Array, defects: Defects) -> tuple[Array, Array]:

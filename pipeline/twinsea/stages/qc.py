@@ -14,6 +14,7 @@ from twinsea.stages.mapping import map_columns
 from twinsea.stages.spectra import with_bulk_parameters
 from twinsea_kernels.outliers import grubbs_statistics, window_medians
 
+_LEAST_HM0 = 0.001  # Below any instrument's resolution: what a dead or drifting sensor gives.
 _MAX_WIDENING = 6  # Records further apart than six hours say too little about each other.
 
 
@@ -56,7 +57,7 @@ def _judge(given: Columns, settings: QualityControl) -> Columns:
     order = np.argsort(given["seconds"], stable=True)
     seconds, hm0 = given["seconds"][order], given["hm0"][order].astype(float)
     tests = given["qc_tests"][order].astype(np.int32) & ~int(SERIES_TESTS)
-    tests |= bit(QcTest.OUT_OF_RANGE, (hm0 > settings.max_hm0) | (hm0 <= 0))
+    tests |= bit(QcTest.OUT_OF_RANGE, (hm0 > settings.max_hm0) | (hm0 < _LEAST_HM0))
     tests |= bit(QcTest.NO_DATA, np.isnan(hm0) & is_usable(aggregate(tests)))
     usable, evaluated = is_usable(aggregate(tests)), np.zeros(len(hm0), bool)
     widening = np.clip(np.nan_to_num(cadence(seconds)) / 3600, 1, _MAX_WIDENING)
