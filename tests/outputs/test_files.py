@@ -12,11 +12,14 @@ import pytest
 import wavespectra  # noqa: F401 - it adds `.spec` to Datasets
 import xarray as xr
 from compliance_checker.runner import CheckSuite, ComplianceChecker
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 import twinsea
 from tests.support import inputs
 from tests.support.inputs import save
 from tests.support.runs import run
+from twinsea.outputs.csv import write_csv
 
 
 @pytest.fixture(scope="module")
@@ -61,6 +64,15 @@ def test_the_csv_has_the_netcdfs_values_and_empty_cells_for_none(simulated_run):
     for name in fixed.split():
         np.testing.assert_allclose(table[name], stored[name], rtol=1e-6)
     assert set(table["fit_status"][table["di"].isna()]) == {"one_peak", "rejected"}
+
+
+@given(st.lists(st.floats(), min_size=1, max_size=200))
+@example([0.99999996, 9.9999996e-5, 9999999.6, 1e-5, -1.2345675e-100, 12345678, 0.1, 1e15, 1.7e308, 5e-324])
+def test_numbers_are_written_to_seven_digits(tmp_path_factory, values):
+    path = tmp_path_factory.getbasetemp() / "numbers.csv"
+    write_csv(path, {"word": np.full(len(values), "a"), "value": np.array(values, float)}, simulated=False)
+    written = [float(line.removeprefix("a,") or "nan") for line in path.read_text().splitlines()[1:]]
+    np.testing.assert_allclose(written, values, rtol=5.1e-7, atol=1e-290)
 
 
 def test_stored_records_open_whole(mixed_run):

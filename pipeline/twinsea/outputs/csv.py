@@ -14,34 +14,34 @@ from twinsea.core.arrays import Array, Columns
 from twinsea.core.clock import iso
 from twinsea.schema.codes import describe_tests
 from twinsea.schema.records import RECORD_VARIABLES
+from twinsea_kernels.text import csv_rows
 
 _NUMERIC_CODES = ("qc_flag", "qc_tests")
-_BLOCK_ROWS = 2000
+_BLOCK_ROWS = 4096
 
 
 def write_csv(path: Path, table: Columns | pd.DataFrame, *, simulated: bool) -> None:
-    """Formats a block of rows in one call: pandas' writer took five times as long."""
     columns = {str(name): np.asarray(values) for name, values in table.items()}
     size = len(next(iter(columns.values())))
     if simulated:
         columns["origin"] = np.full(size, "simulated", object)
-    with path.open("w", encoding="utf-8", newline="") as file:
-        file.write(",".join(columns) + "\n")
+    with path.open("wb") as file:
+        file.write(",".join(columns).encode() + b"\n")
         for start in range(0, size, _BLOCK_ROWS):
-            file.write(_rows([values[start : start + _BLOCK_ROWS] for values in columns.values()]))
+            file.write(_rows([values[start : start + _BLOCK_ROWS] for values in columns.values()]).data)
 
 
-def _rows(columns: list[Array]) -> str:
-    filled = [values.dtype.kind != "f" or not np.isnan(values).all() for values in columns]
-    layout = (
-        ("%.7g" if values.dtype.kind == "f" else "%s") * used
-        for values, used in zip(columns, filled, strict=True)
-    )
-    cells = np.stack(
-        [values.astype(object) for values, used in zip(columns, filled, strict=True) if used], -1
-    )
-    text = ((",".join(layout) + "\n") * len(cells)) % tuple(cells.ravel())
-    return text.replace(",nan", ",")
+def _rows(columns: list[Array]) -> Array:
+    is_word = np.array([values.dtype.kind in "OU" for values in columns], np.int64)
+    cells, words = np.empty((len(columns[0]), len(columns))), [""]
+    for index, values in enumerate(columns):
+        if is_word[index]:
+            places, distinct = pd.factorize(values)
+            cells[:, index] = places + len(words)
+            words += distinct.tolist()
+        else:
+            cells[:, index] = values
+    return csv_rows(cells, is_word, np.array(words, "S").view(np.uint8).reshape(len(words), -1))
 
 
 def record_table(records: xr.Dataset, names: Iterable[str]) -> Columns:

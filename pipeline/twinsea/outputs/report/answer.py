@@ -24,7 +24,7 @@ def answer(
 def _data(whole: dict[Any, Any], summary: dict[str, Any]) -> Iterator[str]:
     lost = f"{whole['rejected']:,} rejected, {whole['missing']:,} with no data"
     yield f"{whole['count']:,} of {whole['records']:,} records are usable ({lost})."
-    yield f"They cover {whole['coverage']:.1%} of the calendar, taken in whole months from the first to the last."
+    yield f"They cover {whole['coverage']:.1%} of the calendar, from the first month to the last."
     yield f"Hm0 averages {whole['hm0']:.2f} m and reaches {whole['hm0_max']:.2f} m."
     if summary["left_out"]:
         yield f"Input files that could not be used: {len(summary['left_out'])}; they are listed at the end."
