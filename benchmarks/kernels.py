@@ -45,12 +45,11 @@ def grid_search():
     yield Figure("kernel on one thread, a spectrum", 1e6 * one / len(density), "µs")
     yield Figure("kernel against NumPy", slow / one, "×", least=30)
     with ThreadPoolExecutor(2) as pool:
-        # Ten searches a turn, since a thread can take milliseconds to be moved to the idle core.
-        halves = [slice(0, None, 2), slice(1, None, 2)] * 10
+        halves = slice(0, None, 2), slice(1, None, 2)
         one, two = least_seconds(
-            lambda: [kernel() for _ in range(10)], lambda: list(pool.map(kernel, halves)), rounds=20
+            lambda: list(map(kernel, halves)), lambda: list(pool.map(kernel, halves)), rounds=300
         )
-    yield Figure("two threads against one", one / two, "×", least=1.7)
+    yield Figure("the two halves on two threads, against one", one / two, "×", least=1.7)
     winners, di = kernel()
     others = (baseline.GAMMAS[winners] != found["gammas"]).any(-1).sum()
     yield Figure(f"winners that differ from the float64 brute force, of {len(di)}", others, most=0)
