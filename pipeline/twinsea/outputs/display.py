@@ -60,7 +60,7 @@ def monthly_rows(table: pd.DataFrame, *, brief: bool = False) -> list[list[str]]
 
 def comparison_rows(table: pd.DataFrame) -> list[list[str]]:
     models = (name for name in table.columns if name != "month" and not name.endswith("count"))
-    columns = {name: (model_title(name).replace("Ochi-Hubble", "OH"), ".1f") for name in models}
+    columns = {name: (model_title(name).replace("Ochi-Hubble ", "OH"), ".1f") for name in models}
     return formatted(
         table,
         {"month": ("month", ""), "count": ("records", "d"), **columns, "wen_count": ("in Wen's range", "d")},

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -69,10 +70,12 @@ def deviation_surface(record: xr.Dataset, config: Config) -> Figure:
     gammas, values = surface["gamma1"].values, surface.values.T
     if np.isnan(values).all() or gammas.size < 2:
         raise TwinseaError("this record has no surface of valid γ pairs")
-    contours = axes.contourf(gammas, gammas, values, levels=12, cmap="cividis_r")
+    least = np.nanmin(values)  # The valley is what matters, so the scale stops at twice its floor.
+    levels = ticker.MaxNLocator(12).tick_values(least, min(np.nanmax(values), 2 * least + 1))
+    contours = axes.contourf(gammas, gammas, values, levels, cmap="cividis_r", extend="max")
     style.add_colour_bar(axes, contours, "DI (%)")
     row, column = np.unravel_index(np.nanargmin(values), values.shape)
-    label = f"Least DI, {values[row, column]:.1f}, at γ1 = {gammas[column]:g}, γ2 = {gammas[row]:g}"
+    label = f"Least DI, {least:.1f}, at γ1 = {gammas[column]:g}, γ2 = {gammas[row]:g}"
     axes.plot(
         gammas[column],
         gammas[row],

@@ -10,15 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-BLUE, SKY, GREEN, ORANGE, RED, PINK, GREY = (
-    "#0072B2",
-    "#56B4E9",
-    "#009E73",
-    "#E69F00",
-    "#D55E00",
-    "#CC79A7",
-    "#8c8c8c",
-)
+BLUE, SKY, GREEN, ORANGE, RED, PINK = "#0072B2", "#56B4E9", "#009E73", "#E69F00", "#D55E00", "#CC79A7"
 DENSITY_LABEL, FREQUENCY_LABEL = "Density (m²/Hz)", "Frequency (Hz)"
 
 _DPI = 200
