@@ -135,7 +135,7 @@ def test_sb_gives_gamma_for_one_peaked_records_and_for_each_partition():
         twinsea.partition(twinsea.flag_bimodal(seas.dataset(np.array(spectra), bands)))
     )
     np.testing.assert_allclose(
-        found[["gamma_sb", "gamma_sb_swell", "gamma_sb_sea"]].to_array(),
+        found[["gamma_sb", "gamma_sb_swell", "gamma_sb_sea"]].to_dataarray(),
         [[3, np.nan], [np.nan, 4], [np.nan, 2]],
         rtol=0.08,
     )

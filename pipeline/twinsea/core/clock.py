@@ -6,7 +6,7 @@ import numpy as np
 
 from twinsea.core.arrays import Array
 
-SECOND = np.timedelta64(1, "s")
+SECOND, MONTH = np.timedelta64(1, "s"), np.timedelta64(1, "M")
 _CADENCE_STEPS = 12  # Steps on each side whose median is a record's cadence.
 
 
@@ -36,7 +36,7 @@ def local_months(time: Array, utc_offset: float) -> Array:
 def calendar(time: Array, utc_offset: float) -> tuple[Array, Array]:
     """Every month from the first record's to the last one's, and each record's place among them."""
     months = local_months(time, utc_offset)
-    return np.arange(months.min(), months.max() + 1), (months - months.min()).astype(np.int64)
+    return np.arange(months.min(), months.max() + MONTH, MONTH), (months - months.min()).astype(np.int64)
 
 
 def cadence(seconds: Array) -> Array:

@@ -109,7 +109,7 @@ def calendar_time(year: Array, month: Array, day: Array, *clock: Array) -> Array
         valid &= (values >= low) & (values <= high) & (values == np.round(values))
     valid &= (hour < 24) | (minute + second == 0)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("datetime64[M]")
-    days = months.astype("datetime64[D]") + np.where(valid, day - 1, 0).astype(np.int64)
+    days = months.astype("datetime64[D]") + np.where(valid, day - 1, 0).astype("timedelta64[D]")
     milliseconds = np.round(np.where(valid, hour * 3600 + minute * 60 + second, 0) * 1000).astype(
         "timedelta64[ms]"
     )

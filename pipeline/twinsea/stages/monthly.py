@@ -41,7 +41,7 @@ def _statistics(records: xr.Dataset, config: Config, *, by_month: bool) -> xr.Da
         raise ConfigError("the Dataset has no records")
     utc_offset, time = station_offset(records, config), records["time"].values
     months, group = clock.calendar(time, utc_offset)
-    edges = np.r_[months, months[-1] + 1].astype("datetime64[ns]") - clock.offset(utc_offset)
+    edges = np.r_[months, months[-1] + clock.MONTH].astype("datetime64[ns]") - clock.offset(utc_offset)
     labels = months.astype(str)
     if not by_month:
         edges, group, labels = edges[[0, -1]], np.zeros_like(group), np.array(["all"])
