@@ -82,9 +82,8 @@ def variance_by_frequency(heights: Floats, periods: Floats, edges: Floats) -> Fl
             height, frequency = heights[record, wave], 1 / periods[record, wave]
             waves += height > 0
             if height > 0 and edges[0] < frequency <= edges[-1]:
-                band = min(
-                    int((frequency - edges[0]) * per_hertz), bands - 1
-                )  # Right at once on an even grid.
+                # This guess is right at once on an even grid.
+                band = min(int((frequency - edges[0]) * per_hertz), bands - 1)
                 while frequency > edges[band + 1]:
                     band += 1
                 while frequency <= edges[band]:

@@ -12,7 +12,7 @@ from twinsea.core.bands import Bands
 from twinsea.core.provenance import SIMULATED_NOTICE
 from twinsea.ingest.duplicates import Choice, stacked
 from twinsea.readers.reading import Records
-from twinsea.schema.codes import QcTest, aggregate, bit, is_usable
+from twinsea.schema.codes import aggregate, with_no_data
 from twinsea.schema.records import AXES, INGESTED
 from twinsea.stages.mapping import labelled
 from twinsea.stages.wave_statistics import OUTER_BANDS
@@ -25,9 +25,8 @@ def assemble(parts: Sequence[Records], choice: Choice, site: dict[str, Any]) -> 
     columns = {
         name: stacked(parts, name)[choice.rows] for name in INGESTED if name not in _LATER
     } | choice.amended
-    tests = columns["qc_tests"]
-    tests |= bit(QcTest.NO_DATA, np.isnan(columns["hm0"]) & is_usable(aggregate(tests)))
-    columns["qc_flag"] = aggregate(tests)
+    columns["qc_tests"] = with_no_data(columns["qc_tests"], columns["hm0"])
+    columns["qc_flag"] = aggregate(columns["qc_tests"])
     columns["dpt"] = np.where(np.isnan(columns["dpt"]), site.get("depth", np.nan), columns["dpt"])
 
     # For each part, the row of the Dataset that each of its records goes to, or -1.

@@ -30,7 +30,9 @@ def measure_bursts(bursts: Bursts, config: Config) -> Records:
     if bursts.basis == Basis.SURFACE_TRACKING:
         columns["dpt"] = np.where(passed, samples.level + config.station.sensor_height, np.nan)
 
-    records = Records(bursts.time.astype("datetime64[s]"), estimate.bands, estimate.density, columns)
+    records = Records(
+        bursts.time.astype("datetime64[s]"), estimate.bands, estimate.density, columns, from_samples=True
+    )
     if bursts.pressure is not None and config.input.surface != "ast" and not passed.all():
         _use_pressure(records, bursts, np.flatnonzero(~passed), samples.level[~passed], config)
     if bursts.planned is not None:

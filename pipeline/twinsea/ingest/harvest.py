@@ -1,6 +1,5 @@
 """The read task: a file, or a slice of one, in; a row for each record out."""
 
-import dataclasses
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -84,14 +83,13 @@ def _harvest(task: ReadTask, config: Config) -> Harvest:
         parts += _cut_with_neighbours(series[0], reading, task, config)
     for part in parts:
         if len(part.time):
-            is_raw = isinstance(part, Bursts)
             records = (
                 measure_bursts(part, config)
                 if isinstance(part, Bursts)
                 else complete_records(part, config.spectrum)
             )
             records.columns.setdefault("simulated", np.full(len(records.time), reading.simulated))
-            result.parts.append(dataclasses.replace(records, from_samples=is_raw))
+            result.parts.append(records)
     return result
 
 
@@ -112,8 +110,7 @@ def _cut_with_neighbours(own: Series, reading: Reading, task: ReadTask, config: 
         others = [_read(found, config) for found in task.neighbours]
         reading.simulated |= any(other.simulated for other in others)
         pieces = [own, *(series for other in others for series in _series_of(other))]
-        join(
-            [piece.between(first, last) for piece in pieces], reading.defects
-        )  # Counts this file's overlaps.
+        # Joined within this file's own span only to count its overlaps.
+        join([piece.between(first, last) for piece in pieces], reading.defects)
         own = join(pieces, Defects())
     return cut_series(own, Slots.of(config), reading.defects, (task.after, last))

@@ -16,7 +16,7 @@ from twinsea.ingest.duplicates import stacked
 from twinsea.ingest.files import read_files
 from twinsea.readers.discovery import discover
 from twinsea.readers.reading import Records
-from twinsea.schema.codes import QcTest, aggregate, is_usable
+from twinsea.schema.codes import aggregate, count_tests, is_usable, with_no_data
 
 
 @dataclass(frozen=True)
@@ -56,11 +56,9 @@ def _facts(parts: list[Records]) -> Iterator[str]:
 
 
 def _record_defects(parts: list[Records]) -> Iterator[str]:
-    tests = stacked(parts, "qc_tests").astype(np.int32)
-    tests[np.isnan(stacked(parts, "hm0")) & is_usable(aggregate(tests))] |= QcTest.NO_DATA
-    for test in QcTest:
-        if count := (tests & test > 0).sum():
-            yield f"records marked {str(test.name).lower()}: {count}"
+    tests = with_no_data(stacked(parts, "qc_tests").astype(np.int32), stacked(parts, "hm0"))
+    for name, count in count_tests(tests).items():
+        yield f"records marked {name}: {count}"
     for kind in ("missing", "stuck", "spiky"):
         if count := np.nansum(stacked(parts, f"samples_{kind}")):
             yield f"{kind} samples: {count:.0f}"

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from twinsea.core.arrays import Array
+from twinsea.core.bands import Bands
 from twinsea.models._convention import (
     GRAVITY,
     Values,
@@ -108,6 +110,12 @@ def double_jonswap(
     """
     require_positive(fp1=fp1, fp2=fp2)
     return _system(freq, hs1, fp1, gamma1, alpha1) + _system(freq, hs2, fp2, gamma2, alpha2)
+
+
+def jonswap_within(freq: Array, bands: Bands, *, hs: float, tp: float, gamma: float, tail: float) -> Array:
+    """A system of the refined fit: scaled to return `hs` over `bands`, and not over its whole tail."""
+    shape, on_bands = (np.exp(log_jonswap(f * tp, gamma, tail)) for f in (freq, bands.freq))
+    return np.asarray(hs**2 / 16 * shape / bands.moment(on_bands))
 
 
 def _system(freq: Values, hs: Values, fp: Values, gamma: Values, alpha: Values) -> Values:

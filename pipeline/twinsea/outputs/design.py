@@ -1,7 +1,7 @@
 """A two-peak design sea as a table of densities, as OpenFAST components and as an elevation series."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Self
 
@@ -14,7 +14,7 @@ from twinsea.core.clock import iso
 from twinsea.core.errors import ConfigError
 from twinsea.core.provenance import SIMULATED_NOTICE
 from twinsea.models._convention import require, require_at_least, require_positive
-from twinsea.models.dimensionless import log_jonswap
+from twinsea.models.two_peak import jonswap_within
 from twinsea.outputs.csv import write_csv
 from twinsea.outputs.files import drafted
 from twinsea.outputs.selection import nearest
@@ -102,8 +102,7 @@ class DesignSea:
         freq = step * np.arange(math.ceil(self.band[0] / step), math.floor(self.band[1] / step) + 1)
         bands, density = Bands(freq, np.full(freq.size, step)), np.zeros(freq.size)
         for system in (self.swell, self.wind_sea):
-            shape = np.exp(log_jonswap(freq * system.tp, system.gamma, system.tail))
-            density += system.hs**2 / 16 * shape / bands.moment(shape)
+            density += jonswap_within(freq, bands, **asdict(system))
         floor = _NEGLIGIBLE * density.max()
         first = int((density > floor).argmax())
         return freq[first:], np.maximum(density[first:], floor)

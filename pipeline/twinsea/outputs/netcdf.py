@@ -26,7 +26,7 @@ _TIME = {
 
 
 def write_netcdf(path: Path, dataset: xr.Dataset, title: str) -> None:
-    """Through netCDF4 itself: xarray's writer imports dask.array and distributed, which takes a second."""
+    """Through netCDF4 itself: xarray's writer imports distributed, which adds to every start-up."""
     import netCDF4
 
     simulated = SIMULATED_MARK in dataset.attrs.get("comment", "")
@@ -38,7 +38,6 @@ def write_netcdf(path: Path, dataset: xr.Dataset, title: str) -> None:
         "twinsea_version": __version__,
         "format_version": np.int32(FORMAT_VERSION),
     }
-    attrs.pop("featureType", None)
     if "lat" in dataset.coords and "lon" in dataset.coords:  # CF allows no time series without its position.
         attrs["featureType"] = "timeSeries"
     as_bytes = os.fsencode(path).decode("latin-1")  # So that a folder's name need not be valid UTF-8.

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from twinsea.core.clock import local_months
-from twinsea.schema.codes import FitStatus, PeakStatus
+from twinsea.schema.codes import FitStatus, has_usable_spectrum
 
 _PERIODS = {
     "month": ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"],
@@ -26,7 +26,7 @@ def occurrence_table(
     period, names = month if by == "month" else (month + 1) % 12 // 3, [*_PERIODS[by], "all"]
     fitted, usable = (
         records["fit_status"].values == FitStatus.FITTED,
-        records["peak_status"].values <= PeakStatus.TOO_CALM,
+        has_usable_spectrum(records["peak_status"].values),
     )
     end = "_refined" if "hs1_refined" in records else ""
     sea = {}

@@ -12,7 +12,7 @@ from twinsea.config import Config, as_config
 from twinsea.core.clock import iso
 from twinsea.core.errors import InputError
 from twinsea.core.provenance import FORMAT_VERSION, SIMULATED_NOTICE, check_format_version
-from twinsea.schema.codes import QcTest, is_usable
+from twinsea.schema.codes import count_tests, is_usable
 from twinsea.schema.records import RECORD_VARIABLES
 from twinsea.version import __version__
 
@@ -51,14 +51,12 @@ def heading(records: xr.Dataset) -> dict[str, Any]:
 def summarise(
     records: xr.Dataset, config: Config, account: dict[str, Any], findings: dict[str, Any]
 ) -> dict[str, Any]:
-    usable, tests = is_usable(records["qc_flag"].values), records["qc_tests"].values
+    usable = is_usable(records["qc_flag"].values)
     counts: dict[str, Any] = {
         "records": usable.size,
         "usable": int(usable.sum()),
         "rebinned": int(records["rebinned"].values.sum()),
-    }
-    counts["qc_tests"] = {
-        str(test.name).lower(): int((tests & test > 0).sum()) for test in QcTest if (tests & test).any()
+        "qc_tests": count_tests(records["qc_tests"].values),
     }
     for name in _COUNTED:
         codes = RECORD_VARIABLES[name].codes

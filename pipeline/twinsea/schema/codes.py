@@ -77,6 +77,17 @@ def describe_tests(tests: int) -> str:
     return " ".join(str(test.name).lower() for test in QcTest if tests & test)
 
 
+def count_tests(tests: Array) -> dict[str, int]:
+    """How many records each test marked, for those that marked any."""
+    counts = {describe_tests(test): int((tests & test > 0).sum()) for test in QcTest}
+    return {name: count for name, count in counts.items() if count}
+
+
+def with_no_data(tests: Array, hm0: Array) -> Array:
+    """Mark the records that have no height, unless another test already says why."""
+    return np.asarray(tests | bit(QcTest.NO_DATA, np.isnan(hm0) & is_usable(aggregate(tests))))
+
+
 class Basis(IntEnum):
     PROVIDER = 0
     ELEVATION = 1
@@ -107,6 +118,10 @@ class PeakStatus(IntEnum):
     TOO_CALM = 2
     NO_SPECTRUM = 3
     REJECTED = 4
+
+
+def has_usable_spectrum(peak_status: Array) -> Array:
+    return np.asarray(peak_status <= PeakStatus.TOO_CALM)
 
 
 class SplitMethod(IntEnum):

@@ -7,7 +7,7 @@ from twinsea.config import Config, ConfigLike, as_config
 from twinsea.core import clock
 from twinsea.core.arrays import Array, Columns, group_deviations, group_means, group_sums, ratio
 from twinsea.core.errors import ConfigError
-from twinsea.schema.codes import FitStatus, PeakStatus, QcFlag, SeaKind, is_usable
+from twinsea.schema.codes import FitStatus, PeakStatus, QcFlag, SeaKind, has_usable_spectrum, is_usable
 from twinsea.schema.monthly import AVERAGED, MONTHLY_VARIABLES
 from twinsea.stages.mapping import require_variables
 
@@ -85,7 +85,7 @@ def _counts(given: Columns, group: Array, size: int, config: Config) -> Columns:
 
     two, fitted = given["peak_status"] == PeakStatus.TWO_PEAKS, count(given["fit_status"] == FitStatus.FITTED)
     spectra, untested = (
-        count(given["peak_status"] <= PeakStatus.TOO_CALM),
+        count(has_usable_spectrum(given["peak_status"])),
         count(two & np.isnan(given["bimodal_p"])),
     )
     significant = np.where(untested > 0, np.nan, count(given["bimodal_p"] < config.bimodal.significance))

@@ -9,7 +9,15 @@ from twinsea.config.settings import QualityControl
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.clock import cadence
 from twinsea.core.errors import InputError
-from twinsea.schema.codes import SERIES_TESTS, QcTest, aggregate, bit, describe_tests, is_usable
+from twinsea.schema.codes import (
+    SERIES_TESTS,
+    QcTest,
+    aggregate,
+    bit,
+    count_tests,
+    is_usable,
+    with_no_data,
+)
 from twinsea.stages.mapping import map_columns
 from twinsea.stages.spectra import with_bulk_parameters
 from twinsea_kernels.outliers import grubbs_statistics, window_medians
@@ -38,9 +46,7 @@ def quality_control(records: xr.Dataset, config: ConfigLike = None) -> xr.Datase
 def require_usable(records: xr.Dataset, source: str) -> None:
     if not is_usable(records["qc_flag"].values).any():
         tests = records["qc_tests"].values
-        reasons = (
-            f"{(tests & test > 0).sum()} {describe_tests(test)}" for test in QcTest if (tests & test).any()
-        )
+        reasons = (f"{count} {name}" for name, count in count_tests(tests).items())
         raise InputError(
             f"{source}: all {tests.size} records are flagged bad or missing ({', '.join(reasons)})"
         )
@@ -58,7 +64,7 @@ def _judge(given: Columns, settings: QualityControl) -> Columns:
     seconds, hm0 = given["seconds"][order], given["hm0"][order].astype(float)
     tests = given["qc_tests"][order].astype(np.int32) & ~int(SERIES_TESTS)
     tests |= bit(QcTest.OUT_OF_RANGE, (hm0 > settings.max_hm0) | (hm0 < _LEAST_HM0))
-    tests |= bit(QcTest.NO_DATA, np.isnan(hm0) & is_usable(aggregate(tests)))
+    tests = with_no_data(tests, hm0)
     usable, evaluated = is_usable(aggregate(tests)), np.zeros(len(hm0), bool)
     widening = np.clip(np.nan_to_num(cadence(seconds)) / 3600, 1, _MAX_WIDENING)
     found, evaluated[usable] = _series_tests(seconds[usable], hm0[usable], widening[usable], settings)

@@ -11,7 +11,14 @@ from twinsea.config import ConfigLike, as_config
 from twinsea.core.arrays import Array, Columns, group_means, pick, scatter, scatter_columns
 from twinsea.core.bands import Bands
 from twinsea.core.clock import calendar
-from twinsea.schema.codes import ONE_PEAK_MODELS, TWO_PEAK_MODELS, FitStatus, Model, PeakStatus, range_status
+from twinsea.schema.codes import (
+    ONE_PEAK_MODELS,
+    TWO_PEAK_MODELS,
+    FitStatus,
+    Model,
+    has_usable_spectrum,
+    range_status,
+)
 from twinsea.stages.bimodal import peak_bands
 from twinsea.stages.mapping import map_columns, map_records, require_variables
 from twinsea.stages.monthly import station_offset
@@ -110,7 +117,7 @@ def _score(density: Array, bands: Bands, given: Columns) -> Columns:
             {f"di_{name}": bands.deviation_index(measured, curve) for name, curve in curves}, rows
         )
 
-    usable = (given["peak_status"] <= PeakStatus.TOO_CALM) & (given["hm0"] < _MAX_HS)
+    usable = has_usable_spectrum(given["peak_status"]) & (given["hm0"] < _MAX_HS)
     two = usable & (given["fit_status"] == FitStatus.FITTED)
     one, hs, depth = usable & ~two, given["hm0"][:, None], given.get("dpt", np.zeros(len(density)))[:, None]
     period = main_peak_period(density[two], bands, {name: given[name][two] for name in ("fp1", "fp2")})

@@ -9,7 +9,7 @@ from twinsea.config import ConfigLike, as_config
 from twinsea.core.arrays import Array, Columns, scatter_columns
 from twinsea.core.bands import Bands
 from twinsea.models import shape
-from twinsea.schema.codes import PeakStatus, range_status
+from twinsea.schema.codes import PeakStatus, has_usable_spectrum, range_status
 from twinsea.schema.records import SHAPE
 from twinsea.stages.mapping import map_records, require_variables
 
@@ -24,7 +24,7 @@ def shape_parameters(records: xr.Dataset, config: ConfigLike = None) -> xr.Datas
 
 
 def _describe(density: Array, bands: Bands, given: Columns, share: float) -> Columns:
-    usable, two = given["peak_status"] <= PeakStatus.TOO_CALM, given["peak_status"] == PeakStatus.TWO_PEAKS
+    usable, two = has_usable_spectrum(given["peak_status"]), given["peak_status"] == PeakStatus.TWO_PEAKS
     spectra = density[usable]
     found = shape.ordinary_widths(spectra, bands) | {"f_median": shape.median_frequency(spectra, bands)}
     for about, reference in (("peak", bands.freq[spectra.argmax(-1)]), ("median", found["f_median"])):

@@ -16,7 +16,7 @@ from twinsea.core.bands import Bands
 from twinsea.core.clock import iso
 from twinsea.core.errors import TwinseaError
 from twinsea.models import double_jonswap
-from twinsea.models.dimensionless import log_jonswap
+from twinsea.models.two_peak import jonswap_within
 from twinsea.outputs.catalogue import Catalogue
 from twinsea.outputs.display import model_title
 from twinsea.outputs.figures import style
@@ -178,6 +178,5 @@ def _refined(record: xr.Dataset, bands: Bands, freq: Array) -> Array:
         hs, fp, gamma, tail = (
             float(record[f"{name}{system}_refined"]) for name in ("hs", "fp", "gamma", "tail")
         )
-        area = bands.moment(np.exp(log_jonswap(bands.freq / fp, gamma, tail)))
-        curve += hs**2 / 16 * np.exp(log_jonswap(freq / fp, gamma, tail)) / area
+        curve += jonswap_within(freq, bands, hs=hs, tp=1 / fp, gamma=gamma, tail=tail)
     return curve

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from twinsea.config import Config
 from twinsea.core.arrays import Array
 from twinsea.outputs.figures import period, relations, spectra
-from twinsea.schema.codes import FitStatus, PeakStatus, SeaKind
+from twinsea.schema.codes import FitStatus, PeakStatus, SeaKind, has_usable_spectrum
 from twinsea.stages.fit import gamma_values
 from twinsea.studies import SiteFormula
 
@@ -97,7 +97,7 @@ def record_exhibits(records: xr.Dataset, summary: dict[str, Any], config: Config
             "A typical one-peaked sea",
             "Nearest the median in height and period, with the four best models.",
             one_peaked,
-            "no record has just one peak" if (status <= PeakStatus.TOO_CALM).any() else NO_SPECTRA,
+            "no record has just one peak" if has_usable_spectrum(status).any() else NO_SPECTRA,
         ),
         "di_surface": Exhibit(
             "DI over all γ pairs",
@@ -145,6 +145,6 @@ def study_exhibits(
 
 
 def _no_fits(records: xr.Dataset) -> str:
-    if not (records["peak_status"].values <= PeakStatus.TOO_CALM).any():
+    if not has_usable_spectrum(records["peak_status"].values).any():
         return NO_SPECTRA
     return NO_FITS * (not (records["fit_status"].values == FitStatus.FITTED).any())
