@@ -10,7 +10,8 @@ import twinsea
 from benchmarks.support import Figure
 from tests.support import seas
 from tests.support.exports import heights_read_back
-from twinsea.outputs.design import DesignSea, Realisation, export
+from twinsea.engineering.design import DesignSea, Realisation
+from twinsea.outputs.design import export
 
 _DOFS = (16, 32, 64)
 _SEAS = 2000

@@ -10,7 +10,7 @@ with _start_up.collector_paused():
     from twinsea import models, studies
     from twinsea.config import Config, load_config
     from twinsea.core.errors import ConfigError, InputError, ParameterError, TwinseaError
-    from twinsea.ingest.collection import read
+    from twinsea.ingest import read
     from twinsea.outputs.netcdf import open_records
     from twinsea.run import Results, run
     from twinsea.stages.bimodal import flag_bimodal

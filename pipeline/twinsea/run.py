@@ -1,39 +1,46 @@
 """The whole job, as the list of its stages."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import xarray as xr
 
 from twinsea.config import Config, ConfigLike, as_config
 from twinsea.core.results_folder import SUMMARY
 from twinsea.execution.cache import Cache
+from twinsea.execution.checksums import Checksums
 from twinsea.execution.chunks import ChunkedRecords
-from twinsea.execution.publishing import OutputFolder, claim
+from twinsea.execution.publishing import claim
 from twinsea.execution.runner import Progress, Runner
-from twinsea.ingest.collection import ingest
-from twinsea.outputs.summary import summarise, write_json
+from twinsea.ingest import ingest
+from twinsea.ingest.find import discover
+from twinsea.outputs.summary import heading, write_json
 from twinsea.outputs.tables import write_tables
-from twinsea.readers.discovery import discover
 from twinsea.simulate.stand_in import with_stand_in
 from twinsea.stages.bimodal import flag_peaks
-from twinsea.stages.fit import fit_double_jonswap
-from twinsea.stages.monthly import monthly_statistics
-from twinsea.stages.partition import partition
-from twinsea.stages.qc import quality_control, require_usable
+from twinsea.stages.counts import count_records
+from twinsea.stages.fit import fit_peaks
+from twinsea.stages.measure import measuring
+from twinsea.stages.monthly import monthly_tables
+from twinsea.stages.partition import split_seas
+from twinsea.stages.qc import judge_series, require_usable
 from twinsea.stages.uncertainty import degrees_of_freedom
-from twinsea.studies.findings import study_each_record, study_period
+from twinsea.studies.findings import study_each_record, study_period, study_tables
 
 
 @dataclass(frozen=True)
 class Results:
-    """What a run wrote to `out`: records.nc, monthly.nc and summary.json."""
+    """What a run wrote to `out`: records.nc, monthly.nc, summary.json, and its tables by their files'
+    names.
+    """
 
     out: Path
     records: xr.Dataset
     monthly: xr.Dataset
     summary: dict[str, Any]
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
 
 
 def run(config: ConfigLike, *, progress: Progress | None = None) -> Results:
@@ -48,10 +55,16 @@ def run(config: ConfigLike, *, progress: Progress | None = None) -> Results:
         folder.protect(source.path for source in inventory.sources)
         cache = Cache(folder.state / "cache") if config.cache.enabled else None
         with Runner(config.engine, folder.state, cache, progress) as runner:
-            ingested = ingest(inventory, config, runner)
-            config = config.updated("station", utc_offset=ingested.records.attrs["utc_offset"])
-            records = _analyse(ingested.records, config, runner)
-        results = _conclude(records, config, runner, ingested.account, folder)
+            checksums = Checksums(inventory.sources, runner)
+            records, account = ingest(
+                inventory, measuring(config), config.input, config.station, runner, checksums
+            )
+            config = config.updated("station", utc_offset=records.attrs["utc_offset"])
+            records = _analyse(records, config, runner)
+        results = _tabulate(records, config, runner, account)
+        _store(results, folder.staging, config, runner)
+        results.summary.update(stages=runner.stages, outputs=sorted([*folder.staged_names(), SUMMARY]))
+        write_json(folder.staging / SUMMARY, results.summary)
         folder.publish()
         if cache:
             cache.drop_unused()
@@ -60,34 +73,38 @@ def run(config: ConfigLike, *, progress: Progress | None = None) -> Results:
 
 def _analyse(records: xr.Dataset, config: Config, runner: Runner) -> xr.Dataset:
     with runner.step("quality control"):
-        records = quality_control(records, config)
+        records = judge_series(records, config.qc)
         require_usable(records, ", ".join(config.input.paths))
-        months = ChunkedRecords(degrees_of_freedom(records, config), config, runner)
-    months.apply("two peaks", flag_peaks, config.bimodal, config.fit.seed)
-    months.apply("partition", partition, config.partition)
-    months.apply("fit", fit_double_jonswap, config.fit)
+        months = ChunkedRecords(
+            degrees_of_freedom(records, config.spectrum.dof, config.station.utc_offset), runner
+        )
+    months.apply("two peaks", flag_peaks, settings=config.bimodal, seed=config.fit.seed)
+    months.apply("partition", split_seas, settings=config.partition)
+    months.apply("fit", fit_peaks, settings=config.fit, kinds=config.bimodal)
     if config.studies.enabled:
-        months.apply("studies", study_each_record, config.studies)
+        months.apply("studies", study_each_record, settings=config.studies)
     return months.records
 
 
-def _conclude(
-    records: xr.Dataset, config: Config, runner: Runner, account: dict[str, Any], folder: OutputFolder
-) -> Results:
+def _tabulate(records: xr.Dataset, config: Config, runner: Runner, account: dict[str, Any]) -> Results:
     findings: dict[str, Any] = {}
+    tables: dict[str, pd.DataFrame] = {}
     if config.studies.enabled:
         with runner.step("site formulas"):
-            records, findings = study_period(records, config)
+            records, findings = study_period(records, config.studies, config.fit)
+            tables = study_tables(records)
     with runner.step("monthly statistics"):
-        monthly = monthly_statistics(records, config)
+        monthly, table = monthly_tables(records, config.monthly, config.bimodal.significance)
+    summary = heading(records) | count_records(records) | account
+    summary |= {"studies": findings, "configuration": config.model_dump(mode="json")}
+    return Results(config.output_folder, records, monthly, summary, {"monthly": table} | tables)
+
+
+def _store(results: Results, folder: Path, config: Config, runner: Runner) -> None:
     with runner.step("writing"):
-        write_tables(folder.staging, records, monthly, findings, config)
-        summary = summarise(records, config, account, findings)
+        write_tables(folder, results.records, results.monthly, results.tables, results.summary["studies"])
     if config.report.enabled:
         with runner.step("report"):
-            from twinsea.outputs.report.page import write_report
+            from twinsea.report.page import write_report
 
-            write_report(folder.staging, records, summary)
-    summary |= {"stages": runner.stages, "outputs": sorted([*folder.staged_names(), SUMMARY])}
-    write_json(folder.staging / SUMMARY, summary)
-    return Results(folder.path, records, monthly, summary)
+            write_report(folder, results.records, results.tables, results.summary)

@@ -4,12 +4,16 @@ import os
 import shutil
 import time
 
+import pandas as pd
 import pytest
 
+import twinsea
 from tests.support import inputs
 from tests.support.inputs import save
-from tests.support.runs import assert_same_results, run
-from twinsea.readers.source import Source
+from tests.support.runs import assert_same_results, run, summary
+from tests.support.surface import settings as all_settings
+from twinsea.parsing.source import Source
+from twinsea.simulate.deployment import simulate
 
 
 @pytest.fixture
@@ -129,3 +133,59 @@ def test_a_damaged_cache_is_rebuilt(files, rerun, tmp_path, damage):
         entry.write_bytes(damage(entry.read_bytes()))
     assert rerun(files) == [2, 2, 2, 2]
     assert rerun(files) == [0, 0, 0, 0]
+
+
+# Another value for each setting. The other sections settle where and whether work is done.
+OTHER_VALUES = {
+    "station": "name=b utc_offset=8 latitude=30 longitude=120 depth=14 sensor_height=2",
+    "input": "exclude=*.txt start=2018-01-01T00:10 record_seconds=600 sample_interval=0.5 columns.time=1"
+    " columns.elevation=other columns.heave=other columns.pressure=other units=dm date_order=dmy"
+    " decimal=point"
+    " encoding=latin-1 response=[[0.1,2]] surface=pressure",
+    "samples": "spike_threshold=2 range_threshold=3 stuck_seconds=1 bridge_seconds=0 suspect_share=0"
+    " max_bad_share=0 min_seconds=1100",
+    "spectrum": "resolution=0.02 window=boxcar overlap=0 fmin=0.06 fmax=0.3 dof=8 min_pressure_response=0.3",
+    "qc": "enabled=false max_hm0=2.45 grubbs_hours=9 grubbs_alpha=0.9 grubbs_min_count=30 local_hours=9"
+    " local_factor=1.01 local_min_count=6 error_share=1 error_metres=5",
+    "bimodal": "min_hm0=2.4 fmin=0.1 fmax=0.15 separation=0.12 peak_ratio=0.9 trough_ratio=0.1"
+    " swell_share=0.41"
+    " wind_share=0.1 significance=0.0021 trials=99",
+    "partition": "method=trough",
+    "fit": "gamma_min=3 gamma_max=3 gamma_step=0.5 overlap_level=0.3 significant_only=true refine=false"
+    " free_tails=true intervals=true interval_trials=50 seed=1",
+    "monthly": "min_coverage=0.01",
+    "studies": "enabled=false width=width_midpoint sb_share=0.5",
+}
+CHANGES = [f"{section}.{change}" for section, changes in OTHER_VALUES.items() for change in changes.split()]
+
+
+def test_every_setting_has_another_value_here():
+    names = {line.split()[1] for line in all_settings()}
+    leaves = {name for name in names if "." in name and not any(n.startswith(f"{name}.") for n in names)}
+    without = leaves - {change.partition("=")[0] for change in CHANGES} - {"input.paths"}
+    assert {name.partition(".")[0] for name in without} == {"engine", "cache", "report", "simulation"}
+
+
+@pytest.fixture(scope="module")
+def cached(tmp_path_factory):
+    """Bursts with faults, a table of samples and ready-made spectra, and a finished run on them."""
+    folder = tmp_path_factory.mktemp("settings")
+    files, frame = folder / "data", inputs.series_frame(30, start=inputs.START + pd.Timedelta(days=2))
+    simulate(files, twinsea.Config(simulation={"kind": "awac", "start": "2018-01-10", "days": 2}))
+    save(files / "spectra.txt", inputs.ndbc())
+    save(files / "series.csv", frame.assign(other=frame["elevation"] / 2))
+    return files, run(files, folder / "out").out
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_after_a_change_of_any_setting_a_cached_run_equals_a_fresh_one(cached, tmp_path, change):
+    files, finished = cached
+    shutil.copytree(finished, tmp_path / "cached")
+    for out in ("cached", "fresh"):
+        overrides = ["report.enabled=false", change]
+        twinsea.run(twinsea.load_config(inputs=[files], out=tmp_path / out, overrides=overrides))
+    assert_same_results(tmp_path / "cached", tmp_path / "fresh")
+    assert summary(tmp_path / "cached") | {"stages": 0} == summary(tmp_path / "fresh") | {
+        "stages": 0,
+        "configuration": summary(tmp_path / "fresh")["configuration"] | {"out": str(tmp_path / "cached")},
+    }

@@ -12,7 +12,7 @@ from twinsea.config.settings import Spectrum
 from twinsea.schema.codes import QcTest
 from twinsea.stages.samples import clean_samples
 from twinsea.stages.spectra import welch
-from twinsea.stages.wave_statistics import wave_statistics
+from twinsea.stages.waves import wave_statistics
 
 
 @pytest.fixture(scope="module")

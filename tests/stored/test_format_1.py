@@ -1,6 +1,7 @@
 """What users stored with format 1 must open, whole, in every later release."""
 
 import json
+import shutil
 from pathlib import Path
 
 import netCDF4
@@ -35,3 +36,11 @@ def test_the_site_formula_and_the_configuration_load():
     formula = twinsea.SiteFormula.load(STORED / "site_formula.json")
     assert formula.shape(0.8)["gamma2"] == pytest.approx(law["factor"] * 0.8 ** -law["exponent"])
     assert twinsea.load_config(STORED / "site.yaml").spectrum.dof == 32
+
+
+def test_the_report_is_rebuilt_from_the_folder(cli):
+    """The two tables with a row for each record are not kept here; the report needs neither."""
+    shutil.copytree(STORED, "out")
+    assert cli("report", "out").status == 0
+    usable = json.loads((STORED / "summary.json").read_text())["counts"]["usable"]
+    assert f"{usable} of 72 records are usable" in Path("out/report.html").read_text()

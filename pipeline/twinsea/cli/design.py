@@ -7,16 +7,16 @@ import typer
 
 from twinsea.cli.terminal import say
 from twinsea.core.errors import ConfigError
-from twinsea.core.provenance import SIMULATED_NOTICE
+from twinsea.core.provenance import SIMULATED_NOTICE, is_simulated
 from twinsea.core.results_folder import DESIGN_FOLDER
+from twinsea.engineering.design import DesignSea, Realisation
+from twinsea.engineering.occurrence import occurrence_table
+from twinsea.engineering.selection import file_stamp, record_at
 from twinsea.models._convention import require_positive
 from twinsea.outputs.csv import write_csv
-from twinsea.outputs.design import DesignSea, Realisation, export
+from twinsea.outputs.design import export
 from twinsea.outputs.files import drafted
 from twinsea.outputs.netcdf import open_records
-from twinsea.outputs.occurrence import occurrence_table
-from twinsea.outputs.selection import file_stamp, record_at
-from twinsea.outputs.summary import is_simulated
 
 
 def design(

@@ -6,11 +6,11 @@ from typing import Annotated
 import typer
 
 from twinsea.cli.options import Overrides, Paths
+from twinsea.cli.starter import open_questions, starter_text
 from twinsea.cli.terminal import say
 from twinsea.config import load_config
-from twinsea.core.errors import ConfigError, InputError
-from twinsea.ingest.starter import open_questions, starter_text
-from twinsea.ingest.survey import survey
+from twinsea.core.errors import ConfigError
+from twinsea.ingest.account import nothing_readable, survey
 from twinsea.outputs.files import drafted
 
 
@@ -27,14 +27,13 @@ def init(
     config = load_config(inputs=paths, overrides=overrides or ())
     found = survey(config)
     questions = open_questions(found)
-    reasons = [f"{path}: {why}" for path, why in (found.left_out or found.passed_over).items()]
-    if not found.files and not questions:
-        raise InputError("\n".join(reasons or [f"{', '.join(paths)}: no files are there"]))
+    if not found["inputs"] and not questions:
+        raise nothing_readable(found, paths)
     with drafted(out) as draft:
         draft.write_text(
             starter_text(found, config, out.resolve().parent), encoding="utf-8", errors="backslashreplace"
         )
-    for path, why in found.left_out.items():
-        say(f"Not readable as it stands: {path}: {why}")
+    for file in found["left_out"]:
+        say(f"Not readable as it stands: {file['path']}: {file['reason']}")
     first = f"Fill in {' or '.join(questions)} there, then" if questions else "Check it, then"
     say(f"Wrote {out}. {first}: twinsea run {out}")

@@ -9,7 +9,7 @@ from twinsea.cli.run import FILE_LEFT_OUT
 from twinsea.cli.terminal import say
 from twinsea.config import load_config
 from twinsea.core.errors import TwinseaError
-from twinsea.ingest.survey import survey
+from twinsea.ingest.account import survey
 
 
 def inspect(
@@ -21,15 +21,15 @@ def inspect(
 ) -> None:
     """Say what each file is, its time span and its defects. Nothing is written."""
     found = survey(load_config(config, inputs=paths, overrides=overrides or ()))
-    for file in found.files:
+    for file in found["inputs"]:
         say(f"{file['path']}\n  {file['format']}{', SIMULATED' * file['simulated']}")
         say(f"  records: {file['records']}" + f", {file['first']} to {file['last']}" * bool(file["records"]))
         for line in (*file["facts"], *(f"read with {other['path']}" for other in file["companions"])):
             say(f"  {line}")
         say(f"  defects: {'; '.join(file['defects']) or 'none'}")
-    for verdict, reasons in (("passed over", found.passed_over), ("left out", found.left_out)):
-        for path, why in reasons.items():
-            say(f"{path}\n  {verdict}: {why}")
-    read, lost, passed = map(len, (found.files, found.left_out, found.passed_over))
+    for verdict in ("passed_over", "left_out"):
+        for file in found[verdict]:
+            say(f"{file['path']}\n  {verdict.replace('_', ' ')}: {file['reason']}")
+    read, lost, passed = (len(found[verdict]) for verdict in ("inputs", "left_out", "passed_over"))
     say(f"Files: {read} readable, {lost} left out, {passed} passed over.")
-    raise typer.Exit(TwinseaError.exit_status if not found.files else FILE_LEFT_OUT * bool(found.left_out))
+    raise typer.Exit(FILE_LEFT_OUT * bool(lost) if read else TwinseaError.exit_status)

@@ -7,10 +7,10 @@ import typer
 
 from twinsea.cli.terminal import say, say_table
 from twinsea.core.errors import ConfigError
-from twinsea.outputs.catalogue import catalogue
 from twinsea.outputs.csv import write_csv
-from twinsea.outputs.display import formatted
 from twinsea.outputs.files import drafted
+from twinsea.report.display import formatted
+from twinsea.studies.catalogue import catalogue
 
 _COLUMNS = {
     "model": ("model", ""),
@@ -39,7 +39,7 @@ def models(
     ),
 ) -> None:
     """Tabulate and plot every spectrum model for one sea state."""
-    from twinsea.outputs.figures import spectra, style
+    from twinsea.report.figures import spectra, style
 
     if (hs2 is None) != (tp2 is None):
         raise ConfigError("--hs2 and --tp2 go together")

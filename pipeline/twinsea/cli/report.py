@@ -10,11 +10,12 @@ from twinsea.cli.terminal import say
 from twinsea.core.clock import iso
 from twinsea.core.errors import ConfigError
 from twinsea.core.results_folder import PLOT_FOLDER, SUMMARY
+from twinsea.engineering.selection import file_stamp, record_at
 from twinsea.execution.publishing import claim
 from twinsea.outputs.files import drafted
 from twinsea.outputs.netcdf import open_records
-from twinsea.outputs.selection import file_stamp, record_at
-from twinsea.outputs.summary import read_summary, stored_config
+from twinsea.outputs.summary import read_summary
+from twinsea.outputs.tables import read_tables
 
 
 def report(
@@ -24,11 +25,12 @@ def report(
     ] = None,
 ) -> None:
     """Rebuild report.html and its figures from a finished run."""
-    from twinsea.outputs.report.page import REPORT, write_report
+    from twinsea.report.page import REPORT, write_report
 
     read_summary(folder / SUMMARY)  # Before the lock, which would create the folder.
     with claim(folder) as claimed:
-        write_report(claimed.staging, open_records(folder), read_summary(folder / SUMMARY), also)
+        summary = read_summary(folder / SUMMARY)
+        write_report(claimed.staging, open_records(folder), read_tables(folder, summary), summary, also)
         claimed.publish(keep_others=True)
     say(f"Wrote {folder / REPORT}")
 
@@ -42,7 +44,7 @@ def plot(
     ] = None,
 ) -> None:
     """Draw one record's spectrum with its fits and the rival models."""
-    from twinsea.outputs.figures import spectra, style
+    from twinsea.report.figures import spectra, style
 
     if out and out.suffix.lower() not in {".png", ".pdf", ".svg"}:
         raise ConfigError(f"--out {out}: the name must end in .png, .pdf or .svg")
@@ -50,7 +52,7 @@ def plot(
     out = out or folder / PLOT_FOLDER / f"{file_stamp(record)}{'-surface' * surface}.png"
     with drafted(out) as draft, style.applied():
         figure = (
-            spectra.deviation_surface(record, stored_config(summary))
+            spectra.deviation_surface(record, summary["configuration"])
             if surface
             else spectra.record_spectrum(record, summary)
         )

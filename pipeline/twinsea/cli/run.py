@@ -11,8 +11,7 @@ from twinsea.cli.terminal import complain, progress_display, say, say_table
 from twinsea.config import Config, load_config
 from twinsea.core.errors import ConfigError, TwinseaError
 from twinsea.core.provenance import SIMULATED_NOTICE
-from twinsea.outputs.display import monthly_rows
-from twinsea.outputs.tables import monthly_table
+from twinsea.report.display import monthly_rows
 from twinsea.run import Results
 from twinsea.run import run as run_job
 
@@ -75,11 +74,11 @@ def run(
 def _run_one(config: Config) -> int:
     with progress_display() as progress:
         results = run_job(config, progress=progress)
-    _show(results, config)
+    _show(results)
     return FILE_LEFT_OUT if results.summary["left_out"] else 0
 
 
-def _show(results: Results, config: Config) -> None:
+def _show(results: Results) -> None:
     summary = results.summary
     if summary["simulated"]:
         say(SIMULATED_NOTICE)
@@ -88,7 +87,7 @@ def _show(results: Results, config: Config) -> None:
         f"{summary['station']}: {counts['usable']} usable records of {counts['records']},"
         f" {summary['first']} to {summary['last']}\n"
     )
-    say_table(monthly_rows(monthly_table(results.records, config, results.monthly), brief=True))
+    say_table(monthly_rows(results.tables["monthly"], brief=True))
     say(
         f"\nResults are in {results.out}: {', '.join(name for name in summary['outputs'] if '/' not in name)}"
     )

@@ -1,5 +1,7 @@
 """The marks that files carry: simulated origin, and the version of our stored formats."""
 
+from typing import Any
+
 from twinsea.core.errors import InputError
 
 SIMULATED_MARK = "SIMULATED by twinsea"
@@ -9,6 +11,10 @@ FORMAT_VERSION = 1
 
 def is_marked_simulated(text: str) -> bool:
     return SIMULATED_MARK.lower() in text.lower()
+
+
+def is_simulated(records: Any) -> bool:
+    return bool(records["simulated"].values.any())
 
 
 def check_format_version(found: object, what: str) -> None:

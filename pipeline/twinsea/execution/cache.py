@@ -39,11 +39,13 @@ def source_digest() -> str:
 
 
 def work_key(*dependencies: Any) -> str:
-    """A key from JSON values, settings and arrays."""
+    """A key from JSON values, settings, arrays, and steps with all that they are handed."""
 
     def plain(value: Any) -> Any:
         if isinstance(value, BaseModel):
             return value.model_dump(mode="json")
+        if isinstance(value, functools.partial):
+            return [value.func.__module__, value.func.__qualname__, value.args, value.keywords]
         return [value.dtype.str, value.shape, hashlib.sha256(_bytes_of(value).data).hexdigest()]
 
     text = json.dumps([source_digest(), np.__version__, numba.__version__, dependencies], default=plain)

@@ -8,23 +8,25 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from twinsea.config import Config
 from twinsea.core.arrays import Columns
 from twinsea.core.clock import local_months
 from twinsea.execution.cache import work_key
 from twinsea.execution.runner import Job, Runner
 from twinsea.stages.mapping import labelled
 
-Stage = Callable[[xr.Dataset, Config], xr.Dataset]
+Stage = Callable[..., xr.Dataset]
 
 
 class ChunkedRecords:
     """Records in time order, to which each stage adds variables."""
 
-    def __init__(self, records: xr.Dataset, config: Config, runner: Runner) -> None:
-        self.records, self._config, self._runner = records, config, runner
-        months = local_months(records["time"].values, config.station.utc_offset)
-        edges, most = np.r_[np.unique(months, return_index=True)[1], months.size], config.engine.chunk_records
+    def __init__(self, records: xr.Dataset, runner: Runner) -> None:
+        self.records, self._runner = records, runner
+        months = local_months(records["time"].values, records.attrs["utc_offset"])
+        edges, most = (
+            np.r_[np.unique(months, return_index=True)[1], months.size],
+            runner.settings.chunk_records,
+        )
         self._chunks = [
             slice(start, min(start + most, stop))
             for first, stop in pairwise(edges)
@@ -32,9 +34,10 @@ class ChunkedRecords:
         ]
         self._keys = [self._content_key(chunk) if runner.cache else "" for chunk in self._chunks]
 
-    def apply(self, name: str, stage: Stage, *settings: Any) -> None:
-        """`settings` are all that the stage depends on, beside the records."""
-        self._keys = [work_key(key, name, *settings) for key in self._keys]
+    def apply(self, name: str, stage: Stage, **settings: Any) -> None:
+        """The stage gets the records and these settings alone, so they make its key."""
+        step = functools.partial(stage, **settings)
+        self._keys = [work_key(key, step) for key in self._keys]
         added: Columns = {}
 
         def fill(index: int, columns: Columns) -> None:
@@ -44,7 +47,7 @@ class ChunkedRecords:
                 added[variable][self._chunks[index]] = values
 
         jobs = [
-            Job(functools.partial(_added_by, stage, self.records.isel(time=chunk), self._config), key)
+            Job(functools.partial(_added_by, step, self.records.isel(time=chunk)), key)
             for chunk, key in zip(self._chunks, self._keys, strict=True)
         ]
         self._runner.run(name, jobs, fill)
@@ -63,8 +66,8 @@ class ChunkedRecords:
         )
 
 
-def _added_by(stage: Stage, records: xr.Dataset, config: Config) -> Columns:
-    variables = stage(records, config).variables
+def _added_by(stage: Stage, records: xr.Dataset) -> Columns:
+    variables = stage(records).variables
     return {
         str(name): variable.values for name, variable in variables.items() if name not in records.variables
     }

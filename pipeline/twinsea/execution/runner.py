@@ -38,7 +38,7 @@ class Runner:
         self.cache = cache
         self.stages: dict[str, dict[str, Any]] = {}
         """For each stage its seconds, and how many of its tasks were reused."""
-        self._settings, self._state = settings, state
+        self.settings, self._state = settings, state
         self._progress = progress or (lambda stage, done, total: None)
         self._engine: LocalEngine | ClusterEngine | None = None
 
@@ -96,7 +96,7 @@ class Runner:
 
     def _started(self) -> LocalEngine | ClusterEngine:
         """Only on first need: a run with nothing new asks nothing of the queue."""
-        settings = self._settings
+        settings = self.settings
         if self._engine is None and settings.kind in {"threads", "processes"}:
             self._engine = LocalEngine(
                 settings.workers or allocated_cores(), processes=settings.kind == "processes"

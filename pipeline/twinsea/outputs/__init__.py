@@ -1,1 +1,1 @@
-"""What a run writes, and what is made from a finished one."""
+"""Stores tables and exports, and loads them again. It computes nothing."""

@@ -12,6 +12,7 @@ import xarray as xr
 
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.clock import iso
+from twinsea.core.errors import InputError
 from twinsea.schema.codes import describe_tests
 from twinsea.schema.records import RECORD_VARIABLES
 from twinsea_kernels.text import csv_rows
@@ -29,6 +30,13 @@ def write_csv(path: Path, table: Columns | pd.DataFrame, *, simulated: bool) -> 
         file.write(",".join(columns).encode() + b"\n")
         for start in range(0, size, _BLOCK_ROWS):
             file.write(_rows([values[start : start + _BLOCK_ROWS] for values in columns.values()]).data)
+
+
+def read_csv(path: Path) -> pd.DataFrame:
+    try:
+        return pd.read_csv(path).drop(columns="origin", errors="ignore")
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: not a table of a finished run ({error})") from None
 
 
 def _rows(columns: list[Array]) -> Array:

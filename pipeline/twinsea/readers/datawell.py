@@ -4,14 +4,14 @@ import re
 
 import numpy as np
 
-from twinsea.config import Config
-from twinsea.core import clock
 from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError
-from twinsea.readers import limits
-from twinsea.readers.numbers import calendar_time, load_text, parse_rows
-from twinsea.readers.reading import Bursts, Reading, spectra
-from twinsea.readers.source import Head, Source, floats
+from twinsea.parsing import limits
+from twinsea.parsing.hints import Hints
+from twinsea.parsing.numbers import calendar_time, load_text, parse_rows
+from twinsea.parsing.reading import Reading, spectra
+from twinsea.parsing.source import Head, Source, floats
+from twinsea.schema.parts import Bursts
 
 _RATE = 1.28
 _HALF_HOUR = 2304
@@ -40,22 +40,22 @@ def is_summary(head: Head) -> bool:
     return bool(head.lines) and bool(_SUMMARY_ROW.fullmatch(head.lines[0]))
 
 
-def read_raw(source: Source, config: Config) -> Reading:
-    reading, time = _reading(source), _time(source, config)
+def read_raw(source: Source, hints: Hints) -> Reading:
+    reading, time = _reading(source), _time(source, hints)
     rows = parse_rows(load_text(source, reading.defects).replace(",", " "), 4, reading.defects)
     limits.require_at_most(len(rows.values), limits.RECORD_SAMPLES, "samples in a record")
     status, heave = rows.values[:, 0], rows.values[:, 1] / 100
     reading.defects.note_lines("samples that the buoy marks as suspect", rows.lines[status > 0])
     heave = np.where(status == 0, heave, np.nan).astype(np.float32)
-    rate = 1 / config.input.sample_interval if config.input.sample_interval else _RATE
+    rate = 1 / hints.sample_interval if hints.sample_interval else _RATE
     reading.parts.append(
         Bursts(time, rate, heave[None], np.array([heave.size]), planned=np.array([_HALF_HOUR]))
     )
     return reading
 
 
-def read_spectrum(source: Source, config: Config) -> Reading:
-    reading, time = _reading(source), _time(source, config)
+def read_spectrum(source: Source, hints: Hints) -> Reading:
+    reading, time = _reading(source), _time(source, hints)
     lines = load_text(source, reading.defects).lstrip().split("\n")
     header = parse_rows("\n".join(lines[:_SPT_HEADER_LINES]), 1, reading.defects).values[:, 0]
     body = "\n".join(lines[_SPT_HEADER_LINES:]).replace(",", " ")
@@ -75,13 +75,13 @@ def _reading(source: Source) -> Reading:
     return Reading(site={"station": buoy} if brace and buoy else {})
 
 
-def _time(source: Source, config: Config) -> Array:
+def _time(source: Source, hints: Hints) -> Array:
     if found := _NAME_TIME.search(source.path.name):
         time = calendar_time(*np.array(found.groups()[:5], float)[:, None])
         if not np.isnat(time[0]):
-            return time if found[6] else time - clock.offset(config.station.utc_offset)
-    if config.input.start:
-        return np.array([clock.instant(config.input.start, config.station.utc_offset)])
+            return time if found[6] else time - hints.offset
+    if hints.start:
+        return np.array([hints.first_instant])
     raise InputError(
         "a Datawell file has its time only in its name (buoy}2005-07-01T00h30Z);"
         " restore that, or set input.start"

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
 
-from twinsea.config import Config
+from twinsea.parsing.hints import Hints
+from twinsea.parsing.reading import Reading
+from twinsea.parsing.source import Head, Source, stem_of
 from twinsea.readers import datawell, ndbc, netcdf, spotter
 from twinsea.readers.awac import exports, nmea, wad, wap, wpr
-from twinsea.readers.reading import Reading
-from twinsea.readers.source import Head, Source
 from twinsea.readers.table import reader as table
 
 
@@ -25,11 +25,11 @@ class Rank(IntEnum):
 class Format:
     name: str
     recognise: Callable[[Head], bool]
-    read: Callable[[Source, Config], Reading]
+    read: Callable[[Source, Hints], Reading]
     rank: Rank = Rank.EXPORT
     companions: Callable[[str], dict[str, list[str]]] = field(default=lambda name: {})
     """From a file's name, the names that each of its companions may have."""
-    read_slice: Callable[[Source, Config, int, int], Reading] | None = None
+    read_slice: Callable[[Source, Hints, int, int], Reading] | None = None
     if_empty: str = "it holds no records"
 
 
@@ -44,12 +44,8 @@ class Companion:
     """Whether records are lost if its main file is absent."""
 
 
-def _stem(name: str) -> str:
-    return name.removesuffix(".gz").rpartition(".")[0] or name
-
-
 def _wad_companions(name: str) -> dict[str, list[str]]:
-    stem = _stem(name)  # A per-burst export ends in its burst's number, of three digits or more.
+    stem = stem_of(name)  # A per-burst export ends in its burst's number, of three digits or more.
     stems = [stem, *(stem[:-digits] for digits in (3, 4, 5) if stem[-digits:].isdigit())]
     return {role: [f"{stem}.{role}" for stem in stems] for role in ("whd", "hdr")}
 
@@ -75,7 +71,7 @@ FORMATS: tuple[Format | Companion, ...] = (
     Companion("AWAC .hdr or .whr description", exports.is_description, "the .wad or .wap file"),
     Companion("AWAC .whd burst headers", exports.is_burst_headers, "the .wad file"),
     Format("AWAC .wad", wad.is_wad, wad.read, companions=_wad_companions),
-    Format("AWAC .wap", wap.is_wap, wap.read, companions=lambda name: {"was": [f"{_stem(name)}.was"]}),
+    Format("AWAC .wap", wap.is_wap, wap.read, companions=lambda name: {"was": [f"{stem_of(name)}.was"]}),
     Companion(
         "AWAC .was spectra or .wdr directions", wap.is_was, "the .wap file of the same name", holds_data=True
     ),
@@ -84,27 +80,7 @@ FORMATS: tuple[Format | Companion, ...] = (
 )
 BY_NAME = {form.name: form for form in FORMATS if isinstance(form, Format)}
 # What Nortek's software writes beside its wave files: currents, sensors, directions and logs.
-AWAC_SIDE_FILES = frozenset(
-    [
-        "a1",
-        "a2",
-        "a3",
-        "v1",
-        "v2",
-        "v3",
-        "sen",
-        "ssl",
-        "dat",
-        "dep",
-        "log",
-        "wdr",
-        "wds",
-        "wcf",
-        "wbp",
-        "whr",
-        "hdr",
-    ]
-)
+AWAC_SIDE_FILES = re.compile(r"\.([av][123]|sen|ssl|dat|dep|log|wdr|wds|wcf|wbp|whr|hdr)", re.IGNORECASE)
 
 
 def identify(head: Head) -> Format | Companion | None:

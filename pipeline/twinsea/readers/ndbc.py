@@ -4,13 +4,13 @@ import re
 
 import numpy as np
 
-from twinsea.config import Config
 from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError
-from twinsea.readers.numbers import calendar_time, dated, full_year, load_text, parse_rows
-from twinsea.readers.plausibility import require_wave_spectra
-from twinsea.readers.reading import Reading, spectra
-from twinsea.readers.source import Head, Source, floats
+from twinsea.parsing.hints import Hints
+from twinsea.parsing.numbers import calendar_time, dated, full_year, load_text, parse_rows
+from twinsea.parsing.plausibility import require_wave_spectra
+from twinsea.parsing.reading import Reading, by_grid, spectra
+from twinsea.parsing.source import Head, Source, floats
 
 _DATE = r"^[ \t]*#?[ \t]*YY(?:YY)?[ \t]+MM[ \t]+DD[ \t]+hh(?P<minute>[ \t]+mm)?[ \t]+"
 _HISTORICAL = re.compile(_DATE + r"(?P<bands>\d*\.\d.*)$", re.IGNORECASE | re.MULTILINE)
@@ -34,7 +34,7 @@ def is_summary(head: Head) -> bool:
     return bool(_SUMMARY.search(head.text[:8192]))
 
 
-def read_historical(source: Source, config: Config) -> Reading:
+def read_historical(source: Source, hints: Hints) -> Reading:
     reading = _named_reading(source)
     text = load_text(source, reading.defects)
     # Years joined with `cat` repeat the header, and may change bands there.
@@ -50,14 +50,12 @@ def read_historical(source: Source, config: Config) -> Reading:
         rows, time = dated(rows, _time(rows.values[:, :dates]), reading.defects)
         density = _without_fill(rows.values[:, dates:])
         if density.size > 100 and np.median(np.nan_to_num(density)) > 1 and not np.nansum(density % 1):
-            raise InputError(
-                "its values are whole numbers: NDBC's directions or spreads, not spectral densities"
-            )
+            raise InputError("its values are whole numbers: NDBC's directions or spreads, not densities")
         reading.parts.append(require_wave_spectra(spectra(time, freq, density)))
     return reading
 
 
-def read_realtime(source: Source, config: Config) -> Reading:
+def read_realtime(source: Source, hints: Hints) -> Reading:
     reading = _named_reading(source)
     text = load_text(source, reading.defects)
     header = _REALTIME.search(text)
@@ -74,12 +72,8 @@ def read_realtime(source: Source, config: Config) -> Reading:
         raise InputError("its rows are not a date, a separation frequency and pairs of density and frequency")
     rows = parse_rows(body, width, reading.defects)
     rows, time = dated(rows, _time(rows.values[:, :5]), reading.defects)
-    grids, grid, counts = np.unique(
-        np.nan_to_num(rows.values[:, 7::2]), axis=0, return_inverse=True, return_counts=True
-    )
-    for index, freq in enumerate(grids):
-        chosen = grid.ravel() == index
-        if (np.diff(freq, prepend=0) > 0).all() and counts[index] >= min(2, counts.max()):
+    for freq, chosen in by_grid(rows.values[:, 7::2]):
+        if (np.diff(freq, prepend=0) > 0).all() and chosen.sum() >= min(2, len(time)):
             reading.parts.append(spectra(time[chosen], freq, _without_fill(rows.values[chosen, 6::2])))
         else:
             reading.defects.note_lines("lines with damaged frequencies", rows.lines[chosen])

@@ -4,14 +4,14 @@ import re
 
 import numpy as np
 
-from twinsea.config import Config
 from twinsea.core.errors import InputError
-from twinsea.readers.numbers import calendar_time, epoch_time, load_text, parse_rows
-from twinsea.readers.reading import Reading, Series, spectra
-from twinsea.readers.series import in_order
-from twinsea.readers.source import Head, Source
-from twinsea.readers.table.cells import read_cells
-from twinsea.readers.table.vocabulary import length_factor
+from twinsea.parsing.cells import read_cells
+from twinsea.parsing.hints import Hints
+from twinsea.parsing.numbers import calendar_time, epoch_time, load_text, parse_rows
+from twinsea.parsing.reading import Reading, Series, by_grid, spectra
+from twinsea.parsing.series import in_order
+from twinsea.parsing.source import Head, Source
+from twinsea.parsing.vocabulary import length_factor
 
 _DISPLACEMENT = re.compile(
     r"#?\s*year,\s*month,\s*day,\s*hour,\s*min\w*,\s*sec\w*,\s*m\w*s\w*,\s*x[^,]*,\s*y[^,]*,\s*z\W*(\w*)\W*",
@@ -27,9 +27,9 @@ def is_displacement(head: Head) -> bool:
     return bool(head.lines) and bool(_DISPLACEMENT.fullmatch(head.lines[0]))
 
 
-def read_spectra(source: Source, config: Config) -> Reading:
+def read_spectra(source: Source, hints: Hints) -> Reading:
     reading = Reading()
-    cells = read_cells(load_text(source, reading.defects), config.input, reading.defects)
+    cells = read_cells(load_text(source, reading.defects), hints, reading.defects)
     place = {name.partition("(")[0].strip().lower(): index for index, name in enumerate(cells.names)}
     count = max(
         sum(name.startswith(prefix) for name in place) for prefix in ("f_", "df_", "variancedensity_")
@@ -48,24 +48,23 @@ def read_spectra(source: Source, config: Config) -> Reading:
 
     sound = ~np.isnat(time) & (np.diff(freq, prepend=0) > 0).all(-1) & (width > 0).all(-1)
     reading.defects.note_lines("rows with no time or no frequencies", cells.lines[~sound])
-    grids, grid = np.unique(np.c_[freq, width][sound], axis=0, return_inverse=True)
     height = optional("significant wave height")
-    for index, bands in enumerate(grids):
-        rows = np.flatnonzero(sound)[grid.ravel() == index]
-        reading.parts.append(
-            spectra(time[rows], bands[:count], density[rows], bands[count:], hm0_provider=height[rows])
-        )
+    for bands, rows in by_grid(np.c_[freq, width]):
+        if (rows := rows & sound).any():
+            reading.add(
+                spectra(time[rows], bands[:count], density[rows], bands[count:], hm0_provider=height[rows])
+            )
     for name in ("latitude", "longitude"):
         if np.isfinite(position := optional(name)).any():
             reading.site[name] = float(np.nanmedian(position))
     return reading
 
 
-def read_displacement(source: Source, config: Config) -> Reading:
+def read_displacement(source: Source, hints: Hints) -> Reading:
     reading = Reading()
     header, _, body = load_text(source, reading.defects).lstrip().partition("\n")
     found = _DISPLACEMENT.fullmatch(header.strip())
-    factor = length_factor(found[1] if found else "", config.input.units, "z")
+    factor = length_factor(found[1] if found else "", hints.units, "z")
     rows = parse_rows(body.replace(",", " "), 10, reading.defects, 2)
     year, month, day, hour, minute, second, millisecond = rows.values[:, :7].T
     time = calendar_time(year, month, day, hour, minute, second + millisecond / 1000)

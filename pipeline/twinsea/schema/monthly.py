@@ -3,17 +3,8 @@
 from twinsea.schema.records import RECORD_VARIABLES
 from twinsea.schema.variable import Variable, counted
 
-AVERAGED = (
-    "hm0",
-    "di",
-    "alpha1",
-    "gamma1",
-    "alpha2",
-    "gamma2",
-    "di_refined",
-    "gamma1_refined",
-    "gamma2_refined",
-)
+_OF_THE_GRID = ("di", "alpha1", "gamma1", "alpha2", "gamma2")
+AVERAGED = ("hm0", *_OF_THE_GRID, "di_refined", "gamma1_refined", "gamma2_refined")
 
 MONTHLY_VARIABLES = {
     "records": counted("input records"),

@@ -1,5 +1,5 @@
-"""The steps of the method.
+"""The method, a module for each step.
 
-`samples`, `spectra` and `wave_statistics` work on the arrays of a read task. The others take a Dataset
-of records and return it with more in it.
+`measure` takes the samples of a read task through `samples`, `spectra`, `waves` and `pressure`. The others
+take a Dataset of records and return it with more in it.
 """

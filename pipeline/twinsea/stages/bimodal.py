@@ -5,7 +5,8 @@ import functools
 import numpy as np
 import xarray as xr
 
-from twinsea.config import Config, ConfigLike, as_config
+from twinsea.config import ConfigLike, as_config
+from twinsea.config.settings import Bimodal
 from twinsea.core.arrays import Array, Columns, pick, ratio, scatter, scatter_columns
 from twinsea.core.bands import Bands
 from twinsea.models.sampling import sampling_noise
@@ -20,13 +21,18 @@ from twinsea_kernels.peaks import PeakRule, find_two_peaks, second_peak_chance
 def flag_bimodal(records: xr.Dataset, config: ConfigLike = None) -> xr.Dataset:
     """Add `bimodal`, the two peaks and their widths, `bimodal_p`, and the interval of Hm0."""
     config = as_config(config)
-    return flag_peaks(degrees_of_freedom(with_bulk_parameters(records), config), config)
+    records = degrees_of_freedom(
+        with_bulk_parameters(records), config.spectrum.dof, config.station.utc_offset
+    )
+    return flag_peaks(records, config.bimodal, config.fit.seed)
 
 
-def flag_peaks(records: xr.Dataset, config: Config) -> xr.Dataset:
+def flag_peaks(records: xr.Dataset, settings: Bimodal, seed: int) -> xr.Dataset:
     """The part of `flag_bimodal` that needs no other record."""
     inputs = ["hm0", "qc_flag", "dof", "band_correlation"]
-    return map_records(hm0_interval(records), functools.partial(_flag, config=config), inputs, PEAKS)
+    return map_records(
+        hm0_interval(records), functools.partial(_flag, settings=settings, seed=seed), inputs, PEAKS
+    )
 
 
 def peak_bands(bands: Bands, given: Columns) -> tuple[Array, Array]:
@@ -35,8 +41,7 @@ def peak_bands(bands: Bands, given: Columns) -> tuple[Array, Array]:
     return low, high
 
 
-def _flag(density: Array, bands: Bands, given: Columns, config: Config) -> Columns:
-    settings = config.bimodal
+def _flag(density: Array, bands: Bands, given: Columns, settings: Bimodal, seed: int) -> Columns:
     part = bands.within(settings.fmin, settings.fmax)
     thresholds = map(float, (settings.separation, settings.peak_ratio, settings.trough_ratio))
     rule = PeakRule(part.start, part.stop - 1, *thresholds)
@@ -55,7 +60,7 @@ def _flag(density: Array, bands: Bands, given: Columns, config: Config) -> Colum
     spectra, low, high = density[two], low[two], high[two]
     found = _widths(spectra, bands, low, high) | {"fp1": bands.freq[low], "fp2": bands.freq[high]}
     found["bimodal_p"] = _chance(
-        spectra, bands, rule, given["dof"][two], given["band_correlation"][two], config
+        spectra, bands, rule, given["dof"][two], given["band_correlation"][two], settings.trials, seed
     )
     return scatter_columns(found, two) | {"bimodal": two, "peak_status": status}
 
@@ -70,14 +75,14 @@ def _widths(density: Array, bands: Bands, low: Array, high: Array) -> Columns:
 
 
 def _chance(
-    density: Array, bands: Bands, rule: PeakRule, dof: Array, correlation: Array, config: Config
+    density: Array, bands: Bands, rule: PeakRule, dof: Array, correlation: Array, trials: int, seed: int
 ) -> Array:
-    tested = np.isfinite(dof) & (config.bimodal.trials > 0)
+    tested = np.isfinite(dof) & (trials > 0)
     spectra, chance = density[tested], np.empty(tested.sum())
     kinds, kind = np.unique(np.c_[np.floor(dof + 1e-9), correlation][tested], axis=0, return_inverse=True)
     for index, (kind_dof, kind_correlation) in enumerate(kinds):
         size = min(bands.freq.size, rule.last + 2)
-        noise = _noise(config.fit.seed, config.bimodal.trials, size, max(kind_dof, 1.0), kind_correlation)
+        noise = _noise(seed, trials, size, max(kind_dof, 1.0), kind_correlation)
         rows = kind.ravel() == index
         chance[rows] = second_peak_chance(spectra[rows], bands.freq, rule, noise)
     return scatter(chance, tested)

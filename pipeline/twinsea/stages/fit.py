@@ -5,8 +5,8 @@ import functools
 import numpy as np
 import xarray as xr
 
-from twinsea.config import Config, ConfigLike, as_config
-from twinsea.config.settings import Fit
+from twinsea.config import ConfigLike, as_config
+from twinsea.config.settings import Bimodal, Fit
 from twinsea.core.arrays import Array, Columns, pick, ratio, scatter_columns
 from twinsea.core.bands import Bands
 from twinsea.core.errors import ConfigError
@@ -22,11 +22,17 @@ from twinsea_kernels import gamma_grid
 def fit_double_jonswap(records: xr.Dataset, config: ConfigLike = None) -> xr.Dataset:
     """Add the grid fit and the kind of sea and, unless `fit.refine` is off, the refined fit."""
     config = as_config(config)
+    return fit_peaks(records, config.fit, config.bimodal)
+
+
+def fit_peaks(records: xr.Dataset, settings: Fit, kinds: Bimodal) -> xr.Dataset:
     inputs = ["peak_status", "bimodal_p", "fp1", "fp2", "f_split"]
     require_variables(records, inputs, "call flag_bimodal and partition first")
     records = records.drop_vars([name for name in records.data_vars if "_refined" in str(name)])
-    records = map_records(records, functools.partial(_fit, config=config), inputs, [*FIT, "efth_fit"])
-    return refine_fit(records, config.fit) if config.fit.refine else records
+    records = map_records(
+        records, functools.partial(_fit, settings=settings, kinds=kinds), inputs, [*FIT, "efth_fit"]
+    )
+    return refine_fit(records, settings) if settings.refine else records
 
 
 def di_surface(record: xr.Dataset, config: ConfigLike = None) -> xr.DataArray:
@@ -53,10 +59,10 @@ def gamma_values(settings: Fit) -> Array:
     return np.round(settings.gamma_min + settings.gamma_step * np.arange(steps + 1), 9)
 
 
-def _fit(density: Array, bands: Bands, given: Columns, config: Config) -> Columns:
-    status, gammas = given["peak_status"].copy(), gamma_values(config.fit)
-    if config.fit.significant_only:
-        doubtful = ~(given["bimodal_p"] < config.bimodal.significance)
+def _fit(density: Array, bands: Bands, given: Columns, settings: Fit, kinds: Bimodal) -> Columns:
+    status, gammas = given["peak_status"].copy(), gamma_values(settings)
+    if settings.significant_only:
+        doubtful = ~(given["bimodal_p"] < kinds.significance)
         status[(status == FitStatus.FITTED) & doubtful] = FitStatus.NOT_SIGNIFICANT
     tried = np.flatnonzero(status == FitStatus.FITTED)
     low, high = (band[tried] for band in peak_bands(bands, given))
@@ -66,14 +72,16 @@ def _fit(density: Array, bands: Bands, given: Columns, config: Config) -> Column
 
     fitted, winners = status == FitStatus.FITTED, winners[valid]
     peaks = np.stack([low[valid], high[valid]])
-    found = _describe(density[fitted], bands, peaks, gammas[winners.T], given["f_split"][fitted], config)
+    found = _describe(
+        density[fitted], bands, peaks, gammas[winners.T], given["f_split"][fitted], settings, kinds
+    )
     at_edge = (winners == 0) | (winners == gammas.size - 1)
     found |= {"di": deviation[valid], "gamma_edge": at_edge[:, 0] + 2 * at_edge[:, 1]}
     return scatter_columns(found, fitted) | {"fit_status": status}
 
 
 def _describe(
-    density: Array, bands: Bands, peaks: Array, gamma: Array, split: Array, config: Config
+    density: Array, bands: Bands, peaks: Array, gamma: Array, split: Array, settings: Fit, kinds: Bimodal
 ) -> Columns:
     """Heights, α and curve of the winning pairs. `peaks` and `gamma` have a row for each system."""
     fp = bands.freq[peaks]
@@ -82,7 +90,7 @@ def _describe(
     amplitude = np.stack([s1 - d * s2, s2 - c * s1]) / (1 - c * d)
     curve = amplitude[0, :, None] * u + amplitude[1, :, None] * v
 
-    band, level = np.arange(bands.freq.size), config.fit.overlap_level
+    band, level = np.arange(bands.freq.size), settings.overlap_level
     first = (v >= level).argmax(-1)[:, None]
     last = band[-1] - (u >= level)[:, ::-1].argmax(-1)[:, None]
     inside = ratio(s1[:, None] * u, s1[:, None] * u + s2[:, None] * v)
@@ -92,12 +100,12 @@ def _describe(
 
     alpha = amplitude * fp / (5 / 16 * np.exp(-1.25) * hs**2 * gamma)
     share = hs[0] ** 2 / (hs**2).sum(0)
-    kinds = [share > config.bimodal.swell_share, share < config.bimodal.wind_share]
+    dominated = [share > kinds.swell_share, share < kinds.wind_share]
     pairs = {"hs": hs, "gamma": gamma, "alpha": alpha}
     return {
         f"{name}{system + 1}": values[system] for name, values in pairs.items() for system in range(2)
     } | {
-        "sea_kind": np.select(kinds, [SeaKind.SWELL_DOMINATED, SeaKind.WIND_DOMINATED], SeaKind.MIXED),
+        "sea_kind": np.select(dominated, [SeaKind.SWELL_DOMINATED, SeaKind.WIND_DOMINATED], SeaKind.MIXED),
         "hm0_fit": bands.hm0(curve),
         "efth_fit": curve,
     }

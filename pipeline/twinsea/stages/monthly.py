@@ -1,9 +1,11 @@
 """Monthly statistics: the paper's table 2, with counts, spread and coverage."""
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from twinsea.config import Config, ConfigLike, as_config
+from twinsea.config.settings import Monthly
 from twinsea.core import clock
 from twinsea.core.arrays import Array, Columns, group_deviations, group_means, group_sums, ratio
 from twinsea.core.errors import ConfigError
@@ -20,26 +22,32 @@ def monthly_statistics(records: xr.Dataset, config: ConfigLike = None) -> xr.Dat
 
     `time` is the month's start in UTC, and `month` its label.
     """
-    return _statistics(records, as_config(config), by_month=True)
+    config = as_config(config)
+    return _statistics(on_clock(records, config), config.monthly, config.bimodal.significance, by_month=True)
 
 
-def period_statistics(records: xr.Dataset, config: Config) -> xr.Dataset:
-    """The same statistics in one row, labelled `all`."""
-    return _statistics(records, config, by_month=False)
+def monthly_tables(
+    records: xr.Dataset, settings: Monthly, significance: float
+) -> tuple[xr.Dataset, pd.DataFrame]:
+    """The months, and the same as a table with a last row `all`."""
+    parts = [_statistics(records, settings, significance, by_month=by_month) for by_month in (True, False)]
+    table = {name: np.concatenate([part[name].values for part in parts]) for name in ("month", *parts[0])}
+    return parts[0], pd.DataFrame(table)
 
 
-def station_offset(records: xr.Dataset, config: Config) -> float:
-    """The configured clock, or else the one that the records were read with."""
-    if "utc_offset" in config.station.model_fields_set:
-        return config.station.utc_offset
-    return float(records.attrs.get("utc_offset", 0))
+def on_clock(records: xr.Dataset, config: Config) -> xr.Dataset:
+    """The records with the configured clock as `utc_offset`, or else the one that they were read with."""
+    is_set = "utc_offset" in config.station.model_fields_set
+    return records.assign_attrs(
+        utc_offset=config.station.utc_offset if is_set else float(records.attrs.get("utc_offset", 0))
+    )
 
 
-def _statistics(records: xr.Dataset, config: Config, *, by_month: bool) -> xr.Dataset:
+def _statistics(records: xr.Dataset, settings: Monthly, significance: float, *, by_month: bool) -> xr.Dataset:
     require_variables(records, _INPUTS, "call fit_double_jonswap first")
     if not records["time"].size:
         raise ConfigError("the Dataset has no records")
-    utc_offset, time = station_offset(records, config), records["time"].values
+    utc_offset, time = records.attrs["utc_offset"], records["time"].values
     months, group = clock.calendar(time, utc_offset)
     edges = np.r_[months, months[-1] + clock.MONTH].astype("datetime64[ns]") - clock.offset(utc_offset)
     labels = months.astype(str)
@@ -51,9 +59,9 @@ def _statistics(records: xr.Dataset, config: Config, *, by_month: bool) -> xr.Da
 
     def reduce(*arrays: Array) -> tuple[Array, ...]:
         given = dict(zip(inputs, arrays, strict=True))
-        found = _counts(given, group, labels.size, config) | _averages(given, group, labels.size)
+        found = _counts(given, group, labels.size, significance) | _averages(given, group, labels.size)
         found["coverage"] = _coverage(given, clock.epoch_seconds(time), clock.epoch_seconds(edges), group)
-        found["complete"] = found["coverage"] >= config.monthly.min_coverage
+        found["complete"] = found["coverage"] >= settings.min_coverage
         return tuple(found[name].astype(MONTHLY_VARIABLES[name].dtype) for name in names)
 
     variables = [records.variables[name] for name in inputs]
@@ -76,10 +84,10 @@ def _statistics(records: xr.Dataset, config: Config, *, by_month: bool) -> xr.Da
         "time_bounds": (("time", "bounds"), np.c_[edges[:-1], edges[1:]]),
     }
     site = {name: records.variables[name] for name in ("station", "lat", "lon") if name in records.variables}
-    return xr.Dataset(table, coords | site, records.attrs | {"utc_offset": utc_offset})
+    return xr.Dataset(table, coords | site, records.attrs)
 
 
-def _counts(given: Columns, group: Array, size: int, config: Config) -> Columns:
+def _counts(given: Columns, group: Array, size: int, significance: float) -> Columns:
     def count(which: Array) -> Array:
         return group_sums(which, group, size)
 
@@ -88,7 +96,7 @@ def _counts(given: Columns, group: Array, size: int, config: Config) -> Columns:
         count(has_usable_spectrum(given["peak_status"])),
         count(two & np.isnan(given["bimodal_p"])),
     )
-    significant = np.where(untested > 0, np.nan, count(given["bimodal_p"] < config.bimodal.significance))
+    significant = np.where(untested > 0, np.nan, count(given["bimodal_p"] < significance))
     return {
         "records": np.bincount(group, minlength=size),
         "count": count(is_usable(given["qc_flag"])),

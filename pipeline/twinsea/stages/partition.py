@@ -18,11 +18,13 @@ from twinsea.stages.mapping import map_records, require_variables
 
 def partition(records: xr.Dataset, config: ConfigLike = None) -> xr.Dataset:
     """Add `f_split`, the heights on each side of it, and the first estimates of the two systems' heights."""
+    return split_seas(records, as_config(config).partition)
+
+
+def split_seas(records: xr.Dataset, settings: Partition) -> xr.Dataset:
     inputs = ["bimodal", "fp1", "fp2"]
     require_variables(records, inputs, "call flag_bimodal first")
-    return map_records(
-        records, functools.partial(_split, settings=as_config(config).partition), inputs, PARTITION
-    )
+    return map_records(records, functools.partial(_split, settings=settings), inputs, PARTITION)
 
 
 def _split(density: Array, bands: Bands, given: Columns, settings: Partition) -> Columns:

@@ -31,7 +31,10 @@ def quality_control(records: xr.Dataset, config: ConfigLike = None) -> xr.Datase
 
     No record is removed or changed: a rejected one keeps its values, and later stages pass it over.
     """
-    settings, records = as_config(config).qc, with_bulk_parameters(records)
+    return judge_series(with_bulk_parameters(records), as_config(config).qc)
+
+
+def judge_series(records: xr.Dataset, settings: QualityControl) -> xr.Dataset:
     if not settings.enabled:
         return records
     return map_columns(

@@ -4,7 +4,6 @@ import numpy as np
 import xarray as xr
 from scipy.special import chdtri
 
-from twinsea.config import Config
 from twinsea.core.arrays import Array, Columns, ratio
 from twinsea.core.bands import Bands
 from twinsea.core.clock import cadence, local_months
@@ -18,18 +17,18 @@ _ENERGETIC = 0.05  # Share of the peak; weaker bands are mostly rounding.
 _MAX_DOF = 1000
 
 
-def degrees_of_freedom(records: xr.Dataset, config: Config) -> xr.Dataset:
+def degrees_of_freedom(records: xr.Dataset, configured: float | None, utc_offset: float) -> xr.Dataset:
     """Take them from our own spectrum, else from `spectrum.dof`, else from the scatter between records."""
 
     def settle(density: Array, bands: Bands, given: Columns) -> Columns:
         dof = given.get("dof", np.full(len(density), np.nan))
         source = given.get("dof_source", np.where(dof > 0, DofSource.CONFIGURED, DofSource.UNKNOWN))
         own, measured = source == DofSource.OWN_SPECTRUM, np.isfinite(density[:, 0])
-        if config.spectrum.dof is not None:
-            dof, source = np.where(own, dof, config.spectrum.dof), np.where(own, source, DofSource.CONFIGURED)
+        if configured is not None:
+            dof, source = np.where(own, dof, configured), np.where(own, source, DofSource.CONFIGURED)
         if (measured & np.isnan(dof)).any():
             usable = measured & is_usable(given["qc_flag"])
-            estimate = _from_scatter(density, given["seconds"], usable, config.station.utc_offset)
+            estimate = _from_scatter(density, given["seconds"], usable, utc_offset)
             source = np.where(np.isnan(dof), DofSource.ESTIMATED_FROM_DATA, source)
             dof = np.where(np.isnan(dof), estimate, dof)
         known = measured & np.isfinite(dof)

@@ -21,7 +21,7 @@ from twinsea.schema.codes import (
 )
 from twinsea.stages.bimodal import peak_bands
 from twinsea.stages.mapping import map_columns, map_records, require_variables
-from twinsea.stages.monthly import station_offset
+from twinsea.stages.monthly import on_clock
 
 _RIVALS = [
     name for name in (*TWO_PEAK_MODELS, *ONE_PEAK_MODELS) if name not in {"double_jonswap", "site_formula"}
@@ -59,7 +59,7 @@ def model_comparison(
     """Each model's mean DI by month, with a last row `all`, on the fitted records or on the others."""
     records = records if "di_torsethaugen" in records else compare_models(records)
     names = TWO_PEAK_MODELS if two_peaked else ONE_PEAK_MODELS
-    months, month = calendar(records["time"].values, station_offset(records, as_config(config)))
+    months, month = calendar(records["time"].values, on_clock(records, as_config(config)).attrs["utc_offset"])
     scores = {model: records[name].values for model, name in _score_names(records, names).items()}
 
     def counts(values: Array) -> Array:

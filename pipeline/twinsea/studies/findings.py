@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from twinsea.config import Config
+from twinsea.config.settings import Fit, Studies
 from twinsea.models import sb_regression
 from twinsea.stages.mapping import labelled
 from twinsea.studies import site_formula
@@ -16,22 +16,22 @@ from twinsea.studies.comparison import choose_best_model, model_comparison, scor
 from twinsea.studies.largest_wave import fit_and_judge, largest_wave, largest_wave_table
 from twinsea.studies.outer import mean_outer_spectrum
 from twinsea.studies.regression import TooLittleDataError
-from twinsea.studies.shape import shape_parameters
+from twinsea.studies.shape import describe_shapes
 
 _OTHER_WIDTH = {"width": "width_midpoint", "width_midpoint": "width"}
 
 
-def study_each_record(records: xr.Dataset, config: Config) -> xr.Dataset:
-    return shape_parameters(largest_wave(score_rivals(records)), config)
+def study_each_record(records: xr.Dataset, settings: Studies) -> xr.Dataset:
+    return describe_shapes(largest_wave(score_rivals(records)), settings.sb_share)
 
 
-def study_period(records: xr.Dataset, config: Config) -> tuple[xr.Dataset, dict[str, Any]]:
+def study_period(records: xr.Dataset, settings: Studies, fit: Fit) -> tuple[xr.Dataset, dict[str, Any]]:
     """Add what the site's formulas give each record. Return their constants, or why there are none."""
     added = {name: np.full(records.sizes["time"], np.nan) for name in ("di_site_formula", "hmax_qp_site")}
     site: dict[str, Any] = {"formula": None, "note": None, "formula_by_other_width": None}
     qp: dict[str, Any] = {"formula": None, "note": None}
     try:
-        formula, added["di_site_formula"] = site_formula.fit_and_judge(records, config, config.studies.width)
+        formula, added["di_site_formula"] = site_formula.fit_and_judge(records, fit, settings.width)
         site["formula"] = dataclasses.asdict(formula)
         if formula.di_left_out is None:
             site["note"] = (
@@ -40,7 +40,7 @@ def study_period(records: xr.Dataset, config: Config) -> tuple[xr.Dataset, dict[
     except TooLittleDataError as error:
         site["note"] = f"too little data: {error}"
     with contextlib.suppress(TooLittleDataError):
-        other = site_formula.fit_and_judge(records, config, _OTHER_WIDTH[config.studies.width])[0]
+        other = site_formula.fit_and_judge(records, fit, _OTHER_WIDTH[settings.width])[0]
         site["formula_by_other_width"] = dataclasses.asdict(other)
     try:
         refit, added["hmax_qp_site"] = fit_and_judge(records)
@@ -52,16 +52,16 @@ def study_period(records: xr.Dataset, config: Config) -> tuple[xr.Dataset, dict[
         records.assign({name: labelled(name, values) for name, values in added.items()})
     )
     regressions = {
-        name: dataclasses.asdict(sb_regression(name, config.studies.sb_share)) for name in ("gamma", "m")
+        name: dataclasses.asdict(sb_regression(name, settings.sb_share)) for name in ("gamma", "m")
     }
     return records, {"site_formula": site, "qp_formula": qp, "sb_regression": regressions}
 
 
-def study_tables(records: xr.Dataset, config: Config) -> dict[str, pd.DataFrame]:
+def study_tables(records: xr.Dataset) -> dict[str, pd.DataFrame]:
     """The tables, by the names of their files."""
     return {
-        "model_comparison": model_comparison(records, config),
-        "model_comparison_one_peak": model_comparison(records, config, two_peaked=False),
+        "model_comparison": model_comparison(records),
+        "model_comparison_one_peak": model_comparison(records, two_peaked=False),
         "hmax": largest_wave_table(records),
         "outer_spectrum": mean_outer_spectrum(records),
     }

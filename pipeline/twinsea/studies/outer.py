@@ -6,7 +6,7 @@ import xarray as xr
 
 from twinsea.models import bretschneider
 from twinsea.schema.codes import is_usable
-from twinsea.stages.wave_statistics import OUTER_BANDS
+from twinsea.stages.waves import OUTER_BANDS
 
 
 def mean_outer_spectrum(records: xr.Dataset) -> pd.DataFrame:

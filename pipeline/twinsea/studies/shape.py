@@ -16,11 +16,13 @@ from twinsea.stages.mapping import map_records, require_variables
 
 def shape_parameters(records: xr.Dataset, config: ConfigLike = None) -> xr.Dataset:
     """Add the widths, the parameters about the peak and the median, and SB with its γ and m."""
+    return describe_shapes(records, as_config(config).studies.sb_share)
+
+
+def describe_shapes(records: xr.Dataset, share: float) -> xr.Dataset:
     inputs = ["peak_status", "f_split"]
     require_variables(records, inputs, "call flag_bimodal and partition first")
-    return map_records(
-        records, functools.partial(_describe, share=as_config(config).studies.sb_share), inputs, SHAPE
-    )
+    return map_records(records, functools.partial(_describe, share=share), inputs, SHAPE)
 
 
 def _describe(density: Array, bands: Bands, given: Columns, share: float) -> Columns:

@@ -10,7 +10,8 @@ import numpy as np
 import xarray as xr
 from pydantic import TypeAdapter
 
-from twinsea.config import Config, ConfigLike, as_config
+from twinsea.config import ConfigLike, as_config
+from twinsea.config.settings import Fit
 from twinsea.core.arrays import Array, Columns, scatter
 from twinsea.core.bands import Bands
 from twinsea.core.clock import calendar
@@ -20,7 +21,7 @@ from twinsea.models import double_jonswap
 from twinsea.models._convention import Values, require_positive
 from twinsea.schema.codes import FitStatus
 from twinsea.stages.mapping import labelled, map_records, require_variables
-from twinsea.stages.monthly import station_offset
+from twinsea.stages.monthly import on_clock
 from twinsea.studies.regression import MIN_RECORDS, TooLittleDataError, regress
 
 _SYSTEM = ("hs1", "hs2", "fp1", "fp2")
@@ -99,10 +100,10 @@ def formula_from(stored: dict[str, Any]) -> SiteFormula:
 def fit_site_formula(records: xr.Dataset, config: ConfigLike = None) -> SiteFormula:
     """Fit the eight constants, and judge them month by month on the month left out."""
     config = as_config(config)
-    return fit_and_judge(records, config, config.studies.width)[0]
+    return fit_and_judge(on_clock(records, config), config.fit, config.studies.width)[0]
 
 
-def fit_and_judge(records: xr.Dataset, config: Config, width_name: str) -> tuple[SiteFormula, Array]:
+def fit_and_judge(records: xr.Dataset, fit: Fit, width_name: str) -> tuple[SiteFormula, Array]:
     """The formula, and each record's DI under the formula of the other months."""
     require_variables(records, ["fit_status", width_name], "call fit_double_jonswap first")
     used = (records["fit_status"].values == FitStatus.FITTED) & (records[width_name].values > 0)
@@ -110,8 +111,8 @@ def fit_and_judge(records: xr.Dataset, config: Config, width_name: str) -> tuple
         raise TooLittleDataError(
             f"it needs {MIN_RECORDS} fitted two-peaked records, and there are {used.sum()}"
         )
-    month = calendar(records["time"].values[used], station_offset(records, config))[1]
-    width, limits = records[width_name].values[used], (config.fit.gamma_min, config.fit.gamma_max)
+    month = calendar(records["time"].values[used], records.attrs["utc_offset"])[1]
+    width, limits = records[width_name].values[used], (fit.gamma_min, fit.gamma_max)
 
     laws: dict[str, Any] = {}
     predicted: Columns = {}

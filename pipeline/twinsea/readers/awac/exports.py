@@ -6,13 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twinsea.config import Config
-from twinsea.core import clock
 from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError
-from twinsea.readers.numbers import Rows, calendar_time, dated, load_text, parse_rows
-from twinsea.readers.reading import Defects
-from twinsea.readers.source import Head, Source, read_text
+from twinsea.parsing.hints import Hints
+from twinsea.parsing.numbers import Rows, calendar_time, dated, load_text, parse_rows
+from twinsea.parsing.reading import Defects
+from twinsea.parsing.source import Head, Source, read_text
 
 
 def export_time(values: Array) -> Array:
@@ -35,8 +34,8 @@ def read_rows(source: Source, defects: Defects) -> Rows:
     return parse_rows(load_text(source, defects), len(numbers[0]), defects)
 
 
-def dated_rows(rows: Rows, config: Config, defects: Defects) -> tuple[Rows, Array]:
-    return dated(rows, export_time(rows.values) - clock.offset(config.station.utc_offset), defects)
+def dated_rows(rows: Rows, hints: Hints, defects: Defects) -> tuple[Rows, Array]:
+    return dated(rows, export_time(rows.values) - hints.offset, defects)
 
 
 def is_burst_headers(head: Head) -> bool:
@@ -60,10 +59,10 @@ class BurstHeaders:
     samples: Array
 
 
-def read_burst_headers(source: Source, config: Config, defects: Defects) -> BurstHeaders:
+def read_burst_headers(source: Source, hints: Hints, defects: Defects) -> BurstHeaders:
     rows, found = _burst_header_rows(source, source.path.stat().st_mtime_ns)
     defects.absorb({f"{kind} in {source.path.name}": details for kind, details in found.items()})
-    rows, time = dated_rows(rows, config, Defects())
+    rows, time = dated_rows(rows, hints, Defects())
     return BurstHeaders(time, rows.values[:, 6], rows.values[:, 7])
 
 

@@ -6,14 +6,14 @@ import re
 
 import numpy as np
 
-from twinsea.config import Config
-from twinsea.core import clock
 from twinsea.core.arrays import Array
+from twinsea.parsing.hints import Hints
+from twinsea.parsing.numbers import calendar_time, full_year
+from twinsea.parsing.reading import Defects, Reading, spectra
+from twinsea.parsing.source import Head, Source, floats, read_text
 from twinsea.readers.awac.parameters import basis_codes, vendor_columns
-from twinsea.readers.numbers import calendar_time, full_year
-from twinsea.readers.reading import Defects, Reading, Records, spectra
-from twinsea.readers.source import Head, Source, floats, read_text
 from twinsea.schema.codes import QcTest, bit
+from twinsea.schema.parts import Records
 
 _START = re.compile(r"\$PNOR[A-Z]\w?,")
 _WAVE_SENTENCE = re.compile(r"\$(PNOR[WE],[^$*\n]*)(?:\*([0-9A-Fa-f]{2}))?")
@@ -31,7 +31,7 @@ def is_band_summary(head: Head) -> bool:
     return is_nmea(head) and set(_START.findall(head.text)) <= {"$PNORB,", "$PNORF,"} and len(head.lines) > 8
 
 
-def read(source: Source, config: Config) -> Reading:
+def read(source: Source, hints: Hints) -> Reading:
     reading = Reading()
     parameters, densities = _sentences(source, reading.defects)
     for other in source.companions.values():  # Loggers may keep each kind of sentence in a file of its own.
@@ -40,17 +40,16 @@ def read(source: Source, config: Config) -> Reading:
 
     table = np.array(parameters).reshape(-1, _PARAMETER_COUNT)
     columns = vendor_columns({name: table[:, place] for name, place in _FIELDS.items()})
-    stated = _dated(Records(_time(table, config), columns=columns), reading.defects)
+    stated = Records(_time(table, hints), columns=columns)
     stated = stated.take(np.argsort(stated.time, stable=True))
     used = np.zeros(len(stated.time), bool)
     for (first, step, count), rows in densities.items():
         table = np.array(rows)
         freq = first + step * np.arange(count)
-        found = spectra(
-            _time(table, config), freq, table[:, _SPECTRUM_START:], basis=basis_codes(table[:, 2])
-        )
-        reading.parts.extend(_join(_dated(found, reading.defects), stated, used, reading.defects))
-    reading.parts.append(stated.take(~used))
+        found = spectra(_time(table, hints), freq, table[:, _SPECTRUM_START:], basis=basis_codes(table[:, 2]))
+        for part in _join(found, stated, used, reading.defects):
+            reading.add(part)
+    reading.add(stated.take(~used))
     return reading
 
 
@@ -92,18 +91,13 @@ def _values(body: str) -> list[float]:
     return floats(" ".join(words))
 
 
-def _time(table: Array, config: Config) -> Array:
+def _time(table: Array, hints: Hints) -> Array:
     date, time = table[:, 0], table[:, 1]
     year = full_year(date % 100, first=1990)
     local = calendar_time(
         year, date // 10000, date // 100 % 100, time // 10000, time // 100 % 100, time % 100
     )
-    return local - clock.offset(config.station.utc_offset)
-
-
-def _dated(records: Records, defects: Defects) -> Records:
-    defects.note("sentences with an impossible date", int(np.isnat(records.time).sum()))
-    return records.take(~np.isnat(records.time))
+    return local - hints.offset
 
 
 def _join(found: Records, stated: Records, used: Array, defects: Defects) -> list[Records]:

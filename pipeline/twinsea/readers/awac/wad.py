@@ -4,15 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from twinsea.config import Config
 from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError
+from twinsea.parsing.hints import Hints
+from twinsea.parsing.numbers import Rows
+from twinsea.parsing.reading import Defects, Reading
+from twinsea.parsing.series import Slots, in_order, place, record_starts
+from twinsea.parsing.source import Head, Source
 from twinsea.readers.awac import exports
-from twinsea.readers.numbers import Rows
-from twinsea.readers.reading import Bursts, Defects, Reading
-from twinsea.readers.series import Slots, in_order, place, record_starts
-from twinsea.readers.source import Head, Source
 from twinsea.schema.codes import Basis
+from twinsea.schema.parts import Bursts
 
 _TIMED, _COUNTED = {17, 19}, {13, 15}
 _BURST_GAP = 30_000
@@ -29,17 +30,17 @@ def is_wad(head: Head) -> bool:
     return bool(counts and (np.diff(rows[:, :2], axis=0) == [0, 1]).all(-1).mean() > 0.5)
 
 
-def read(source: Source, config: Config) -> Reading:
+def read(source: Source, hints: Hints) -> Reading:
     reading = Reading()
     rows = exports.read_rows(source, reading.defects)
     description = exports.read_description(source.companions.get("hdr"))
     whd = source.companions.get("whd")
-    headers = exports.read_burst_headers(whd, config, reading.defects) if whd else None
+    headers = exports.read_burst_headers(whd, hints, reading.defects) if whd else None
     if rows.values.shape[1] in _TIMED:
-        rows, time = exports.dated_rows(rows, config, reading.defects)
+        rows, time = exports.dated_rows(rows, hints, reading.defects)
         milliseconds, signals = time.astype(np.int64), rows.values[:, 6:9]
     else:
-        milliseconds, signals = _count_from_headers(rows, headers, description, config, reading.defects)
+        milliseconds, signals = _count_from_headers(rows, headers, description, hints, reading.defects)
     if not len(milliseconds):
         return reading
     milliseconds, signals = in_order(milliseconds, signals, reading.defects)
@@ -47,7 +48,7 @@ def read(source: Source, config: Config) -> Reading:
     planned = description.samples or (
         np.nanmedian(headers.samples) if headers and headers.samples.size else None
     )
-    starts = _burst_starts(milliseconds, headers, config)
+    starts = _burst_starts(milliseconds, headers, hints)
     reading.parts.extend(_bursts(milliseconds, signals, starts, planned, reading.defects))
     return reading
 
@@ -56,14 +57,14 @@ def _count_from_headers(
     rows: Rows,
     headers: exports.BurstHeaders | None,
     description: exports.Description,
-    config: Config,
+    hints: Hints,
     defects: Defects,
 ) -> tuple[Array, Array]:
     if headers is None:
         raise InputError(
             "its rows carry counters, not times; the .whd file of the same name must lie beside it"
         )
-    interval = 1 / description.rate if description.rate else config.input.sample_interval
+    interval = 1 / description.rate if description.rate else hints.sample_interval
     if interval is None:
         raise InputError(
             "its sample rate is unknown; put the .hdr file beside it, or set input.sample_interval (1 or 0.5)"
@@ -81,9 +82,9 @@ def _count_from_headers(
     return start + np.round((sample[known] - 1) * interval * 1000).astype(np.int64), rows.values[known, 2:5]
 
 
-def _burst_starts(milliseconds: Array, headers: exports.BurstHeaders | None, config: Config) -> Array:
+def _burst_starts(milliseconds: Array, headers: exports.BurstHeaders | None, hints: Hints) -> Array:
     """The .whd settles where bursts start; gaps decide only where it has no row."""
-    by_gaps = record_starts(milliseconds, Slots.of(config), _BURST_GAP)
+    by_gaps = record_starts(milliseconds, Slots.of(hints), _BURST_GAP)
     if headers is None or not np.isfinite(headers.samples).any() or len(milliseconds) < 2:
         return by_gaps
     opened = np.sort(headers.time.astype(np.int64))

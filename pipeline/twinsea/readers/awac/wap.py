@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from twinsea.config import Config
-from twinsea.core import clock
 from twinsea.core.arrays import Array
+from twinsea.parsing.hints import Hints
+from twinsea.parsing.numbers import load_text, parse_rows
+from twinsea.parsing.reading import Defects, Reading, spectra
+from twinsea.parsing.source import Head, Source, floats
 from twinsea.readers.awac import exports
 from twinsea.readers.awac.parameters import vendor_columns
-from twinsea.readers.numbers import load_text, parse_rows
-from twinsea.readers.reading import Defects, Reading, Records, spectra
-from twinsea.readers.source import Head, Source, floats
+from twinsea.schema.parts import Records
 
 # The columns after the time, as far as they are used; `-` is one that is not. The last is the error code.
 _LAYOUTS = {
@@ -50,12 +50,12 @@ def is_was(head: Head) -> bool:
     )
 
 
-def read(source: Source, config: Config) -> Reading:
+def read(source: Source, hints: Hints) -> Reading:
     reading = Reading()
     rows = exports.read_rows(source, reading.defects)
     names = _LAYOUTS[rows.values.shape[1]].split()
     fields = dict(zip(names, rows.values[:, 6:].T, strict=False)) | {"error": rows.values[:, -1]}
-    time = exports.export_time(rows.values) - clock.offset(config.station.utc_offset)
+    time = exports.export_time(rows.values) - hints.offset
     records = Records(time, columns=vendor_columns(fields))
     if was := source.companions.get("was"):
         records = _with_spectra(records, was, reading.defects)

@@ -4,15 +4,15 @@ import struct
 
 import numpy as np
 
-from twinsea.config import Config
-from twinsea.core import clock
 from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError
 from twinsea.core.provenance import is_marked_simulated
-from twinsea.readers.numbers import calendar_time, full_year
-from twinsea.readers.reading import Bursts, Defects, Reading
-from twinsea.readers.source import Head, Source
+from twinsea.parsing.hints import Hints
+from twinsea.parsing.numbers import calendar_time, full_year
+from twinsea.parsing.reading import Defects, Reading
+from twinsea.parsing.source import Head, Source
 from twinsea.schema.codes import Basis
+from twinsea.schema.parts import Bursts
 from twinsea_kernels import nortek
 
 _HARDWARE, _HEAD, _USER, _PROFILE = 0x05, 0x04, 0x00, 0x20
@@ -29,7 +29,7 @@ def is_wpr(head: Head) -> bool:
     return b"\xa5" in head.raw[:_OPENING_BYTES] and _user_block(head.raw) is not None
 
 
-def read(source: Source, config: Config, start: int = 0, stop: int | None = None) -> Reading:
+def read(source: Source, hints: Hints, start: int = 0, stop: int | None = None) -> Reading:
     """Read the bursts whose headers lie from byte `start` to `stop`."""
     opening = source.unpacked(_OPENING_BYTES)[0]
     user = _user_block(opening)
@@ -60,7 +60,7 @@ def read(source: Source, config: Config, start: int = 0, stop: int | None = None
     if _lacks_surface_tracking(opening, user):
         surface[:] = np.nan
 
-    time = _clock(headers[:, 4:10]) - clock.offset(config.station.utc_offset)
+    time = _clock(headers[:, 4:10]) - hints.offset
     known = ~np.isnat(time)
     reading.defects.note("bursts with an impossible date", int((~known).sum()))
     if known.any():

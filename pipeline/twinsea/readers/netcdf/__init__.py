@@ -1,19 +1,19 @@
 """NetCDF files, told apart by their variables."""
 
-from twinsea.config import Config
 from twinsea.core.errors import InputError
 from twinsea.core.provenance import is_marked_simulated
+from twinsea.parsing.hints import Hints
+from twinsea.parsing.netcdf import open_netcdf
+from twinsea.parsing.reading import Reading
+from twinsea.parsing.source import Head, Source
 from twinsea.readers.netcdf import buoys, efth, records
-from twinsea.readers.netcdf.access import open_netcdf
-from twinsea.readers.reading import Reading
-from twinsea.readers.source import Head, Source
 
 
 def is_netcdf(head: Head) -> bool:
     return head.raw.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n"))
 
 
-def read(source: Source, config: Config) -> Reading:
+def read(source: Source, hints: Hints) -> Reading:
     reading = Reading()
     with open_netcdf(source, reading.defects) as file:
         reading.simulated = is_marked_simulated(" ".join(map(str, file.attrs.values())))

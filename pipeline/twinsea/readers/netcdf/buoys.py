@@ -3,9 +3,9 @@
 import numpy as np
 
 from twinsea.core.errors import InputError
-from twinsea.readers.netcdf.access import NetcdfFile
-from twinsea.readers.netcdf.efth import add_dated, density_records, read_site
-from twinsea.readers.reading import Reading, Series, spectra
+from twinsea.parsing.netcdf import NetcdfFile
+from twinsea.parsing.reading import Reading, Series, spectra
+from twinsea.readers.netcdf.efth import density_records, read_site
 from twinsea.schema.codes import QcFlag, QcTest, bit
 
 _CDIP_FILL = -999  # Undeclared in some copies.
@@ -15,7 +15,7 @@ def read_ndbc(file: NetcdfFile, reading: Reading) -> None:
     read_site(file, reading)
     if "station" in file.attrs:
         reading.site["station"] = str(file.attrs["station"]).upper()
-    add_dated(reading, density_records(file, "spectral_wave_density"))
+    reading.add(density_records(file, "spectral_wave_density"))
 
 
 def read_cdip_spectra(file: NetcdfFile, reading: Reading) -> None:
@@ -42,7 +42,7 @@ def read_cdip_spectra(file: NetcdfFile, reading: Reading) -> None:
         vendor_code=optional("waveFlagSecondary"),
         duration=np.ptp(file.values("waveTimeBounds"), axis=-1) if "waveTimeBounds" in file else optional(""),
     )
-    add_dated(reading, records)
+    reading.add(records)
 
 
 def read_cdip_displacement(file: NetcdfFile, reading: Reading) -> None:

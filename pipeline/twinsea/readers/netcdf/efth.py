@@ -6,13 +6,15 @@ import numpy as np
 
 from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError
-from twinsea.readers.netcdf.access import NetcdfFile
-from twinsea.readers.reading import Reading, Records, spectra
+from twinsea.parsing.netcdf import NetcdfFile
+from twinsea.parsing.reading import Reading, spectra
+from twinsea.parsing.vocabulary import METRES
+from twinsea.schema.parts import Records
 
 
 def read(file: NetcdfFile, reading: Reading) -> None:
     read_site(file, reading)
-    add_dated(reading, density_records(file, "efth"))
+    reading.add(density_records(file, "efth"))
 
 
 def density_records(file: NetcdfFile, name: str) -> Records:
@@ -46,13 +48,8 @@ def density_records(file: NetcdfFile, name: str) -> Records:
         raise InputError(
             f"variable {name}: its unit is {units!r}, but its frequencies are in Hz and it has no directions"
         )
-    length = re.match(r"cm|mm|ft", units)
-    return spectra(
-        time,
-        freq,
-        density * ({"cm": 0.01, "mm": 0.001, "ft": 0.3048}[length[0]] ** 2 if length else 1),
-        width,
-    )
+    length = re.match(r"cm|mm|ft|", units)
+    return spectra(time, freq, density * METRES.get(length[0] if length else "", 1) ** 2, width)
 
 
 def _direction_step(file: NetcdfFile, name: str, density_units: str) -> float:
@@ -75,8 +72,3 @@ def read_site(file: NetcdfFile, reading: Reading) -> None:
         "depth": file.scalar("dpt", "metaWaterDepth"),
     }
     reading.site |= {name: value for name, value in found.items() if value is not None}
-
-
-def add_dated(reading: Reading, records: Records) -> None:
-    reading.defects.note("records with no time", int(np.isnat(records.time).sum()))
-    reading.parts.append(records.take(~np.isnat(records.time)))

@@ -3,9 +3,9 @@
 import numpy as np
 
 from twinsea.core.provenance import check_format_version
-from twinsea.readers.netcdf.access import NetcdfFile
-from twinsea.readers.netcdf.efth import add_dated, density_records, read_site
-from twinsea.readers.reading import Reading, spectra
+from twinsea.parsing.netcdf import NetcdfFile
+from twinsea.parsing.reading import Reading, spectra
+from twinsea.readers.netcdf.efth import density_records, read_site
 from twinsea.schema.codes import SERIES_TESTS
 from twinsea.schema.records import INGESTED
 
@@ -21,22 +21,21 @@ def read(file: NetcdfFile, reading: Reading) -> None:
 
     records = density_records(file, "efth")
     records.columns = {name: _by_time(file, name) for name in (*INGESTED, "outer") if name in file}
-    if "qc_tests" in records.columns:  # The series tests run anew, with the new neighbours and settings.
+    if "qc_tests" in records.columns:  # The series tests run anew, with the new neighbours and hints.
         records.columns["qc_tests"] = np.nan_to_num(records.columns["qc_tests"]).astype(np.int32) & ~int(
             SERIES_TESTS
         )
     if "efth_native" not in file:
-        add_dated(reading, records)
+        reading.add(records)
         return
     grid, native = file.values("grid"), _by_time(file, "efth_native")
-    add_dated(reading, records.take(grid == 0))
+    reading.add(records.take(grid == 0))
     for index, (freq, width) in enumerate(
         zip(file.values("freq_native"), file.values("bandwidth_native"), strict=True)
     ):
         if index:
             part, bands = records.take(grid == index), freq > 0
-            add_dated(
-                reading,
+            reading.add(
                 spectra(
                     part.time, freq[bands], native[grid == index][:, bands], width[bands], **part.columns
                 ),

@@ -4,13 +4,14 @@ import re
 
 import numpy as np
 
-from twinsea.config import Config
 from twinsea.core.errors import InputError
-from twinsea.readers.plausibility import require_wave_spectra
-from twinsea.readers.reading import Records, spectra
-from twinsea.readers.table import vocabulary
-from twinsea.readers.table.cells import Cells
-from twinsea.readers.table.times import Times
+from twinsea.parsing import vocabulary
+from twinsea.parsing.cells import Cells
+from twinsea.parsing.hints import Hints
+from twinsea.parsing.plausibility import require_wave_spectra
+from twinsea.parsing.reading import spectra
+from twinsea.parsing.times import Times
+from twinsea.schema.parts import Records
 
 MIN_BANDS = 5
 _FREQUENCY = re.compile(
@@ -27,7 +28,7 @@ def frequency_columns(names: tuple[str, ...]) -> dict[int, float]:
     return {column: float(match["value"].replace(",", ".")) for column, match in found.items() if match}
 
 
-def read_spectra(cells: Cells, times: Times | None, config: Config) -> Records:
+def read_spectra(cells: Cells, times: Times | None, hints: Hints) -> Records:
     if times is None:
         raise InputError(f"line {cells.header_line}: no column holds times; set input.columns.time")
     columns = frequency_columns(cells.names)
@@ -46,9 +47,7 @@ def read_spectra(cells: Cells, times: Times | None, config: Config) -> Records:
 
     words = " ".join((*cells.names, cells.title)).lower()
     squared = _SQUARED.search(words)
-    density *= (
-        vocabulary.length_factor(squared[1] if squared else "", config.input.units, "of densities") ** 2
-    )
+    density *= vocabulary.length_factor(squared[1] if squared else "", hints.units, "of densities") ** 2
     if _PER_RADIAN.search(words):
         if "hz" in words:
             raise InputError(

@@ -1,0 +1,95 @@
+"""A first configuration for the files of a survey."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from twinsea.config import Config
+
+# An example and a hint for each setting that a reader may ask for.
+_QUESTIONS = {
+    "start": ("2018-01-01T00:00:00", "The time of second 0."),
+    "sample_interval": ("0.5", "Seconds between samples."),
+    "date_order": ("dmy", "Or mdy, or ymd."),
+    "decimal": ("comma", "Or point."),
+    "units": ("cm", "Or m, dm, mm, ft, in."),
+    "columns": ("{time: 1, elevation: 2}", "By name or number; or heave and pressure."),
+}
+
+
+def open_questions(found: dict[str, Any]) -> list[str]:
+    """The settings that the readers asked for, in their reasons for leaving files out."""
+    asked = set(re.findall(r"input\.(\w+)", " ".join(file["reason"] for file in found["left_out"])))
+    return [f"input.{name}" for name in _QUESTIONS if name in asked]
+
+
+def starter_text(found: dict[str, Any], config: Config, folder: Path) -> str:
+    """`folder` is where the text will lie, which its paths are relative to."""
+    given = config.model_dump(mode="json", exclude_unset=True, exclude={"name"})
+    paths = (Path(path).expanduser() for path in config.input.paths)
+    given["input"]["paths"] = [str(p) if p.is_absolute() else os.path.relpath(p, folder) for p in paths]
+    formats = Counter(file["format"] for file in found["inputs"])
+    site: dict[str, Any] = next((file["site"] for file in found["inputs"] if file["site"]), {})
+    suggested: dict[str, dict[str, tuple[str, str]]] = {
+        "station": {
+            "name": (_scalar(site.get("station", config.name)), "Shown in every output."),
+            "utc_offset": (
+                _scalar(site.get("utc_offset", 0)),
+                "Hours ahead of UTC, of the months and of times that name no zone.",
+            ),
+        },
+        "input": {
+            key.removeprefix("input."): _QUESTIONS[key.removeprefix("input.")]
+            for key in open_questions(found)
+        },
+        "fit": {
+            "significant_only": ("false", "true fits only second peaks that are more than sampling noise.")
+        },
+    }
+    if formats.keys() & {"AWAC .wpr", "AWAC .wad"}:
+        suggested["station"]["sensor_height"] = ("0.5", "Of the head above the bed, in m.")
+    else:
+        suggested["station"]["depth"] = (
+            _scalar(site.get("depth", 20)),
+            "In m, for Wen's spectrum; else the files', or deep water.",
+        )
+
+    lines = [*_findings(found, formats)]
+    for section in dict.fromkeys([*suggested, *given]):
+        values = given.get(section, {})
+        if not isinstance(values, dict):
+            lines += ["", f"{section}: {_scalar(values)}"]
+            continue
+        lines += ["", f"{section}:", *(f"  {key}: {_scalar(value)}" for key, value in values.items())]
+        for key, (example, hint) in suggested.get(section, {}).items():
+            is_set = section == "station" and key in {"name", "utc_offset"}
+            lines += [f"  {'' if is_set else '# '}{key}: {example}  # {hint}"] * (key not in values)
+    return "\n".join(lines) + "\n"
+
+
+def _findings(found: dict[str, Any], formats: Counter[str]) -> Iterator[str]:
+    yield "# Written by `twinsea init`. Paths are relative to this file."
+    for name, count in formats.items():
+        files = [file for file in found["inputs"] if file["format"] == name and file["records"]]
+        span = f", {min(f['first'] for f in files)} to {max(f['last'] for f in files)}" if files else ""
+        marked = ", SIMULATED" * any(file["simulated"] for file in files)
+        yield f"# {name}{marked}: files {count}, records {sum(file['records'] for file in files)}{span}."
+    if found["left_out"]:
+        yield (
+            f"# Files that cannot be read as they stand: {len(found['left_out'])}. `twinsea inspect` says"
+            " why."
+        )
+
+
+def _scalar(value: Any) -> str:
+    """One line of YAML, quoted wherever the text needs it."""
+    style = '"' if isinstance(value, str | list) else None
+    text: str = yaml.safe_dump(
+        [value], default_flow_style=True, default_style=style, allow_unicode=True, width=10**9
+    )
+    return text.strip()[1:-1]

@@ -1,0 +1,162 @@
+"""From the paths that a user gives to the files to read, each with its format and companions."""
+
+import fnmatch
+import functools
+import glob
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from twinsea.config.settings import Input
+from twinsea.core.errors import ConfigError, InputError
+from twinsea.core.results_folder import DESIGN_FOLDER, PLOT_FOLDER, RECORDS, STATE_FOLDER, owned_names
+from twinsea.parsing.source import Head, Source, stem_of
+from twinsea.readers.formats import AWAC_SIDE_FILES, Companion, Format, identify
+
+_NOT_DATA = ("*.yaml", "*.yml", "Thumbs.db", "desktop.ini", "~$*")
+
+
+@dataclass(frozen=True)
+class Found:
+    source: Source
+    format_name: str
+    packed: bool
+
+    @property
+    def sources(self) -> list[Source]:
+        return [self.source, *self.source.companions.values()]
+
+
+@dataclass
+class Inventory:
+    files: list[Found] = field(default_factory=list)
+    left_out: dict[Path, str] = field(default_factory=dict)
+    """Files that may hold data and could not be used, with the reason."""
+    passed_over: dict[Path, str] = field(default_factory=dict)
+    """Files that hold no records of their own, and why."""
+
+    @property
+    def sources(self) -> list[Source]:
+        return [source for found in self.files for source in found.sources]
+
+
+def discover(settings: Input, out: Path | None = None) -> Inventory:
+    """Results found in a folder are passed over, except the records.nc of another folder than `out`."""
+    results = functools.cache(lambda folder: {folder / name for name in owned_names(folder)})
+    own_folder = out and out.resolve()
+    inventory, companions = Inventory(), {}
+    listing = functools.cache(lambda folder: {path.name.lower(): path for path in sorted(folder.iterdir())})
+    for path, named in _expand(settings, inventory).items():
+        if _matches(path, settings.exclude if named else (*settings.exclude, *_NOT_DATA)):
+            inventory.passed_over[path] = "excluded by its name"
+            continue
+        is_result = any(path in results(folder) for folder in path.parents[:2])
+        if is_result and not named and (path.name != RECORDS or path.parent == own_folder):
+            inventory.passed_over[path] = "a result of an earlier run"
+            continue
+        try:
+            source = _source(path, settings)
+            form = identify(Head(source))
+            if isinstance(form, Format):
+                source = _with_companions(source, form, listing, settings)
+                inventory.files.append(Found(source, form.name, source.is_packed()))
+            elif form:
+                companions[path] = form
+            else:
+                raise InputError("it is in no format that twinsea reads" if source.size else "it is empty")
+        except (InputError, OSError) as error:
+            inventory.left_out[path] = explain(error)
+    _place_companions(inventory, companions)
+    return inventory
+
+
+def explain(error: Exception) -> str:
+    return f"it cannot be read: {error.strerror}" if isinstance(error, OSError) else str(error)
+
+
+def _source(path: Path, settings: Input) -> Source:
+    if path.exists() and not path.is_file():
+        raise InputError("it is not a regular file")
+    return Source(path, path.stat().st_size, settings.encoding)
+
+
+def _matches(path: Path, patterns: tuple[str, ...]) -> bool:
+    return any(fnmatch.fnmatch(path.name, pattern) for pattern in patterns)
+
+
+def _expand(settings: Input, inventory: Inventory) -> dict[Path, bool]:
+    """Each file once, in an order that the caller's cannot change, and whether it was named outright."""
+    if not settings.paths:
+        raise ConfigError("no input: give --input PATH, or input.paths in the configuration")
+    found: dict[Path, bool] = {}
+    for given in settings.paths:
+        literal = Path(os.path.expanduser(given))  # noqa: PTH111 - pathlib's raises on an unknown user
+        named = os.path.lexists(literal) and bool(given)
+        matches = [literal] if named else [Path(match) for match in glob.glob(str(literal), recursive=True)]  # noqa: PTH207
+        if not matches or not given:
+            raise ConfigError(f"{given}: no such file or folder, and no file matches it as a pattern")
+        for match in matches:
+            for path in _walk(match, inventory) if match.is_dir() else [match]:
+                whole = path.parent.resolve() / path.name
+                found[whole] = found.get(whole, False) or (named and path == match)
+    return dict(sorted(found.items()))
+
+
+def _walk(folder: Path, inventory: Inventory) -> Iterator[Path]:
+    def unreadable(error: OSError) -> None:
+        inventory.left_out[Path(error.filename)] = explain(error)
+
+    seen = set()
+    for parent, folders, names in os.walk(folder, onerror=unreadable, followlinks=True):
+        here = Path(parent)
+        is_results = STATE_FOLDER in folders and here != folder
+        if is_results or here.resolve() in seen:
+            folders.clear()
+            if is_results:
+                inventory.passed_over[here] = "a folder of results"
+            continue
+        seen.add(here.resolve())
+        unwanted = ("__MACOSX", DESIGN_FOLDER, PLOT_FOLDER) if STATE_FOLDER in folders else ("__MACOSX",)
+        folders[:] = [name for name in folders if not name.startswith(".") and name not in unwanted]
+        yield from (here / name for name in names if not name.startswith("."))
+
+
+def _with_companions(
+    source: Source, form: Format, listing: Callable[[Path], dict[str, Path]], settings: Input
+) -> Source:
+    companions = {}
+    for role, names in form.companions(source.path.name).items():
+        beside = listing(source.path.parent)
+        paths = (beside.get(name.lower() + end) for name in names for end in ("", ".gz"))
+        if path := next(filter(None, paths), None):
+            companions[role] = _source(path, settings)
+    return Source(source.path, source.size, source.encoding, companions)
+
+
+def _place_companions(inventory: Inventory, companions: dict[Path, Companion]) -> None:
+    """A companion is no loss if its main file is there."""
+
+    def stem(path: Path) -> tuple[Path, str]:
+        return path.parent, stem_of(path.name.lower())
+
+    used = {
+        other.path: found.source.path
+        for found in inventory.files
+        for other in found.source.companions.values()
+    }
+    awac = {stem(found.source.path) for found in inventory.files if found.format_name.startswith("AWAC")}
+    awac |= set(map(stem, used))
+    tables = [found.source.path for found in inventory.files if found.format_name == "plain table"]
+    for path in [*tables, *inventory.left_out, *companions]:
+        if path in used or (stem(path) in awac and AWAC_SIDE_FILES.fullmatch(path.suffix)):
+            inventory.left_out.pop(path, None)
+            companions.pop(path, None)
+            inventory.passed_over[path] = (
+                f"read with {used[path].name}" if path in used else "an AWAC export with no wave heights"
+            )
+    inventory.files = [found for found in inventory.files if found.source.path not in inventory.passed_over]
+    for path, companion in companions.items():
+        is_loss = companion.holds_data or not inventory.files
+        reason = f"it is a companion file ({companion.name}); the records come from {companion.belongs_to}"
+        (inventory.left_out if is_loss else inventory.passed_over)[path] = reason

@@ -1,0 +1,1 @@
+"""What readers share: bytes, text, cells, numbers, times, units, NetCDF access and limits."""

@@ -1,0 +1,138 @@
+"""Rows of numbers as instruments write them, with every damaged line counted."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from twinsea.core.arrays import Array
+from twinsea.parsing import limits
+from twinsea.parsing.reading import Defects
+from twinsea.parsing.source import Source, read_text
+
+_BLOCK_CHARACTERS = 2_000_000
+
+
+@dataclass(frozen=True)
+class Rows:
+    """One row for each line that is not blank. A damaged line keeps its place, as NaN."""
+
+    values: Array
+    lines: Array
+
+    def take(self, rows: Array | slice) -> "Rows":
+        return Rows(self.values[rows], self.lines[rows])
+
+
+def load_text(source: Source, defects: Defects) -> str:
+    """A file's text, less a last line that was cut short and might pass for whole."""
+    text, cut = read_text(source)
+    defects.note("gzip streams cut short", cut)
+    if text and not text.endswith("\n"):
+        *before, last = text[-4 * limits.LINE_CHARACTERS :].split("\n")[-12:]
+        if _looks_cut(last, [line for line in before[1:] if line.strip()]):
+            defects.note("lines cut short", 1, f"line {text.count(chr(10)) + 1}")
+            return text[: -len(last)]
+    return text
+
+
+def _looks_cut(last: str, before: list[str]) -> bool:
+    """Whether the line is narrower, or its last number has fewer decimals, than in all the lines before."""
+
+    def decimals(line: str) -> int:
+        found = re.search(r"\d[.,](\d+(?:[eE][-+]?\d*)?)\W*$", line)
+        return len(found[1]) if found else 0
+
+    if not before or not last.strip():
+        return False
+    widths, places = {len(line.rstrip()) for line in before}, {decimals(line) for line in before}
+    padded = len(widths) == 1 and "  " in before[-1]
+    return (padded and len(last.rstrip()) < min(widths)) or (
+        len(places) == 1 and decimals(last) < min(places)
+    )
+
+
+def parse_rows(text: str, width: int, defects: Defects, first_line: int = 1) -> Rows:
+    """Parse lines of `width` numbers parted by white space."""
+    values, numbers = [np.empty((0, width))], [np.empty(0, int)]
+    for block in _blocks(text):
+        lines = block.removesuffix("\n").split("\n")
+        rows = _whole_block(lines, width) if block.strip() else None
+        rows = rows or _damaged_block(lines, width)
+        values.append(rows.values)
+        numbers.append(rows.lines + first_line)
+        first_line += len(lines)
+    found = Rows(np.concatenate(values), np.concatenate(numbers))
+    found.values[~(np.abs(found.values) < 1e30)] = np.nan
+    defects.note_lines("damaged lines", found.lines[np.isnan(found.values).any(-1)])
+    return found
+
+
+def _blocks(text: str) -> Iterator[str]:
+    start = 0
+    while start < len(text):
+        stop = text.find("\n", start + _BLOCK_CHARACTERS) + 1 or len(text)
+        yield text[start:stop]
+        start = stop
+
+
+def _whole_block(lines: list[str], width: int) -> Rows | None:
+    try:
+        values = np.loadtxt(lines, ndmin=2, comments=None)
+    except ValueError:
+        return None
+    return Rows(values, np.arange(len(lines))) if values.shape == (len(lines), width) else None
+
+
+def _damaged_block(lines: list[str], width: int) -> Rows:
+    words = pd.Series(lines, dtype=object).str.split()
+    counts = words.map(len).to_numpy()
+    values = np.full((len(lines), width), np.nan)
+    cells = pd.to_numeric(words[counts == width].explode(), errors="coerce")
+    values[counts == width] = cells.to_numpy(float).reshape(-1, width)
+    return Rows(values, np.arange(len(lines))).take(counts > 0)
+
+
+def calendar_time(year: Array, month: Array, day: Array, *clock: Array) -> Array:
+    """Times to the millisecond from calendar fields, then hour, minute and second. NaT where impossible."""
+    hour, minute, second = (*clock, *[np.zeros_like(year)] * 3)[:3]
+    valid = (second >= 0) & (second <= 60)
+    for values, low, high in (
+        (year, *limits.YEARS),
+        (month, 1, 12),
+        (day, 1, 31),
+        (hour, 0, 24),
+        (minute, 0, 59),
+    ):
+        valid &= (values >= low) & (values <= high) & (values == np.round(values))
+    valid &= (hour < 24) | (minute + second == 0)
+    months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + np.where(valid, day - 1, 0).astype("timedelta64[D]")
+    milliseconds = np.round(np.where(valid, hour * 3600 + minute * 60 + second, 0) * 1000).astype(
+        "timedelta64[ms]"
+    )
+    return np.where(
+        valid & (days.astype("datetime64[M]") == months), days + milliseconds, np.datetime64("NaT", "ms")
+    )
+
+
+def epoch_time(seconds: Array) -> Array:
+    """Times to the millisecond from seconds since 1970. NaT where impossible."""
+    low, high = (np.datetime64(str(year), "s").astype(np.int64) for year in limits.YEARS)
+    valid = (seconds >= low) & (seconds < high)
+    time = np.round(np.where(valid, seconds, 0) * 1000).astype(np.int64).astype("datetime64[ms]")
+    return np.where(valid, time, np.datetime64("NaT", "ms"))
+
+
+def full_year(year: Array, *, first: int) -> Array:
+    """Put two-digit years in the hundred years from `first`."""
+    return np.where(year < 100, first + (year - first) % 100, year)
+
+
+def dated(rows: Rows, time: Array, defects: Defects) -> tuple[Rows, Array]:
+    """Keep the rows that have a time. Those lost to a damaged line are already counted."""
+    lost = np.isnat(time)
+    defects.note_lines("lines with an impossible date", rows.lines[lost & ~np.isnan(rows.values).any(-1)])
+    return (rows.take(~lost), time[~lost]) if lost.any() else (rows, time)

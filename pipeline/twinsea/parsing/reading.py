@@ -1,0 +1,83 @@
+"""What a reader returns. Times are UTC; lengths are metres."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from twinsea.core.arrays import Array
+from twinsea.core.bands import Bands
+from twinsea.core.errors import InputError
+from twinsea.parsing import limits
+from twinsea.schema.parts import Bursts, Records
+
+
+@dataclass
+class Series:
+    """Elevations not yet cut into records, at rising times in epoch milliseconds."""
+
+    milliseconds: Array
+    elevation: Array
+    correctable: bool = False
+
+    def between(self, first: int, last: int) -> "Series":
+        part = slice(
+            np.searchsorted(self.milliseconds, first), np.searchsorted(self.milliseconds, last, "right")
+        )
+        return Series(self.milliseconds[part], self.elevation[part], self.correctable)
+
+
+class Defects(dict[str, dict[str, Any]]):
+    """What was wrong in a file: for each kind, how many and where the first is."""
+
+    def note(self, kind: str, count: int, first: str = "") -> None:
+        if count:
+            self.setdefault(kind, {"count": 0, "first": first})["count"] += int(count)
+
+    def note_lines(self, kind: str, lines: Array) -> None:
+        self.note(kind, len(lines), f"line {lines[0]}" if len(lines) else "")
+
+    def absorb(self, other: dict[str, dict[str, Any]]) -> None:
+        for kind, found in other.items():
+            self.note(kind, found["count"], found["first"])
+
+    def sentences(self) -> list[str]:
+        return [
+            f"{kind}: {found['count']}" + (f", first at {found['first']}" if found["first"] else "")
+            for kind, found in self.items()
+        ]
+
+
+@dataclass
+class Reading:
+    parts: list[Bursts | Records | Series] = field(default_factory=list)
+    defects: Defects = field(default_factory=Defects)
+    site: dict[str, Any] = field(default_factory=dict)
+    """What the file says of `station`, `latitude`, `longitude`, `depth` and `utc_offset`."""
+    simulated: bool = False
+
+    def add(self, records: Records) -> None:
+        """Keep those that have a time."""
+        self.defects.note("records with no usable time", int(np.isnat(records.time).sum()))
+        self.parts.append(records.take(~np.isnat(records.time)))
+
+
+def by_grid(bands: Array) -> Iterator[tuple[Array, Array]]:
+    """Each distinct row of `bands`, and which rows have it."""
+    grids, grid = np.unique(np.nan_to_num(bands), axis=0, return_inverse=True)
+    return ((values, grid.ravel() == index) for index, values in enumerate(grids))
+
+
+def spectra(
+    time: Array, freq: Array, density: Array, width: Array | None = None, **columns: Array
+) -> Records:
+    """Ready-made spectra, with their frequencies checked and put in rising order. A 0 Hz band is left out."""
+    limits.require_at_most(freq.size, limits.BANDS, "bands")
+    if not np.isfinite(freq).all() or (freq < 0).any() or (width is not None and not (width > 0).all()):
+        raise InputError("its frequencies or band widths are missing or negative")
+    order = np.argsort(freq)[int((freq == 0).any()) :]
+    if order.size < 3 or np.diff(freq[order], prepend=0).min() < 1e-6:
+        raise InputError("a spectrum needs at least three frequencies, all different")
+    bands = Bands.of(freq[order], None if width is None else width[order])
+    return Records(time, bands, np.asarray(density[:, order], float), columns)

@@ -1,0 +1,1 @@
+"""report.html: the page, its figures and its words. It shows tables, and computes none."""

@@ -1,0 +1,11 @@
+"""What a release offered, every later one offers. Its lists are added to, and never rewritten."""
+
+from pathlib import Path
+
+from tests.support.surface import surface
+
+
+def test_nothing_that_was_released_has_gone(cli, tmp_path):
+    released = (Path(__file__).with_name("format-1") / "surface.txt").read_text().splitlines()
+    assert len(released) > 1000
+    assert sorted(set(released) - surface(tmp_path)) == []
