@@ -16,6 +16,7 @@ MISSING, STUCK, SPIKE, BRIDGED, SHIFTS = range(5)
 _GOOD = -1
 
 _STUCK_RUN = 5  # The shortest run of equal values that can count as stuck.
+_STILL, _SUDDEN = 0.12, 3.0  # Steps of a held value, and into or out of it, in usual second differences.
 _ABRUPT = 0.25  # Roughness over local range: 1 for a spike, 0.18 for a wave of only five samples.
 _SMALLEST_SPIKE = 0.5  # In standard deviations; in smooth records all roughness is rounding.
 _SMALLEST_SHIFT = 1.5
@@ -37,16 +38,20 @@ class Limits(NamedTuple):
 
 
 @kernel
-def clean(samples: Floats, lengths: Ints, limits: Limits) -> tuple[Ints, Floats]:
-    """Clean each record in place, leaving NaN in long gaps. Return its counts and its mean level."""
+def clean(samples: Floats, all_marks: Ints, lengths: Ints, limits: Limits) -> tuple[Ints, Floats]:
+    """Clean each record in place, leaving NaN in long gaps. Return its counts and its mean level.
+
+    `all_marks` gets each bad sample's kind, and -1 for the good.
+    """
     counts = np.zeros((len(samples), 5), np.int64)
     levels = np.full(len(samples), np.nan)
-    all_marks, scratch = np.empty(samples.shape[1], np.int8), np.empty(samples.shape[1], samples.dtype)
+    scratch = np.empty(samples.shape[1], samples.dtype)
     for record in range(len(samples)):
         size = lengths[record]
-        x, marks = samples[record, :size], all_marks[:size]
+        x, marks = samples[record, :size], all_marks[record, :size]
         bad = _mark_missing(x, marks) + _mark_stuck(x, marks, limits.stuck, scratch)
         if size - bad > 2 * _STUCK_RUN:
+            bad += _mark_held(x, marks, scratch)
             if bad + _mark_excursions(x, marks, limits.excursion):
                 _bridge_all(x, marks, limits.bridge)
             levels[record], deviation = _detrend(x, marks)
@@ -94,13 +99,51 @@ def _mark_stuck(x: Floats, marks: Ints, longest: int, steps: Floats) -> int:
     usual = _median(steps[: x.size - 1], marks, 0.0, True)
     count = start = 0
     for stop in range(1, x.size + 1):
-        if stop < x.size and x[stop] == x[start]:
+        if stop < x.size and (x[stop] == x[start] or marks[stop] == MISSING):
             continue
-        if stop - start >= _STUCK_RUN and marks[start] == _GOOD:
+        equal = 0
+        for i in range(start, stop):
+            equal += marks[i] == _GOOD
+        if equal >= _STUCK_RUN:
             jumps = usual > 0 and stop < x.size and abs(x[stop] - x[start]) > 3 * usual
-            if jumps or stop - start >= longest:
-                marks[start:stop] = STUCK
-                count += stop - start
+            if jumps or equal >= longest:
+                for i in range(start, stop):
+                    marks[i] = STUCK if marks[i] == _GOOD else marks[i]
+                count += equal
+        start = stop
+    return count
+
+
+@vector_kernel
+def _mark_held(x: Floats, marks: Ints, bends: Floats) -> int:
+    """Mark where a sensor holds its last value for a moment, perhaps with jitter.
+
+    A real crest is flat too, but the surface neither stops nor starts at once. Chance gives a record one
+    or two
+    such places, so only more count.
+    """
+    for i in range(x.size - 2):
+        bend = x[i] - np.float32(2) * x[i + 1] + x[i + 2]
+        bends[i] = bend if abs(bend) < 1e15 else np.float32(0)
+    usual = _SIGMA_PER_MAD * _median(bends[: x.size - 2], marks, 0.0, True)
+    still, sudden = np.float32(_STILL * usual), np.float32(_SUDDEN * usual)
+    places = count = 0
+    for i in range(x.size - 3):
+        first, second, third = abs(x[i + 1] - x[i]), abs(x[i + 2] - x[i + 1]), abs(x[i + 3] - x[i + 2])
+        places += (second <= still) & (
+            ((first <= still) & (third > sudden)) | ((third <= still) & (first > sudden))
+        )
+    if places < 3 + x.size // 1000 or usual <= 0:
+        return 0
+    start = 1
+    for stop in range(2, x.size):
+        if abs(x[stop] - x[stop - 1]) <= still:
+            continue
+        jump = max(abs(x[start] - x[start - 1]), abs(x[stop] - x[stop - 1]))
+        if stop - start > 3 or (stop - start > 1 and jump > sudden * (0.6 if stop - start > 2 else 1)):
+            for i in range(start + 1, stop):
+                count += marks[i] == _GOOD
+                marks[i] = STUCK if marks[i] == _GOOD else marks[i]
         start = stop
     return count
 

@@ -1,5 +1,7 @@
 """Compile options and array types, in one place."""
 
+import contextlib
+import pickle
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -25,11 +27,49 @@ def vector_kernel(function: _Function) -> _Function:
     return _compile(function, fastmath=_VECTOR_MATH)
 
 
-def _compile(function: _Function, *, fastmath: bool | set[str]) -> _Function:
+def helper(function: _Function) -> _Function:
+    """Compile for other kernels alone, which saves the time of a Python interface and of a cache file."""
+    return _compile(function, fastmath=False, is_inner=True)
+
+
+def vector_helper(function: _Function) -> _Function:
+    return _compile(function, fastmath=_VECTOR_MATH, is_inner=True)
+
+
+def inlined(function: _Function) -> _Function:
+    """A few operations on scalars, which must not keep the loop about them from using SIMD."""
+    return cast(
+        _Function,
+        numba.njit(
+            error_model="numpy",
+            fastmath={"contract"},
+            forceinline=True,
+            no_cpython_wrapper=True,
+            no_cfunc_wrapper=True,
+        )(function),
+    )
+
+
+def _compile(function: _Function, *, fastmath: bool | set[str], is_inner: bool = False) -> _Function:
     # Serial and without the GIL: dask spreads records over cores. `parallel=True` would abort the
     # process when called from dask's threads under numba's workqueue layer.
-    options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
+    options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath, "no_cfunc_wrapper": True}
+    if is_inner:
+        return cast(_Function, numba.njit(no_cpython_wrapper=True, **options)(function))
     try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # No folder is writable, so compile anew in each process.
+        compiled = numba.njit(cache=True, **options)(function)
+    except (RuntimeError, OSError):  # No folder is writable, so compile anew in each process.
         return cast(_Function, numba.njit(**options)(function))
+    if cache := getattr(compiled, "_cache", None):  # A folder over its quota must not fail the run.
+        cache.save_overload = _forgiving(cache.save_overload)
+        cache.load_overload = _forgiving(cache.load_overload)
+    return cast(_Function, compiled)
+
+
+def _forgiving(use_cache: Callable[..., Any]) -> Callable[..., Any]:
+    def attempt(*arguments: Any) -> Any:
+        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+            return use_cache(*arguments)
+        return None
+
+    return attempt

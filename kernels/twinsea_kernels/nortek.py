@@ -8,7 +8,7 @@ SYNC = 0xA5
 WAVE_SAMPLE, WAVE_HEADER, SUV_SAMPLE = 0x30, 0x31, 0x36
 SAMPLE_BYTES, HEADER_BYTES = 24, 60
 CHECKSUM_BASE = 0xB58C
-_LONGEST_BLOCK = 8192  # Far above any real block; bounds the work that a false length can ask for.
+_USUAL_BLOCK = 8192  # A longer one must end where another starts, which bounds the work for a false length.
 
 
 @kernel
@@ -32,7 +32,11 @@ def _block_size(data: Ints, at: int) -> int:
         return 0
     kind = data[at + 1]
     size = SAMPLE_BYTES if kind == SUV_SAMPLE else 2 * _word(data, at + 2)
-    if size < 6 or size > _LONGEST_BLOCK or at + size > data.size:
+    if (
+        size < 6
+        or at + size > data.size
+        or (size > _USUAL_BLOCK and at + size < data.size and data[at + size] != SYNC)
+    ):
         return 0
     if kind in (WAVE_SAMPLE, SUV_SAMPLE):
         return SAMPLE_BYTES if size == SAMPLE_BYTES and _sums_up(data, at, SAMPLE_BYTES) else 0
@@ -82,8 +86,11 @@ def index_blocks(data: Ints) -> tuple[Ints, Ints, int]:
 
 
 @kernel
-def decode_bursts(data: Ints, runs: Ints, pressure: Floats, surface: Floats) -> tuple[Ints, int]:
-    """Fill a row of `pressure` (dbar) and of `surface` (m, at twice the rate) for each wave header.
+def decode_bursts(
+    data: Ints, runs: Ints, pressure: Floats, surface: Floats, velocity: Floats
+) -> tuple[Ints, int]:
+    """For each wave header fill `pressure` (dbar), `surface` (m, at twice the rate) and three of
+    `velocity` (m/s).
 
     Damaged samples keep their place in time, as NaN. Returns the length of each burst, and the
     number of samples that belong to no header.
@@ -103,10 +110,13 @@ def decode_bursts(data: Ints, runs: Ints, pressure: Floats, surface: Floats) -> 
         if not taken:
             continue
         pressures, ranges = pressure[burst, filled:], surface[burst, 2 * filled :]
+        velocities = velocity[burst, :, filled:]
         for sample in range(taken):
             start = at + sample * SAMPLE_BYTES
             first, second = _word(data, start + 6), _word(data, start + 16)
             pressures[sample] = 0.001 * _word(data, start + 4)
+            for beam in range(3):
+                velocities[beam, sample] = 0.001 * np.int16(_word(data, start + 10 + 2 * beam))
             ranges[2 * sample] = 0.001 * first if first else np.nan
             ranges[2 * sample + 1] = 0.001 * second if second else np.nan
         filled += taken

@@ -6,10 +6,13 @@ from twinsea_kernels.compiling import Floats, Ints, vector_kernel
 
 
 @vector_kernel
-def taper_segments(samples: Floats, counts: Ints, window: Floats, step: int, out: Floats) -> Floats:
+def taper_segments(
+    samples: Floats, counts: Ints, window: Floats, step: int, ramp: int, out: Floats
+) -> Floats:
     """Write `counts[r]` segments of each record, less their mean and tapered, to the rows of `out`.
 
-    Gaps (NaN) become zeros. Returns each record's sum of squared weights over the samples present.
+    Gaps (NaN) become zeros, reached over `ramp` samples, since a sharp edge would pass for short waves.
+    Returns each record's sum of squared weights.
     """
     weights = np.zeros(len(samples))
     size, row = window.size, 0
@@ -29,24 +32,58 @@ def taper_segments(samples: Floats, counts: Ints, window: Floats, step: int, out
                     tapered[i] = (x[i] - mean) * window[i]
                 weights[record] += whole
                 continue
+            distance = ramp
             for i in range(size):
-                present = not np.isnan(x[i])
-                tapered[i] = x[i] * window[i] if present else 0.0
-                weights[record] += window[i] * window[i] if present else 0.0
+                distance = 0 if np.isnan(x[i]) else min(distance + 1, ramp)
+                tapered[i] = distance
+            for i in range(size - 1, -1, -1):
+                distance = min(distance + 1, int(tapered[i]))
+                weight = window[i] * np.sin(np.pi / 2 * distance / ramp)
+                tapered[i] = x[i] * weight if distance else 0.0
+                weights[record] += weight * weight
     return weights
 
 
 @vector_kernel
-def sum_power(transforms: Floats, counts: Ints, first: int, out: Floats) -> None:
+def sum_power(transforms: Floats, counts: Ints, first: int, low: int, out: Floats, history: Floats) -> None:
     """Add |X|² of each record's segments to its row of `out`, from bin `first` on.
 
-    `transforms` holds real and imaginary parts in turn.
+    `transforms` holds real and imaginary parts in turn. `history` gets each segment's power in all these
+    bands,
+    and in the `low` lowest.
     """
     row = 0
     for record in range(len(out)):
         power = out[record]
-        for _ in range(counts[record]):
-            parts = transforms[row, 2 * first :]
+        for segment in range(counts[record]):
+            parts, total, lowest = transforms[row, 2 * first :], 0.0, 0.0
             row += 1
             for band in range(power.size):
-                power[band] += parts[2 * band] * parts[2 * band] + parts[2 * band + 1] * parts[2 * band + 1]
+                square = parts[2 * band] * parts[2 * band] + parts[2 * band + 1] * parts[2 * band + 1]
+                power[band] += square
+                total += square
+            for part in range(2 * low):
+                lowest += parts[part] * parts[part]
+            history[record, segment, 0], history[record, segment, 1] = total, lowest
+
+
+@vector_kernel
+def sum_products(transforms: Floats, counts: Ints, first: int, out: Floats) -> None:
+    """Add conj(X_i) X_j of each record's segments to `out[record, i, j]`, for i ≤ j and from bin `first` on.
+
+    A record's channels follow each other in `transforms`. Both arrays hold real and imaginary parts in turn.
+    """
+    row, channels = 0, out.shape[1]
+    for record in range(len(out)):
+        count = counts[record]
+        for i in range(channels):
+            for j in range(i, channels):
+                total = out[record, i, j]
+                for segment in range(count):
+                    a = transforms[row + i * count + segment, 2 * first :]
+                    b = transforms[row + j * count + segment, 2 * first :]
+                    for band in range(total.size // 2):
+                        real, imaginary = 2 * band, 2 * band + 1
+                        total[real] += a[real] * b[real] + a[imaginary] * b[imaginary]
+                        total[imaginary] += a[real] * b[imaginary] - a[imaginary] * b[real]
+        row += channels * count

@@ -4,12 +4,19 @@ The public interface is what this module, `twinsea.models` and `twinsea.studies`
 Every other module is private, and may change.
 """
 
-from twinsea.core import start_up as _start_up
+import importlib as _importlib
+import os as _os
+import sys as _sys
+import types as _types
+from typing import TYPE_CHECKING
 
-with _start_up.collector_paused():
+from twinsea.core import start_up as _start_up
+from twinsea.core.errors import ConfigError, InputError, ParameterError, TwinseaError
+from twinsea.version import __version__
+
+if TYPE_CHECKING:
     from twinsea import models, studies
     from twinsea.config import Config, load_config
-    from twinsea.core.errors import ConfigError, InputError, ParameterError, TwinseaError
     from twinsea.ingest import read
     from twinsea.outputs.netcdf import open_records
     from twinsea.run import Results, run
@@ -18,8 +25,11 @@ with _start_up.collector_paused():
     from twinsea.stages.monthly import monthly_statistics
     from twinsea.stages.partition import partition
     from twinsea.stages.qc import quality_control
+    from twinsea.stages.systems import fit_systems
     from twinsea.studies import SiteFormula
-    from twinsea.version import __version__
+
+# HDF5 reads this as it loads. Its locks fail on some NFS and Lustre mounts, and a run has a lock of its own.
+_os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
 __all__ = [
     "Config",
@@ -32,6 +42,7 @@ __all__ = [
     "__version__",
     "di_surface",
     "fit_double_jonswap",
+    "fit_systems",
     "flag_bimodal",
     "load_config",
     "models",
@@ -43,3 +54,44 @@ __all__ = [
     "run",
     "studies",
 ]
+
+
+_HOMES = {
+    "config": ("Config", "load_config"),
+    "ingest": ("read",),
+    "models": ("models",),
+    "outputs.netcdf": ("open_records",),
+    "run": ("Results", "run"),
+    "stages.bimodal": ("flag_bimodal",),
+    "stages.fit": ("di_surface", "fit_double_jonswap"),
+    "stages.monthly": ("monthly_statistics",),
+    "stages.partition": ("partition",),
+    "stages.qc": ("quality_control",),
+    "stages.systems": ("fit_systems",),
+    "studies": ("SiteFormula", "studies"),
+}
+
+
+class _Package(_types.ModuleType):
+    """Loads each name on first use, so that a command pays only for what it needs."""
+
+    def __getattr__(self, name: str) -> object:
+        home = next((home for home, names in _HOMES.items() if name in names), None)
+        if home is None:
+            raise AttributeError(f"module 'twinsea' has no attribute {name!r}")
+        with _start_up.collector_paused():
+            module = _importlib.import_module(f"twinsea.{home}")
+        setattr(self, name, getattr(module, name, module))
+        return vars(self)[name]
+
+    def __setattr__(self, name: str, value: object) -> None:
+        # Importing the module `run` would hide the function.
+        super().__setattr__(
+            name, value.run if name == "run" and isinstance(value, _types.ModuleType) else value
+        )
+
+    def __dir__(self) -> list[str]:
+        return __all__
+
+
+_sys.modules[__name__].__class__ = _Package

@@ -1,5 +1,6 @@
 """The whole job, as the list of its stages."""
 
+import logging
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -25,9 +26,12 @@ from twinsea.stages.fit import fit_peaks
 from twinsea.stages.measure import measuring
 from twinsea.stages.monthly import monthly_tables
 from twinsea.stages.partition import split_seas
-from twinsea.stages.qc import judge_series, require_usable
+from twinsea.stages.qc import findings, judge_series, on_calendar, require_usable
+from twinsea.stages.systems import find_systems
 from twinsea.stages.uncertainty import degrees_of_freedom
 from twinsea.studies.findings import study_each_record, study_period, study_tables
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,9 @@ def run(config: ConfigLike, *, progress: Progress | None = None) -> Results:
             )
             config = config.updated("station", utc_offset=records.attrs["utc_offset"])
             records = _analyse(records, config, runner)
+        account["warnings"] = findings(records, account["inputs"])
+        for line in account["warnings"][:20]:
+            log.warning("%s", line)
         results = _tabulate(records, config, runner, account)
         _store(results, folder.staging, config, runner)
         results.summary.update(stages=runner.stages, outputs=sorted([*folder.staged_names(), SUMMARY]))
@@ -81,22 +88,25 @@ def _analyse(records: xr.Dataset, config: Config, runner: Runner) -> xr.Dataset:
     months.apply("two peaks", flag_peaks, settings=config.bimodal, seed=config.fit.seed)
     months.apply("partition", split_seas, settings=config.partition)
     months.apply("fit", fit_peaks, settings=config.fit, kinds=config.bimodal)
+    if config.systems.enabled:
+        months.apply("systems", find_systems, settings=config.systems)
     if config.studies.enabled:
         months.apply("studies", study_each_record, settings=config.studies)
     return months.records
 
 
 def _tabulate(records: xr.Dataset, config: Config, runner: Runner, account: dict[str, Any]) -> Results:
-    findings: dict[str, Any] = {}
+    studied: dict[str, Any] = {}
     tables: dict[str, pd.DataFrame] = {}
     if config.studies.enabled:
         with runner.step("site formulas"):
-            records, findings = study_period(records, config.studies, config.fit)
-            tables = study_tables(records)
+            records, studied = study_period(records, config.studies, config.fit)
+            tables = study_tables(on_calendar(records))
+    dated = on_calendar(records)
     with runner.step("monthly statistics"):
-        monthly, table = monthly_tables(records, config.monthly, config.bimodal.significance)
-    summary = heading(records) | count_records(records) | account
-    summary |= {"studies": findings, "configuration": config.model_dump(mode="json")}
+        monthly, table = monthly_tables(dated, config.monthly, config.bimodal.significance)
+    summary = heading(dated) | count_records(records) | account
+    summary |= {"studies": studied, "configuration": config.model_dump(mode="json")}
     return Results(config.output_folder, records, monthly, summary, {"monthly": table} | tables)
 
 
@@ -107,4 +117,4 @@ def _store(results: Results, folder: Path, config: Config, runner: Runner) -> No
         with runner.step("report"):
             from twinsea.report.page import write_report
 
-            write_report(folder, results.records, results.tables, results.summary)
+            write_report(folder, on_calendar(results.records), results.tables, results.summary)

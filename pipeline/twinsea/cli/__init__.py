@@ -11,7 +11,7 @@ import typer
 
 from twinsea.cli import design, init, inspect, models, report, run, simulate
 from twinsea.cli.terminal import complain, start_logging
-from twinsea.core.errors import TwinseaError
+from twinsea.core.errors import OUT_OF_MEMORY, TwinseaError
 from twinsea.version import __version__
 
 app = typer.Typer(
@@ -70,6 +70,9 @@ def main() -> None:
     except TwinseaError as error:
         complain(error)
         sys.exit(error.exit_status)
+    except MemoryError:
+        complain(OUT_OF_MEMORY)
+        sys.exit(TwinseaError.exit_status)
     except _Terminated:
         complain("stopped by SIGTERM; the next run takes up the finished work")
         sys.exit(128 + signal.SIGTERM)

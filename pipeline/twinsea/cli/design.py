@@ -7,7 +7,7 @@ import typer
 
 from twinsea.cli.terminal import say
 from twinsea.core.errors import ConfigError
-from twinsea.core.provenance import SIMULATED_NOTICE, is_simulated
+from twinsea.core.provenance import NOTICES, origin_of
 from twinsea.core.results_folder import DESIGN_FOLDER
 from twinsea.engineering.design import DesignSea, Realisation
 from twinsea.engineering.occurrence import occurrence_table
@@ -43,7 +43,18 @@ def design(
     time_step: Annotated[
         float | None, typer.Option(help="Its step: 0.25 s, or less if the band needs it.")
     ] = None,
-    heading: Annotated[float, typer.Option(help="Heading of every component, in degrees.")] = 0,
+    heading: Annotated[float, typer.Option(help="Heading of components with no direction of their own.")] = 0,
+    systems: Annotated[
+        bool,
+        typer.Option(
+            "--systems",
+            help="Export the record's systems with their directions, even if it has a two-peak fit.",
+        ),
+    ] = False,
+    x_axis: Annotated[
+        float,
+        typer.Option(min=-360, max=360, help="For systems: the compass direction of the model's x axis."),
+    ] = 90,
     seed: Annotated[int, typer.Option(min=0, help="Seed of the phases.")] = 0,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="By default `design` in the run's folder.")
@@ -54,17 +65,21 @@ def design(
     has_state = any(value is not None for value in (hs1, tp1, hs2, tp2, gamma1, gamma2))
     if time and has_state:
         raise ConfigError("give --time, or a sea state, not both")
+    if systems and not time:
+        raise ConfigError("--systems goes with --time")
     if folder is None and not has_state:
         raise ConfigError(
             "give the output folder of a run, or a sea state with --hs1, --tp1, --hs2 and --tp2"
         )
     records = open_records(folder) if folder else None
     out = out or (Path() if folder is None else folder if folder.is_dir() else folder.parent) / DESIGN_FOLDER
-    realisation, written = Realisation(duration, time_step, heading, seed), []
+    realisation, written = Realisation(duration, time_step, heading, seed, x_axis), []
 
     if time and records is not None:
         record = record_at(records, time)
-        written += _export(DesignSea.of_record(record, records), realisation, out, file_stamp(record))
+        written += _export(
+            DesignSea.of_record(record, records, from_systems=systems), realisation, out, file_stamp(record)
+        )
     elif has_state:
         if hs1 is None or tp1 is None or hs2 is None or tp2 is None:
             raise ConfigError("a sea state needs all of --hs1, --tp1, --hs2 and --tp2")
@@ -74,9 +89,9 @@ def design(
         written.append(out / f"occurrence-by-{by}.csv")
         table = occurrence_table(records, by, height_step, period_step)
         with drafted(written[-1]) as draft:
-            write_csv(draft, table, simulated=is_simulated(records))
-        if is_simulated(records):
-            say(SIMULATED_NOTICE)
+            write_csv(draft, table, origin=origin_of(records))
+        if origin := origin_of(records):
+            say(NOTICES[origin])
         if table.empty:
             say("The run has no fitted two-peaked record, so its occurrence table is empty.")
     say("\n".join(f"Wrote {path}" for path in written))
@@ -84,7 +99,14 @@ def design(
 
 def _export(sea: DesignSea, realisation: Realisation, out: Path, name: str) -> list[Path]:
     paths = export(sea, realisation, out, name)
-    for label, system in (("Swell", sea.swell), ("Wind sea", sea.wind_sea)):
-        say(f"{label}: Hs {system.hs:.2f} m, Tp {system.tp:.1f} s, γ {system.gamma:.2f}")
+    for number, system in enumerate(sea.systems, 1):
+        label = (
+            ("Swell", "Wind sea")[number - 1]
+            if len(sea.systems) == 2 and system.direction is None
+            else f"System {number}"
+        )
+        shape = f"γ {system.gamma:.2f}" if system.sigma is None else f"Gaussian of σ {system.sigma:.3f} Hz"
+        direction = "" if system.direction is None else f", from {system.direction:.0f}°"
+        say(f"{label}: Hs {system.hs:.2f} m, Tp {system.tp:.1f} s, {shape}{direction}")
     say(f"Hm0: {sea.hm0:.2f} m")
     return paths

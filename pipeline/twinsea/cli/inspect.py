@@ -9,7 +9,7 @@ from twinsea.cli.run import FILE_LEFT_OUT
 from twinsea.cli.terminal import say
 from twinsea.config import load_config
 from twinsea.core.errors import TwinseaError
-from twinsea.ingest.account import survey
+from twinsea.ingest.account import how_read, survey
 
 
 def inspect(
@@ -22,9 +22,18 @@ def inspect(
     """Say what each file is, its time span and its defects. Nothing is written."""
     found = survey(load_config(config, inputs=paths, overrides=overrides or ()))
     for file in found["inputs"]:
-        say(f"{file['path']}\n  {file['format']}{', SIMULATED' * file['simulated']}")
+        say(
+            f"{file['path']}\n  "
+            f"{file['format']}{', SIMULATED' * file['simulated']}{', MODEL OUTPUT' * file['modelled']}"
+        )
         say(f"  records: {file['records']}" + f", {file['first']} to {file['last']}" * bool(file["records"]))
-        for line in (*file["facts"], *(f"read with {other['path']}" for other in file["companions"])):
+        weather = [f"rows of wind or current: {file['weather_rows']}"] * bool(file["weather_rows"])
+        for line in (
+            *file["facts"],
+            *weather,
+            *how_read(file["read_as"]),
+            *(f"read with {other['path']}" for other in file["companions"]),
+        ):
             say(f"  {line}")
         say(f"  defects: {'; '.join(file['defects']) or 'none'}")
     for verdict in ("passed_over", "left_out"):

@@ -48,6 +48,6 @@ def models(
     for name, reason in found.refused.items():
         say(f"{name} does not apply: {reason}")
     with drafted(out / "models.csv") as table, drafted(out / "models.png") as picture, style.applied():
-        write_csv(table, {"freq": found.freq} | found.spectra, simulated=False)
+        write_csv(table, {"freq": found.freq} | found.spectra, origin="")
         style.save(spectra.model_catalogue(found, hs, tp), picture)
     say(f"Wrote {out / 'models.csv'} and {out / 'models.png'}")

@@ -10,7 +10,6 @@ from twinsea.cli.options import Overrides
 from twinsea.cli.terminal import complain, progress_display, say, say_table
 from twinsea.config import Config, load_config
 from twinsea.core.errors import ConfigError, TwinseaError
-from twinsea.core.provenance import SIMULATED_NOTICE
 from twinsea.report.display import monthly_rows
 from twinsea.run import Results
 from twinsea.run import run as run_job
@@ -80,8 +79,8 @@ def _run_one(config: Config) -> int:
 
 def _show(results: Results) -> None:
     summary = results.summary
-    if summary["simulated"]:
-        say(SIMULATED_NOTICE)
+    if "notice" in summary:
+        say(summary["notice"])
     counts = summary["counts"]
     say(
         f"{summary['station']}: {counts['usable']} usable records of {counts['records']},"

@@ -18,6 +18,14 @@ _QUESTIONS = {
     "date_order": ("dmy", "Or mdy, or ymd."),
     "decimal": ("comma", "Or point."),
     "units": ("cm", "Or m, dm, mm, ft, in."),
+    "time_zone": ("+8", "Hours ahead of UTC, or a name such as Europe/Berlin."),
+    "time_unit": ("s", "Or ms, min, h, d."),
+    "station": ("1", "A name, a number from 1, or lat,lon."),
+    "frequency_unit": ("Hz", "Or rad/s."),
+    "speed_unit": ("m/s", "Or cm/s, kn, km/h."),
+    "pressure_unit": ("dbar", "Or Pa, hPa, kPa, mbar, bar, psi, m."),
+    "pressure_kind": ("gauge", "Or absolute, if it includes the air's."),
+    "good_flags": ("[0]", "The flags of good rows."),
     "columns": ("{time: 1, elevation: 2}", "By name or number; or heave and pressure."),
 }
 
@@ -67,7 +75,11 @@ def starter_text(found: dict[str, Any], config: Config, folder: Path) -> str:
             continue
         lines += ["", f"{section}:", *(f"  {key}: {_scalar(value)}" for key, value in values.items())]
         for key, (example, hint) in suggested.get(section, {}).items():
-            is_set = section == "station" and key in {"name", "utc_offset"}
+            # A clock that is set answers the question of an unclear zone, so it must be the user's own
+            # answer.
+            is_set = section == "station" and (
+                key == "name" or (key == "utc_offset" and "input.time_zone" not in open_questions(found))
+            )
             lines += [f"  {'' if is_set else '# '}{key}: {example}  # {hint}"] * (key not in values)
     return "\n".join(lines) + "\n"
 

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import zoneinfo
 from datetime import date, datetime
 from typing import Annotated, Any
 
@@ -51,6 +52,25 @@ def _codec(name: str) -> str:
     return codecs.lookup(name).name
 
 
+def _zone(name: str) -> str:
+    if isinstance(hours := _hours(name), str):
+        try:
+            return zoneinfo.ZoneInfo(name).key
+        except (LookupError, ValueError, OSError):
+            raise ValueError(
+                "write hours ahead of UTC, such as +8, or a name such as Europe/Berlin"
+            ) from None
+    if not -12 <= hours <= 14:
+        raise ValueError("the hours ahead of UTC must lie from -12 to 14")
+    return f"{'-' if hours < 0 else '+'}{int(abs(hours)):02}:{round(abs(hours) % 1 * 60):02}"
+
+
+def zone_meaning(name: str) -> float | str:
+    """Hours ahead of UTC, or a key of the tz database."""
+    meaning: float | str = _hours(name)
+    return meaning
+
+
 def _listed(value: Any) -> Any:
     return tuple(map(str, value)) if isinstance(value, list | tuple) else (str(value),)
 
@@ -62,3 +82,6 @@ Hours = Annotated[float, BeforeValidator(_hours), Field(ge=-12, le=14)]
 Moment = Annotated[datetime, BeforeValidator(parse_moment)]
 Encoding = Annotated[str, AfterValidator(_codec)]
 Texts = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+
+
+ZoneName = Annotated[str, AfterValidator(_zone)]

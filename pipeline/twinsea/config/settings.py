@@ -6,7 +6,17 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from twinsea.config.fields import Encoding, Hours, Moment, NonNegative, Positive, Section, Share, Texts
+from twinsea.config.fields import (
+    Encoding,
+    Hours,
+    Moment,
+    NonNegative,
+    Positive,
+    Section,
+    Share,
+    Texts,
+    ZoneName,
+)
 
 
 class Station(Section):
@@ -21,22 +31,36 @@ class Station(Section):
     longitude: float | None = Field(default=None, ge=-180, le=360)
     """Degrees east. By default from the files."""
     depth: Positive | None = None
-    """Water depth in m, for records that do not measure it."""
+    """Water depth in m, for records that do not measure it. Those that do are checked against it."""
     sensor_height: NonNegative = 0.5
-    """Height of an AWAC's head above the bed, in m."""
+    """Height of an AWAC's head, or of a pressure gauge, above the bed, in m."""
+    magnetic_declination: float | None = Field(default=None, ge=-180, le=180)
+    """Degrees by which magnetic north lies east of true north. With it, compass directions become true."""
 
 
 class TableColumns(Section):
     """Columns of a plain table, by name or by number from 1, where their names are not recognised."""
 
-    time: str | None = None
-    """Date and time, or seconds."""
+    time: str | tuple[str, ...] | None = None
+    """Date and time, or seconds; or a list of the columns that make up the time, the largest unit first."""
     elevation: str | None = None
     """Surface elevation."""
     heave: str | None = None
     """A ship's heave, to be added to `pressure`."""
     pressure: str | None = None
-    """Water level on the hull, as a length, to be added to `heave`."""
+    """A pressure gauge at `station.sensor_height`; or with `heave`, the water level on the hull."""
+    hm0: str | None = None
+    """Significant height."""
+    tp: str | None = None
+    """Peak period."""
+    tz: str | None = None
+    """Mean period."""
+    direction: str | None = None
+    """Where the waves come from."""
+    wind_speed: str | None = None
+    """Wind speed."""
+    ignore: Texts = ()
+    """Columns that have no bearing on the waves."""
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
@@ -53,7 +77,13 @@ class Input(Section):
     exclude: Texts = ()
     """Patterns of file names to pass over, such as `*.pdf`."""
     start: Moment | None = None
-    """Time of second 0, for a series with no calendar time."""
+    """Time of second 0, for a file with no calendar time."""
+    time_unit: Literal["ms", "s", "min", "h", "d"] | None = None
+    """Unit of a table's time where it counts from `start`. By default s."""
+    time_zone: ZoneName | None = None
+    """Zone of tables that state none or an unclear one (`+8`, `Europe/Berlin`). By default the station's."""
+    station: str | None = None
+    """The point to read from files of several: a name, a number from 1, or `lat,lon`."""
     record_seconds: float = Field(default=1800, ge=60, le=86400)
     """Length of the records that a continuous series is cut into."""
     sample_interval: float | None = Field(default=None, gt=0, le=2.5)
@@ -61,6 +91,20 @@ class Input(Section):
     columns: TableColumns = TableColumns()
     units: Literal["m", "dm", "cm", "mm", "ft", "in"] | None = None
     """Unit of length in a plain table whose header gives none. By default m."""
+    speed_unit: Literal["m/s", "cm/s", "kn", "km/h"] | None = None
+    """Unit of wind and current in a plain table whose header gives none. By default m/s."""
+    frequency_unit: Literal["Hz", "rad/s"] | None = None
+    """Unit of frequency in a plain table that gives none. By default Hz."""
+    pressure_unit: Literal["Pa", "hPa", "kPa", "mbar", "dbar", "bar", "psi", "m"] | None = None
+    """Unit of a pressure column that gives none."""
+    pressure_kind: Literal["gauge", "absolute"] | None = None
+    """Whether that pressure includes the air's, where neither its heading nor `station.depth` tells."""
+    air_pressure: float = Field(default=1013.25, ge=500, le=1100)
+    """In hPa, for an absolute gauge with no barometer beside it."""
+    good_flags: Texts = ()
+    """Values of a table's quality column that mark a good row. By default QARTOD's, or 0 alone."""
+    model_output: bool = False
+    """Marks the input as model output, for hindcasts whose files do not say so."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     """Order of day, month and year in a plain table where its dates do not settle it."""
     decimal: Literal["point", "comma"] | None = None
@@ -84,11 +128,11 @@ class Samples(Section):
 
     spike_threshold: Positive = 6
     """Robust deviations by which a spike departs from the curve through its neighbours."""
-    range_threshold: Positive = 12
+    range_threshold: Positive = 10.5
     """Robust deviations from the median beyond which no sample is a wave."""
     stuck_seconds: Positive = 4
     """A value repeated for this long is stuck."""
-    bridge_seconds: float = Field(default=2, ge=0, le=10)
+    bridge_seconds: float = Field(default=4, ge=0, le=10)
     """Defects up to this long are bridged; longer ones stay gaps."""
     suspect_share: Share = 0.02
     """Share of bad samples beyond which a record is suspect."""
@@ -114,7 +158,9 @@ class Spectrum(Section):
     dof: float | None = Field(default=None, ge=2)
     """Degrees of freedom of ready-made spectra. By default they are estimated from the data."""
     min_pressure_response: float = Field(default=0.1, gt=0, lt=1)
-    """A spectrum from pressure ends where the sensor feels less than this share of a wave."""
+    """A spectrum from pressure is measured until the sensor feels less than this share of a wave."""
+    max_tail_share: Share = 0.5
+    """Share of Hm0 that the tail above that may add; a record with more stays out. 1 keeps every record."""
 
     @model_validator(mode="after")
     def _band(self) -> Self:
@@ -123,10 +169,12 @@ class Spectrum(Section):
 
 
 class QualityControl(Section):
-    """Quality control of the Hm0 series."""
+    """Quality control of records, against physics and against their neighbours."""
 
     enabled: bool = True
     """Whether to run these tests. Those on samples and vendor codes always run."""
+    physics: bool = True
+    """Whether to reject records that no sea gives: too steep, too long, frozen, dying or far off in time."""
     max_hm0: Positive = 25
     """A higher Hm0, in m, is rejected."""
     grubbs_hours: Positive = 25
@@ -217,6 +265,24 @@ class Fit(Section):
         if self.intervals and not self.refine:
             raise ValueError("intervals are those of the refined fit, so they need refine: true")
         return self
+
+
+class Systems(Section):
+    """The wave systems of every usable spectrum."""
+
+    enabled: bool = True
+    """Whether to fit them."""
+    most: int = Field(default=3, ge=1, le=3)
+    """Most systems in a record."""
+    threshold: Positive = 10.5
+    """Rise of twice the log-likelihood that a further system must bring."""
+
+
+class Directions(Section):
+    """Where the waves come from."""
+
+    enabled: bool = True
+    """Whether to compute and keep directions, where the input has them."""
 
 
 class Monthly(Section):
@@ -316,6 +382,8 @@ class Config(Section):
     bimodal: Bimodal = Bimodal()
     partition: Partition = Partition()
     fit: Fit = Fit()
+    systems: Systems = Systems()
+    directions: Directions = Directions()
     monthly: Monthly = Monthly()
     studies: Studies = Studies()
     report: Report = Report()

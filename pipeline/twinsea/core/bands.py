@@ -61,6 +61,10 @@ class Bands:
     def __getitem__(self, part: slice) -> Self:
         return type(self)(self.freq[part].copy(), self.width[part].copy())
 
+    def nearest(self, freq: Array) -> Array:
+        """The band that lies nearest to each of these frequencies."""
+        return np.searchsorted((self.freq[1:] + self.freq[:-1]) / 2, freq)
+
     def moment(self, density: Array, order: int = 0) -> Array:
         # Not a matrix product: BLAS would make a record's last digits depend on its neighbours.
         return np.asarray(np.multiply(density, self.width * self.freq**order, order="C").sum(-1))

@@ -39,10 +39,39 @@ def calendar(time: Array, utc_offset: float) -> tuple[Array, Array]:
     return np.arange(months.min(), months.max() + MONTH, MONTH), (months - months.min()).astype(np.int64)
 
 
+def strays(seconds: Array) -> Array:
+    """Which times of a sorted series lie in a small group that is over a year from all the others."""
+    if seconds.size < 3:
+        return np.zeros(seconds.size, bool)
+    steps = np.diff(seconds) / (366 * 86400)
+    group = np.r_[0, np.cumsum(steps > 1)]
+    sizes, gaps = np.bincount(group), steps[steps > 1]
+    years = np.minimum(np.r_[np.inf, gaps], np.r_[gaps, np.inf])
+    is_stray = np.where(years > 10, sizes <= sizes.max() / 2, (sizes <= 12) & (sizes <= sizes.max() / 10))
+    return np.asarray((is_stray & (sizes < 500))[group])
+
+
 def cadence(seconds: Array) -> Array:
     """The usual step about each record of a sorted series, so that a change of schedule is followed."""
+    return _steps_about(seconds)[:, _CADENCE_STEPS - 1] if seconds.size > 1 else np.full(seconds.size, np.nan)
+
+
+def share_of_time(seconds: Array) -> Array:
+    """The seconds that each record of a sorted series stands for: its step, as far as that is on schedule.
+
+    Up to an hour, a step is on schedule if a fifth of those about it are as long, as with records at :40
+    and :50.
+    """
     if seconds.size < 2:
         return np.full(seconds.size, np.nan)
+    about = _steps_about(seconds)
+    usual, longer = about[:, _CADENCE_STEPS - 1], about[:, -5]
+    # Twice the usual step is a lost record.
+    is_lost = (np.abs(longer / np.maximum(usual, 1) - 2) < 0.05) | (longer > 1.1 * 3600)
+    return np.asarray(np.minimum(np.where(is_lost, usual, longer), np.diff(seconds, append=np.inf)))
+
+
+def _steps_about(seconds: Array) -> Array:
+    """For each record, the steps on both sides in rising order."""
     steps = np.pad(np.diff(seconds).astype(float), _CADENCE_STEPS, mode="reflect")
-    windows = np.lib.stride_tricks.sliding_window_view(steps, 2 * _CADENCE_STEPS)
-    return np.sort(windows, axis=-1)[:, _CADENCE_STEPS - 1]
+    return np.sort(np.lib.stride_tricks.sliding_window_view(steps, 2 * _CADENCE_STEPS), axis=-1)

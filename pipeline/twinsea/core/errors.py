@@ -1,5 +1,7 @@
 """Faults that are the user's to mend. Each message names the file, the place and the cause."""
 
+OUT_OF_MEMORY = "memory ran out. Ask for more, or lower engine.workers or engine.slice_megabytes"
+
 
 class TwinseaError(Exception):
     """The run failed, or had nothing usable."""

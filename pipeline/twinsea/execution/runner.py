@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from twinsea.config.settings import Engine
-from twinsea.core.errors import TwinseaError
+from twinsea.core.errors import OUT_OF_MEMORY, TwinseaError
 from twinsea.execution.cache import Cache, Tree, source_digest
 from twinsea.execution.cluster import ClusterEngine
 from twinsea.execution.local import LocalEngine, Receiver, allocated_cores
@@ -54,7 +54,8 @@ class Runner:
         """Time and announce work that this process does itself."""
         start = time.perf_counter()
         self._progress(stage, 0, 1)
-        yield
+        with _naming(stage):
+            yield
         self._progress(stage, 1, 1)
         self._account(stage, seconds=time.perf_counter() - start)
 
@@ -84,7 +85,8 @@ class Runner:
             else:
                 deliver(index, found)
         if calls:
-            self._started().run(calls, keep_and_deliver)
+            with _naming(stage):
+                self._started().run(calls, keep_and_deliver)
         self._account(
             stage, seconds=time.perf_counter() - start, tasks=len(jobs), reused=len(jobs) - len(calls)
         )
@@ -107,6 +109,16 @@ class Runner:
     def _account(self, stage: str, **amounts: float) -> None:
         totals = self.stages.setdefault(stage, {})
         totals |= {name: round(totals.get(name, 0) + amount, 3) for name, amount in amounts.items()}
+
+
+@contextlib.contextmanager
+def _naming(stage: str) -> Iterator[None]:
+    try:
+        yield
+    except (MemoryError, RuntimeError) as error:
+        if isinstance(error, RuntimeError) and "start new thread" not in str(error):
+            raise
+        raise TwinseaError(f"in the stage {stage!r}, {OUT_OF_MEMORY}") from None
 
 
 def _with_same_code(expected: str, call: Callable[[], Tree]) -> Tree:

@@ -48,6 +48,7 @@ def ingest(
         account = account_of(inventory, harvests, checksums)
         if not any(harvest.parts for harvest in harvests.values()):
             raise nothing_readable(account, settings.paths)
-        records, account["duplicates"] = merge({f: h for f, h in harvests.items() if not h.error}, station)
+        records, twice = merge({f: h for f, h in harvests.items() if not h.error}, station)
+        account |= twice
     tell(account, int(records["rebinned"].sum()))
     return records, account

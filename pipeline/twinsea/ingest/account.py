@@ -19,6 +19,7 @@ from twinsea.ingest.read_task import Harvest
 from twinsea.parsing.hints import Hints
 from twinsea.schema.codes import aggregate, count_tests, is_usable, with_no_data
 from twinsea.schema.parts import Records
+from twinsea.schema.read_as import SOURCES
 from twinsea.stages.measure import measuring
 
 _MOST_TOLD = 20  # Files named in the log or in an error; summary.json has them all.
@@ -59,7 +60,33 @@ def survey(config: Config) -> dict[str, Any]:
 
 def nothing_readable(account: dict[str, Any], paths: Sequence[str]) -> InputError:
     reasons = [f"{file['path']}: {file['reason']}" for file in account["left_out"] or account["passed_over"]]
+    reasons += [
+        f"{file['path']}: "
+        + (
+            "it holds wind or current but no waves. If a column is a height, set input.columns.hm0"
+            if file["weather_rows"]
+            else "it holds no whole record"
+        )
+        for file in account["inputs"]
+    ]
     return InputError("\n".join(_abridged(reasons) or [f"{', '.join(paths)}: no files are there"]))
+
+
+def how_read(read_as: dict[str, Any]) -> Iterator[str]:
+    """For `twinsea inspect`."""
+    if read_as.get("time"):
+        yield f"time from {', '.join(read_as['time'])}" + f", dates as {read_as.get('date_order')}" * (
+            "date_order" in read_as
+        )
+    if "start" in read_as:
+        yield f"start {SOURCES[read_as['start']]}"
+    yield f"zone {read_as['zone']['value']}, {SOURCES[read_as['zone']['from']]}"
+    for unit in read_as.get("units", ()):
+        yield f"{unit['of']} in {unit['value']}, {SOURCES[unit['from']]}"
+    yield from [f"station {read_as.get('station')}"] * ("station" in read_as)
+    yield from read_as.get("notes", ())
+    if read_as.get("ignored"):
+        yield f"ignored: {', '.join(read_as['ignored'])}"
 
 
 def _facts(parts: list[Records]) -> Iterator[str]:
@@ -87,13 +114,20 @@ def _record_defects(parts: list[Records]) -> Iterator[str]:
 def _describe(found: Found, harvest: Harvest, checksums: Checksums | None) -> dict[str, Any]:
     time = harvest.time
     own, *companions = (
-        {"path": str(source.path), "bytes": source.size, "sha256": checksums and checksums[source.path]}
+        {
+            "path": str(source.path),
+            "bytes": source.size,
+            "sha256": checksums and checksums[source.stored.path],
+        }
         for source in found.sources
     )
     return own | {
         "format": found.format_name,
         "companions": companions,
         "simulated": any(np.nansum(part.columns["simulated"]) for part in harvest.parts),
+        "modelled": any(np.any(part.columns["modelled"]) for part in harvest.parts),
+        "read_as": {key: value for key, value in harvest.read_as.items() if key != "by_position"},
+        "weather_rows": sum(len(part.time) for part in harvest.weather),
         "records": time.size,
         "first": str(iso(time.min())) if time.size else None,
         "last": str(iso(time.max())) if time.size else None,
@@ -110,6 +144,11 @@ def tell(account: dict[str, Any], rebinned: int) -> None:
         log.warning("%s", line)
     if twice := sum(account["duplicates"].values()):
         log.warning("%d records are in the input more than once, and are read once", twice)
+    if account["conflicts"]:
+        log.warning(
+            "%d records share a time with another that differs; one of each is kept, as suspect",
+            account["conflicts"],
+        )
     if rebinned:
         log.info("%d records on other grids are rebinned for efth, and analysed on their own", rebinned)
 

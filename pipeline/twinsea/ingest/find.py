@@ -1,19 +1,26 @@
 """From the paths that a user gives to the files to read, each with its format and companions."""
 
+import contextlib
 import fnmatch
 import functools
 import glob
 import os
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from twinsea.config.settings import Input
 from twinsea.core.errors import ConfigError, InputError
 from twinsea.core.results_folder import DESIGN_FOLDER, PLOT_FOLDER, RECORDS, STATE_FOLDER, owned_names
+from twinsea.parsing.archives import is_archive, members
 from twinsea.parsing.source import Head, Source, stem_of
+from twinsea.parsing.workbooks import is_workbook, sheets
 from twinsea.readers.formats import AWAC_SIDE_FILES, Companion, Format, identify
+from twinsea.readers.unread import is_document
 
+_MOST_NESTED = 2
+# From a folder and a name in lower case, the file there.
+_Beside = Callable[[Path, str], Source | None]
 _NOT_DATA = ("*.yaml", "*.yml", "Thumbs.db", "desktop.ini", "~$*")
 
 
@@ -22,6 +29,7 @@ class Found:
     source: Source
     format_name: str
     packed: bool
+    """Whether it can only be read whole."""
 
     @property
     def sources(self) -> list[Source]:
@@ -38,15 +46,48 @@ class Inventory:
 
     @property
     def sources(self) -> list[Source]:
-        return [source for found in self.files for source in found.sources]
+        """The files on the disk that are read."""
+        return [
+            *{source.stored.path: source.stored for found in self.files for source in found.sources}.values()
+        ]
 
 
 def discover(settings: Input, out: Path | None = None) -> Inventory:
     """Results found in a folder are passed over, except the records.nc of another folder than `out`."""
     results = functools.cache(lambda folder: {folder / name for name in owned_names(folder)})
     own_folder = out and out.resolve()
-    inventory, companions = Inventory(), {}
+    inventory, companions = Inventory(), dict[Path, Companion]()
     listing = functools.cache(lambda folder: {path.name.lower(): path for path in sorted(folder.iterdir())})
+
+    def on_disk(folder: Path, name: str) -> Source | None:
+        path = listing(folder).get(name)
+        return _source(path, settings) if path and not _matches(path, settings.exclude) else None
+
+    def take(source: Source, beside: _Beside, depth: int = 0) -> None:
+        head = Head(source)
+        if (is_book := is_workbook(head)) or (is_archive(head) and not is_document(head)):
+            if depth > _MOST_NESTED:
+                raise InputError("it is an archive deep within archives; unpack it first")
+            inner, whole = (sheets(source), True) if is_book else members(source)
+            if not whole or not inner:
+                inventory.left_out[source.path] = (
+                    "the archive is cut or damaged; the files before that are read"
+                    if inner
+                    else "the archive is empty"
+                )
+            named = {(file.path.parent, file.path.name.lower()): file for file in inner}
+            for file in sorted(inner, key=lambda file: file.path):
+                if _matches(file.path, (*settings.exclude, *_NOT_DATA)):
+                    inventory.passed_over[file.path] = "excluded by its name"
+                    continue
+                with _leaving_out(file.path, inventory):
+                    take(file, lambda folder, name: named.get((folder, name)), depth + 1)
+        elif isinstance(form := identify(head), Format):
+            source = _with_companions(source, form, beside)
+            inventory.files.append(Found(source, form.name, source.is_packed() or bool(source.member)))
+        else:
+            companions[source.path] = form
+
     for path, named in _expand(settings, inventory).items():
         if _matches(path, settings.exclude if named else (*settings.exclude, *_NOT_DATA)):
             inventory.passed_over[path] = "excluded by its name"
@@ -55,20 +96,18 @@ def discover(settings: Input, out: Path | None = None) -> Inventory:
         if is_result and not named and (path.name != RECORDS or path.parent == own_folder):
             inventory.passed_over[path] = "a result of an earlier run"
             continue
-        try:
-            source = _source(path, settings)
-            form = identify(Head(source))
-            if isinstance(form, Format):
-                source = _with_companions(source, form, listing, settings)
-                inventory.files.append(Found(source, form.name, source.is_packed()))
-            elif form:
-                companions[path] = form
-            else:
-                raise InputError("it is in no format that twinsea reads" if source.size else "it is empty")
-        except (InputError, OSError) as error:
-            inventory.left_out[path] = explain(error)
+        with _leaving_out(path, inventory):
+            take(_source(path, settings), on_disk)
     _place_companions(inventory, companions)
     return inventory
+
+
+@contextlib.contextmanager
+def _leaving_out(path: Path, inventory: Inventory) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, OSError) as error:
+        inventory.left_out[path] = explain(error)
 
 
 def explain(error: Exception) -> str:
@@ -122,16 +161,13 @@ def _walk(folder: Path, inventory: Inventory) -> Iterator[Path]:
         yield from (here / name for name in names if not name.startswith("."))
 
 
-def _with_companions(
-    source: Source, form: Format, listing: Callable[[Path], dict[str, Path]], settings: Input
-) -> Source:
+def _with_companions(source: Source, form: Format, beside: _Beside) -> Source:
     companions = {}
     for role, names in form.companions(source.path.name).items():
-        beside = listing(source.path.parent)
-        paths = (beside.get(name.lower() + end) for name in names for end in ("", ".gz"))
-        if path := next(filter(None, paths), None):
-            companions[role] = _source(path, settings)
-    return Source(source.path, source.size, source.encoding, companions)
+        files = (beside(source.path.parent, name.lower() + end) for name in names for end in ("", ".gz"))
+        if file := next(filter(None, files), None):
+            companions[role] = file
+    return replace(source, companions=companions)
 
 
 def _place_companions(inventory: Inventory, companions: dict[Path, Companion]) -> None:

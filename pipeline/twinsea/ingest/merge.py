@@ -12,39 +12,53 @@ import numpy as np
 import xarray as xr
 
 from twinsea.config.settings import Station
-from twinsea.core.arrays import Array, Columns
+from twinsea.core.arrays import Array, Columns, ratio
 from twinsea.core.bands import Bands
-from twinsea.core.errors import ConfigError
-from twinsea.core.provenance import SIMULATED_NOTICE
+from twinsea.core.clock import epoch_seconds
+from twinsea.core.errors import ConfigError, InputError
+from twinsea.core.provenance import MODEL_NOTICE, SIMULATED_NOTICE
 from twinsea.ingest.find import Found
 from twinsea.ingest.merge_duplicates import Choice, choose_records, stacked
+from twinsea.ingest.merge_weather import joined_weather
 from twinsea.ingest.read_task import Harvest
 from twinsea.schema.codes import aggregate, with_no_data
 from twinsea.schema.parts import Records
-from twinsea.schema.records import AXES, INGESTED
+from twinsea.schema.records import AXES, INGESTED, MOMENTS
 from twinsea.stages.mapping import labelled
 from twinsea.stages.waves import OUTER_BANDS
 
-_NOMINAL_BANDS = Bands.even(0.02, 0.49, 0.01)  # An axis for records that have no spectra at all.
+_NOMINAL_BANDS = Bands.even(0.1, 0.3, 0.1)  # An axis for records that have no spectra at all.
 _LATER = ("hm0_low", "hm0_high")
 
 
 log = logging.getLogger(__name__)
 
 
-def merge(harvests: Mapping[Found, Harvest], station: Station) -> tuple[xr.Dataset, dict[str, int]]:
+def merge(harvests: Mapping[Found, Harvest], station: Station) -> tuple[xr.Dataset, dict[str, Any]]:
     """The records, and how many were in the input more than once."""
-    named = [(part, found.format_name) for found, harvest in harvests.items() for part in harvest.parts]
-    parts, format_names = zip(*named, strict=True)
-    choice = choose_records(parts, format_names)
+    weather = [part for harvest in harvests.values() for part in harvest.weather]
+    harvests = {found: harvest for found, harvest in harvests.items() if harvest.parts}
+    named = [(part, found) for found, harvest in harvests.items() for part in harvest.parts]
+    parts, files = zip(*named, strict=True)
+    site, choice = _site(harvests, station), choose_records(parts, files)
+    if choice.conflicting > max(2, choice.rows.size / 2):
+        raise InputError(
+            f"{', '.join(str(found.source.path) for found in [*harvests][:4])}: "
+            f"{choice.conflicting} records share a time but"
+            " differ, as those of two stations would; give each station a run of its own"
+        )
     twice = {"repeated": choice.repeated, "in_another_form": choice.in_another_form}
-    return _assemble(parts, choice, _site(harvests, station)), twice
+    return _assemble(parts, weather, choice, site), {"duplicates": twice, "conflicts": choice.conflicting}
 
 
-def _assemble(parts: Sequence[Records], choice: Choice, site: dict[str, Any]) -> xr.Dataset:
+def _assemble(
+    parts: Sequence[Records], weather: Sequence[Records], choice: Choice, site: dict[str, Any]
+) -> xr.Dataset:
     columns = {
         name: stacked(parts, name)[choice.rows] for name in INGESTED if name not in _LATER
     } | choice.amended
+    time = np.concatenate([part.time for part in parts])[choice.rows]
+    columns |= joined_weather(epoch_seconds(time), columns, weather) if weather else {}
     columns["qc_tests"] = with_no_data(columns["qc_tests"], columns["hm0"])
     columns["qc_flag"] = aggregate(columns["qc_tests"])
     columns["dpt"] = np.where(np.isnan(columns["dpt"]), site.get("depth", np.nan), columns["dpt"])
@@ -54,6 +68,7 @@ def _assemble(parts: Sequence[Records], choice: Choice, site: dict[str, Any]) ->
     places[choice.rows] = np.arange(choice.rows.size)
     destinations = np.split(places, np.cumsum([len(part.time) for part in parts])[:-1])
     spectra, grids = _spectra(parts, destinations, choice.rows.size)
+    spectra |= _moments(parts, destinations, choice.rows.size, grids[0])
     axes = {"freq": ("freq", grids[0].freq), "bandwidth": ("freq", grids[0].width)} | _native_axes(grids)
     if any("outer" in part.columns for part in parts):
         columns["outer"] = np.full((choice.rows.size, OUTER_BANDS.freq.size), np.nan, np.float32)
@@ -66,12 +81,15 @@ def _assemble(parts: Sequence[Records], choice: Choice, site: dict[str, Any]) ->
         name: ((), site[key]) for name, key in (("lat", "latitude"), ("lon", "longitude")) if key in site
     }
     coords = {name: (*axis, AXES[name].attrs) for name, axis in axes.items()} | {
-        "time": np.concatenate([part.time for part in parts])[choice.rows].astype("datetime64[ns]"),
+        "time": time.astype("datetime64[ns]"),
         "station": ((), site["station"], {"long_name": "station name", "cf_role": "timeseries_id"}),
     }
-    attrs = {"utc_offset": site["utc_offset"]} | (
-        {"comment": SIMULATED_NOTICE} if np.nansum(columns["simulated"]) else {}
-    )
+    notices = [
+        notice
+        for name, notice in (("simulated", SIMULATED_NOTICE), ("modelled", MODEL_NOTICE))
+        if np.nansum(columns[name])
+    ]
+    attrs = {"utc_offset": site["utc_offset"]} | ({"comment": " ".join(notices)} if notices else {})
     return xr.Dataset(
         {name: labelled(name, values) for name, values in (columns | spectra).items()}, coords, attrs
     )
@@ -103,6 +121,25 @@ def _spectra(parts: Sequence[Records], destinations: list[Array], size: int) -> 
             found["efth_native"][rows[kept], : bands.freq.size] = density[kept]
             found["grid"][rows[kept]], found["rebinned"][rows[kept]] = grid, 1
     return found, grids
+
+
+def _moments(parts: Sequence[Records], destinations: list[Array], size: int, bands: Bands) -> Columns:
+    """On the common grid: each band has the mean of what is rebinned into it, by energy."""
+    found: Columns = {}
+    for part, rows in zip(parts, destinations, strict=True):
+        for name in MOMENTS if "a1" in part.columns and part.bands and part.density is not None else ():
+            assert part.bands
+            assert part.density is not None
+            values = part.columns[name][rows >= 0]
+            if part.bands.key != bands.key:
+                weight = np.nan_to_num(part.density[rows >= 0]) * np.isfinite(values)
+                values = ratio(
+                    part.bands.rebin(weight * np.nan_to_num(values), bands), part.bands.rebin(weight, bands)
+                )
+            found.setdefault(name, np.full((size, bands.freq.size), np.nan, np.float32))[rows[rows >= 0]] = (
+                values
+            )
+    return found
 
 
 def _native_axes(grids: list[Bands]) -> dict[str, tuple[Any, Any]]:
@@ -153,5 +190,5 @@ def _site(harvests: Mapping[Found, Harvest], station: Station) -> dict[str, Any]
 def _default_name(harvests: Mapping[Found, Harvest]) -> str:
     if all(part.columns["simulated"].all() for harvest in harvests.values() for part in harvest.parts):
         return "simulated site"
-    paths = [found.source.path for found in harvests]
+    paths = sorted({found.source.stored.path for found in harvests})
     return paths[0].name.partition(".")[0] if len(paths) == 1 else Path(os.path.commonpath(paths)).name

@@ -36,16 +36,28 @@ def read_files(
             whole.parts += piece.parts
             whole.defects.absorb(piece.defects)
             whole.error = whole.error or piece.error
+    _refuse_shared_start(harvests)
     seams = _seam_tasks(harvests, Slots.of(hints))
     harvests |= run(seams)
 
     joined = {task.found for task in seams}  # Their samples may all have gone into their neighbours' records.
     for found, whole in harvests.items():
-        if not (whole.parts or whole.error or found in joined):
+        if not (whole.parts or whole.weather or whole.error or found in joined):
             whole.error = "; ".join([BY_NAME[found.format_name].if_empty, *whole.defects.sentences()])
         if whole.error:
             whole.parts = []
     return harvests
+
+
+def _refuse_shared_start(harvests: Mapping[Found, Harvest]) -> None:
+    started = [h for h in harvests.values() if h.read_as.get("start") == "setting" and not h.error]
+    for harvest_of_file in started if len(started) > 1 else ():
+        harvest_of_file.span = None
+        harvest_of_file.error = (
+            f"it is one of {len(started)} files that would all begin at input.start; drop that "
+            "setting and put each"
+            " file's time in its name, as in 20180131_0600.csv"
+        )
 
 
 def _slices(found: Found, megabytes: float) -> list[ReadTask]:
@@ -62,12 +74,17 @@ def _job(task: ReadTask, step: functools.partial[Tree], checksums: Checksums | N
     sources = [source for found in (task.found, *task.neighbours) for source in found.sources]
     key = work_key(
         # Names count too: some formats keep their time or their station there.
-        [(source.path.name, checksums[source.path]) for source in sources],
+        [
+            (source.path.relative_to(source.stored.path.parent).as_posix(), checksums[source.stored.path])
+            for source in sources
+        ],
         (task.found.format_name, task.byte_range, task.after),
         step,
     )
     return Job(
-        call, key, lambda tree: not tree["passing"] and all(checksums.still_holds(s.path) for s in sources)
+        call,
+        key,
+        lambda tree: not tree["passing"] and all(checksums.still_holds(s.stored.path) for s in sources),
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from twinsea.core.arrays import Array
 from twinsea.core.bands import Bands
-from twinsea.core.errors import InputError
+from twinsea.core.errors import OUT_OF_MEMORY, InputError, TwinseaError
 from twinsea.execution.cache import Tree
 from twinsea.ingest.find import Found, explain
 from twinsea.parsing.hints import Hints
@@ -27,6 +27,8 @@ log = logging.getLogger(__name__)
 @dataclass
 class Harvest:
     parts: list[Records] = field(default_factory=list)
+    weather: list[Records] = field(default_factory=list)
+    read_as: dict[str, Any] = field(default_factory=dict)
     defects: Defects = field(default_factory=Defects)
     site: dict[str, Any] = field(default_factory=dict)
     span: list[int] | None = None
@@ -42,17 +44,26 @@ class Harvest:
         return np.sort(np.concatenate([np.empty(0, "datetime64[s]"), *(part.time for part in self.parts)]))
 
     def to_tree(self) -> Tree:
+        def plain(parts: list[Records]) -> Tree:
+            return [vars(part) | {"bands": part.bands and vars(part.bands)} for part in parts]
+
         return vars(self) | {
-            "parts": [vars(part) | {"bands": part.bands and vars(part.bands)} for part in self.parts],
+            "parts": plain(self.parts),
+            "weather": plain(self.weather),
             "defects": dict(self.defects),
         }
 
     @classmethod
     def from_tree(cls, tree: Tree) -> Self:
-        parts = [
-            Records(**part | {"bands": part["bands"] and Bands(**part["bands"])}) for part in tree["parts"]
-        ]
-        return cls(**tree | {"parts": parts, "defects": Defects(tree["defects"])})
+        def revived(name: str) -> list[Records]:
+            return [
+                Records(**part | {"bands": part["bands"] and Bands(**part["bands"])}) for part in tree[name]
+            ]
+
+        return cls(
+            **tree
+            | {"parts": revived("parts"), "weather": revived("weather"), "defects": Defects(tree["defects"])}
+        )
 
 
 @dataclass(frozen=True)
@@ -72,7 +83,7 @@ def harvest(task: ReadTask, hints: Hints, measure: Measure) -> Tree:
     except (InputError, OSError) as error:
         return Harvest(error=explain(error), passing=isinstance(error, OSError)).to_tree()
     except MemoryError:
-        raise
+        raise TwinseaError(f"{task.found.source.path}: {OUT_OF_MEMORY}, or split the file") from None
     except Exception as error:
         log.debug("while reading %s", task.found.source.path, exc_info=True)
         return Harvest(error=f"{UNEXPECTED} ({type(error).__name__}: {error})", passing=True).to_tree()
@@ -80,7 +91,10 @@ def harvest(task: ReadTask, hints: Hints, measure: Measure) -> Tree:
 
 def _harvest(task: ReadTask, hints: Hints, measure: Measure) -> Harvest:
     reading = _read(task.found, hints, task.byte_range)
-    result = Harvest(defects=reading.defects, site=reading.site)
+    zone = (
+        hints.station_zone if BY_NAME[task.found.format_name].is_local else {"value": "UTC", "from": "format"}
+    )
+    result = Harvest(defects=reading.defects, site=reading.site, read_as={"zone": zone} | reading.read_as)
     parts = [part for part in reading.parts if not isinstance(part, Series)]
     if series := _series_of(reading):
         result.span = [int(series[0].milliseconds[0]), int(series[0].milliseconds[-1])]
@@ -90,7 +104,9 @@ def _harvest(task: ReadTask, hints: Hints, measure: Measure) -> Harvest:
         if len(part.time):
             records = measure(part)
             records.columns.setdefault("simulated", np.full(len(records.time), reading.simulated))
-            result.parts.append(records)
+            modelled = np.full(len(records.time), reading.modelled or hints.model_output)
+            records.columns["modelled"] = modelled | (records.columns.get("modelled", 0) > 0)
+            (result.weather if records.is_weather else result.parts).append(records)
     return result
 
 

@@ -17,7 +17,7 @@ def wavenumber(freq: Array, depth: Array) -> Array:
     return np.asarray(kd / depth)
 
 
-def pressure_response(freq: Array, depth: Array, sensor_height: float) -> Array:
+def pressure_response(freq: Array, depth: Array, sensor_height: float | Array) -> Array:
     """cosh(k z)/cosh(k d), in a form that cannot overflow."""
     k = wavenumber(freq, depth)
     reflection = (1 + np.exp(-2 * k * sensor_height)) / (1 + np.exp(-2 * k * depth))

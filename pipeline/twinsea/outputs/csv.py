@@ -1,10 +1,12 @@
 """CSV tables: UTF-8, one header row, and an empty cell for no value.
 
-No cell holds a user's text, so none can become a formula in a spreadsheet.
+A user's text is quoted where it must be, and never starts as a spreadsheet's formula would.
 """
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,23 +15,32 @@ import xarray as xr
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.clock import iso
 from twinsea.core.errors import InputError
-from twinsea.schema.codes import describe_tests
-from twinsea.schema.records import RECORD_VARIABLES
+from twinsea.schema.codes import North, SystemKind, describe_tests
+from twinsea.schema.records import EACH_SYSTEM, RECORD_VARIABLES
 from twinsea_kernels.text import csv_rows
 
 _NUMERIC_CODES = ("qc_flag", "qc_tests")
 _BLOCK_ROWS = 4096
 
 
-def write_csv(path: Path, table: Columns | pd.DataFrame, *, simulated: bool) -> None:
+def write_csv(path: Path, table: Columns | pd.DataFrame, *, origin: str) -> None:
     columns = {str(name): np.asarray(values) for name, values in table.items()}
     size = len(next(iter(columns.values())))
-    if simulated:
-        columns["origin"] = np.full(size, "simulated", object)
+    if origin:
+        columns["origin"] = np.full(size, origin, object)
     with path.open("wb") as file:
-        file.write(",".join(columns).encode() + b"\n")
+        file.write(b",".join(map(_cell, columns)) + b"\n")
         for start in range(0, size, _BLOCK_ROWS):
             file.write(_rows([values[start : start + _BLOCK_ROWS] for values in columns.values()]).data)
+
+
+def _cell(value: object) -> bytes:
+    text = str(value)
+    if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")):
+        text = f"'{text}"
+    if re.search(r'[",;\t\r\n]', text):
+        text = '"' + text.replace('"', '""') + '"'
+    return text.encode(errors="replace")
 
 
 def read_csv(path: Path) -> pd.DataFrame:
@@ -40,13 +51,16 @@ def read_csv(path: Path) -> pd.DataFrame:
 
 
 def _rows(columns: list[Array]) -> Array:
-    is_word = np.array([values.dtype.kind in "OU" for values in columns], np.int64)
-    cells, words = np.empty((len(columns[0]), len(columns))), [""]
+    is_word = np.array([values.dtype.kind in "OUS" for values in columns], np.int64)
+    cells, words = np.empty((len(columns[0]), len(columns))), [b""]
     for index, values in enumerate(columns):
-        if is_word[index]:
+        if values.dtype.kind == "S":  # Our own times, which need no guard and are all different.
+            cells[:, index] = np.arange(len(values)) + len(words)
+            words += values.tolist()
+        elif is_word[index]:
             places, distinct = pd.factorize(values)
             cells[:, index] = places + len(words)
-            words += distinct.tolist()
+            words += map(_cell, distinct)
         else:
             cells[:, index] = values
     return csv_rows(cells, is_word, np.array(words, "S").view(np.uint8).reshape(len(words), -1))
@@ -54,7 +68,7 @@ def _rows(columns: list[Array]) -> Array:
 
 def record_table(records: xr.Dataset, names: Iterable[str]) -> Columns:
     """Time and those of `names` that the run made, with reason codes as words."""
-    table = {"time": iso(records["time"].values)}
+    table = {"time": iso(records["time"].values).astype("S")}
     for name in names:
         if name not in records:
             continue
@@ -62,9 +76,24 @@ def record_table(records: xr.Dataset, names: Iterable[str]) -> Columns:
         if codes is None or name in _NUMERIC_CODES:
             table[name] = values
         else:
-            found, place = np.unique(values, return_inverse=True)
-            table[name] = np.array([str(codes(int(code)).name).lower() for code in found], object)[place]
+            table[name] = _words(codes, values)
         if name == "qc_tests":
             found, place = np.unique(values, return_inverse=True)
             table["qc_reason"] = np.array([describe_tests(int(tests)) for tests in found], object)[place]
     return table
+
+
+def system_table(records: xr.Dataset) -> Columns:
+    """A row for each system of each record."""
+    record, system = np.nonzero(np.isfinite(records["system_hm0"].values))
+    table = {"time": iso(records["time"].values).astype("S")[record], "system": system + 1}
+    table |= {name.removeprefix("system_"): records[name].values[record, system] for name in EACH_SYSTEM}
+    return table | {
+        "kind": _words(SystemKind, table["kind"]),
+        "north": _words(North, records["north"].values[record]),
+    }
+
+
+def _words(codes: Any, values: Array) -> Array:
+    found, place = np.unique(values, return_inverse=True)
+    return np.array([str(codes(int(code)).name).lower() for code in found], object)[place]

@@ -10,7 +10,7 @@ import xarray as xr
 from twinsea.core.clock import epoch_seconds, iso
 from twinsea.core.errors import InputError
 from twinsea.core.netcdf_lock import NETCDF_LOCK
-from twinsea.core.provenance import FORMAT_VERSION, SIMULATED_MARK, check_format_version
+from twinsea.core.provenance import FORMAT_VERSION, NOTICES, check_format_version
 from twinsea.core.results_folder import RECORDS
 from twinsea.schema.records import AXES
 from twinsea.version import __version__
@@ -29,10 +29,12 @@ def write_netcdf(path: Path, dataset: xr.Dataset, title: str) -> None:
     """Through netCDF4 itself: xarray's writer imports distributed, which adds to every start-up."""
     import netCDF4
 
-    simulated = SIMULATED_MARK in dataset.attrs.get("comment", "")
+    origin = next(
+        (word for word, notice in NOTICES.items() if notice in dataset.attrs.get("comment", "")), ""
+    )
     attrs = dataset.attrs | {
         "Conventions": "CF-1.11",
-        "title": f"{title} (simulated)" if simulated else title,
+        "title": f"{title} ({origin})" if origin else title,
         "source": f"twinsea {__version__}",
         "history": f"{iso(np.datetime64('now'))} written by twinsea {__version__}",
         "twinsea_version": __version__,

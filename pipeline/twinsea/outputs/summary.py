@@ -8,18 +8,26 @@ import xarray as xr
 
 from twinsea.core.clock import iso
 from twinsea.core.errors import InputError
-from twinsea.core.provenance import FORMAT_VERSION, SIMULATED_NOTICE, check_format_version, is_simulated
+from twinsea.core.provenance import (
+    FORMAT_VERSION,
+    NOTICES,
+    check_format_version,
+    is_modelled,
+    is_simulated,
+    origin_of,
+)
 from twinsea.version import __version__
 
 
 def heading(records: xr.Dataset) -> dict[str, Any]:
     """What every JSON file of a run starts with."""
-    simulated = is_simulated(records)
+    origin = origin_of(records)
     return {
         "format_version": FORMAT_VERSION,
         "twinsea_version": __version__,
-        "simulated": simulated,
-        **({"notice": SIMULATED_NOTICE} if simulated else {}),
+        "simulated": is_simulated(records),
+        "modelled": is_modelled(records),
+        **({"notice": NOTICES[origin]} if origin else {}),
         "station": str(records["station"].values),
         "first": str(iso(records["time"].values[0])),
         "last": str(iso(records["time"].values[-1])),

@@ -3,7 +3,8 @@
 import io
 import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError
 from twinsea.parsing import limits
 from twinsea.parsing.hints import Hints
-from twinsea.parsing.layout import MISSING_WORDS, SPACES, decimal_mark, find_layout
+from twinsea.parsing.layout import MISSING_WORDS, SPACES, Layout, decimal_mark, find_layout
 from twinsea.parsing.reading import Defects
 
 _MISSING = sorted(
@@ -24,15 +25,29 @@ _MISSING = sorted(
 class Cells:
     frame: pd.DataFrame
     lines: Array
-    names: tuple[str, ...]
-    kinds: tuple[str, ...]
-    title: str
-    header_line: int
+    layout: Layout
     decimal: str
     defects: Defects
 
+    def take(self, rows: Array) -> "Cells":
+        return replace(self, frame=self.frame[rows], lines=self.lines[rows])
+
+    def silenced(self) -> "Cells":
+        """For a trial, whose defects do not count."""
+        return replace(self, defects=Defects())
+
+    def encoded(self, column: int) -> Array:
+        """A column of times, as UTF-8 bytes."""
+        if self.layout.kinds[column] == "time":
+            return np.asarray(self.frame[column].to_numpy(), f"S{_room(self.layout, column)}")
+        return np.char.encode(self.texts(column).to_numpy(str))
+
     def texts(self, column: int) -> "pd.Series[str]":
-        return self.frame[column].fillna("").astype(str).str.strip()
+        cells = self.frame[column]
+        if self.layout.kinds[column] == "time":
+            return pd.Series(np.char.decode(self.encoded(column), errors="replace")).str.strip()
+        texts = cells.astype(object).where(cells.notna(), "").astype(str).str.strip()
+        return texts.str.removesuffix(".0") if cells.dtype.kind == "f" else texts
 
     def numbers(self, column: int) -> Array:
         """A column as floats. A cell that is neither a number nor a usual mark for none is counted."""
@@ -53,26 +68,27 @@ class Cells:
         values = cells.to_numpy(float, na_value=np.nan)
         return np.where(np.abs(values) < 1e30, values, np.nan)
 
-    def listing(self) -> str:
-        return ", ".join(map(self.label, range(min(len(self.names), 12))))
 
-    def label(self, column: int) -> str:
-        return repr(self.names[column]) if self.names[column] else str(column + 1)
+def read_cells(text: str, hints: Hints, defects: Defects, lines_left_out: int = 0) -> Cells:
+    """For a slice of a file, `text` is the file's opening lines and then the slice, which alone is parsed.
 
-
-def read_cells(text: str, hints: Hints, defects: Defects) -> Cells:
-    if "M" in text:  # Keeps AM and PM with their clock where spaces part the columns.
-        text = re.sub(r"(?<=:\d\d) (?=[AP]M\b)", "", text)
+    `lines_left_out` is then the number of those opening lines.
+    """
+    if "M" in text or "m." in text:  # Keeps AM and PM with their clock where spaces part the columns.
+        text = re.sub(r" (?<=:\d\d )(?=[AP]M\b)", "", text)
     layout = find_layout(text)
     width, decimal = len(layout.kinds), decimal_mark(layout, hints.decimal)
     limits.require_at_most(width, 8 * limits.BANDS, "columns")
-    body = text.split("\n", layout.skipped_lines)[-1]
+    skipped = lines_left_out or layout.skipped_lines
+    body = text.split("\n", skipped)[-1]
     if '"' in body:  # A stray quote would swallow the lines after it.
         body = "\n".join(
             line.replace('"', "\ufffd") if line.count('"') % 2 else line for line in body.split("\n")
         )
     # One column more than the table has, to catch rows with too many cells.
     header = layout.delimiter.join(map(str, range(width + 1)))
+    stamps = [column for column, kind in enumerate(layout.kinds) if kind == "time"]
+    types: dict[Any, Any] = {str(column): str for column, kind in enumerate(layout.kinds) if kind == "text"}
     try:
         with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
             frame = pd.read_csv(
@@ -85,24 +101,23 @@ def read_cells(text: str, hints: Hints, defects: Defects) -> Cells:
                 skipinitialspace=layout.delimiter != "\t",
                 keep_default_na=False,
                 na_values=_MISSING,
-                dtype={
-                    str(column): str for column, kind in enumerate(layout.kinds) if kind in {"time", "text"}
-                },
+                dtype=types | {str(column): f"S{_room(layout, column)}" for column in stamps},
             )
     except pd.errors.ParserError as error:
+        if "memory" in str(error):
+            raise MemoryError from None
         raise InputError(f"its rows cannot be parted into cells ({error})") from None
     frame.columns = pd.RangeIndex(width + 1)
-    lines = np.arange(len(frame)) + layout.skipped_lines + 1
-    crowded, blank = frame[width].notna().to_numpy(), frame.isna().all(axis=1).to_numpy()
-    defects.note_lines("rows with too many cells", lines[crowded])
-    kept = ~crowded & ~blank
-    return Cells(
-        frame[kept],
-        lines[kept],
-        layout.names,
-        layout.kinds,
-        layout.title,
-        layout.header_line,
-        decimal,
-        defects,
+    cells = Cells(
+        frame, np.arange(len(frame)) + (1 if lines_left_out else skipped + 1), layout, decimal, defects
     )
+    crowded, blank = frame[width].notna().to_numpy(), frame.drop(columns=stamps).isna().all(axis=1).to_numpy()
+    for column in stamps if blank.any() else ():
+        blank = blank & (cells.encoded(column) == b"")
+    defects.note_lines("rows with too many cells", cells.lines[crowded])
+    return cells.take(~crowded & ~blank) if (crowded | blank).any() else cells
+
+
+def _room(layout: Layout, column: int) -> int:
+    """Bytes for a time: enough for a zone or a fraction that the first rows lack, in whole words."""
+    return max(len(row[column].encode()) for row in layout.sample if len(row) > column) // 8 * 8 + 24

@@ -1,102 +1,229 @@
-"""Dates and clocks as text, in their usual spellings."""
+"""Dates and clocks as text.
 
+Cells that differ in their digits alone have one shape. Each shape is understood once, and its digits are then
+taken from all its cells together, so every spelling is read at the speed of the plainest.
+"""
+
+import functools
 import re
+from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError
-from twinsea.parsing.numbers import calendar_time, epoch_time, full_year
+from twinsea.parsing.numbers import calendar_time, full_year
 
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_ISO = r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?"
-_PARTS = re.compile(
-    r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
-    r"(?P<date>\d{8}|(?:\d{1,4}|[a-z]{3,9})[-/. 年](?:\d{1,2}|[a-z]{3,9})(?:[-/. 月]|, )\d{1,4})日?"
-    r"(?:(?:[t_]|,? +|(?<=日))(?P<early>[上下]午)? ?(?P<hour>\d\d?)(?:[:时時h]?(?P<minute>\d\d)分?|[时時])?"
-    r"(?::?(?P<second>\d\d(?:[.,]\d+)?)秒?)?(?: ?(?P<half>[ap])\.?m\.?)?"
-    r" ?(?P<utc>z|utc|gmt)? ?(?:(?P<sign>[-+])(?P<zone_hour>\d\d?)(?::?(?P<zone_minute>\d\d))?)?)?$"
+_Span = tuple[int, int]
+_LANGUAGES = ("en", "de", "fr", "es", "it", "nl", "pt", "da", "sv", "nb", "pl", "ru", "tr", "id")
+_CLOCK = re.compile(
+    r"(?<![\d:+])(0{1,2})(?:(?::|[时時点點]|h)(0{1,2})(?:[:分m](0{1,2})(?:[.,:](0+))?)?[分秒s]?|[时時点點])(?![\d])"
 )
+_OFFSET = re.compile(r"(?:(?i:utc|gmt) ?)?([-+])(0{1,2})(?::?(00))?(?![\d/.-])")
+_MERIDIEM = re.compile(r"(?i)(?<![a-z])([ap])\.? ?m\.?(?![a-z])|([上下中]午|凌晨|晚上|早上)")
+_FILLER = re.compile(
+    r"(?i)(?<![^\W\d_])(?:t|st|nd|rd|th|de|of|at|uhr)(?![^\W\d_])|[年月日号號]|(?:星期|[周週])."
+)
+_MOST_SHAPES = 5000
+_OPEN, _YEAR_FIRST, _YEAR_LAST, _DAY_FIRST = range(1, 5)  # How much a date's spelling settles of its order.
+DAY = 86_400_000
 
 
-def parse_dates(texts: "pd.Series[str]", lines: Array, order: str | None) -> tuple[Array, Array]:
-    """Times to the millisecond, NaT where unreadable, and whether each states its zone and so is UTC."""
-    if not len(texts):
-        return np.empty(0, "datetime64[ms]"), np.empty(0, bool)
-    zoned = texts.str.fullmatch(_ISO + r"(?:Z|[-+]\d\d:\d\d)").to_numpy(bool)
-    iso = zoned if zoned.all() else zoned | texts.str.fullmatch(_ISO).to_numpy(bool)
-    time = np.full(len(texts), np.datetime64("NaT", "ms"))
-    # One at a time, since pandas may lend a zone to the stamps that lack one.
-    for rows in (zoned, iso & ~zoned):
-        parsed = pd.to_datetime(texts[rows], format="ISO8601", errors="coerce", utc=True).dt.tz_localize(None)
-        time[rows] = epoch_time(
-            (parsed.to_numpy("datetime64[us]") - np.datetime64(0, "us")) / np.timedelta64(1, "s")
-        )
-    rest = np.isnat(time)
-    if rest.any():
-        zoned = zoned.copy()
-        time[rest], zoned[rest] = _parse_any(texts[rest], lines[rest], order)
-    return time, zoned
+@dataclass(frozen=True)
+class Shape:
+    """Where the fields of a time stand in its text."""
+
+    date: tuple[_Span, ...]
+    clock: tuple[_Span, ...]
+    """Hour, minute, second and its fraction, as far as they are there."""
+    offset: tuple[_Span, ...]
+    sign: int
+    afternoon: bool | None
+    words: tuple[tuple[int, str], ...]
+    """A month, a weekday or a zone, with where each stands."""
 
 
-def _parse_any(texts: "pd.Series[str]", lines: Array, order: str | None) -> tuple[Array, Array]:
-    parts = texts.astype(object).str.lower().str.extract(_PARTS)
+@dataclass(frozen=True)
+class Stamps:
+    day: Array
+    """Midnight, to the millisecond; NaT where there is no readable date."""
+    clock: Array
+    """Milliseconds since then, less any offset that the cell gives in digits; NaN where that is
+    unreadable."""
+    zone: Array
+    zones: list[str]
+    """`zone` is each cell's place among these. "" stands for none."""
+    order: str | None
 
-    def number(name: str) -> Array:
-        return np.asarray(parts[name].fillna("0").str.replace(",", ".").astype(float))
 
-    which, dates = pd.factorize(parts["date"].fillna(""))
-    firsts = lines[np.unique(which, return_index=True)[1]]
-    year, month, day = _calendar(list(dates), np.bincount(which), firsts, order)[which].T
-    afternoon = ((parts["half"] == "p") | (parts["early"] == "下午")).to_numpy(bool)
-    twelve_hour = (parts["half"].notna() | parts["early"].notna()).to_numpy(bool)
-    hour = np.where(twelve_hour, number("hour") % 12 + 12 * afternoon, number("hour"))
-    ahead = np.where(parts["sign"] == "-", -60, 60) * (60 * number("zone_hour") + number("zone_minute"))
-    time = calendar_time(year, month, day, hour, number("minute"), number("second"))
-    return time - ahead.astype("timedelta64[s]"), (parts["utc"].notna() | parts["sign"].notna()).to_numpy(
-        bool
+@functools.lru_cache(maxsize=2 * _MOST_SHAPES)
+def _shape(text: str) -> Shape | None:
+    """`text` has 0 for every digit."""
+
+    def take(found: re.Match[str] | None) -> tuple[_Span, ...]:
+        nonlocal text
+        if not found:
+            return ()
+        text = text[: found.start()] + " " * len(found[0]) + text[found.end() :]
+        return tuple(found.span(n) for n, part in enumerate(found.groups(), 1) if part and part[0] == "0")
+
+    if len(text) > 64 or re.search(r"[;|\t=<>%*\ufffd]", text):
+        return None
+    half = _MERIDIEM.search(text)
+    take(half)
+    text = re.sub(r"(?<=0000):(?=00:)", " ", text)
+    clock = take(_CLOCK.search(text) or re.search(r"(?<=0[Tt])(00)(00)(00)?(?:\.(0+))?(?!\d)", text))
+    shift = _OFFSET.match(text, len(text) - len(text[clock[-1][1] :].lstrip(" "))) if clock else None
+    offset = take(shift)
+    text = _FILLER.sub(lambda found: " " * len(found[0]), text)
+    words = tuple((found.start(), found[0]) for found in re.finditer(r"[^\W\d_]+(?:[/_][A-Z][a-z]+)*", text))
+    numbers = [found.span() for found in re.finditer("0+", text)]
+    if numbers and (size := numbers[0][1] - (at := numbers[0][0])) in {8, 10, 12, 14}:
+        numbers[:1] = [(at, at + 4), *((n, n + 2) for n in range(at + 4, at + size, 2))]
+    named_month = len(numbers) == 2 and any(len(word) > 2 for _, word in words)
+    if not clock and len(numbers) > 3 and not words[1:]:
+        numbers, clock = numbers[:3], tuple(numbers[3:])
+        if len(clock) == 1 and (size := clock[0][1] - (at := clock[0][0])) in {4, 6}:
+            clock = tuple((n, n + 2) for n in range(at, at + size, 2))
+    sizes = [stop - start for start, stop in numbers]
+    is_date = (
+        (len(sizes) == 3 or named_month) and set(sizes) <= {1, 2, 4} and sizes.count(4) < 2 and max(sizes) > 1
     )
+    is_date &= not (named_month and "0.0" in text) and (
+        bool(clock) or len(words) <= named_month + (4 in sizes)
+    )
+    if (
+        not (is_date or (clock and not numbers))
+        or len(clock) > 4
+        or len(words) > 5
+        or any(b - a > 2 for a, b in clock[:3])
+    ):
+        return None
+    afternoon = half and (half[1] or half[2]).lower() in {"p", "下午", "中午", "晚上"}
+    return Shape(tuple(numbers), clock, offset, -1 if shift and shift[1] == "-" else 1, afternoon, words)
 
 
-def _calendar(dates: list[str], counts: Array, lines: Array, configured: str | None) -> Array:
-    """Year, month and day of each distinct date. One order holds for the whole file."""
-    fields = [_fields(date) for date in dates]
-    orders = [configured] if configured else ["dmy", "mdy", "ymd"]
-    readings = {order: np.array([_read(words, order) for words in fields]) for order in orders}
-    valid = {order: ~np.isnat(calendar_time(*reading.T)) for order, reading in readings.items()}
+def is_moment(cell: str) -> bool:
+    """Whether a text looks like a date, a clock or both."""
+    shape = re.sub("[0-9]", "0", cell)
+    if re.fullmatch(r"(?:0{8}|0+([-/.])0+\1[0]+) (?:00?|0000|000000|00\.00(?:\.00)?)", shape):
+        return bool(_shape(shape))
+    # Other numbers that spaces part are columns, unless a clock or a word holds them together.
+    columns = r"[-+\d., ]*\d[ ,]+[-+]?[\d.]+|[^:]*:[\d:.]+,? +[-+]?\d*[.,]\d+"
+    return bool(_shape(shape)) and not re.fullmatch(columns, cell)
+
+
+def parse_stamps(cells: Array, lines: Array, order: str | None) -> Stamps:
+    """`cells` are UTF-8 bytes."""
+    width = -(-cells.dtype.itemsize // 8) * 8
+    letters = np.ascontiguousarray(cells, f"S{width}").view(np.uint8).reshape(-1, width)
+    digits = letters - np.uint8(48)
+    masked = letters - digits * (digits < 10)
+    texts, which = _distinct(masked.view(f"S{width}")[:, 0], masked.view(np.uint64))
+    keys, clock = np.zeros(len(cells), np.int64), np.full(len(cells), np.nan)
+    zone, zones = np.zeros(len(cells), np.int16), [""]
+    for index in np.argsort(-np.bincount(which), stable=True)[:_MOST_SHAPES]:
+        text = texts[index].decode(errors="replace")
+        shape, rows = (
+            _shape(text.rstrip()),
+            slice(None) if len(texts) == 1 else np.flatnonzero(which == index),
+        )
+        if shape:
+            keys[rows], clock[rows], named = _fields(shape, text, digits[rows])
+            zones += [named] * (named not in zones)
+            zone[rows] = zones.index(named)
+    dates, which = _distinct(keys, keys[:, None])
+    days, order = _calendar(dates, which, cells, lines, order)
+    return Stamps(days[which], clock, zone, zones, order)
+
+
+def _distinct(values: Array, comparable: Array) -> tuple[Array, Array]:
+    """`np.unique` with its inverse, for values that come in runs."""
+    changes = np.r_[True, (comparable[1:] != comparable[:-1]).any(-1)][: len(values)]
+    found, which = np.unique(values[changes], return_inverse=True)
+    return found, which[np.cumsum(changes) - 1]
+
+
+def _fields(shape: Shape, text: str, digits: Array) -> tuple[Array | int, Array, str]:
+    """A key of each date, as four digits each for its three fields and one for their order; the clock;
+    the zone."""
+
+    def number(span: _Span) -> Array:
+        start, value = len(text[: span[0]].encode()), np.zeros(len(digits), np.int64)
+        for place in range(start, start + min(span[1] - span[0], 9)):
+            value = value * 10 + digits[:, place]
+        return value
+
+    hour, minute, second = (*map(number, shape.clock[:3]), *[np.zeros(len(digits), np.int64)] * 3)[:3]
+    if shape.afternoon is not None:
+        hour = np.where(hour <= 12, hour % 12 + 12 * shape.afternoon, hour)
+    clock = 1000.0 * (3600 * hour + 60 * minute + second)
+    clock[(minute > 59) | (second > 60) | (clock > DAY)] = np.nan
+    for start, stop in shape.clock[3:]:
+        clock += np.round(number((start, stop)) * 10.0 ** (3 - min(stop - start, 9)))
+    for span, milliseconds in zip(shape.offset, (3_600_000, 60_000), strict=False):
+        clock -= shape.sign * milliseconds * number(span)
+    fields, words = [*map(number, shape.date)], [word for _, word in shape.words]
+    sizes = [stop - start for start, stop in shape.date]
+    layout = _YEAR_FIRST if sizes[:1] == [4] else _YEAR_LAST if sizes[-1:] == [4] else _OPEN
+    if len(fields) == 2:
+        months = [word for word in words if _calendar_word(word)]  # The last, since "mar" is also a Tuesday.
+        fields.insert(1, np.full(len(digits), _calendar_word(months[-1]) if months else 0))
+        layout = layout if layout == _YEAR_FIRST else _DAY_FIRST
+    named = "UTC" if shape.offset else " ".join(word for word in words if _calendar_word(word) is None)
+    return ((fields[0] * 10**4 + fields[1]) * 10**4 + fields[2]) * 10 + layout if fields else 0, clock, named
+
+
+def _calendar_word(word: str) -> int | None:
+    """A month's number, 0 for a weekday, or None."""
+    if word.isupper() and word in {"Z", "UTC", "GMT"}:
+        return None
+    return _calendar_words(("en",)).get(word.lower(), None) or _calendar_words(_LANGUAGES).get(word.lower())
+
+
+@functools.cache
+def _calendar_words(languages: tuple[str, ...]) -> dict[str, int]:
+    from babel import Locale
+
+    words = {"mrz": 3, "mär": 3, "sept": 9}
+    for part in ("months", "days"):
+        for language in languages:
+            for lengths in getattr(Locale.parse(language), part).values():
+                for number, name in (*lengths["abbreviated"].items(), *lengths["wide"].items()):
+                    words.setdefault(name.lower().rstrip("."), number * (part == "months"))
+    return words
+
+
+def _calendar(
+    keys: Array, which: Array, cells: Array, lines: Array, given: str | None
+) -> tuple[Array, str | None]:
+    """The day of each distinct date, and the order if it mattered. One order holds for the whole file."""
+    first, middle, last, layout = keys // 10**9, keys // 10**5 % 10**4, keys // 10 % 10**4, keys % 10
+
+    def read(order: str) -> Array:
+        year_first = (layout == _YEAR_FIRST) | ((layout == _OPEN) & (order == "ymd"))
+        year_first |= (layout == _DAY_FIRST) & (last < 100) & (given == "ymd")
+        month_first = ~year_first & (layout != _DAY_FIRST) & (order == "mdy")
+        year = np.where((layout == _YEAR_LAST) & (order == "ymd"), 1e4, np.where(year_first, first, last))
+        day = np.where(year_first, last, np.where(month_first, middle, first))
+        return calendar_time(full_year(year, first=1970), np.where(month_first, first, middle), day)
+
+    readings, counts = (
+        {order: read(order) for order in ([given] if given else ["dmy", "mdy", "ymd"])},
+        np.bincount(which),
+    )
+    rows = {order: counts[~np.isnat(days)].sum() for order, days in readings.items()}
     # An order is out if it fails on rows that another reads; one such row alone may be a slip.
-    rows = {order: counts[valid[order]].sum() for order in orders}
-    possible = [
-        order for order in orders if rows[order] and rows[order] >= max(rows.values()) - (counts.sum() > 100)
-    ]
-    for other in possible[1:]:
-        differs = valid[possible[0]] & valid[other] & (readings[possible[0]] != readings[other]).any(-1)
+    best, *others = sorted(
+        (o for o in rows if rows[o] >= max(rows.values()) - (len(which) > 100)), key=lambda o: -rows[o]
+    )
+    for other in others:
+        differs = ~np.isnat(readings[best]) & ~np.isnat(readings[other]) & (readings[best] != readings[other])
         if differs.any():
-            first = int(differs.argmax())
+            row = int(differs[which].argmax())
             raise InputError(
-                f"line {lines[first]}: the date {dates[first]} is ambiguous, since day and month can be"
-                f" read in more than one order; set input.date_order to {' or '.join(possible)}"
+                f"line {lines[row]}: the date {cells[row].decode(errors='replace')} is ambiguous, "
+                "since day and month"
+                f" can be read in more than one order; set input.date_order to {' or '.join([best, *others])}"
             )
-    return readings[max(orders, key=lambda order: rows[order])]
-
-
-def _fields(date: str) -> list[str]:
-    return [date[:4], date[4:6], date[6:]] if date.isdigit() else re.findall(r"\d+|[a-z]+", date)
-
-
-def _read(words: list[str], order: str) -> tuple[float, float, float]:
-    if len(words) != 3:
-        return np.nan, np.nan, np.nan
-    if len(words[0]) == 4 and words[0].isdigit():
-        order = "ymd"
-    elif words[0].isalpha():
-        order = "mdy"
-    elif words[1].isalpha() and (order == "mdy" or len(words[2]) == 4):
-        order = "dmy"
-    year, month, day = (words[order.index(letter)] for letter in "ymd")
-    if month[:3] in _MONTHS:
-        month = str(_MONTHS.index(month[:3]) + 1)
-    if not (year + month + day).isdecimal() or len(year) not in {2, 4}:
-        return np.nan, np.nan, np.nan
-    return float(full_year(np.array(int(year)), first=1970)), int(month), int(day)
+    return readings[best], best if np.isin(layout, [_OPEN, _YEAR_LAST]).any() else None

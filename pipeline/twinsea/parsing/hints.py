@@ -6,22 +6,39 @@ import numpy as np
 
 from twinsea.config.settings import Input, Station
 from twinsea.core import clock
+from twinsea.parsing.zones import fixed_zone
+
+FROM_START = {"start": "setting", "zone": {"value": "input.start", "from": "setting"}}
 
 
 class Hints(Input):
-    """The `input` section without its paths, and the station's clock."""
+    """The `input` section without its paths, and what a reader may need of the station."""
 
-    utc_offset: float = 0
+    utc_offset: float | None = None
+    depth: float | None = None
+    sensor_height: float = 0
 
     @classmethod
     def of(cls, settings: Input, station: Station) -> Self:
-        return cls(**settings.model_dump(exclude={"paths", "exclude"}), utc_offset=station.utc_offset)
+        return cls(
+            **settings.model_dump(exclude={"paths", "exclude"}),
+            utc_offset=station.utc_offset if "utc_offset" in station.model_fields_set else None,
+            depth=station.depth,
+            sensor_height=station.sensor_height,
+        )
 
     @property
     def offset(self) -> np.timedelta64:
-        return clock.offset(self.utc_offset)
+        return clock.offset(self.utc_offset or 0)
+
+    @property
+    def station_zone(self) -> dict[str, str]:
+        return {
+            "value": fixed_zone(self.utc_offset or 0).name,
+            "from": "default" if self.utc_offset is None else "setting",
+        }
 
     @property
     def first_instant(self) -> np.datetime64:
         assert self.start
-        return clock.instant(self.start, self.utc_offset)
+        return clock.instant(self.start, self.utc_offset or 0)

@@ -4,38 +4,19 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from twinsea.core.errors import InputError
-from twinsea.parsing import vocabulary
+from twinsea.parsing.dates import is_moment
+from twinsea.parsing.headings import parse_heading
+from twinsea.parsing.units import unit_named
 
 SPACES = " "
-MISSING_WORDS = (
-    "",
-    "nan",
-    "-nan",
-    "na",
-    "n/a",
-    "#n/a",
-    "null",
-    "none",
-    "mm",
-    "-",
-    "--",
-    "---",
-    "/",
-    "缺测",
-    "缺測",
-)
+_MISSING = "|nan|-nan|nat|na|n/a|#n/a|null|none|mm|missing|-|--|---|----|/|//|///|—|缺测|缺測|缺"
+MISSING_WORDS = frozenset(_MISSING.split("|"))
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 _SAMPLE_LINES = 300
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+|\d{1,3}(?:[., ']\d{3})+[.,]\d+)(?:[eE][-+]?\d+)?")
-_DATE = r"(?:[A-Za-z]{3,9},? )?\w{1,9}[-/. 年]\w{1,9}(?:[-/. 月]|, )\d{1,4}日?|\d{8}(?=[T _])"
-_CLOCK = (
-    r"(?:[上下]午 ?)?(?:\d{1,2}[:时時h]\d\d分?(?::?\d\d(?:[.,]\d+)?秒?)?|\d{6}(?:\.\d+)?)"
-    r"(?: ?[AaPp]\.?[Mm]\.?)?"
-)
-_ZONE = r" ?(?:Z|z|UTC|GMT|utc)?(?: ?[-+]\d\d?(?::?\d\d)?)?"
-_MOMENT = re.compile(rf"(?:{_DATE})(?:(?:[Tt_]|,? *)(?:{_CLOCK}|\d\d?时?){_ZONE})?|(?:{_CLOCK}){_ZONE}")
 
 
 @dataclass(frozen=True)
@@ -56,7 +37,7 @@ def kind_of(cell: str) -> str:
         return "number"
     if cell.lower() in MISSING_WORDS:
         return "missing"
-    return "time" if len(cell) < 60 and _MOMENT.fullmatch(cell) else "text"
+    return "time" if len(cell) < 60 and is_moment(cell) else "text"
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -76,32 +57,31 @@ def find_layout(text: str) -> Layout:
     if not numbered:
         raise InputError("it is empty")
     lines = [line for _, line in numbered]
-    tail = lines[len(lines) // 2 :][-12:]
+    tail = lines[len(lines) // 2 :][-12 if len(lines[-1]) < 2000 else -3 :]
     delimiter = max(_DELIMITERS, key=lambda candidate: _score([split(line, candidate) for line in tail]))
-    kinds = _usual_kinds([split(line, delimiter) for line in tail])
     rows = [split(line, delimiter) for line in lines]
+    kinds = _usual_kinds([split(line, delimiter) for line in tail])
     first = next((index for index, row in enumerate(rows) if _is_data(row, kinds)), None)
     if first is None:
         raise InputError("it is not a table of numbers, nor any other format that twinsea reads")
 
     above = [_headings(line, delimiter, kinds) for line in lines[:first]]
-    fitting = [index for index, row in enumerate(above) if len(row) >= len(kinds) - kinds.count("missing")]
-    fitting = [index for index in fitting if not _is_units(above[index]) or len(fitting) == 1]
-    named = [index for index in fitting if any(map(vocabulary.is_known, above[index]))]
-    plain = [index for index in fitting if not any(kind_of(cell) == "time" for cell in above[index])]
-    header = max(named or plain, default=None)
+    header = _header_row(above, kinds)
     if header is None:
         names, title, skipped = [], lines[:first], numbered[first][0]
     else:
         names, title, skipped = above[header], lines[:header], numbered[header][0] + 1
-        if header + 1 < first and _is_units(above[header + 1]):
+        if header + 1 < first and _is_units(above[header + 1], names):
             units = above[header + 1] + [""] * len(names)
-            title.append(lines[header + 1])
             names = [
-                f"{name} ({unit.strip('()[]')})" if unit and kind_of(name) == "text" else name
+                f"{name} ({unit.strip('()[]')})" if unit.strip("-") and name else name
                 for name, unit in zip(names, units, strict=False)
             ]
             skipped = numbered[header + 1][0] + 1
+        elif header + 1 < first:
+            names, title, skipped = _with_second_row(
+                names, above[header + 1], title, lines[header + 1], skipped
+            )
     if first == len(rows) - 1 and len(names) > len(kinds):
         raise InputError(f"line {numbered[first][0] + 1}: its only row is cut short")
     return Layout(
@@ -111,7 +91,43 @@ def find_layout(text: str) -> Layout:
         "\n".join(title),
         (numbered[first][0] if header is None else numbered[header][0]) + 1,
         skipped,
-        tuple(map(tuple, rows[first:])),
+        tuple(map(tuple, rows[first : first + max(12, 20_000 // len(kinds))])),
+    )
+
+
+def _header_row(above: list[list[str]], kinds: tuple[str, ...]) -> int | None:
+    """Of the rows that are wide enough, the one with the most names that we know; else the last."""
+
+    def known(row: list[str]) -> int:
+        frequencies = len({cell for cell in row if _NUMBER.search(cell)})
+        named = sum(parse_heading(cell).role != "" for cell in row if kind_of(cell) == "text")
+        return max(named, frequencies * (frequencies > 4))
+
+    def is_record(row: list[str]) -> bool:
+        """A damaged one, whose time stands where the others' do."""
+        return any(kind == "time" == kind_of(cell) for cell, kind in zip(row, kinds, strict=False))
+
+    fitting = [
+        i
+        for i, row in enumerate(above)
+        if len(row) >= len(kinds) - kinds.count("missing") and not is_record(row)
+    ]
+    fitting = [i for i in fitting if i - 1 not in fitting or not _is_units(above[i], above[i - 1])]
+    # A title that a spreadsheet has padded with empty cells is as wide as any row.
+    fitting = [i for i in fitting if 2 * sum(map(bool, above[i])) >= len(kinds) - kinds.count("missing")]
+    return max(fitting, key=lambda index: (known(above[index]), index), default=None)
+
+
+def _with_second_row(
+    names: list[str], second: list[str], title: list[str], line: str, skipped: int
+) -> tuple[list[str], list[str], int]:
+    """Words under the header fill its empty names, and may state a unit or a zone as a title does."""
+    if any(kind_of(cell) in {"number", "time"} for cell in second) or "\ufffd" in line:
+        return names, title, skipped
+    return (
+        [name or other for name, other in zip_longest(names, second, fillvalue="")],
+        [*title, line],
+        skipped + 1,
     )
 
 
@@ -143,16 +159,21 @@ def _is_data(row: list[str], kinds: tuple[str, ...]) -> bool:
     )
 
 
-def _is_units(row: list[str]) -> bool:
-    return any(map(vocabulary.is_unit, row)) and all(
-        vocabulary.is_unit(cell) or len(cell) < 2 or cell[0] in "([" for cell in row
-    )
+def _is_units(row: list[str], names: list[str]) -> bool:
+    """Whether a row gives the units of the one above, whose time may have its spelling or zone there."""
+    if len(row) > len(names) or any(kind_of(cell) in {"number", "time"} for cell in row):
+        return False
+    cells = [cell for cell in row if cell.strip("-")]
+    units = sum(bool(unit_named(cell)) or cell[0] in "([" for cell in cells)
+    return units > 0 and units >= (len(cells) - 2) / 2 and sum(map(bool, names)) >= len(cells)
 
 
 def _headings(line: str, delimiter: str, kinds: tuple[str, ...]) -> list[str]:
     line = line.lstrip("#% ")
     if delimiter != SPACES:
-        return split(line, delimiter)
+        names = split(line, delimiter)
+        lacks_time = kinds[0] == "time" and len(names) == len(kinds) - 1 > 4 and kind_of(names[0]) == "number"
+        return [""] * lacks_time + names
     # Spaces part the columns, but may also stand inside a name, or between a date and its clock.
     spare = kinds[:2] == ("time", "time")
     tight = split(re.sub(r"(?<=[^\s)\]])\s+(?=[(\[])", "", line), SPACES)

@@ -3,7 +3,7 @@
 import contextlib
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -37,14 +37,47 @@ class NetcdfFile:
     def units(self, name: str) -> str:
         return str(getattr(self._variable(name), "units", "")).lower()
 
-    def values(self, name: str) -> Array:
-        """Numbers with the file's scale applied and its fill values as NaN."""
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._variables)
+
+    def attribute(self, name: str, key: str) -> str:
+        return str(getattr(self._variable(name), key, ""))
+
+    def sizes(self, name: str) -> dict[str, int]:
+        return dict(zip(self.dims(name), self._variable(name).shape, strict=True))
+
+    def is_numeric(self, name: str) -> bool:
+        return getattr(self._variable(name).dtype, "kind", "O") in "fiu"
+
+    def values(
+        self, name: str, at: Mapping[str, int | slice] | None = None, *, any_range: bool = False
+    ) -> Array:
+        """Numbers with the file's scale applied and its fill values as NaN.
+
+        `at` selects along dimensions. `any_range` disregards a valid range, which some files give wrongly.
+        """
         variable = self._variable(name)
-        limits.require_at_most(
-            math.prod(variable.shape), limits.unpacked_limit(10 * self._size) // 8, f"values in {name}"
-        )
-        with np.errstate(invalid="ignore"):
-            return np.asarray(np.ma.filled(np.ma.asarray(variable[...]).astype(float), np.nan))
+        index = tuple((at or {}).get(dim, slice(None)) for dim in variable.dimensions)
+        size = np.broadcast_to(0, variable.shape)[index].size
+        limits.require_at_most(size, limits.unpacked_limit(10 * self._size) // 8, f"values in {name}")
+        variable.set_auto_maskandscale(not any_range)
+        with np.errstate(invalid="ignore"), warnings.catch_warnings(action="ignore"):
+            stored = variable[index or ...]
+            if not any_range:
+                return np.asarray(np.ma.filled(np.ma.asarray(stored).astype(float), np.nan))
+            fills = [getattr(variable, key, np.nan) for key in ("_FillValue", "missing_value")]
+            values = np.where(np.isin(stored, fills) | ~(np.abs(stored) < 1e30), np.nan, stored.astype(float))
+        return np.asarray(values * getattr(variable, "scale_factor", 1) + getattr(variable, "add_offset", 0))
+
+    def texts(self, name: str) -> list[str]:
+        """One for each entry along the first dimension."""
+        values = np.asarray(np.ma.filled(self._variable(name)[...], b""))
+        if values.dtype.kind == "S":
+            return [
+                np.asarray(row).tobytes().replace(b"\0", b"").decode(errors="replace").strip()
+                for row in values
+            ]
+        return [str(value).strip() for value in values.ravel()]
 
     def scalar(self, *names: str) -> float | None:
         name = self.first_of(*names)

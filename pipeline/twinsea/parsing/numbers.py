@@ -10,7 +10,7 @@ import pandas as pd
 from twinsea.core.arrays import Array
 from twinsea.parsing import limits
 from twinsea.parsing.reading import Defects
-from twinsea.parsing.source import Source, read_text
+from twinsea.parsing.source import Source, read_text, spaced
 
 _BLOCK_CHARACTERS = 2_000_000
 
@@ -26,19 +26,22 @@ class Rows:
         return Rows(self.values[rows], self.lines[rows])
 
 
-def load_text(source: Source, defects: Defects) -> str:
-    """A file's text, less a last line that was cut short and might pass for whole."""
+def load_text(source: Source, defects: Defects, *, is_ragged: bool = False) -> str:
+    """A file's text, less a last line that was cut short and might pass for whole.
+
+    In a format that `is_ragged`, a block's last line may be short.
+    """
     text, cut = read_text(source)
     defects.note("gzip streams cut short", cut)
     if text and not text.endswith("\n"):
         *before, last = text[-4 * limits.LINE_CHARACTERS :].split("\n")[-12:]
-        if _looks_cut(last, [line for line in before[1:] if line.strip()]):
+        if _looks_cut(last, [line for line in before[1:] if line.strip()], is_ragged):
             defects.note("lines cut short", 1, f"line {text.count(chr(10)) + 1}")
             return text[: -len(last)]
     return text
 
 
-def _looks_cut(last: str, before: list[str]) -> bool:
+def _looks_cut(last: str, before: list[str], is_ragged: bool) -> bool:
     """Whether the line is narrower, or its last number has fewer decimals, than in all the lines before."""
 
     def decimals(line: str) -> int:
@@ -48,10 +51,23 @@ def _looks_cut(last: str, before: list[str]) -> bool:
     if not before or not last.strip():
         return False
     widths, places = {len(line.rstrip()) for line in before}, {decimals(line) for line in before}
-    padded = len(widths) == 1 and "  " in before[-1]
+    padded = len(widths) == 1 and "  " in before[-1] and not is_ragged
     return (padded and len(last.rstrip()) < min(widths)) or (
         len(places) == 1 and decimals(last) < min(places)
     )
+
+
+def comma_parted(text: str) -> str:
+    return spaced(text) if re.search(r'[;\t"]', text[:4096]) else text.replace(",", " ")
+
+
+def parse_block(text: str, size: int) -> Array | None:
+    """Exactly `size` numbers, however they are spread over lines; None if they are damaged."""
+    try:
+        values = np.array(text.split(), float)
+    except ValueError:
+        return None
+    return values if values.size == size and np.isfinite(values).all() else None
 
 
 def parse_rows(text: str, width: int, defects: Defects, first_line: int = 1) -> Rows:
@@ -115,6 +131,15 @@ def calendar_time(year: Array, month: Array, day: Array, *clock: Array) -> Array
     )
     return np.where(
         valid & (days.astype("datetime64[M]") == months), days + milliseconds, np.datetime64("NaT", "ms")
+    )
+
+
+def packed_time(stamp: Array) -> Array:
+    """From numbers such as 20180131063000."""
+    return calendar_time(
+        full_year(stamp // 1e10, first=1970),
+        *(stamp // 10**power % 100 for power in (8, 6, 4, 2)),
+        stamp % 100,
     )
 
 

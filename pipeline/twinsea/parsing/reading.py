@@ -1,7 +1,7 @@
 """What a reader returns. Times are UTC; lengths are metres."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,22 +10,28 @@ from twinsea.core.arrays import Array
 from twinsea.core.bands import Bands
 from twinsea.core.errors import InputError
 from twinsea.parsing import limits
+from twinsea.schema.codes import Basis, North
 from twinsea.schema.parts import Bursts, Records
+from twinsea.schema.records import MOMENTS
 
 
 @dataclass
 class Series:
-    """Elevations not yet cut into records, at rising times in epoch milliseconds."""
+    """Samples not yet cut into records, at rising times in epoch milliseconds."""
 
     milliseconds: Array
     elevation: Array
+    """One value for each time, or a buoy's displacements up, east and north."""
     correctable: bool = False
+    basis: Basis = Basis.ELEVATION
+    is_filtered: bool = False
+    north: North = North.TRUE
 
-    def between(self, first: int, last: int) -> "Series":
+    def between(self, first: float, last: float) -> "Series":
         part = slice(
             np.searchsorted(self.milliseconds, first), np.searchsorted(self.milliseconds, last, "right")
         )
-        return Series(self.milliseconds[part], self.elevation[part], self.correctable)
+        return replace(self, milliseconds=self.milliseconds[part], elevation=self.elevation[part])
 
 
 class Defects(dict[str, dict[str, Any]]):
@@ -56,11 +62,25 @@ class Reading:
     site: dict[str, Any] = field(default_factory=dict)
     """What the file says of `station`, `latitude`, `longitude`, `depth` and `utc_offset`."""
     simulated: bool = False
+    modelled: bool = False
+    read_as: dict[str, Any] = field(default_factory=dict)
+    """How the file was understood: its time columns, its zone and units and on whose word, and what was
+    ignored."""
 
     def add(self, records: Records) -> None:
         """Keep those that have a time."""
         self.defects.note("records with no usable time", int(np.isnat(records.time).sum()))
         self.parts.append(records.take(~np.isnat(records.time)))
+
+
+def on_times(time: Array, other_time: Array, values: Array) -> Array:
+    """The rows of another file at these times, and NaN where it has none."""
+    found = np.full((len(time), *values.shape[1:]), np.nan)
+    if len(other_time):
+        order = np.argsort(other_time)
+        rows = order[np.minimum(np.searchsorted(other_time[order], time), len(order) - 1)]
+        found[other_time[rows] == time] = values[rows[other_time[rows] == time]]
+    return found
 
 
 def by_grid(bands: Array) -> Iterator[tuple[Array, Array]]:
@@ -80,4 +100,5 @@ def spectra(
     if order.size < 3 or np.diff(freq[order], prepend=0).min() < 1e-6:
         raise InputError("a spectrum needs at least three frequencies, all different")
     bands = Bands.of(freq[order], None if width is None else width[order])
+    columns = {name: values[:, order] if name in MOMENTS else values for name, values in columns.items()}
     return Records(time, bands, np.asarray(density[:, order], float), columns)

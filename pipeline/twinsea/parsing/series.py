@@ -1,7 +1,7 @@
 """Cut timed samples into records."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -11,7 +11,8 @@ from twinsea.core.errors import InputError
 from twinsea.parsing import limits
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.reading import Defects, Series
-from twinsea.schema.parts import Bursts
+from twinsea.schema.codes import DirectionSource
+from twinsea.schema.parts import Bursts, Motion
 
 LONGEST_INTERVAL = 2.5  # Seconds; slower sampling cannot resolve sea waves.
 BURST_GAP = 300_000  # Milliseconds. A shorter gap parts bursts only if it recurs.
@@ -64,10 +65,20 @@ def in_order(milliseconds: Array, values: Array, defects: Defects) -> tuple[Arra
 
 
 def join(pieces: Sequence[Series], defects: Defects) -> Series:
-    milliseconds, elevation = (
-        np.concatenate([getattr(p, name) for p in pieces]) for name in ("milliseconds", "elevation")
+    channels = [
+        piece.elevation.reshape(len(piece.elevation), piece.elevation[:1].size or 1)
+        for piece in pieces
+        if piece.elevation.size
+    ]
+    if not channels:
+        return pieces[0]
+    shared = min(values.shape[1] for values in channels)
+    milliseconds, values = in_order(
+        np.concatenate([piece.milliseconds for piece in pieces]),
+        np.concatenate([v[:, :shared] for v in channels]),
+        defects,
     )
-    return Series(*in_order(milliseconds, elevation, defects), pieces[0].correctable)
+    return replace(pieces[0], milliseconds=milliseconds, elevation=values)
 
 
 def cut_series(series: Series, slots: Slots, defects: Defects, owned: tuple[float, float]) -> list[Bursts]:
@@ -77,13 +88,21 @@ def cut_series(series: Series, slots: Slots, defects: Defects, owned: tuple[floa
     if first >= stop:
         return []
     end = starts[stop] if stop < starts.size else None
+    values = series.elevation[:end].reshape(len(series.milliseconds[:end]), -1)
     return [
         Bursts(
-            placed.time, placed.rate, placed.values[..., 0], placed.lengths, correctable=series.correctable
+            placed.time,
+            placed.rate,
+            np.ascontiguousarray(placed.values[..., 0]),
+            placed.lengths,
+            series.basis,
+            correctable=series.correctable,
+            motion=Motion(placed.values[..., 1:].swapaxes(1, 2), DirectionSource.DISPLACEMENTS, series.north)
+            if values.shape[1] == 3
+            else None,
+            is_filtered=series.is_filtered,
         )
-        for placed in place(
-            series.milliseconds[:end], series.elevation[:end, None], starts[first:stop], defects
-        )
+        for placed in place(series.milliseconds[:end], values, starts[first:stop], defects)
     ]
 
 

@@ -6,6 +6,7 @@ import unicodedata
 import zlib
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Protocol
 
 from twinsea.core.decoding import decode
 from twinsea.core.errors import InputError
@@ -17,30 +18,61 @@ _HEAD_BYTES = 256 * 1024
 _BLOCK_BYTES = 1024**2
 
 
+class Member(Protocol):
+    """A file within another."""
+
+    @property
+    def container(self) -> "Source": ...
+    @property
+    def is_sheet(self) -> bool: ...
+    @property
+    def is_cut(self) -> bool: ...
+    def read(self, start: int, stop: int) -> bytes: ...
+
+
 @dataclass(frozen=True)
 class Source:
     """A file as it was when the run began: what a logger appends after that waits for the next run."""
 
     path: Path
+    """For a member of an archive, or a workbook's sheet, that file's path and then its own name."""
     size: int
     encoding: str | None = None
     companions: dict[str, "Source"] = field(default_factory=dict, hash=False)
     """Files that are read with this one, by role."""
+    member: Member | None = None
+
+    @property
+    def stored(self) -> "Source":
+        """The file on the disk."""
+        return self.member.container.stored if self.member else self
+
+    @property
+    def full_name(self) -> str:
+        """A sheet is named by its workbook too."""
+        return (
+            f"{self.path.parent.name} {self.path.name}"
+            if self.member and self.member.is_sheet
+            else self.path.name
+        )
 
     def read_bytes(self, start: int = 0, stop: int | None = None) -> bytes:
         """Bytes as stored."""
+        stop = max(start, min(self.size if stop is None else stop, self.size))
+        if self.member:
+            return self.member.read(start, stop)
         with self.path.open("rb") as file:
             file.seek(start)
-            return file.read(max(0, min(self.size if stop is None else stop, self.size) - start))
+            return file.read(stop - start)
 
     def is_packed(self) -> bool:
         return self.read_bytes(0, 2) == _GZIP
 
     def unpacked(self, most: int | None = None) -> tuple[bytes, bool]:
-        """The content, or its first `most` bytes, and whether a gzip stream was whole."""
+        """The content, or its first `most` bytes, and whether its packing was whole."""
+        whole = not (self.member and self.member.is_cut)
         if not self.is_packed():
-            limits.require_at_most(most or self.size, limits.UNPACKED_BYTES, "bytes")
-            return self.read_bytes(0, most), True
+            return self.read_bytes(0, most), whole
         limit = limits.unpacked_limit(self.size)
         content, whole = _gunzip(self.read_bytes(0, most), most or limit + 1)
         if len(content) > limit:
@@ -74,7 +106,8 @@ def read_text(source: Source) -> tuple[str, bool]:
     """The whole text, and whether the file's packing shows it to be cut."""
     raw, whole = source.unpacked()
     text = _decode(raw, source)
-    _refuse_long_lines(text)
+    if not text.lstrip().startswith("{"):  # JSON may be one line.
+        _refuse_long_lines(text)
     return (text, False) if whole else (text[: text.rfind("\n") + 1], True)
 
 
@@ -112,6 +145,8 @@ class Head:
         text = _decode(self.raw, self.source)
         if len(re.findall("[\x01-\x08\x0e-\x19]", text[:4096])) > 0.05 * len(text[:4096]) + 4:
             return ""
+        if text.lstrip().startswith("{"):
+            return text
         _refuse_long_lines(text)
         return text[: text.rfind("\n") + 1] if len(self.raw) == _HEAD_BYTES else text
 
@@ -121,9 +156,13 @@ class Head:
         return [line.strip() for line in self.text.split("\n", 400)[:400] if line.strip()][:200]
 
     @functools.cached_property
+    def spaced_lines(self) -> list[str]:
+        return [line.strip() for line in spaced("\n".join(self.lines[:40])).split("\n")]
+
+    @functools.cached_property
     def numbers(self) -> list[list[float]]:
-        """Those lines as numbers parted by spaces, if most are so; only the commonest width is kept."""
-        rows = [row for row in map(floats, self.lines[:40]) if row]
+        """Those lines as numbers, if most are so; only the commonest width is kept."""
+        rows = [row for row in map(floats, self.spaced_lines) if row]
         widths = [len(row) for row in rows]
         width = max(widths, key=widths.count, default=0)
         return (
@@ -131,6 +170,19 @@ class Head:
             if 2 * widths.count(width) >= len(self.lines[:40])
             else []
         )
+
+
+def spaced(text: str) -> str:
+    """Rows of numbers with spaces between them and decimal points, however a spreadsheet saved them."""
+    if not re.search(r'[,;"|]', sample := text[:8192]):
+        return text
+    plain = sample.replace('"', " ")
+    has_decimal_commas = (
+        re.search(r"\d,\d", plain)
+        and re.search(r"[;|\t]|\d +-?\d+,\d", plain)
+        and not re.search(r"\d\.\d+,\d|,\d+\.\d", plain)
+    )
+    return text.translate(str.maketrans(',;"|', (".   " if has_decimal_commas else "    ")))
 
 
 def floats(line: str) -> list[float]:

@@ -5,17 +5,22 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
 
+from twinsea.core.errors import InputError
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.reading import Reading
 from twinsea.parsing.source import Head, Source, stem_of
-from twinsea.readers import datawell, ndbc, netcdf, spotter
+from twinsea.readers import datawell, ndbc, netcdf, owhl, swan, triaxys, waves4, wavewatch
 from twinsea.readers.awac import exports, nmea, wad, wap, wpr
+from twinsea.readers.spotter import card, download, parsed
 from twinsea.readers.table import reader as table
+from twinsea.readers.unread import known_kind
 
 
 class Rank(IntEnum):
     """Where two forms hold the same record, the lower rank is read."""
 
+    BEFORE_SAMPLES = -1
+    """An instrument's own spectra, where the samples that it stores have been filtered."""
     ORIGINAL = 0
     EXPORT = 1
     SUMMARY = 2
@@ -31,6 +36,8 @@ class Format:
     """From a file's name, the names that each of its companions may have."""
     read_slice: Callable[[Source, Hints, int, int], Reading] | None = None
     if_empty: str = "it holds no records"
+    is_local: bool = False
+    """Whether its times are on the station's clock. Those of other formats are UTC, or say what they are."""
 
 
 @dataclass(frozen=True)
@@ -51,27 +58,63 @@ def _wad_companions(name: str) -> dict[str, list[str]]:
 
 
 def _nmea_companions(name: str) -> dict[str, list[str]]:
-    other = re.sub(r"(?i)PNOR([WE])", lambda found: "PNORE" if found[1] in "Ww" else "PNORW", name)
-    return {"sentences": [other]} if other != name else {}
+    others = {f"PNOR{kind}": re.sub(r"(?i)PNOR[WE]", f"PNOR{kind}", name) for kind in "WEF"}
+    return {role: [other] for role, other in others.items() if other.lower() != name.lower()}
 
 
 FORMATS: tuple[Format | Companion, ...] = (
-    Format("AWAC .wpr", wpr.is_wpr, wpr.read, Rank.ORIGINAL, read_slice=wpr.read, if_empty=wpr.NO_BURSTS),
+    Format(
+        "AWAC .wpr",
+        wpr.is_wpr,
+        wpr.read,
+        Rank.ORIGINAL,
+        read_slice=wpr.read,
+        if_empty=wpr.NO_BURSTS,
+        is_local=True,
+    ),
     Format("NetCDF", netcdf.is_netcdf, netcdf.read),
+    Companion("Spotter log or side file", card.is_side_file, "the FLT, SPC, Szz or displacement files"),
     Companion("AWAC NMEA bands or directions", nmea.is_band_summary, "the PNORW and PNORE sentences"),
-    Format("AWAC NMEA", nmea.is_nmea, nmea.read, Rank.SUMMARY, _nmea_companions, if_empty=nmea.NO_WAVES),
-    Format("NDBC historical", ndbc.is_historical, ndbc.read_historical, Rank.ORIGINAL),
-    Format("NDBC realtime", ndbc.is_realtime, ndbc.read_realtime, Rank.SUMMARY),
+    Format(
+        "AWAC NMEA",
+        nmea.is_nmea,
+        nmea.read,
+        Rank.SUMMARY,
+        _nmea_companions,
+        if_empty=nmea.NO_WAVES,
+        is_local=True,
+    ),
+    Companion(
+        "NDBC directions or spreads",
+        ndbc.is_directions,
+        "the densities in the w or .data_spec file",
+        holds_data=True,
+    ),
+    Format("NDBC historical", ndbc.is_historical, ndbc.read_historical, Rank.ORIGINAL, ndbc.direction_files),
+    Format("NDBC realtime", ndbc.is_realtime, ndbc.read_realtime, Rank.SUMMARY, ndbc.direction_files),
     Companion("NDBC .spec summary", ndbc.is_summary, "the .data_spec file"),
+    Format("NDBC standard meteorological", ndbc.is_weather, ndbc.read_weather, Rank.SUMMARY),
     Format("Datawell .raw", datawell.is_raw, datawell.read_raw, Rank.ORIGINAL),
     Format("Datawell .spt", datawell.is_spectrum, datawell.read_spectrum),
     Companion("Datawell .his or .hiw summary", datawell.is_summary, "the .raw or .spt files"),
-    Format("Spotter spectra", spotter.is_spectra, spotter.read_spectra),
-    Format("Spotter displacement", spotter.is_displacement, spotter.read_displacement),
+    Format("Datawell Waves4", waves4.is_wave_message, waves4.read, companions=waves4.direction_files),
+    Companion("Datawell Waves4 message", waves4.is_message, "the 0xF20 and 0xF25 files"),
+    Format("Spotter spectra", download.is_download, download.read_download),
+    Format("Spotter JSON", download.is_json, download.read_json),
+    Format("Spotter card SPC", card.is_spectra, card.read, Rank.BEFORE_SAMPLES),
+    Format("Spotter card FLT", card.is_card, card.read, Rank.ORIGINAL),
+    Format("Spotter displacement", parsed.is_displacement, parsed.read_displacement),
+    Format("Spotter parsed card", parsed.is_parsed, parsed.read, companions=parsed.moment_files),
+    Format("TRIAXYS DIRSPEC", triaxys.is_directional, triaxys.read, Rank.ORIGINAL),
+    Format("TRIAXYS NONDIRSPEC", triaxys.is_spectrum, triaxys.read),
+    Format("WAVEWATCH III text", wavewatch.is_spectra, wavewatch.read),
+    Format("SWAN text", swan.is_spectra, swan.read),
+    Format("Open Wave Height Logger", owhl.is_log, owhl.read, companions=owhl.barometer_files),
+    Companion("air pressure", owhl.is_barometer, "the pressure gauge's files"),
     Companion("AWAC .hdr or .whr description", exports.is_description, "the .wad or .wap file"),
     Companion("AWAC .whd burst headers", exports.is_burst_headers, "the .wad file"),
-    Format("AWAC .wad", wad.is_wad, wad.read, companions=_wad_companions),
-    Format("AWAC .wap", wap.is_wap, wap.read, companions=lambda name: {"was": [f"{stem_of(name)}.was"]}),
+    Format("AWAC .wad", wad.is_wad, wad.read, companions=_wad_companions, is_local=True),
+    Format("AWAC .wap", wap.is_wap, wap.read, companions=wap.spectrum_files, is_local=True),
     Companion(
         "AWAC .was spectra or .wdr directions", wap.is_was, "the .wap file of the same name", holds_data=True
     ),
@@ -83,5 +126,12 @@ BY_NAME = {form.name: form for form in FORMATS if isinstance(form, Format)}
 AWAC_SIDE_FILES = re.compile(r"\.([av][123]|sen|ssl|dat|dep|log|wdr|wds|wcf|wbp|whr|hdr)", re.IGNORECASE)
 
 
-def identify(head: Head) -> Format | Companion | None:
-    return next((form for form in FORMATS if form.recognise(head)), None)
+def identify(head: Head) -> Format | Companion:
+    form = next((form for form in FORMATS if form.recognise(head)), None)
+    if (form is None or form.name == "plain table") and (kind := known_kind(head)):
+        raise InputError(f"it is {kind}")
+    if form is None:
+        raise InputError(
+            "it is binary, in no format that twinsea reads" if head.raw.strip() else "it is empty"
+        )
+    return form

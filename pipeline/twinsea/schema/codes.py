@@ -35,9 +35,35 @@ class QcTest(IntFlag):
     FROM_PRESSURE = 4096
     PROVIDER_DISAGREES = 8192
     DUPLICATE_DISAGREES = 16384
+    TOO_STEEP = 1 << 15
+    IMPOSSIBLE_PERIOD = 1 << 16
+    LONG_PERIOD_ENERGY = 1 << 17
+    IMPOSSIBLE_WAVE = 1 << 18
+    FROZEN = 1 << 19
+    DYING = 1 << 20
+    STRAY_DATE = 1 << 21
+    TILTED = 1 << 22
+    DEPTH_DISAGREES = 1 << 23
+    MOSTLY_TAIL = 1 << 24
+    NEGATIVE_DENSITY = 1 << 25
+    OUT_OF_WATER = 1 << 26
+    FALSE_WAVE = 1 << 27
+    FADING_SIGNAL = 1 << 28
 
 
-SERIES_TESTS = QcTest.GRUBBS | QcTest.LOCAL | QcTest.BEYOND_OBSERVATION_ERROR | QcTest.OUT_OF_RANGE
+PHYSICS_TESTS = (
+    QcTest.TOO_STEEP
+    | QcTest.IMPOSSIBLE_PERIOD
+    | QcTest.LONG_PERIOD_ENERGY
+    | QcTest.IMPOSSIBLE_WAVE
+    | QcTest.FROZEN
+    | QcTest.DYING
+    | QcTest.STRAY_DATE
+)
+# What quality control finds anew in stored records. The other tests need the samples or the file.
+SERIES_TESTS = (
+    QcTest.GRUBBS | QcTest.LOCAL | QcTest.BEYOND_OBSERVATION_ERROR | QcTest.OUT_OF_RANGE | PHYSICS_TESTS
+)
 FAILING_TESTS = (
     QcTest.BEYOND_OBSERVATION_ERROR
     | QcTest.OUT_OF_RANGE
@@ -45,7 +71,16 @@ FAILING_TESTS = (
     | QcTest.TOO_MANY_BAD_SAMPLES
     | QcTest.TOO_SHORT
     | QcTest.LEVEL_SHIFT
+    | PHYSICS_TESTS
+    | QcTest.TILTED
+    | QcTest.MOSTLY_TAIL
+    | QcTest.NEGATIVE_DENSITY
+    | QcTest.OUT_OF_WATER
+    | QcTest.FALSE_WAVE
+    | QcTest.FADING_SIGNAL
 )
+# A spectrum from pressure is only as good as its depth.
+_WRONG_DEPTH = int(QcTest.FROM_PRESSURE | QcTest.DEPTH_DISAGREES)
 SUSPECT_TESTS = (
     QcTest.VENDOR_WARNING
     | QcTest.MANY_BAD_SAMPLES
@@ -53,6 +88,7 @@ SUSPECT_TESTS = (
     | QcTest.FROM_PRESSURE
     | QcTest.PROVIDER_DISAGREES
     | QcTest.DUPLICATE_DISAGREES
+    | QcTest.DEPTH_DISAGREES
 )
 
 
@@ -60,9 +96,16 @@ def bit(test: QcTest, found: Array) -> Array:
     return np.where(found, int(test), 0).astype(np.int32)
 
 
+def vendor_tests(flag: Array) -> Array:
+    """The tests that stand for a provider's own flags, which are in QARTOD's terms."""
+    failed = (flag == QcFlag.FAIL) | (flag == QcFlag.MISSING)
+    return bit(QcTest.VENDOR_ERROR, failed) | bit(QcTest.VENDOR_WARNING, flag == QcFlag.SUSPECT)
+
+
 def aggregate(tests: Array, evaluated: Array | bool = False) -> Array:
     """The flag that a record's tests add up to; `evaluated` says whether the series tests reached it."""
     found = [tests & int(mask) > 0 for mask in (QcTest.NO_DATA, FAILING_TESTS, SUSPECT_TESTS)]
+    found[1] = found[1] | (tests & _WRONG_DEPTH == _WRONG_DEPTH)
     flags = [QcFlag.MISSING, QcFlag.FAIL, QcFlag.SUSPECT, QcFlag.PASS]
     return np.select([*found, np.broadcast_to(evaluated, tests.shape)], flags, QcFlag.NOT_EVALUATED).astype(
         np.int8
@@ -94,6 +137,22 @@ class Basis(IntEnum):
     SURFACE_TRACKING = 2
     PRESSURE = 3
     VELOCITY = 4
+    PROVIDER_H13 = 5
+
+
+class North(IntEnum):
+    NO_DIRECTION = 0
+    TRUE = 1
+    MAGNETIC = 2
+    AS_GIVEN = 3
+
+
+class DirectionSource(IntEnum):
+    NONE = 0
+    PROVIDER = 1
+    DISPLACEMENTS = 2
+    VELOCITIES = 3
+    BEAMS_TRIED_ON_SIMULATIONS_ONLY = 4
 
 
 class WaveStatus(IntEnum):
@@ -103,6 +162,7 @@ class WaveStatus(IntEnum):
     SURFACE_NOT_MEASURED = 3
     BAD_SAMPLES = 4
     TOO_FEW_WAVES = 5
+    MEASURED_THROUGH_FILTER = 6
 
 
 class DofSource(IntEnum):
@@ -110,6 +170,7 @@ class DofSource(IntEnum):
     OWN_SPECTRUM = 1
     CONFIGURED = 2
     ESTIMATED_FROM_DATA = 3
+    MODEL_HAS_NO_SCATTER = 4
 
 
 class PeakStatus(IntEnum):
@@ -162,6 +223,20 @@ class RefineStatus(IntEnum):
     AT_BOUND = 1
     NOT_CONVERGED = 2
     NO_GRID_FIT = 3
+
+
+class SystemsStatus(IntEnum):
+    """Codes 3 and 4 are those of `PeakStatus`."""
+
+    FITTED = 0
+    NO_SPECTRUM = 3
+    REJECTED = 4
+
+
+class SystemKind(IntEnum):
+    UNKNOWN = 0
+    SWELL = 1
+    WIND_SEA = 2
 
 
 class RangeStatus(IntEnum):

@@ -28,4 +28,13 @@ MONTHLY_VARIABLES = {
         for name in AVERAGED
         for end, statistic in (("", "mean"), ("_std", "standard deviation"))
     },
+    **{
+        f"systems_{count}_share": Variable(f"share of the records with systems that have {count}")
+        for count in (1, 2, 3)
+    },
+    "di_systems": Variable("mean of di_systems", "percent"),
+    "crossing_share": Variable(
+        "share of the records with directions by system in which two cross at over 45 degrees"
+    ),
+    "grids": counted("frequency grids that these spectra lie on; gamma and the peaks depend on the grid"),
 }

@@ -1,15 +1,33 @@
 """Records on their way from a reader to the Dataset. Times are UTC; lengths are metres."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.bands import Bands
-from twinsea.schema.codes import Basis
+from twinsea.schema.codes import Basis, DirectionSource, North
+
+
+@dataclass
+class Motion:
+    """What gives directions: float32 by record, channel and sample, at the rate of the pressure if there
+    is one."""
+
+    values: Array
+    """East and north, or an AWAC's three slanted beams."""
+    source: DirectionSource
+    north: North
+    attitude: Array | None = None
+    """For beams: each record's heading, pitch and roll in degrees."""
+    cell_share: float = 0.9
+    """For beams: how far towards the surface their cells lie."""
 
 
 @dataclass
 class Bursts:
-    """Records of samples at one rate: float32 rows, with NaN for absent samples and after `lengths`."""
+    """Records of samples at one rate: float32 rows, with NaN for absent samples and after `lengths`.
+
+    With the basis `PRESSURE`, `surface` is a head of water.
+    """
 
     time: Array
     rate: float
@@ -22,6 +40,13 @@ class Bursts:
     """The lengths that the instrument set out to record."""
     correctable: bool = False
     """Whether `input.response` applies."""
+    motion: Motion | None = None
+    tilt: Array | None = None
+    """Of an upward-looking instrument, in degrees."""
+    may_float: bool = False
+    """Whether that instrument is set up for a submerged buoy."""
+    is_filtered: bool = False
+    """Whether a filter has changed the shapes of the waves."""
 
 
 @dataclass
@@ -33,7 +58,11 @@ class Records:
     density: Array | None = None
     columns: Columns = field(default_factory=dict)
     from_samples: bool = False
+    is_weather: bool = False
+    """Wind and current alone, which join the records by time."""
 
     def take(self, rows: Array) -> "Records":
         density = None if self.density is None else self.density[rows]
-        return Records(self.time[rows], self.bands, density, {k: v[rows] for k, v in self.columns.items()})
+        return replace(
+            self, time=self.time[rows], density=density, columns={k: v[rows] for k, v in self.columns.items()}
+        )

@@ -1,5 +1,7 @@
 """The variables of records.nc, in the order of the stages that make them."""
 
+from dataclasses import replace
+
 from twinsea.schema import codes
 from twinsea.schema.variable import Variable, coded, counted
 
@@ -11,6 +13,7 @@ SPECTRA = {
     "efth": Variable("measured spectrum", "m2 s", _WAVE + "variance_spectral_density", axis="freq"),
     "efth_fit": Variable("double JONSWAP of the grid search", "m2 s", dtype="f4", axis="freq"),
     "efth_refined": Variable("double JONSWAP of the refined fit", "m2 s", dtype="f4", axis="freq"),
+    "efth_systems": Variable("sum of the fitted systems", "m2 s", dtype="f4", axis="freq"),
     "efth_native": Variable("measured spectrum on its own grid, where grids are mixed", "m2 s", axis="band"),
     "grid": counted("row of freq_native and bandwidth_native that holds the record's own grid"),
     "outer": Variable(
@@ -58,13 +61,42 @@ ORIGIN = {
     "duration": Variable("length of the record", "s"),
     "dpt": Variable("water depth", "m", "sea_floor_depth_below_sea_surface"),
     "f_cutoff": Variable(
-        "highest band of a spectrum from pressure; later stages end there, and efth is 0 above", "s-1"
+        "highest measured band of a spectrum from pressure; fits end there, and efth above is a tail", "s-1"
     ),
+    "tail_share": Variable("share of hm0 that the tail above f_cutoff adds"),
     "dof": Variable("degrees of freedom of each band"),
     "dof_source": coded("where dof comes from", codes.DofSource),
     "band_correlation": Variable("correlation of the sampling noise in neighbouring bands"),
     "rebinned": Variable("1 if efth was moved from the record's own grid", dtype="i1"),
     "simulated": Variable("1 if the record's file is marked as made by a simulation", dtype="i1"),
+    "modelled": Variable("1 if the record is the output of a wave model", dtype="i1"),
+}
+MOST_SYSTEMS = 3
+_FRAME = "directional moment, of angles anticlockwise from east towards which the waves go"
+MOMENTS = {name: Variable(f"{name}: {_FRAME}", dtype="f4", axis="freq") for name in ("a1", "b1", "a2", "b2")}
+DIRECTIONS = {
+    "dir_mean": Variable("mean direction that the waves come from", "degree", _WAVE + "from_direction"),
+    "dir_peak": Variable(
+        "that direction in the highest band",
+        "degree",
+        _WAVE + "from_direction_at_variance_spectral_density_maximum",
+    ),
+    "spread": Variable("directional spread, sqrt(2 (1 - r1))", "degree", _WAVE + "directional_spread"),
+    "spread_peak": Variable(
+        "that spread in the highest band",
+        "degree",
+        _WAVE + "directional_spread_at_variance_spectral_density_maximum",
+    ),
+    "north": coded("the north of the record's directions", codes.North),
+    "dir_source": coded("where those directions come from", codes.DirectionSource),
+}
+WEATHER = {
+    "wind_speed": Variable("wind speed, at the provider's height", "m s-1", "wind_speed"),
+    "wind_direction": Variable("direction that the wind comes from", "degree", "wind_from_direction"),
+    "current_speed": Variable("current speed", "m s-1", "sea_water_speed"),
+    "current_direction": Variable(
+        "direction that the current goes to", "degree", "sea_water_velocity_to_direction"
+    ),
 }
 
 PEAKS = {
@@ -124,6 +156,32 @@ INTERVALS = {
     for end, word in (("low", "lower"), ("high", "upper"))
 }
 
+SYSTEMS = {
+    "systems_status": coded("why a record has no systems", codes.SystemsStatus, "status_flag"),
+    "system_count": Variable("number of wave systems"),
+    "di_systems": Variable("deviation index of their sum", "percent"),
+    **{
+        f"crossing_{one}{other}": Variable(
+            f"angle between the directions of systems {one} and {other}", "degree"
+        )
+        for one, other in ("12", "13", "23")
+    },
+}
+EACH_SYSTEM = {
+    f"system_{name}": replace(variable, axis="system")
+    for name, variable in {
+        "hm0": Variable("significant height of the system; the first has the longest period", "m"),
+        "tp": Variable("its peak period", "s"),
+        "direction": Variable("mean direction that it comes from", "degree"),
+        "spread": Variable("its directional spread", "degree"),
+        "directed_share": Variable("share of its energy that has a direction"),
+        "kind": coded("swell or wind sea by wave age; unknown without wind", codes.SystemKind),
+        "gamma": Variable("its peak enhancement, if it is a JONSWAP"),
+        "tail": Variable("its tail exponent, if it is a JONSWAP"),
+        "sigma": Variable("its standard deviation, if it is a Gaussian swell", "s-1"),
+    }.items()
+}
+
 BEST_MODEL = {
     "best_model": coded("model with the least DI; none where peak_status is 3 or 4", codes.Model),
     "di_best": Variable("deviation index of that model", "percent"),
@@ -180,9 +238,11 @@ SHAPE = {
     },
 }
 
-INGESTED = BULK | WAVES | QUALITY | ORIGIN
-IN_RECORDS_CSV = INGESTED | PEAKS | PARTITION | FIT | REFINED | INTERVALS | BEST_MODEL | LARGEST_WAVE
-RECORD_VARIABLES = SPECTRA | IN_RECORDS_CSV | MODEL_DI | SHAPE
+INGESTED = BULK | WAVES | QUALITY | ORIGIN | DIRECTIONS | WEATHER
+IN_RECORDS_CSV = (
+    INGESTED | PEAKS | PARTITION | FIT | REFINED | INTERVALS | BEST_MODEL | LARGEST_WAVE | SYSTEMS
+)
+RECORD_VARIABLES = SPECTRA | MOMENTS | EACH_SYSTEM | IN_RECORDS_CSV | MODEL_DI | SHAPE
 
 AXES = {
     "freq": Variable("centre of the band", "s-1", "wave_frequency"),

@@ -9,10 +9,12 @@ import numpy as np
 
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.clock import epoch_seconds
-from twinsea.models import double_jonswap
+from twinsea.models import double_jonswap, jonswap
 
 PARAMETERS = ("hs1", "fp1", "gamma1", "hs2", "fp2", "gamma2")
 _TERMS = 60
+_SPREADS = (15, 30)  # Degrees, of the swell and of the wind sea.
+_COARSE = 3
 _HOURS_A_YEAR = 8765.82
 
 
@@ -61,6 +63,10 @@ def sea_states(time: Array, climate: Climate, seed: int) -> Columns:
         "fp2": 1 / np.minimum(4.4 * np.sqrt(hs2) * np.exp(0.07 * wander(30, 200)), 0.95 * swell_period),
         "gamma2": np.clip(2.2 * np.exp(0.3 * wander(30, 200)), 1, 7),
         "depth": climate.depth + climate.tide * tide,
+        # The swell keeps to one sector, and the wind turns with the monsoon.
+        "direction1": (110 + 15 * wander(100, 900)) % 360,
+        "direction2": (75 - 70 * season(15) + 45 * wander(30, 300)) % 360,
+        "wind_speed": 8.5 * np.sqrt(hs2) * np.exp(0.08 * wander(6, 60)),
     }
 
 
@@ -72,3 +78,26 @@ def random_components(density: Array, step: float, rng: np.random.Generator) -> 
     """Coefficients of an unscaled inverse FFT. Random amplitudes make spectra scatter as real ones do."""
     normal = rng.standard_normal((*density.shape, 2), np.float32).view(np.complex64)[..., 0]
     return np.asarray(normal * np.sqrt(density * step / 4).astype(np.float32))
+
+
+def random_directions(freq: Array, states: Columns, rng: np.random.Generator) -> Array:
+    """For each component, the direction that it comes from: its system's, by that system's share there."""
+    swell, sea = (
+        jonswap(
+            freq[::_COARSE],
+            hs=states[f"hs{n}"][:, None],
+            tp=1 / states[f"fp{n}"][:, None],
+            gamma=states[f"gamma{n}"][:, None],
+        )
+        for n in (1, 2)
+    )
+    share = np.repeat(swell / (swell + sea + 1e-30), _COARSE, -1)[:, : freq.size]
+    is_swell, scatter = (
+        rng.random(share.shape, np.float32) < share,
+        rng.standard_normal(share.shape, np.float32),
+    )
+    return np.where(
+        is_swell,
+        states["direction1"][:, None] + _SPREADS[0] * scatter,
+        states["direction2"][:, None] + _SPREADS[1] * scatter,
+    )

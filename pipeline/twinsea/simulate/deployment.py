@@ -18,7 +18,7 @@ from twinsea.simulate import awac, sbwr
 from twinsea.simulate.climate import OPEN_OCEAN, SHALLOW_SHELF, sea_states, true_spectra
 from twinsea.simulate.faults import choose_faults
 
-_STAMP = ".simulation.json"
+_STAMP, _WIND = ".simulation.json", "simulated-wind.csv"
 _KINDS = {
     "awac": (awac, SHALLOW_SHELF, "2018-01-01", 365),
     "sbwr": (sbwr, OPEN_OCEAN, "2004-08-17", 45),
@@ -29,7 +29,8 @@ _AWAC_YEARS = np.array(["1990", "2090"], "datetime64[s]")  # Its clock has two d
 def recipe(config: Config) -> str:
     """All that the files depend on."""
     return json.dumps(
-        config.simulation.model_dump(mode="json") | {"utc_offset": float(config.station.utc_offset)}
+        config.simulation.model_dump(mode="json")
+        | {"utc_offset": float(config.station.utc_offset), "edition": 2}
     )
 
 
@@ -43,7 +44,7 @@ def simulate(folder: Path, config: Config) -> None:
         raise ConfigError("simulation.kind is none; set it to awac or sbwr")
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        earlier = [*folder.glob("simulated-????-??.*"), *folder.glob("truth.csv")]
+        earlier = [*folder.glob("simulated-????-??.*"), *folder.glob("truth.csv"), *folder.glob(_WIND)]
         if earlier and not (folder / _STAMP).exists():
             raise ConfigError(f"{earlier[0]} was not written by twinsea, so it stays; choose another --out")
         draft = Path(tempfile.mkdtemp(prefix=".draft-", dir=folder))
@@ -86,6 +87,11 @@ def _write(folder: Path, config: Config) -> None:
 
     with ThreadPoolExecutor(allocated_cores()) as pool:
         list(pool.map(write_month, np.unique(months)))
+    if instrument is awac:
+        wind = {"wind speed (m/s)": states["wind_speed"], "wind direction (deg)": states["direction2"]}
+        pd.DataFrame({"time": clock.iso(time - offset), **wind, "origin": "simulated"}).to_csv(
+            folder / _WIND, index=False, float_format="%.1f"
+        )
     truth = {"time": clock.iso(time - offset), "instrument_clock": time.astype(str), "hm0": hm0, **states}
     pd.DataFrame(truth | {"fault": faults, "origin": "simulated"}).to_csv(
         folder / "truth.csv", index=False, float_format="%.6g"

@@ -11,7 +11,7 @@ from twinsea.schema.records import RECORD_VARIABLES
 
 _COUNTED = (
     "qc_flag basis dof_source peak_status split_method fit_status sea_kind gamma_edge status_refined"
-    " best_model"
+    " best_model north dir_source systems_status"
 )
 
 
@@ -21,6 +21,7 @@ def count_records(records: xr.Dataset) -> dict[str, Any]:
         "records": usable.size,
         "usable": int(usable.sum()),
         "rebinned": int(records["rebinned"].values.sum()),
+        "grids": len(np.unique(records["grid"].values[usable])) if "grid" in records else 1,
         "qc_tests": count_tests(records["qc_tests"].values),
     }
     for name in _COUNTED.split():

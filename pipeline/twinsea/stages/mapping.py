@@ -9,7 +9,7 @@ from twinsea.core.arrays import Array, Columns
 from twinsea.core.bands import Bands
 from twinsea.core.clock import epoch_seconds
 from twinsea.core.errors import ConfigError
-from twinsea.schema.records import RECORD_VARIABLES
+from twinsea.schema.records import MOMENTS, MOST_SYSTEMS, RECORD_VARIABLES
 
 # Given spectra, their bands and other columns of the same records, returns new columns.
 RecordFunction = Callable[[Array, Bands, Columns], Columns]
@@ -57,21 +57,30 @@ def map_records(
     outputs: Iterable[str],
     *,
     whole: bool = False,
+    with_tail: bool = False,
 ) -> xr.Dataset:
-    """Add `outputs` to the records. `function` also gets `seconds`, and all of a grid at once if `whole`."""
+    """Add `outputs` to the records. `function` also gets `seconds`, and all of a grid at once if `whole`.
+
+    A spectrum from pressure ends at its cut-off, unless `with_tail`.
+    """
     freq, names = records["freq"].values, list(outputs)
     # The axes go in as arguments too: chunking a Dataset makes them lazy, and nothing may be computed here.
-    optional = ("efth_native", "grid", "f_cutoff", *_GRID_AXES)
+    optional = ("efth_native", "grid", *["f_cutoff"] * (not with_tail), *_GRID_AXES)
     given = [*inputs, "efth", *(name for name in optional if name in records.variables)]
 
     def block(columns: Columns) -> Columns:
         found: Columns = {}
         grids = _grids(columns | {"freq": freq})
         for rows, density, bands in _by_grid(columns, grids, None if whole else _BLOCK_RECORDS):
-            part = function(density, bands, {name: columns[name][rows] for name in (*inputs, "seconds")})
+            own = {name: columns[name][rows] for name in (*inputs, "seconds")}
+            if bands is not grids[0]:
+                own |= {
+                    name: own[name][:, grids[0].nearest(bands.freq)] for name in own.keys() & MOMENTS.keys()
+                }
+            part = function(density, bands, own)
             for name in names:
                 values = part[name]
-                if values.ndim == 2 and bands is not grids[0]:
+                if RECORD_VARIABLES[name].axis == "freq" and bands is not grids[0]:
                     values = bands.rebin(values, grids[0])
                 if name not in found:
                     found[name] = np.empty((len(columns["seconds"]), *values.shape[1:]))
@@ -119,7 +128,10 @@ def _deferred(
         block if len(outputs) > 1 else lambda *arrays: block(*arrays)[0],
         *(v.chunk({dim: chunks if dim == "time" and not whole else -1 for dim in v.dims}) for v in given),
         input_core_dims=[[dim for dim in variable.dims if dim != "time"] for variable in given],
-        output_core_dims=[["freq"] if RECORD_VARIABLES[name].axis else [] for name in outputs],
+        output_core_dims=[[axis] if (axis := RECORD_VARIABLES[name].axis) else [] for name in outputs],
+        dask_gufunc_kwargs={"output_sizes": {"system": MOST_SYSTEMS}}
+        if any(RECORD_VARIABLES[name].axis == "system" for name in outputs)
+        else None,
         dask="parallelized",
         output_dtypes=[RECORD_VARIABLES[name].dtype for name in outputs],
     )

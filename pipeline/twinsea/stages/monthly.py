@@ -11,9 +11,12 @@ from twinsea.core.arrays import Array, Columns, group_deviations, group_means, g
 from twinsea.core.errors import ConfigError
 from twinsea.schema.codes import FitStatus, PeakStatus, QcFlag, SeaKind, has_usable_spectrum, is_usable
 from twinsea.schema.monthly import AVERAGED, MONTHLY_VARIABLES
+from twinsea.stages.given import conformed
 from twinsea.stages.mapping import require_variables
 
 _INPUTS = ("qc_flag", "peak_status", "bimodal_p", "fit_status", "sea_kind")
+_CROSSINGS = ("crossing_12", "crossing_13", "crossing_23")
+_OF_SYSTEMS = ("system_count", "di_systems", "dir_mean", *_CROSSINGS)
 _LONGEST_STAND_IN = 6 * 3600  # Seconds of calendar that one record can stand for.
 
 
@@ -22,7 +25,11 @@ def monthly_statistics(records: xr.Dataset, config: ConfigLike = None) -> xr.Dat
 
     `time` is the month's start in UTC, and `month` its label.
     """
-    config = as_config(config)
+    config, records = as_config(config), conformed(records) if "efth" in records else records
+    if config.qc.enabled and config.qc.physics and "time" in records.dims:
+        seconds = clock.epoch_seconds(records["time"].values)
+        stray = np.isin(seconds, np.sort(seconds)[clock.strays(np.sort(seconds))])
+        records = records.isel(time=~stray) if stray.any() else records
     return _statistics(on_clock(records, config), config.monthly, config.bimodal.significance, by_month=True)
 
 
@@ -54,12 +61,13 @@ def _statistics(records: xr.Dataset, settings: Monthly, significance: float, *, 
     if not by_month:
         edges, group, labels = edges[[0, -1]], np.zeros_like(group), np.array(["all"])
 
-    inputs = [*_INPUTS, *(name for name in (*AVERAGED, "duration") if name in records)]
+    inputs = [*_INPUTS, *(name for name in (*AVERAGED, "duration", "grid", *_OF_SYSTEMS) if name in records)]
     names = [name for name in MONTHLY_VARIABLES if "_refined" not in name or "di_refined" in records]
 
     def reduce(*arrays: Array) -> tuple[Array, ...]:
         given = dict(zip(inputs, arrays, strict=True))
         found = _counts(given, group, labels.size, significance) | _averages(given, group, labels.size)
+        found |= _of_systems(given, group, labels.size)
         found["coverage"] = _coverage(given, clock.epoch_seconds(time), clock.epoch_seconds(edges), group)
         found["complete"] = found["coverage"] >= settings.min_coverage
         return tuple(found[name].astype(MONTHLY_VARIABLES[name].dtype) for name in names)
@@ -87,6 +95,13 @@ def _statistics(records: xr.Dataset, settings: Monthly, significance: float, *, 
     return xr.Dataset(table, coords | site, records.attrs)
 
 
+def count_grids(grid: Array | None, counted: Array, group: Array, size: int) -> Array:
+    """On how many frequency grids the counted records of each group lie."""
+    grid = np.zeros(len(group), np.int64) if grid is None else grid.astype(np.int64)
+    span = grid.max(initial=0) + 1
+    return np.bincount(np.unique((group * span + grid)[counted]) // span, minlength=size)
+
+
 def _counts(given: Columns, group: Array, size: int, significance: float) -> Columns:
     def count(which: Array) -> Array:
         return group_sums(which, group, size)
@@ -108,6 +123,7 @@ def _counts(given: Columns, group: Array, size: int, significance: float) -> Col
         "significant_count": significant,
         "significant_share": ratio(significant, spectra),
         "fit_count": fitted,
+        "grids": count_grids(given.get("grid"), has_usable_spectrum(given["peak_status"]), group, size),
     } | {
         f"{kind.name.lower()}_share": ratio(count(given["sea_kind"] == kind), fitted)
         for kind in SeaKind
@@ -124,11 +140,24 @@ def _averages(given: Columns, group: Array, size: int) -> Columns:
     return found
 
 
+def _of_systems(given: Columns, group: Array, size: int) -> Columns:
+    count, deviation, direction, *crossings = (
+        given.get(name, np.full(len(group), np.nan)) for name in _OF_SYSTEMS
+    )
+    crosses = np.where(np.isfinite(count + direction), (np.array(crossings) > 45).any(0), np.nan)
+    return {
+        f"systems_{n}_share": group_means(np.where(count > 0, count == n, np.nan), group, size)
+        for n in (1, 2, 3)
+    } | {
+        "di_systems": group_means(deviation, group, size),
+        "crossing_share": group_means(crosses, group, size),
+    }
+
+
 def _coverage(given: Columns, seconds: Array, edges: Array, group: Array) -> Array:
-    """Each usable record covers one step of its schedule, or the time to the next record if that is less."""
     order = np.argsort(seconds, stable=True)
-    step = clock.cadence(seconds[order])
+    step = clock.share_of_time(seconds[order])
     own_length = np.nan_to_num(given.get("duration", np.zeros(len(seconds)))[order])
     step = np.where(np.isnan(step), own_length, np.minimum(step, np.maximum(_LONGEST_STAND_IN, own_length)))
-    covered = np.minimum(step, np.diff(seconds[order], append=np.inf)) * is_usable(given["qc_flag"][order])
+    covered = step * is_usable(given["qc_flag"][order])
     return np.asarray(np.minimum(group_sums(covered, group[order], len(edges) - 1) / np.diff(edges), 1))

@@ -13,12 +13,13 @@ from twinsea.models.separation import guedes_soares_swell_share, separation_freq
 from twinsea.schema.codes import SplitMethod
 from twinsea.schema.records import PARTITION
 from twinsea.stages.bimodal import peak_bands
+from twinsea.stages.given import conformed
 from twinsea.stages.mapping import map_records, require_variables
 
 
 def partition(records: xr.Dataset, config: ConfigLike = None) -> xr.Dataset:
     """Add `f_split`, the heights on each side of it, and the first estimates of the two systems' heights."""
-    return split_seas(records, as_config(config).partition)
+    return split_seas(conformed(records), as_config(config).partition)
 
 
 def split_seas(records: xr.Dataset, settings: Partition) -> xr.Dataset:

@@ -8,7 +8,10 @@ from twinsea.config.settings import Samples
 from twinsea.core.arrays import Array, Columns
 from twinsea.schema.codes import FAILING_TESTS, QcTest, bit
 from twinsea_kernels import cleaning
+from twinsea_kernels.bridging import bridge_by_spectrum
 
+_FEW_BRIDGED = 3  # So few samples change nothing, however they are bridged.
+_MEMORY_SECONDS = 12  # How far back the filter of a bridge looks.
 _LEVEL_SECONDS = 60  # Long enough for waves to average out of a mean level.
 
 
@@ -36,7 +39,8 @@ def clean_samples(values: Array, lengths: Array, rate: float, settings: Samples)
         roughness=float(settings.spike_threshold),
         excursion=float(settings.range_threshold),
     )
-    counts, level = cleaning.clean(values, lengths.astype(np.int64), limits)
+    marks = np.empty(values.shape, np.int8)
+    counts, level = cleaning.clean(values, marks, lengths.astype(np.int64), limits)
     bad = counts[:, [cleaning.MISSING, cleaning.STUCK, cleaning.SPIKE]].sum(-1)
     too_bad = bad > settings.max_bad_share * lengths
     tests = (
@@ -45,6 +49,10 @@ def clean_samples(values: Array, lengths: Array, rate: float, settings: Samples)
         | bit(QcTest.TOO_SHORT, (lengths < settings.min_seconds * rate) | (~too_bad & np.isnan(level)))
         | bit(QcTest.LEVEL_SHIFT, counts[:, cleaning.SHIFTS] > 0)
     )
+    gapped = (counts[:, cleaning.BRIDGED] > _FEW_BRIDGED) & (tests & int(FAILING_TESTS) == 0)
+    if gapped.any():
+        order = int(np.clip(_MEMORY_SECONDS * rate, 12, 48))
+        bridge_by_spectrum(values, marks, (lengths * gapped).astype(np.int64), order)
     columns = {
         "qc_tests": tests,
         "duration": lengths / rate,

@@ -23,7 +23,8 @@ def degrees_of_freedom(records: xr.Dataset, configured: float | None, utc_offset
     def settle(density: Array, bands: Bands, given: Columns) -> Columns:
         dof = given.get("dof", np.full(len(density), np.nan))
         source = given.get("dof_source", np.where(dof > 0, DofSource.CONFIGURED, DofSource.UNKNOWN))
-        own, measured = source == DofSource.OWN_SPECTRUM, np.isfinite(density[:, 0])
+        own, modelled = source == DofSource.OWN_SPECTRUM, given.get("modelled", np.zeros(len(density))) > 0
+        measured = np.isfinite(density[:, 0]) & ~modelled
         if configured is not None:
             dof, source = np.where(own, dof, configured), np.where(own, source, DofSource.CONFIGURED)
         if (measured & np.isnan(dof)).any():
@@ -34,16 +35,20 @@ def degrees_of_freedom(records: xr.Dataset, configured: float | None, utc_offset
         known = measured & np.isfinite(dof)
         return {
             "dof": np.where(known, dof, np.nan),
-            "dof_source": np.where(known, source, DofSource.UNKNOWN),
+            "dof_source": np.select(
+                [known, modelled], [source, DofSource.MODEL_HAS_NO_SCATTER], DofSource.UNKNOWN
+            ),
             "band_correlation": np.where(known, np.nan_to_num(given.get("band_correlation", 0.0)), np.nan),
         }
 
-    inputs = ["qc_flag", *(name for name in _DOF if name in records)]
+    inputs = ["qc_flag", *(name for name in (*_DOF, "modelled") if name in records)]
     return map_records(records, settle, inputs, _DOF, whole=True)
 
 
 def hm0_interval(records: xr.Dataset) -> xr.Dataset:
-    return map_records(records, _hm0_interval, ["dof", "band_correlation"], ["hm0_low", "hm0_high"])
+    return map_records(
+        records, _hm0_interval, ["dof", "band_correlation"], ["hm0_low", "hm0_high"], with_tail=True
+    )
 
 
 def _from_scatter(density: Array, seconds: Array, usable: Array, utc_offset: float) -> Array:

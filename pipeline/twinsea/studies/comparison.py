@@ -21,7 +21,7 @@ from twinsea.schema.codes import (
 )
 from twinsea.stages.bimodal import peak_bands
 from twinsea.stages.mapping import map_columns, map_records, require_variables
-from twinsea.stages.monthly import on_clock
+from twinsea.stages.monthly import count_grids, on_clock
 
 _RIVALS = [
     name for name in (*TWO_PEAK_MODELS, *ONE_PEAK_MODELS) if name not in {"double_jonswap", "site_formula"}
@@ -74,11 +74,17 @@ def model_comparison(
     table = {"month": [*months.astype(str), "all"]} | {
         n: means(scores[n]) if n in scores else np.nan for n in names
     }
-    return pd.DataFrame(
-        table
-        | {"count": counts(scores[names[0]])}
-        | ({} if two_peaked else {"wen_count": counts(scores["wen"])})
+    compared = np.isfinite(scores[names[0]])
+    table |= {"count": counts(scores[names[0]])} | (
+        {} if two_peaked else {"wen_count": counts(scores["wen"])}
     )
+    if "di_systems" in records:
+        table["systems"] = means(np.where(compared, records["di_systems"].values, np.nan))
+    grid = records["grid"].values if "grid" in records else None
+    table["grids"] = np.r_[
+        count_grids(grid, compared, month, months.size), count_grids(grid, compared, 0 * month, 1)
+    ]
+    return pd.DataFrame(table)
 
 
 def two_peak_rivals(freq: Array, hs: Array, tp: Array) -> Iterator[tuple[str, Array]]:

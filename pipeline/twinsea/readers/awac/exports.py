@@ -11,7 +11,7 @@ from twinsea.core.errors import InputError
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import Rows, calendar_time, dated, load_text, parse_rows
 from twinsea.parsing.reading import Defects
-from twinsea.parsing.source import Head, Source, read_text
+from twinsea.parsing.source import Head, Source, read_text, spaced
 
 
 def export_time(values: Array) -> Array:
@@ -31,7 +31,7 @@ def read_rows(source: Source, defects: Defects) -> Rows:
     numbers = Head(source).numbers
     if not numbers:
         raise InputError(f"{source.path.name} does not start with rows of numbers")
-    return parse_rows(load_text(source, defects), len(numbers[0]), defects)
+    return parse_rows(spaced(load_text(source, defects)), len(numbers[0]), defects)
 
 
 def dated_rows(rows: Rows, hints: Hints, defects: Defects) -> tuple[Rows, Array]:
@@ -57,13 +57,15 @@ class BurstHeaders:
     time: Array
     counter: Array
     samples: Array
+    attitude: Array
+    """Heading, pitch and roll in degrees."""
 
 
 def read_burst_headers(source: Source, hints: Hints, defects: Defects) -> BurstHeaders:
-    rows, found = _burst_header_rows(source, source.path.stat().st_mtime_ns)
+    rows, found = _burst_header_rows(source, source.stored.path.stat().st_mtime_ns)
     defects.absorb({f"{kind} in {source.path.name}": details for kind, details in found.items()})
     rows, time = dated_rows(rows, hints, Defects())
-    return BurstHeaders(time, rows.values[:, 6], rows.values[:, 7])
+    return BurstHeaders(time, rows.values[:, 6], rows.values[:, 7], rows.values[:, 11:14])
 
 
 @functools.lru_cache(maxsize=2)

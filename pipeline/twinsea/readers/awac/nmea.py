@@ -1,23 +1,42 @@
-"""NMEA logs: parameters (PNORW) and spectra (PNORE), joined by their time."""
+"""NMEA logs: parameters (PNORW), spectra (PNORE) and directional moments (PNORF), joined by their time."""
 
 import functools
 import operator
 import re
+from typing import Any
 
 import numpy as np
 
-from twinsea.core.arrays import Array
+from twinsea.core.arrays import Array, Columns
+from twinsea.parsing.directions import from_compass_moments
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import calendar_time, full_year
-from twinsea.parsing.reading import Defects, Reading, spectra
+from twinsea.parsing.parameters import tidy
+from twinsea.parsing.reading import Defects, Reading, on_times, spectra
 from twinsea.parsing.source import Head, Source, floats, read_text
 from twinsea.readers.awac.parameters import basis_codes, vendor_columns
-from twinsea.schema.codes import QcTest, bit
+from twinsea.schema.codes import North, QcTest, bit
 from twinsea.schema.parts import Records
 
 _START = re.compile(r"\$PNOR[A-Z]\w?,")
-_WAVE_SENTENCE = re.compile(r"\$(PNOR[WE],[^$*\n]*)(?:\*([0-9A-Fa-f]{2}))?")
-_FIELDS = {"basis": 2, "hm0": 4, "h13": 5, "h10": 6, "hmax": 7, "tm02": 8, "tp": 9, "tz": 10, "error": 20}
+_WAVE_SENTENCE = re.compile(r"\$(PNOR[WEF],[^$*\n]*)(?:\*([0-9A-Fa-f]{2}))?")
+_FIELDS = {
+    "basis": 2,
+    "hm0": 4,
+    "h13": 5,
+    "h10": 6,
+    "hmax": 7,
+    "tm02": 8,
+    "tp": 9,
+    "tz": 10,
+    "dir_peak": 11,
+    "spread_peak": 12,
+    "dir_mean": 13,
+    "error": 20,
+}
+_MOMENTS = ("A1", "B1", "A2", "B2")
+# Rows of numbers by kind ("E" or a moment), first frequency, step and count.
+_ByBand = dict[tuple[Any, ...], list[list[float]]]
 _PARAMETER_COUNT = 21
 _SPECTRUM_START = 6
 NO_WAVES = "it has no PNORW or PNORE sentence: only currents, band summaries or directions"
@@ -36,30 +55,37 @@ def read(source: Source, hints: Hints) -> Reading:
     parameters, densities = _sentences(source, reading.defects)
     for other in source.companions.values():  # Loggers may keep each kind of sentence in a file of its own.
         more = _sentences(other, Defects())
-        parameters, densities = parameters or more[0], densities or more[1]
+        parameters, densities = parameters or more[0], more[1] | densities
 
     table = np.array(parameters).reshape(-1, _PARAMETER_COUNT)
     columns = vendor_columns({name: table[:, place] for name, place in _FIELDS.items()})
+    columns |= tidy(
+        {
+            "current_speed": table[:, 18],
+            "current_direction": np.where(table[:, 18] >= 0, table[:, 19], np.nan),
+        }
+    )
     stated = Records(_time(table, hints), columns=columns)
     stated = stated.take(np.argsort(stated.time, stable=True))
     used = np.zeros(len(stated.time), bool)
-    for (first, step, count), rows in densities.items():
+    for (kind, first, step, count), rows in densities.items():
+        if kind != "E":
+            continue
         table = np.array(rows)
         freq = first + step * np.arange(count)
         found = spectra(_time(table, hints), freq, table[:, _SPECTRUM_START:], basis=basis_codes(table[:, 2]))
         for part in _join(found, stated, used, reading.defects):
+            part.columns |= _moments(part, densities, hints)
             reading.add(part)
     reading.add(stated.take(~used))
     return reading
 
 
-def _sentences(
-    source: Source, defects: Defects
-) -> tuple[list[list[float]], dict[tuple[float, ...], list[list[float]]]]:
+def _sentences(source: Source, defects: Defects) -> tuple[list[list[float]], _ByBand]:
     text, cut = read_text(source)
     defects.note("gzip streams cut short", cut)
     parameters: list[list[float]] = []
-    densities: dict[tuple[float, ...], list[list[float]]] = {}
+    densities: _ByBand = {}
     damaged = []
     for number, line in enumerate(text.split("\n"), 1):
         if line.strip() and not _START.search(line):
@@ -69,11 +95,11 @@ def _sentences(
             if body[4] == "W" and len(values) == _PARAMETER_COUNT:
                 parameters.append(values)
             elif (
-                body[4] == "E"
+                body[4] != "W"
                 and len(values) > _SPECTRUM_START + 2
                 and len(values) == _SPECTRUM_START + values[5]
             ):
-                densities.setdefault(tuple(values[3:6]), []).append(values)
+                densities.setdefault((body[6:8] if body[4] == "F" else "E", *values[3:6]), []).append(values)
             else:
                 damaged.append(number)
     defects.note_lines("lines that are no sentence or fail their checksum", np.array(damaged))
@@ -85,7 +111,7 @@ def _checksum(body: str) -> int:
 
 
 def _values(body: str) -> list[float]:
-    words = [word or "nan" for word in body.split(",")[1:]]
+    words = [word or "nan" for word in body.split(",")[2 if body[4] == "F" else 1 :]]
     if body[4] == "W":
         words[-1] = str(int(words[-1], 16)) if re.fullmatch(r"[0-9A-Fa-f]{1,8}", words[-1]) else "nan"
     return floats(" ".join(words))
@@ -98,6 +124,24 @@ def _time(table: Array, hints: Hints) -> Array:
         year, date // 10000, date // 100 % 100, time // 10000, time // 100 % 100, time % 100
     )
     return local - hints.offset
+
+
+def _moments(records: Records, by_band: _ByBand, hints: Hints) -> Columns:
+    """They end at a lower frequency than the spectrum, and -9 fills their highest bands."""
+    assert records.bands is not None
+    found = {name: np.full((len(records.time), records.bands.freq.size), np.nan) for name in _MOMENTS}
+    for (kind, first, step, count), rows in by_band.items():
+        if kind in found:
+            table = np.array(rows)
+            freq = np.round(first + step * np.arange(count), 7)
+            _, ours, theirs = np.intersect1d(records.bands.freq, freq, return_indices=True)
+            values = on_times(records.time, _time(table, hints), table[:, _SPECTRUM_START + theirs])
+            found[kind][:, ours] = np.fmax(found[kind][:, ours], values)
+    if not np.isfinite(found["A1"]).any():
+        return {}
+    return from_compass_moments(
+        found["A1"] + 1j * found["B1"], found["A2"] + 1j * found["B2"], North.MAGNETIC
+    )
 
 
 def _join(found: Records, stated: Records, used: Array, defects: Defects) -> list[Records]:

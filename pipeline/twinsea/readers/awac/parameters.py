@@ -3,7 +3,7 @@
 import numpy as np
 
 from twinsea.core.arrays import Array, Columns
-from twinsea.schema.codes import Basis, QcTest, WaveStatus, bit
+from twinsea.schema.codes import Basis, North, QcTest, WaveStatus, bit
 
 _PRESSURE, _VELOCITY, _AST = 0, 1, 3
 _DIRECTION_ONLY = 128
@@ -22,7 +22,14 @@ def vendor_columns(fields: Columns) -> Columns:
     # Without surface tracking the vendor fills in Hmax and H10 as multiples of Hm0.
     measured = np.where(np.isnan(basis), np.isfinite(value.get("h13", absent)), basis == _AST)
     columns = {name: np.where(measured, value.get(name, absent), np.nan) for name in _WAVE_BY_WAVE}
+    has_direction = np.nan_to_num(code) // _DIRECTION_ONLY % 2 == 0
     return columns | {
+        **{
+            name: np.where(has_direction & (fields[name] >= 0), fields[name], np.nan)
+            for name in ("dir_peak", "dir_mean", "spread_peak")
+            if name in fields
+        },
+        "north": np.full(len(code), North.MAGNETIC),
         "hm0": value["hm0"],
         "hm0_provider": value["hm0"],
         "tp": value["tp"],

@@ -12,8 +12,8 @@ from twinsea.parsing.reading import Defects, Reading
 from twinsea.parsing.series import Slots, in_order, place, record_starts
 from twinsea.parsing.source import Head, Source
 from twinsea.readers.awac import exports
-from twinsea.schema.codes import Basis
-from twinsea.schema.parts import Bursts
+from twinsea.schema.codes import Basis, DirectionSource, North
+from twinsea.schema.parts import Bursts, Motion
 
 _TIMED, _COUNTED = {17, 19}, {13, 15}
 _BURST_GAP = 30_000
@@ -38,19 +38,35 @@ def read(source: Source, hints: Hints) -> Reading:
     headers = exports.read_burst_headers(whd, hints, reading.defects) if whd else None
     if rows.values.shape[1] in _TIMED:
         rows, time = exports.dated_rows(rows, hints, reading.defects)
-        milliseconds, signals = time.astype(np.int64), rows.values[:, 6:9]
+        milliseconds, signals = time.astype(np.int64), _signals(rows.values[:, 6:])
     else:
         milliseconds, signals = _count_from_headers(rows, headers, description, hints, reading.defects)
     if not len(milliseconds):
         return reading
     milliseconds, signals = in_order(milliseconds, signals, reading.defects)
-    signals[:, 1:][~(signals[:, 1:] > 0) | (not description.has_surface_tracking)] = np.nan
+    signals[:, 1:3][~(signals[:, 1:3] > 0) | (not description.has_surface_tracking)] = np.nan
     planned = description.samples or (
         np.nanmedian(headers.samples) if headers and headers.samples.size else None
     )
     starts = _burst_starts(milliseconds, headers, hints)
-    reading.parts.extend(_bursts(milliseconds, signals, starts, planned, reading.defects))
+    for bursts, placed in _bursts(milliseconds, signals, starts, planned, reading.defects):
+        velocities = np.ascontiguousarray(placed[..., 3:6].swapaxes(1, 2))
+        if placed.shape[-1] > 6:
+            bursts.motion = Motion(velocities[:, :2], DirectionSource.VELOCITIES, North.MAGNETIC)
+            bursts.tilt, bursts.may_float = np.nanmean(np.hypot(placed[..., 6], placed[..., 7]), -1), True
+        elif headers and headers.time.size:
+            attitude = headers.attitude[np.abs(bursts.time[:, None] - headers.time).argmin(-1)]
+            bursts.motion = Motion(
+                velocities, DirectionSource.BEAMS_TRIED_ON_SIMULATIONS_ONLY, North.MAGNETIC, attitude
+            )
+            bursts.tilt = np.hypot(attitude[:, 1], attitude[:, 2])
+        reading.parts.append(bursts)
     return reading
+
+
+def _signals(values: Array) -> Array:
+    """Pressure, two ranges and three velocities; in SUV mode also pitch and roll."""
+    return values[:, [0, 1, 2, 7, 8, 9, 5, 6] if values.shape[1] == 13 else [0, 1, 2, 5, 6, 7]]
 
 
 def _count_from_headers(
@@ -79,7 +95,9 @@ def _count_from_headers(
         "samples whose burst is not in the .whd", rows.lines[~known & np.isfinite(burst + sample)]
     )
     start = headers.time[first][header[known]].astype(np.int64)
-    return start + np.round((sample[known] - 1) * interval * 1000).astype(np.int64), rows.values[known, 2:5]
+    return start + np.round((sample[known] - 1) * interval * 1000).astype(np.int64), _signals(
+        rows.values[known, 2:]
+    )
 
 
 def _burst_starts(milliseconds: Array, headers: exports.BurstHeaders | None, hints: Hints) -> Array:
@@ -97,16 +115,19 @@ def _burst_starts(milliseconds: Array, headers: exports.BurstHeaders | None, hin
 
 def _bursts(
     milliseconds: Array, signals: Array, starts: Array, planned: float | None, defects: Defects
-) -> Iterator[Bursts]:
+) -> Iterator[tuple[Bursts, Array]]:
     for placed in place(milliseconds, signals, starts, defects):
         # The first range of a row comes half a step before the second.
-        surface = np.ascontiguousarray(placed.values[..., 1:]).reshape(len(placed.values), -1)
-        yield Bursts(
-            placed.time,
-            2 * placed.rate,
-            surface,
-            2 * placed.lengths,
-            Basis.SURFACE_TRACKING,
-            np.ascontiguousarray(placed.values[..., 0]),
-            None if planned is None else np.full(len(surface), 2 * planned),
+        surface = np.ascontiguousarray(placed.values[..., 1:3]).reshape(len(placed.values), -1)
+        yield (
+            Bursts(
+                placed.time,
+                2 * placed.rate,
+                surface,
+                2 * placed.lengths,
+                Basis.SURFACE_TRACKING,
+                np.ascontiguousarray(placed.values[..., 0]),
+                None if planned is None else np.full(len(surface), 2 * planned),
+            ),
+            placed.values,
         )

@@ -1,12 +1,13 @@
 """NetCDF files, told apart by their variables."""
 
-from twinsea.core.errors import InputError
-from twinsea.core.provenance import is_marked_simulated
+from twinsea.core.provenance import is_marked_model, is_marked_simulated
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.netcdf import open_netcdf
 from twinsea.parsing.reading import Reading
 from twinsea.parsing.source import Head, Source
-from twinsea.readers.netcdf import buoys, efth, records
+from twinsea.readers.netcdf import cdip, efth, parameters, records
+
+_ABOUT = {"title", "source", "product_name", "history", "institution", "grib_centredescription"}
 
 
 def is_netcdf(head: Head) -> bool:
@@ -17,17 +18,30 @@ def read(source: Source, hints: Hints) -> Reading:
     reading = Reading()
     with open_netcdf(source, reading.defects) as file:
         reading.simulated = is_marked_simulated(" ".join(map(str, file.attrs.values())))
-        if "efth" in file:
-            (records.read if "twinsea_version" in file.attrs else efth.read)(file, reading)
-        elif "spectral_wave_density" in file:
-            buoys.read_ndbc(file, reading)
+        # Measured files may name models among their users, so only these attributes count.
+        about = " ".join(str(value) for key, value in file.attrs.items() if key.lower() in _ABOUT)
+        reading.modelled = (
+            is_marked_model(f"{about} {source.path.name}") or "swh" in file or "grib" in about.lower()
+        )
+        if "efth" in file and "twinsea_version" in file.attrs:
+            records.read(file, reading)
         elif "waveEnergyDensity" in file:
-            buoys.read_cdip_spectra(file, reading)
+            cdip.read_spectra(file, reading)
         elif "xyzZDisplacement" in file:
-            buoys.read_cdip_displacement(file, reading)
+            cdip.read_displacement(file, reading)
+        elif name := efth.density_name(file):
+            efth.read(file, name, hints.station, reading)
         else:
-            raise InputError(
-                "it is NetCDF with no wave spectra: none of efth, spectral_wave_density, waveEnergyDensity"
-                " and xyzZDisplacement"
-            )
+            parameters.read(file, hints.station, reading)
+        named = next(
+            (
+                str(file.attrs[key]).strip()
+                for key in ("station", "platform_code", "site_name")
+                if key in file.attrs
+            ),
+            "",
+        )
+        reading.site = (
+            {"station": named.upper() if "station" in file.attrs else named} if named else {}
+        ) | reading.site
     return reading

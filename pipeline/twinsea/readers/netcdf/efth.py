@@ -1,74 +1,155 @@
-"""Any NetCDF with `efth` on frequency, as wavespectra and WAVEWATCH III write it."""
+"""Spectra on frequency, with or without directions: wavespectra, WAVEWATCH III, SWAN, ERA5 and NDBC."""
 
 import re
 
 import numpy as np
 
-from twinsea.core.arrays import Array
+from twinsea.core.arrays import Array, Columns
 from twinsea.core.errors import InputError
+from twinsea.parsing.directions import (
+    as_moments,
+    distinct_directions,
+    from_angles,
+    from_spread,
+    over_directions,
+)
 from twinsea.parsing.netcdf import NetcdfFile
+from twinsea.parsing.parameters import tidy, with_heights
 from twinsea.parsing.reading import Reading, spectra
-from twinsea.parsing.vocabulary import METRES
+from twinsea.parsing.units import LENGTHS
+from twinsea.readers.netcdf.parameters import parameter_columns
+from twinsea.readers.netcdf.points import choose_point, time_name
+from twinsea.schema.codes import North
 from twinsea.schema.parts import Records
+from twinsea.schema.records import MOMENTS
+
+_NAMES = ("efth", "d2fd", "ef", "spectral_wave_density", "density", "energy_1d", "VSPEC1D")
+_BLOCK_RECORDS = 1000  # Of 2-D spectra, which are summed as they are read.
 
 
-def read(file: NetcdfFile, reading: Reading) -> None:
-    read_site(file, reading)
-    reading.add(density_records(file, "efth"))
-
-
-def density_records(file: NetcdfFile, name: str) -> Records:
-    """A density variable as m²/Hz on time and frequency, summed over direction."""
-    dims, units = file.dims(name), file.units(name)
-    freq_name = next((dim for dim in dims if dim.lower() in {"freq", "frequency"}), None)
-    direction = next((dim for dim in dims if dim.lower() in {"dir", "direction"}), None)
-    if freq_name is None:
-        raise InputError(f"variable {name}: it has no dimension freq, only {', '.join(dims)}")
-    time, freq, density = file.time("time"), file.values(freq_name), file.values(name)
-    if direction:
-        density = (density * _direction_step(file, direction, units)).sum(
-            dims.index(direction), keepdims=True
-        )
-    axes = [dims.index(dim) for dim in (*file.dims("time"), freq_name)]
-    for axis, dim in enumerate(dims):
-        if axis not in axes and density.shape[axis] > 1:
-            raise InputError(
-                f"variable {name}: it holds {density.shape[axis]} entries along {dim};"
-                " select one station first"
-            )
-    density = np.moveaxis(density, axes, range(len(axes))).reshape(time.size, freq.size)
-
-    width = (
-        file.values("bandwidth") if "bandwidth" in file and file.dims("bandwidth") == (freq_name,) else None
+def density_name(file: NetcdfFile) -> str | None:
+    standard = [
+        name for name in file if file.attribute(name, "standard_name").endswith("variance_spectral_density")
+    ]
+    return next(
+        (name for name in (*_NAMES, *standard) if name in file and _axis(file, name, "f|freq.*")), None
     )
-    if "rad" in file.units(freq_name):
+
+
+def _axis(file: NetcdfFile, name: str, pattern: str) -> str | None:
+    return next((dim for dim in file.dims(name) if re.fullmatch(pattern, dim.lower())), None)
+
+
+def read(file: NetcdfFile, name: str, station: str | None, reading: Reading) -> None:
+    axes = {*file.dims(time_name(file)), _axis(file, name, "f|freq.*"), _axis(file, name, "dir.*|theta")}
+    at = choose_point(file, name, {axis for axis in axes if axis}, station, reading)
+    reading.modelled |= (
+        name in {"d2fd", "ef"} or "log10" in file.units(name) or ("wnd" in file and "frequency" in file)
+    )
+    records = density_records(file, name, at)
+    stated = tidy(parameter_columns(file, at, reading))
+    records.columns = (with_heights(stated) if "hm0" in stated else stated) | records.columns
+    if name == "d2fd" and not np.nansum(records.density):  # type: ignore[arg-type]
+        raise InputError("the point has no waves: it is land or ice. Set input.station to another")
+    reading.add(records)
+
+
+def density_records(file: NetcdfFile, name: str, at: dict[str, int]) -> Records:
+    """A density variable as m²/Hz on time and frequency, with the moments of its directions."""
+    units, of_time = file.units(name), time_name(file)
+    of_freq, of_direction = _axis(file, name, "f|freq.*"), _axis(file, name, "dir.*|theta")
+    assert of_freq
+    time, freq = file.time(of_time), file.values(of_freq)
+    order = [dim for dim in (*file.dims(of_time), of_freq, of_direction) if dim]
+
+    def table(variable: str, rows: slice = slice(None)) -> Array:
+        dims = [dim for dim in file.dims(variable) if dim not in at]
+        values = file.values(variable, at | dict.fromkeys(file.dims(of_time), rows), any_range="log" in units)
+        values = values.transpose([dims.index(dim) for dim in order if dim in dims])
+        return values if set(file.dims(of_time)) & set(dims) else values[None]
+
+    def linear(values: Array) -> Array:
+        if name == "d2fd":  # A missing bin holds nothing.
+            return np.nan_to_num(10**values)
+        return np.maximum(10**values - 1e-12, 0) if "log" in units else values
+
+    if name == "d2fd" and freq.min() >= 1:  # ERA5 numbers its frequencies and directions from 1.
+        freq = 0.03453 * 1.1 ** (freq - 1)
+    if of_direction:
+        kept, coming_from, step = _directions(file, name, of_direction)
+        blocks = [
+            over_directions(
+                linear(table(name, slice(first, first + _BLOCK_RECORDS)))[..., kept] * step,
+                coming_from,
+                North.TRUE,
+            )
+            for first in range(0, max(time.size, 1), _BLOCK_RECORDS)
+        ]
+        density = np.concatenate([block[0] for block in blocks])
+        moments = {
+            key: np.concatenate([block[1][key] for block in blocks]) for key in blocks[0][1] if kept.size > 2
+        }
+    else:
+        density = linear(table(name))
+        moments = _stored_moments(
+            {
+                n: table(n)
+                for n in file
+                if n != name and set(file.dims(n)) == set(file.dims(name)) and file.is_numeric(n)
+            }
+        )
+    if len(density) != time.size:
+        raise InputError(f"variable {name}: it does not lie on the times of {of_time}")
+    width = _widths(file, of_freq)
+    if "rad" in file.units(of_freq):
         freq, width = freq / (2 * np.pi), None if width is None else width / (2 * np.pi)
         density = density * (1 if "hz" in units else 2 * np.pi)
-    elif "rad" in units and not direction:
+    elif "rad" in units and not of_direction:
         raise InputError(
             f"variable {name}: its unit is {units!r}, but its frequencies are in Hz and it has no directions"
         )
     length = re.match(r"cm|mm|ft|", units)
-    return spectra(time, freq, density * METRES.get(length[0] if length else "", 1) ** 2, width)
+    return spectra(time, freq, density * LENGTHS.get(length[0] if length else "", 1) ** 2, width, **moments)
 
 
-def _direction_step(file: NetcdfFile, name: str, density_units: str) -> float:
-    """The width of a direction, in the angle that the density is per."""
-    angles, in_radians = file.values(name), "rad" in file.units(name)
+def _widths(file: NetcdfFile, of_freq: str) -> Array | None:
+    if "frequency1" in file and "frequency2" in file:
+        return file.values("frequency2") - file.values("frequency1")
+    return file.values("bandwidth") if "bandwidth" in file and file.dims("bandwidth") == (of_freq,) else None
+
+
+def _directions(file: NetcdfFile, name: str, axis: str) -> tuple[Array, Array, float]:
+    """Which to use, where the waves in those come from, and their width in the angle that the density is
+    per."""
+    angles, in_radians, units = file.values(axis), "rad" in file.units(axis), file.units(name)
     if angles.size == 1:
-        return 1.0
-    steps: Array = np.diff(np.sort((np.degrees(angles) if in_radians else angles) % 360))
-    if not np.allclose(np.sort(steps)[: max(1, steps.size - 1)], steps.min(), rtol=0.01) or steps.min() <= 0:
-        raise InputError(f"variable {name}: the directions repeat or are unevenly spaced")
-    per_radian = "rad" in density_units or (in_radians and "deg" not in density_units)
-    step = float(np.sort(steps)[: max(1, steps.size - 1)].mean())
-    return float(np.radians(step)) if per_radian else step
+        return np.zeros(1, int), angles, 1.0
+    degrees = np.degrees(angles) if in_radians else angles
+    if name == "d2fd":
+        degrees = (7.5 + 15 * (angles - 1) if angles.max() == angles.size else degrees) + 180
+    elif "cartesian" in str(file.attrs.get("Directional_convention", "")).lower():
+        degrees = 270 - degrees
+    elif re.search(
+        r"(?<![a-z])to[ _]direction",
+        f"{file.attribute(axis, 'standard_name')} {file.attribute(axis, 'long_name')}",
+    ) and "from_direction" not in file.attribute(axis, "standard_name"):
+        degrees = degrees + 180
+    kept, step = distinct_directions(degrees)
+    if not step:
+        raise InputError(f"variable {axis}: the directions repeat or are unevenly spaced")
+    per_radian = "rad" in units or name == "d2fd" or (in_radians and "deg" not in units)
+    return kept, degrees[kept], float(np.radians(step)) if per_radian else step
 
 
-def read_site(file: NetcdfFile, reading: Reading) -> None:
-    found = {
-        "latitude": file.scalar("lat", "latitude", "metaDeployLatitude"),
-        "longitude": file.scalar("lon", "longitude", "metaDeployLongitude"),
-        "depth": file.scalar("dpt", "metaWaterDepth"),
-    }
-    reading.site |= {name: value for name, value in found.items() if value is not None}
+def _stored_moments(found: Columns) -> Columns:
+    if found.keys() >= MOMENTS.keys():
+        return as_moments(found["a1"] + 1j * found["b1"], found["a2"] + 1j * found["b2"], North.TRUE)
+    of_ndbc = ("mean_wave_dir", "wave_spectrum_r1", "principal_wave_dir", "wave_spectrum_r2")
+    if found.keys() >= {*of_ndbc}:
+        alpha1, r1, alpha2, r2 = (np.where(found[name] < 999, found[name], np.nan) for name in of_ndbc)
+        scale = 0.01 if np.nanmax(r1, initial=0) > 1.5 else 1
+        return from_angles(alpha1, scale * r1, alpha2, scale * r2, North.TRUE)
+    for direction, spread in (("th1m", "sth1m"), ("theta_1d", "spread_1d")):
+        if direction in found and spread in found:
+            return from_spread(found[direction], found[spread], North.TRUE)
+    return {}

@@ -5,22 +5,26 @@ import numpy as np
 from twinsea.core.provenance import check_format_version
 from twinsea.parsing.netcdf import NetcdfFile
 from twinsea.parsing.reading import Reading, spectra
-from twinsea.readers.netcdf.efth import density_records, read_site
+from twinsea.readers.netcdf.efth import density_records
 from twinsea.schema.codes import SERIES_TESTS
-from twinsea.schema.records import INGESTED
+from twinsea.schema.records import INGESTED, MOMENTS
 
 
 def read(file: NetcdfFile, reading: Reading) -> None:
     check_format_version(file.attrs.get("format_version"), "it")
-    read_site(file, reading)
-    reading.site.pop("depth", None)
+    reading.modelled = False
+    reading.site |= {
+        key: value
+        for key, name in (("latitude", "lat"), ("longitude", "lon"))
+        if (value := file.scalar(name)) is not None
+    }
     reading.site |= {"utc_offset": float(file.attrs.get("utc_offset", 0))}
     if "station" in file:
         reading.site["station"] = file.text("station")
     reading.simulated &= "simulated" not in file  # That variable tells it record by record.
 
-    records = density_records(file, "efth")
-    records.columns = {name: _by_time(file, name) for name in (*INGESTED, "outer") if name in file}
+    records = density_records(file, "efth", {})
+    records.columns = {name: _by_time(file, name) for name in (*INGESTED, *MOMENTS, "outer") if name in file}
     if "qc_tests" in records.columns:  # The series tests run anew, with the new neighbours and hints.
         records.columns["qc_tests"] = np.nan_to_num(records.columns["qc_tests"]).astype(np.int32) & ~int(
             SERIES_TESTS
@@ -35,6 +39,9 @@ def read(file: NetcdfFile, reading: Reading) -> None:
     ):
         if index:
             part, bands = records.take(grid == index), freq > 0
+            if "a1" in part.columns and records.bands:
+                nearest = records.bands.nearest(freq[bands])
+                part.columns |= {name: part.columns[name][:, nearest] for name in MOMENTS}
             reading.add(
                 spectra(
                     part.time, freq[bands], native[grid == index][:, bands], width[bands], **part.columns

@@ -1,1 +1,1 @@
-"""Plain tables, as people and spreadsheets save them: a series of elevations, or a spectrum in each row."""
+"""Plain tables, as people and spreadsheets save them: samples, spectra or parameters."""

@@ -1,64 +1,210 @@
-"""A table with a time and one column for each frequency."""
+"""Tables of spectra: a column for each frequency, a column for each time, or a row for each of both."""
 
 import re
+from dataclasses import replace
+from math import pi
 
 import numpy as np
 
-from twinsea.core.errors import InputError
-from twinsea.parsing import vocabulary
-from twinsea.parsing.cells import Cells
+from twinsea.core.arrays import Array
+from twinsea.parsing import limits
+from twinsea.parsing.cells import Cells, read_cells
+from twinsea.parsing.headings import parse_heading, title_units
 from twinsea.parsing.hints import Hints
+from twinsea.parsing.layout import kind_of
+from twinsea.parsing.parameters import tidy, with_heights
 from twinsea.parsing.plausibility import require_wave_spectra
-from twinsea.parsing.reading import spectra
-from twinsea.parsing.times import Times
+from twinsea.parsing.reading import by_grid, spectra
+from twinsea.parsing.table import Table, known_unit
+from twinsea.parsing.times import find_times, since_start
+from twinsea.parsing.units import Unit, unit_named
+from twinsea.readers.table import rows
+from twinsea.readers.table.parameters import parameter_columns
+from twinsea.schema.codes import vendor_tests
 from twinsea.schema.parts import Records
 
-MIN_BANDS = 5
+_MIN_BANDS = 5
 _FREQUENCY = re.compile(
-    r"(?:(?:f|freq|frequency|s|e|x|psd|efth|频率|頻率)\W?[ _=(]*(?=\d*[.,]))?"
-    r"(?P<value>(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?)[ _(\[]*(?P<unit>hz|rad/s)?[)\]]*(?: *[(\[].*[)\]])?"
+    r"(?P<prefix>(?:f|freq|frequency|s|e|x|psd|efth|density|ω|w|omega|频率|頻率)\W?[ _=(]*(?=\d*[.,p]))?"
+    r"(?P<value>(?:\d+[.,p]?\d*|[.,]\d+)(?:e[-+]?\d+)?)[ _(\[]*(?P<unit>hz|rad/s|s\b)?[)\]]*(?: "
+    r"*[(\[](?P<remark>.*)[)\]])?"
 )
-_SQUARED = re.compile(r"(?<![a-z])(m|dm|cm|mm|ft)(?:\^|\*\*)?2")
-_PER_RADIAN = re.compile(r"rad/s|/ ?rad|rad\W*-1")
-_FILL_VALUES = (999, 9999, 99999)
+_ANGULAR = re.compile(r"(?i)ω|\bomega\b|(?:angular|circular) freq|[圆角][频頻]率")
 
 
-def frequency_columns(names: tuple[str, ...]) -> dict[int, float]:
-    found = {column: _FREQUENCY.fullmatch(name.lower()) for column, name in enumerate(names)}
-    return {column: float(match["value"].replace(",", ".")) for column, match in found.items() if match}
+def upright(cells: Cells, hints: Hints) -> Cells:
+    """Turn a table whose headings are times, so that each row is a record."""
+    names = cells.layout.names
+    times = [column for column, name in enumerate(names) if kind_of(name) == "time"]
+    if "time" in cells.layout.kinds or not times or times[0] == 0 or len(times) < len(names) / 2:
+        return cells
+    limits.require_at_most(len(cells.lines), limits.BANDS, "bands")
+    unit = "rad/s" if _ANGULAR.search(names[0]) else getattr(parse_heading(names[0]).unit, "text", "")
+    freq = cells.numbers(0)
+    lines = [["time", *(f"{value:.10g} {unit}" for value in freq)]]
+    lines += [[names[column], *map(str, cells.numbers(column))] for column in times]
+    text = "\n".join([cells.layout.title, *map("\t".join, lines), ""])
+    return read_cells(text, hints.model_copy(update={"decimal": "point"}), cells.defects)
 
 
-def read_spectra(cells: Cells, times: Times | None, hints: Hints) -> Records:
-    if times is None:
-        raise InputError(f"line {cells.header_line}: no column holds times; set input.columns.time")
-    columns = frequency_columns(cells.names)
-    if strays := [
-        c for c in range(min(columns), max(columns)) if c not in columns and c not in times.columns
-    ]:
-        raise InputError(
-            f"line {cells.header_line}: column {cells.label(strays[0])} stands among the frequencies"
-            " but is none"
+def holds_spectra(table: Table) -> bool:
+    return len(_frequency_headings(table)) >= _MIN_BANDS or _long_columns(table) is not None
+
+
+def read_spectra(table: Table) -> list[Records]:
+    long = _long_columns(table)
+    time = find_times(table, of_samples=False)
+    if time is None and (long or len(table.cells.lines) == 1):
+        time = since_start(table, np.zeros(len(table.cells.lines)), "it holds one spectrum")
+    if time is None:
+        raise table.error("no column holds times; set input.columns.time")
+    table.cells.defects.note_lines("rows with no readable time", table.cells.lines[np.isnat(time)])
+    rows.require_no_stray_hour(table, time)
+    parts = _read_long(table, time, *long) if long else [_read_wide(table, time)]
+    return [require_wave_spectra(part.take(~np.isnat(part.time))) for part in parts]
+
+
+def _frequency_headings(table: Table) -> dict[int, re.Match[str]]:
+    found = {
+        c: _FREQUENCY.fullmatch(name.lower())
+        for c, name in enumerate(table.names)
+        if table.roles[c] != "irrelevant"
+    }
+    return {column: match for column, match in found.items() if match}
+
+
+def _long_columns(table: Table) -> tuple[int, int] | None:
+    """Those of frequency and density."""
+    freq, density = table.find("frequency"), table.find("density")
+    density = density or [
+        c for c, heading in enumerate(table.headings) if heading.unit and heading.unit.kind == "density"
+    ]
+    if (
+        not density
+        and freq
+        and len(unknown := [c for c in table.find("") if table.kinds[c] == "number"]) == 1
+    ):
+        density = unknown
+    if not any(table.names) and table.kinds == ("number", "number") and 10 <= len(table.cells.lines) <= 600:
+        first, second = (table.cells.silenced().numbers(column) for column in (0, 1))
+        if np.nanmax(first, initial=0) <= 13 and (np.diff(first) > 0).all() and (second >= 0).all():
+            table.roles[:] = ["frequency", "density"]
+            return 0, 1
+    if freq and len(density) > 1:
+        raise table.error(
+            f"columns {' and '.join(map(table.label, density[:4]))} are each a density; name the "
+            "others in input.columns.ignore"
         )
-    freq, density = (
-        np.array(list(columns.values())),
-        np.stack([cells.numbers(column) for column in columns], -1),
+    return (freq[0], density[0]) if freq and density else None
+
+
+def _read_wide(table: Table, time: Array) -> Records:
+    found = _frequency_headings(table)
+    if strays := [c for c in range(min(found), max(found)) if c not in found and c not in table.used]:
+        raise table.error(f"column {table.label(strays[0])} stands among the frequencies but is none")
+    if any(match["unit"] == "s" for match in found.values()):
+        raise table.error("its columns are periods; twinsea reads densities by frequency")
+    freq = np.array([float(re.sub("[,p]", ".", match["value"])) for match in found.values()])
+    words = {word for match in found.values() for word in (match["unit"], match["remark"]) if word}
+    headed = {unit for word in words for unit in [unit_named(word)] if unit}
+    # A corner cell such as "time \ frequency (rad/s)" speaks for the whole table.
+    corner = " ; ".join(name for column, name in enumerate(table.names) if table.roles[column] == "time")
+    headed |= {
+        u for u, _ in title_units(corner) if isinstance(u, Unit) and u.kind in {"frequency", "density"}
+    }
+    prefixes = " ".join({match["prefix"] or "" for match in found.values()})
+    to_hertz, to_density = _factors(table, freq, headed, f"{corner} {prefixes}")
+    density = table.numbers([*found]) * to_density
+    stated = tidy(parameter_columns(table))
+    stated = with_heights(stated) if stated.keys() & {"hm0", "h13"} else stated
+    stated.setdefault("qc_tests", vendor_tests(rows.flags_for(table, None)))
+    rows.require_own_times(table, time, density)
+    return spectra(time, freq * to_hertz, density, **stated)
+
+
+def _read_long(table: Table, time: Array, of_freq: int, of_density: int) -> list[Records]:
+    table.used.add(of_freq)
+    freq = table.cells.numbers(of_freq)
+    headed = {unit for column in (of_freq, of_density) if (unit := table.headings[column].unit)}
+    if (
+        (doubt := table.headings[of_density].unexplained)
+        and doubt not in {"f", "ω", "w"}
+        and not table.hints.units
+    ):
+        raise table.error(
+            f"column {table.label(of_density)}: its unit is not clear from {doubt!r}; set input.units"
+        )
+    to_hertz, to_density = _factors(
+        table, freq[np.isfinite(freq)], headed, f"{table.names[of_freq]} {table.names[of_density]}"
     )
-    density[np.isin(density, _FILL_VALUES)] = np.nan
-
-    words = " ".join((*cells.names, cells.title)).lower()
-    squared = _SQUARED.search(words)
-    density *= vocabulary.length_factor(squared[1] if squared else "", hints.units, "of densities") ** 2
-    if _PER_RADIAN.search(words):
-        if "hz" in words:
-            raise InputError(
-                f"line {cells.header_line}: it names both Hz and rad/s; give frequencies and densities in one"
-            )
-        freq, density = freq / (2 * np.pi), density * 2 * np.pi
-    known = ~np.isnat(times.utc)
-    cells.defects.note_lines("rows with no readable time", cells.lines[~known])
-    time = times.utc[known]
-    if len(time) > 4 and np.unique(time).size < 0.3 * len(time):
-        raise InputError(
-            "many rows share a time: it holds several stations or directions, or its times are cut short"
+    density = np.where(
+        rows.flags_for(table, of_density) < 4, table.numbers([of_density])[:, 0] * to_density, np.nan
+    )
+    known = ~np.isnat(time) & np.isfinite(freq)
+    (times, record), (bands, band) = (
+        np.unique(values[known], return_inverse=True) for values in (time, freq)
+    )
+    limits.require_at_most(bands.size, limits.BANDS, "bands")
+    limits.require_at_most(bands.size * times.size, 50 * known.sum(), "times by frequencies")
+    table_of, present = np.full((times.size, bands.size), np.nan), np.zeros((times.size, bands.size))
+    table_of[record, band], present[record, band] = density[known], 1
+    if (np.abs(table_of[record, band] - density[known]) > 0).any():
+        raise table.error(
+            "rows share a time and a frequency but differ in value: it holds several directions "
+            "or stations, or its times are cut short"
         )
-    return require_wave_spectra(spectra(time, freq, density[known]))
+    # A few records with fewer bands have lost rows; many have a grid of their own.
+    grids = sorted(by_grid(present), key=lambda grid: (-grid[1].sum(), -grid[0].sum()))
+    for grid, chosen in grids[1:]:
+        if chosen.sum() < 3 or chosen.sum() < 0.02 * times.size or not (grid > grids[0][0]).any():
+            grids[0][1][chosen], chosen[:] = True, False
+    return [
+        spectra(times[chosen], bands[grid > 0] * to_hertz, table_of[chosen][:, grid > 0])
+        for grid, chosen in grids
+        if chosen.any()
+    ]
+
+
+def _factors(table: Table, freq: Array, headed: set[Unit], words: str) -> tuple[float, float]:
+    """What turns the frequencies into Hz, and the densities into m²/Hz."""
+    titled = {unit for unit, of in table.stated_units if isinstance(unit, Unit) and not of}
+
+    def stated(kind: str, setting: str) -> tuple[Unit | None, str]:
+        for units, source in ((headed, "heading"), (titled, "title")):
+            found = {unit.factor: unit for unit in sorted(units, key=lambda u: u.text) if unit.kind == kind}
+            if len(found) == 1:
+                return found.popitem()[1], source
+            if found and not getattr(table.hints, setting):
+                raise table.error(
+                    f"it names both {' and '.join(u.text for u in found.values())}; set input.{setting}"
+                )
+        given = getattr(table.hints, setting)
+        return (
+            (known_unit(given + "2" * (kind == "density") if given != "in" else "m2"), "setting")
+            if given
+            else (None, "default")
+        )
+
+    (axis, axis_source), (unit, source) = stated("frequency", "frequency_unit"), stated("density", "units")
+    if source == "setting" and unit:
+        unit = replace(unit, factor=known_unit(str(table.hints.units)).factor ** 2)
+    if not unit and len(lengths := {u for u in titled if u.kind == "length"}) == 1:
+        side = lengths.pop()
+        unit, source = Unit(f"{side.text}2 s", "density", side.factor**2), "title"
+    if not unit and (odd := [u for u, _ in table.stated_units if isinstance(u, str)]):
+        raise table.error(f"its unit is not clear from {odd[0]!r}; set input.units")
+    unit = unit or known_unit("m2")
+    if not axis and _ANGULAR.search(f"{words} {table.title}"):
+        axis, axis_source = known_unit("rad/s"), "title"
+    elif not axis and unit.per_radian:
+        # No spectrum in rad/s ends before 1, and none in Hz starts after 0.12 and runs past 1.5.
+        if not (freq.max() <= 1 or (freq[freq > 0].min() > 0.12 and freq.max() > 1.5)):
+            raise table.error(
+                "its densities are per radian, but its frequencies have no unit; set input.frequency_unit"
+            )
+        axis, axis_source = known_unit("hz" if freq.max() <= 1 else "rad/s"), "cells"
+    axis = axis or known_unit("hz")
+    follows_axis = axis.per_radian and unit.text.endswith(" s")
+    table.note_unit("frequency", axis.text.replace("hz", "Hz"), axis_source)
+    table.note_unit("density", unit.text + "/rad" * follows_axis, source)
+    return axis.factor, unit.factor * (2 * pi if follows_axis else 1)

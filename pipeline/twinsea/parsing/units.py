@@ -1,0 +1,111 @@
+"""Units, however they are spelt, and where a heading or a title states them."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from math import pi
+
+from twinsea.models.linear_theory import METRES_PER_DBAR
+
+
+@dataclass(frozen=True)
+class Unit:
+    text: str
+    kind: str
+    factor: float
+    """To metres (of water, for a pressure), seconds, m/s, degrees, Hz or m²/Hz."""
+
+    @property
+    def per_radian(self) -> bool:
+        return "rad" in self.text
+
+
+# Other spellings of the symbols below. The longer come first.
+_SPELLINGS = {
+    r"degrees?[ _]?(?:true|north|t|n)?|deg[tn]|°[tn]?|度": "deg",
+    "centimet(?:re|er)s?|厘米|釐米|公分": "cm",
+    "millimet(?:re|er)s?|毫米|公釐": "mm",
+    "decimet(?:re|er)s?|分米": "dm",
+    "kph|kmh|公里/小时|千米/小时": "km/h",
+    "met(?:re|er)s?|米|公尺": "m",
+    "feet|foot|英尺": "ft",
+    "inch(?:es)?|英寸": "inch",
+    "milliseconds?|msecs?|毫秒": "ms",
+    "seconds?|secs?|秒": "s",
+    "minutes?|mins|分钟": "min",
+    "hours?|hrs?|小时": "h",
+    "days?|天": "d",
+    "hertz|赫兹|赫茲|赫": "hz",
+    "radians?|rads|弧度": "rad",
+    "knots?|kts?|节": "kn",
+    "decibars?|db|分巴": "dbar",
+    "millibars?|mb|hectopascals?|百帕|毫巴": "mbar",
+    "kilopascals?|千帕": "kpa",
+    "pascals?|帕": "pa",
+    "mps": "m/s",
+}
+_RESPELT = re.compile("(?<![a-z])(?:" + "|".join(f"({words})" for words in _SPELLINGS) + ")(?![a-z])")
+LENGTHS = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "inch": 0.0254}
+_DBAR = {"pa": 1e-4, "hpa": 0.01, "mbar": 0.01, "kpa": 0.1, "dbar": 1, "bar": 10, "mpa": 100, "psi": 0.689476}
+_FACTORS = {
+    "length": LENGTHS,
+    "time": {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0},
+    "speed": {f"{name}/s": metres for name, metres in LENGTHS.items()}
+    | {"kn": 1852 / 3600, "km/h": 1 / 3.6, "mph": 0.44704},
+    "angle": {"deg": 1.0, "rad": 180 / pi},
+    "frequency": {"hz": 1.0, "1/s": 1.0, "rad/s": 0.5 / pi},
+    "pressure": {name: dbar * METRES_PER_DBAR for name, dbar in _DBAR.items()}
+    | {"mh2o": 1 / 1.025, "cmh2o": 0.01 / 1.025},
+}
+_UNITS = {
+    text: Unit(text, kind, factor) for kind, units in _FACTORS.items() for text, factor in units.items()
+}
+_DENSITY = r"(?P<side>m|dm|cm|mm|ft)2(?P<per>/\(?rad/s\)?|\W{0,2}s(?:/rad)?|/hz|/1/s)?"
+_ANY = re.compile(
+    rf"(?<![a-z])(?:{_DENSITY}|"
+    rf"(?P<plain>{'|'.join(sorted(_UNITS, key=len, reverse=True))})(?:(?<=psi|"
+    r"bar)[ag])?)(?![a-z0-9])"
+)
+_SCALE = re.compile(r"(?<![\d.])(0\.0*1|1/10+|10-\d) ?$")
+
+
+def symbols(text: str) -> str:
+    """Lower case, with each unit as its symbol: `Metres per second` and `m s^-1` become `m/s`."""
+    text = re.sub(r"(?<=[\u4e00-\u9fff])(?=[a-z])|(?<=[a-z])(?=[\u4e00-\u9fff])", " ", text.lower())
+    text = _RESPELT.sub(lambda found: f"{[*_SPELLINGS.values()][(found.lastindex or 1) - 1]}", text)
+    text = re.sub(r"(?:平方|square |sq\.? ?)([dcm]?m|ft)(?![a-z])", r"\g<1>2", text)
+    text = re.sub(r"\^|\*\*|[{}]", "", text).replace(" squared", "2").replace("每", "/")
+    text = re.sub(r"\(?m ?\* ?m\)?", "m2", text)
+    text = re.sub(r"(?<=[a-z2])[ .·*⋅]?(s|hz|rad|deg|h) ?-1(?!\d)", r"/\1", text)
+    return re.sub(r"(?<![a-z])s-1", "1/s", re.sub(r"(?<=[a-z2]) ?(?:/| per |_per_) ?", "/", text))
+
+
+def find_units(text: str) -> Iterator[tuple[Unit, re.Match[str]]]:
+    """The units in a text that `symbols` has respelt."""
+    for found in _ANY.finditer(text):
+        if found["plain"]:
+            yield _UNITS[found["plain"]], found
+        else:
+            per_radian = "rad" in (found["per"] or "")
+            per_hertz = found["per"] in {"/hz", "/1/s"}
+            name = f"{found['side']}2{' s/rad' if per_radian else '/Hz' if per_hertz else ' s'}"
+            yield Unit(name, "density", LENGTHS[found["side"]] ** 2 * (2 * pi if per_radian else 1)), found
+
+
+def scaled(unit: Unit, before: str) -> Unit | None:
+    """The unit with a scale such as the 0.01 of `0.01 m`; None after another number, which makes a
+    quantity."""
+    if scale := _SCALE.search(before):
+        value = 1 / float(scale[1][2:]) if "/" in scale[1] else float(scale[1].replace("10-", "1e-"))
+        return replace(unit, text=f"{value:g} {unit.text}", factor=unit.factor * value)
+    return None if re.search(r"(?<![a-z\d/])[\d.]*\d ?$", before) else unit
+
+
+def unit_named(text: str) -> Unit | None:
+    """The unit, if the text is one and nothing else."""
+    text = symbols(text).strip(" ()[]")
+    found = next(find_units("inch" if text == "in" else text), None)
+    if not found or found[1].end() < len(text):
+        return None
+    before = text[: found[1].start()]
+    return scaled(found[0], before) if not before or _SCALE.fullmatch(before) else None
