@@ -7,6 +7,7 @@
 station:
   utc_offset: 8        # The instrument's clock and the months are on Beijing time.
   sensor_height: 0.5   # Of the head above the bed, in m.
+  # magnetic_declination: -6   # Without it, an AWAC's directions are from magnetic north.
 
 spectrum:
   resolution: 0.01
@@ -20,3 +21,15 @@ fit:
 
 simulation:
   kind: awac
+
+workability:
+  operations:
+    - name: crew transfer
+      hours: 12
+      limits: {hm0: 1.5}
+    - name: lift
+      hours: 24
+      rao: example-barge.csv   # An invented 80 m barge; docs/workability.md has its assumptions.
+      heading: best
+      points: {crane_tip: [-30, 20]}
+      limits: {hm0: 2.0, crane_tip_motion: 0.25, roll: 1.0}   # With wind in the input, add `wind: 15`.

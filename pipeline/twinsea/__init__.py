@@ -17,8 +17,10 @@ from twinsea.version import __version__
 if TYPE_CHECKING:
     from twinsea import models, studies
     from twinsea.config import Config, load_config
+    from twinsea.engineering.answers import site_tables, vessel_motions, workability
     from twinsea.ingest import read
     from twinsea.outputs.netcdf import open_records
+    from twinsea.readers.rao import read_rao
     from twinsea.run import Results, run
     from twinsea.stages.bimodal import flag_bimodal
     from twinsea.stages.fit import di_surface, fit_double_jonswap
@@ -51,14 +53,20 @@ __all__ = [
     "partition",
     "quality_control",
     "read",
+    "read_rao",
     "run",
+    "site_tables",
     "studies",
+    "vessel_motions",
+    "workability",
 ]
 
 
 _HOMES = {
     "config": ("Config", "load_config"),
+    "engineering.answers": ("site_tables", "vessel_motions", "workability"),
     "ingest": ("read",),
+    "readers.rao": ("read_rao",),
     "models": ("models",),
     "outputs.netcdf": ("open_records",),
     "run": ("Results", "run"),

@@ -9,7 +9,11 @@ import pandas as pd
 import xarray as xr
 
 from twinsea.config import Config, ConfigLike, as_config
+from twinsea.core.provenance import origin_of
 from twinsea.core.results_folder import SUMMARY
+from twinsea.engineering.climate import climate_tables
+from twinsea.engineering.return_values import return_tables
+from twinsea.engineering.workability import load_raos, workability_tables
 from twinsea.execution.cache import Cache
 from twinsea.execution.checksums import Checksums
 from twinsea.execution.chunks import ChunkedRecords
@@ -17,8 +21,10 @@ from twinsea.execution.publishing import claim
 from twinsea.execution.runner import Progress, Runner
 from twinsea.ingest import ingest
 from twinsea.ingest.find import discover
+from twinsea.models.vessel import Rao
 from twinsea.outputs.summary import heading, write_json
 from twinsea.outputs.tables import write_tables
+from twinsea.outputs.workbook import WORKBOOK, write_workbook
 from twinsea.simulate.stand_in import with_stand_in
 from twinsea.stages.bimodal import flag_peaks
 from twinsea.stages.counts import count_records
@@ -53,7 +59,8 @@ def run(config: ConfigLike, *, progress: Progress | None = None) -> Results:
     `config` is a file's path, a mapping or a `Config`. `progress` is called with a stage's name, its finished
     tasks and all its tasks. Files that had to be left out are listed in `summary["left_out"]`.
     """
-    config = with_stand_in(as_config(config))
+    config = as_config(config)
+    raos, config = load_raos(config.workability), with_stand_in(config)
     inventory = discover(config.input, config.output_folder)
     with claim(config.output_folder) as folder:
         folder.protect(source.path for source in inventory.sources)
@@ -65,10 +72,9 @@ def run(config: ConfigLike, *, progress: Progress | None = None) -> Results:
             )
             config = config.updated("station", utc_offset=records.attrs["utc_offset"])
             records = _analyse(records, config, runner)
-        account["warnings"] = findings(records, account["inputs"])
-        for line in account["warnings"][:20]:
+        results = _tabulate(records, config, raos, runner, account)
+        for line in results.summary["warnings"][:20]:
             log.warning("%s", line)
-        results = _tabulate(records, config, runner, account)
         _store(results, folder.staging, config, runner)
         results.summary.update(stages=runner.stages, outputs=sorted([*folder.staged_names(), SUMMARY]))
         write_json(folder.staging / SUMMARY, results.summary)
@@ -95,26 +101,43 @@ def _analyse(records: xr.Dataset, config: Config, runner: Runner) -> xr.Dataset:
     return months.records
 
 
-def _tabulate(records: xr.Dataset, config: Config, runner: Runner, account: dict[str, Any]) -> Results:
+def _tabulate(
+    records: xr.Dataset, config: Config, raos: dict[str, Rao], runner: Runner, account: dict[str, Any]
+) -> Results:
     studied: dict[str, Any] = {}
     tables: dict[str, pd.DataFrame] = {}
     if config.studies.enabled:
         with runner.step("site formulas"):
             records, studied = study_period(records, config.studies, config.fit)
             tables = study_tables(on_calendar(records))
-    dated = on_calendar(records)
+    dated, warnings = on_calendar(records), findings(records, account["inputs"])
     with runner.step("monthly statistics"):
-        monthly, table = monthly_tables(dated, config.monthly, config.bimodal.significance)
-    summary = heading(dated) | count_records(records) | account
+        monthly, tables["monthly"] = monthly_tables(dated, config.monthly, config.bimodal.significance)
+    with runner.step("climate"):
+        climate, variables = climate_tables(dated, config.climate, config.extremes)
+        tables |= climate | return_tables(dated, config.extremes)
+    if config.workability.operations:
+        with runner.step("workability"):
+            work, doubts = workability_tables(dated, config.workability, raos)
+            tables, warnings = tables | work, warnings + doubts
+    summary = heading(dated) | count_records(records) | account | {"warnings": warnings, "climate": variables}
     summary |= {"studies": studied, "configuration": config.model_dump(mode="json")}
-    return Results(config.output_folder, records, monthly, summary, {"monthly": table} | tables)
+    return Results(config.output_folder, records, monthly, summary, tables)
 
 
 def _store(results: Results, folder: Path, config: Config, runner: Runner) -> None:
-    with runner.step("writing"):
-        write_tables(folder, results.records, results.monthly, results.tables, results.summary["studies"])
-    if config.report.enabled:
-        with runner.step("report"):
-            from twinsea.report.page import write_report
+    def write() -> None:
+        with runner.step("writing"):
+            write_tables(folder, results.records, results.monthly, results.tables, results.summary["studies"])
+            write_workbook(
+                folder / WORKBOOK, results.tables, origin_of(results.records), config.report.language
+            )
 
-            write_report(folder, on_calendar(results.records), results.tables, results.summary)
+    if not config.report.enabled:
+        return write()
+    from twinsea.report.page import Report
+
+    with Report(on_calendar(results.records), results.tables, results.summary, cache=runner.cache) as report:
+        write()  # While another process draws.
+        with runner.step("report"):
+            return report.write(folder)

@@ -9,13 +9,13 @@ from typing import Annotated
 
 import typer
 
-from twinsea.cli import design, init, inspect, models, report, run, simulate
+from twinsea.cli import design, init, inspect, models, report, run, simulate, workability
 from twinsea.cli.terminal import complain, start_logging
 from twinsea.core.errors import OUT_OF_MEMORY, TwinseaError
 from twinsea.version import __version__
 
 app = typer.Typer(
-    help="From wave records to quality-controlled spectra, two-peaked seas and monthly tables.",
+    help="From wave records to wave systems, weather windows and the site report.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -29,6 +29,7 @@ for command in (
     simulate.simulate,
     report.report,
     report.plot,
+    workability.workability,
     design.design,
     models.models,
 ):

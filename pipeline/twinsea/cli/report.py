@@ -23,14 +23,29 @@ def report(
     also: Annotated[
         Literal["pdf", "svg"] | None, typer.Option(help="Save the figures in this format beside PNG.")
     ] = None,
+    language: Annotated[Literal["en", "zh"] | None, typer.Option(help="By default that of the run.")] = None,
 ) -> None:
-    """Rebuild report.html and its figures from a finished run."""
-    from twinsea.report.page import REPORT, write_report
+    """Rebuild report.html, its figures and tables.xlsx from a finished run."""
+    from twinsea.config import as_config
+    from twinsea.core.provenance import origin_of
+    from twinsea.engineering.climate import climate_tables
+    from twinsea.engineering.return_values import return_tables
+    from twinsea.outputs.workbook import WORKBOOK, write_workbook
+    from twinsea.report.page import REPORT, Report
+    from twinsea.stages.qc import on_calendar
 
     read_summary(folder / SUMMARY)  # Before the lock, which would create the folder.
     with claim(folder) as claimed:
-        summary = read_summary(folder / SUMMARY)
-        write_report(claimed.staging, open_records(folder), read_tables(folder, summary), summary, also)
+        summary, records = read_summary(folder / SUMMARY), on_calendar(open_records(folder))
+        if language:
+            summary["configuration"]["report"]["language"] = language
+        tables, config = read_tables(folder, summary), as_config(summary["configuration"])
+        if "climate" not in summary:  # Format 1 has no site tables.
+            climate, summary["climate"] = climate_tables(records, config.climate, config.extremes)
+            tables |= climate | return_tables(records, config.extremes)
+        with Report(records, tables, summary, also=also) as page:
+            write_workbook(claimed.staging / WORKBOOK, tables, origin_of(records), config.report.language)
+            page.write(claimed.staging)
         claimed.publish(keep_others=True)
     say(f"Wrote {folder / REPORT}")
 
@@ -43,18 +58,24 @@ def plot(
         Path | None, typer.Option(metavar="FILE", help="A .png, .pdf or .svg file. By default in DIR/plots.")
     ] = None,
 ) -> None:
-    """Draw one record's spectrum with its fits and the rival models."""
+    """Draw one record's spectrum with its systems, its fits and the rival models."""
+    from twinsea.core.provenance import origin_of
     from twinsea.report.figures import spectra, style
+    from twinsea.wording import speaking
 
     if out and out.suffix.lower() not in {".png", ".pdf", ".svg"}:
         raise ConfigError(f"--out {out}: the name must end in .png, .pdf or .svg")
     summary, record = read_summary(folder / SUMMARY), record_at(open_records(folder), time)
     out = out or folder / PLOT_FOLDER / f"{file_stamp(record)}{'-surface' * surface}.png"
-    with drafted(out) as draft, style.applied():
+    with (
+        drafted(out) as draft,
+        speaking(summary["configuration"]["report"].get("language", "en")),
+        style.applied(),
+    ):
         figure = (
             spectra.deviation_surface(record, summary["configuration"])
             if surface
             else spectra.record_spectrum(record, summary)
         )
-        style.save(figure, draft, simulated=bool(record["simulated"]))
+        style.save(figure, draft, origin=origin_of(record))
     say(f"Wrote {out}, for the record at {iso(record['time'].values)}")

@@ -10,7 +10,7 @@ from twinsea.cli.options import Overrides
 from twinsea.cli.terminal import complain, progress_display, say, say_table
 from twinsea.config import Config, load_config
 from twinsea.core.errors import ConfigError, TwinseaError
-from twinsea.report.display import monthly_rows
+from twinsea.report.display import monthly_rows, workability_rows
 from twinsea.run import Results
 from twinsea.run import run as run_job
 
@@ -87,6 +87,10 @@ def _show(results: Results) -> None:
         f" {summary['first']} to {summary['last']}\n"
     )
     say_table(monthly_rows(results.tables["monthly"], brief=True))
+    if "workability" in results.tables:
+        say("")
+        whole = results.tables["workability"].query("month == 'all'").drop(columns="month")
+        say_table(workability_rows(whole, brief=True))
     say(
         f"\nResults are in {results.out}: {', '.join(name for name in summary['outputs'] if '/' not in name)}"
     )

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import yaml
 from pydantic import BaseModel, ValidationError
 
+from twinsea.config.operations import Operation
 from twinsea.config.settings import Config
 from twinsea.core.decoding import decode, guess_encoding
 from twinsea.core.errors import ConfigError
@@ -54,6 +55,13 @@ def load_config(
         tree.setdefault("name", Path(inputs[0]).resolve().name.split(".")[0].strip("*?") or "run")
     if out is not None:
         tree["out"] = os.fspath(out)
+    return _validate(tree, places)
+
+
+def with_overrides(tree: dict[str, Any], overrides: Sequence[str]) -> Config:
+    places: dict[_Key, str] = {}
+    for override in overrides:
+        _apply(override, tree, places)
     return _validate(tree, places)
 
 
@@ -110,9 +118,15 @@ def _parse(text: str, source: str, places: dict[_Key, str]) -> Any:
     budget = iter(range(_MAX_VALUES))
 
     def convert(node: yaml.Node, key: _Key) -> Any:
-        if next(budget, None) is None or len(key) > 8:
+        if next(budget, None) is None or len(key) > 10:
             raise ConfigError(f"{source}: too many values, or too deeply nested, for a configuration")
         if isinstance(node, yaml.SequenceNode):
+            places.update(
+                {
+                    (*key, str(i)): f"{source}, line {item.start_mark.line + 1}"
+                    for i, item in enumerate(node.value)
+                }
+            )
             return [convert(item, (*key, str(index))) for index, item in enumerate(node.value)]
         if not isinstance(node, yaml.MappingNode):
             return (
@@ -151,6 +165,11 @@ def _anchor_paths(tree: dict[str, Any], folder: Path) -> None:
 
     if "out" in tree:
         tree["out"] = anchored(tree["out"])
+    work = tree.get("workability")
+    operations = work.get("operations") if isinstance(work, dict) else None
+    for operation in operations if isinstance(operations, list) else ():
+        if isinstance(operation, dict) and "rao" in operation:
+            operation["rao"] = anchored(operation["rao"])
     section = tree.get("input")
     if isinstance(section, dict) and "paths" in section:
         paths = section["paths"]
@@ -162,15 +181,17 @@ def _apply(override: str, tree: dict[str, Any], places: dict[_Key, str]) -> None
     if not equals:
         raise ConfigError(f"--set {override}: expected section.key=value")
     key, text = tuple(name.strip().split(".")), text.strip()
-    is_yaml = text.startswith(("[", "'", '"')) or text.lower() in {"", "null"}
+    is_yaml = text.startswith(("[", "{", "'", '"')) or text.lower() in {"", "null"}
     _put(tree, key, _parse(text, f"--set {name}", {}) if is_yaml else text)
     places[key] = places[key[:1]] = f"--set {override}"
 
 
-def _put(tree: dict[str, Any], key: _Key, value: Any) -> None:
+def _put(tree: Any, key: _Key, value: Any) -> None:
+    """A number in the key chooses an item of a list, from 0."""
     for depth, name in enumerate(key[:-1], 1):
-        tree = tree.setdefault(name, {})
-        if not isinstance(tree, dict):
+        is_item = isinstance(tree, list) and name.isdecimal() and int(name) < len(tree)
+        tree = tree[int(name)] if is_item else tree.setdefault(name, {}) if isinstance(tree, dict) else None
+        if not isinstance(tree, dict) and not (isinstance(tree, list) and depth < len(key) - 1):
             raise ConfigError(f"{'.'.join(key[:depth])}: expected a section of settings, found {tree!r}")
     if value is None and ".".join(key) in setting_names():
         tree.pop(key[-1], None)
@@ -205,4 +226,6 @@ def _nearest(key: _Key) -> str:
         whole = difflib.SequenceMatcher(None, ".".join(key).lower(), name).ratio()
         return whole + difflib.SequenceMatcher(None, key[-1].lower(), name.rpartition(".")[2]).ratio()
 
+    if key[:2] == ("workability", "operations"):
+        return difflib.get_close_matches(key[-1], Operation.model_fields, 1, 0)[0]
     return max(setting_names(), key=likeness)

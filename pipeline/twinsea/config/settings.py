@@ -17,6 +17,7 @@ from twinsea.config.fields import (
     Texts,
     ZoneName,
 )
+from twinsea.config.operations import Workability
 
 
 class Station(Section):
@@ -303,11 +304,47 @@ class Studies(Section):
     """Share of the energy in the band of the SB parameter."""
 
 
+class Climate(Section):
+    """The site tables. A class includes its lower edge."""
+
+    height: Literal["hm0", "h13", "h10", "hmax", "hmean"] = "hm0"
+    """The height of the scatter table, the rose and the exceedances."""
+    period: Literal["tp", "tm02", "tz", "tm01", "te", "t13"] | None = None
+    """The period of the scatter table. By default the first of these that most records have."""
+    height_step: float = Field(default=0.5, ge=0.05)
+    """Classes of height, in m."""
+    period_step: float = Field(default=0.5, ge=0.1)
+    """Classes of period, in s."""
+    sectors: int = Field(default=16, ge=4, le=72)
+    """Sectors of direction; the first is centred on north."""
+    long_period: Positive = 7
+    """Peak period, in s, from which a system counts in the rose of long periods."""
+    storms: int = Field(default=10, ge=1)
+    """How many of the largest storms are listed."""
+
+
+class Extremes(Section):
+    """Return values of Hm0."""
+
+    years: tuple[Positive, ...] = Field(default=(1, 2, 5, 10, 25, 50, 100), min_length=1)
+    """Return periods."""
+    quantile: float = Field(default=0.99, ge=0.5, lt=1)
+    """Share of the records that lie below the threshold."""
+    threshold: Positive | None = None
+    """That threshold in m, in place of `quantile`."""
+    separation_hours: Positive = 48
+    """Exceedances more than this far apart belong to different storms."""
+    confidence: float = Field(default=0.95, ge=0.5, lt=1)
+    """Of the intervals."""
+
+
 class Report(Section):
     """report.html and its figures."""
 
     enabled: bool = True
     """Whether a run writes them."""
+    language: Literal["en", "zh"] = "en"
+    """English or Chinese, here and in tables.xlsx."""
 
 
 class Engine(Section):
@@ -386,6 +423,9 @@ class Config(Section):
     directions: Directions = Directions()
     monthly: Monthly = Monthly()
     studies: Studies = Studies()
+    workability: Workability = Workability()
+    climate: Climate = Climate()
+    extremes: Extremes = Extremes()
     report: Report = Report()
     engine: Engine = Engine()
     cache: Cache = Cache()

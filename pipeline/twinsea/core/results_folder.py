@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 STATE_FOLDER = ".twinsea"
 OWNED_LIST = f"{STATE_FOLDER}/outputs.json"
 RECORDS, SUMMARY = "records.nc", "summary.json"
-DESIGN_FOLDER, PLOT_FOLDER = "design", "plots"
+DESIGN_FOLDER, PLOT_FOLDER, ANSWER_FOLDER = "design", "plots", "workability"
 
 
 def owned_names(folder: Path) -> set[str]:

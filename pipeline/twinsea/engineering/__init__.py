@@ -1,1 +1,1 @@
-"""Answers from finished records."""
+"""Answers from finished records: workability, the site's climate, return values and design seas."""

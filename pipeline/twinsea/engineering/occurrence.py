@@ -6,13 +6,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from twinsea.core.clock import local_months
+from twinsea.engineering.groups import MONTHS, SEASONS, month_of_year
 from twinsea.schema.codes import FitStatus, has_usable_spectrum
 
-_PERIODS = {
-    "month": ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"],
-    "season": ["DJF", "MAM", "JJA", "SON"],
-}
+_PERIODS = {"month": MONTHS, "season": SEASONS}
 
 
 def occurrence_table(
@@ -22,7 +19,7 @@ def occurrence_table(
 
     A class includes its lower limits. Its shares are of the fitted records, and of all usable spectra.
     """
-    month = local_months(records["time"].values, records.attrs["utc_offset"]).astype(np.int64) % 12
+    month = month_of_year(records["time"].values, records.attrs["utc_offset"])
     period, names = month if by == "month" else (month + 1) % 12 // 3, [*_PERIODS[by], "all"]
     fitted, usable = (
         records["fit_status"].values == FitStatus.FITTED,

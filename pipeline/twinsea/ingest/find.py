@@ -11,7 +11,14 @@ from pathlib import Path
 
 from twinsea.config.settings import Input
 from twinsea.core.errors import ConfigError, InputError
-from twinsea.core.results_folder import DESIGN_FOLDER, PLOT_FOLDER, RECORDS, STATE_FOLDER, owned_names
+from twinsea.core.results_folder import (
+    ANSWER_FOLDER,
+    DESIGN_FOLDER,
+    PLOT_FOLDER,
+    RECORDS,
+    STATE_FOLDER,
+    owned_names,
+)
 from twinsea.parsing.archives import is_archive, members
 from twinsea.parsing.source import Head, Source, stem_of
 from twinsea.parsing.workbooks import is_workbook, sheets
@@ -156,7 +163,11 @@ def _walk(folder: Path, inventory: Inventory) -> Iterator[Path]:
                 inventory.passed_over[here] = "a folder of results"
             continue
         seen.add(here.resolve())
-        unwanted = ("__MACOSX", DESIGN_FOLDER, PLOT_FOLDER) if STATE_FOLDER in folders else ("__MACOSX",)
+        unwanted = (
+            ("__MACOSX", DESIGN_FOLDER, PLOT_FOLDER, ANSWER_FOLDER)
+            if STATE_FOLDER in folders
+            else ("__MACOSX",)
+        )
         folders[:] = [name for name in folders if not name.startswith(".") and name not in unwanted]
         yield from (here / name for name in names if not name.startswith("."))
 

@@ -20,11 +20,13 @@ from twinsea.schema.records import EACH_SYSTEM, RECORD_VARIABLES
 from twinsea_kernels.text import csv_rows
 
 _NUMERIC_CODES = ("qc_flag", "qc_tests")
+_USERS_TEXT = ["operation", "stopped_by", "reason"]
 _BLOCK_ROWS = 4096
 
 
 def write_csv(path: Path, table: Columns | pd.DataFrame, *, origin: str) -> None:
     columns = {str(name): np.asarray(values) for name, values in table.items()}
+    columns |= {name: iso(values).astype("S") for name, values in columns.items() if values.dtype.kind == "M"}
     size = len(next(iter(columns.values())))
     if origin:
         columns["origin"] = np.full(size, origin, object)
@@ -45,7 +47,16 @@ def _cell(value: object) -> bytes:
 
 def read_csv(path: Path) -> pd.DataFrame:
     try:
-        return pd.read_csv(path).drop(columns="origin", errors="ignore")
+        table = pd.read_csv(
+            path, dtype=dict.fromkeys(_USERS_TEXT, str), keep_default_na=False, na_values=[""]
+        )
+        for name in table.columns.intersection(_USERS_TEXT):
+            table[name] = table[name].fillna("").str.replace(r"^'(?=\s*[-=+@]|[\t\r])", "", regex=True)
+        for name in (
+            name for name in ("time", "start", "end") if name in table and table[name].dtype.kind not in "if"
+        ):
+            table[name] = table[name].str.rstrip("Z").to_numpy().astype("datetime64[s]")
+        return table.drop(columns="origin", errors="ignore")
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: not a table of a finished run ({error})") from None
 
@@ -68,7 +79,7 @@ def _rows(columns: list[Array]) -> Array:
 
 def record_table(records: xr.Dataset, names: Iterable[str]) -> Columns:
     """Time and those of `names` that the run made, with reason codes as words."""
-    table = {"time": iso(records["time"].values).astype("S")}
+    table = {"time": records["time"].values}
     for name in names:
         if name not in records:
             continue
@@ -86,7 +97,7 @@ def record_table(records: xr.Dataset, names: Iterable[str]) -> Columns:
 def system_table(records: xr.Dataset) -> Columns:
     """A row for each system of each record."""
     record, system = np.nonzero(np.isfinite(records["system_hm0"].values))
-    table = {"time": iso(records["time"].values).astype("S")[record], "system": system + 1}
+    table = {"time": records["time"].values[record], "system": system + 1}
     table |= {name.removeprefix("system_"): records[name].values[record, system] for name in EACH_SYSTEM}
     return table | {
         "kind": _words(SystemKind, table["kind"]),

@@ -5,87 +5,175 @@ from typing import Any
 
 import pandas as pd
 
-from twinsea.report.display import model_title
+from twinsea.report.display import compass
 from twinsea.schema.codes import ONE_PEAK_MODELS, TWO_PEAK_MODELS
+from twinsea.wording import _, language, retold
+from twinsea.wording.columns import cell_text, model_title
+
+_Row = dict[Any, Any]
 
 
-def answer(
-    whole: dict[Any, Any], studies: dict[str, pd.DataFrame], summary: dict[str, Any]
-) -> list[tuple[str, str]]:
-    """A lead word and a paragraph for each question. `whole` is the monthly table's last row."""
-    paragraphs = {
-        "Data.": _data(whole, summary),
-        "Two peaks.": _two_peaks(whole, summary),
-        "Models.": _models(whole, studies),
-    }
-    return [(lead, " ".join(sentences)) for lead, sentences in paragraphs.items()]
+def answer(tables: dict[str, pd.DataFrame], summary: dict[str, Any]) -> list[tuple[str, str]]:
+    """A lead word and a paragraph for each question."""
+    whole = tables["monthly"][-1:].to_dict("records")[0]
+    paragraphs = [
+        *_work(tables),
+        (_("Data."), _data(whole, summary)),
+        (_("Climate."), _climate(whole, tables)),
+        (_("Two peaks."), _two_peaks(whole, summary)),
+        (_("Models."), _models(whole, tables)),
+    ]
+    joined = [
+        (lead, (" " if language.get() == "en" else "").join(sentences)) for lead, sentences in paragraphs
+    ]
+    return [(lead, text) for lead, text in joined if text]
 
 
-def _data(whole: dict[Any, Any], summary: dict[str, Any]) -> Iterator[str]:
-    lost = f"{whole['rejected']:,} rejected, {whole['missing']:,} with no data"
-    yield f"{whole['count']:,} of {whole['records']:,} records are usable ({lost})."
-    yield f"They cover {whole['coverage']:.1%} of the calendar, from the first month to the last."
-    yield f"Hm0 averages {whole['hm0']:.2f} m and reaches {whole['hm0_max']:.2f} m."
-    if summary["left_out"]:
-        yield f"Input files that could not be used: {len(summary['left_out'])}; they are listed at the end."
+def _work(tables: dict[str, pd.DataFrame]) -> Iterator[tuple[str, Iterator[str]]]:
+    if "workability" in tables:
+        compared = tables["workability_comparison"]
+        for name, months in tables["workability_by_month_of_year"].groupby("operation", sort=False):
+            yield (
+                _("{name}.", name=name),
+                _operation(
+                    months, compared[(compared["operation"] == name) & (compared["sea"] == "jonswap")]
+                ),
+            )
 
 
-def _two_peaks(whole: dict[Any, Any], summary: dict[str, Any]) -> Iterator[str]:
-    spectra, settings = whole["spectra_count"], summary["configuration"]["bimodal"]
-    if not spectra:
-        yield "The input holds wave parameters but no spectra, so peaks cannot be counted."
+def _operation(months: pd.DataFrame, jonswap: pd.DataFrame) -> Iterator[str]:
+    whole, known = months[-1:].to_dict("records")[0], months[:-1].dropna(subset="workable")
+    if pd.isna(whole["workable"]):
+        yield _("No hour is known to be good or bad: the records lack what the limits are on.")
         return
-    yield f"By the published rule, {whole['bimodal_share']:.1%} of the {spectra:,} spectra have two peaks."
+    yield _("Workable {workable:.0%} of the time.", **whole)
+    if pd.notna(whole["start_share"]):
+        yield _("The whole job can start in {start_share:.0%} of the hours.", **whole)
+    if pd.notna(whole["wait_p50"]):
+        yield _(
+            "Half the waits are within {wait_p50:.0f} h, and nine in ten within {wait_p90:.0f} h.", **whole
+        )
+    if len(known) > 1:
+        worst, best = known.sort_values("workable", kind="stable").iloc[[0, -1]].to_dict("records")
+        yield _(
+            "The best month is {best} ({high:.0%}), and the worst {worst} ({low:.0%}).",
+            best=cell_text("month", best["month"]),
+            high=best["workable"],
+            worst=cell_text("month", worst["month"]),
+            low=worst["workable"],
+        )
+    for row in jonswap[jonswap["hours"] > 0].to_dict("records"):
+        yield _(
+            "A one-peak JONSWAP would say go in {false_go:,.0f} h that are over a limit, and "
+            "stop in {false_stop:,.0f} h that are not.",
+            **row,
+        )
+    if whole["years"] < 2:
+        yield _("This is one sample of each month; other years will differ.")
+
+
+def _data(whole: _Row, summary: dict[str, Any]) -> Iterator[str]:
+    yield _(
+        "{count:,} of {records:,} records are usable ({rejected:,} rejected, {missing:,} with no data).",
+        **whole,
+    )
+    yield _("They cover {coverage:.1%} of the calendar, from the first month to the last.", **whole)
+    if summary["left_out"]:
+        yield _("Input files that could not be used: {count}.", count=len(summary["left_out"]))
+    if summary.get("warnings"):
+        yield _("Warnings to read below: {count}.", count=len(summary["warnings"]))
+
+
+def _climate(whole: _Row, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
+    yield _("Hm0 averages {hm0:.2f} m and reaches {hm0_max:.2f} m.", **whole)
+    rose = tables["rose"].query("season == 'all'").dropna(subset="sector")
+    if len(rose):
+        shares = rose.groupby("sector")["share"].sum()
+        yield _(
+            "Waves most often come from {sector} ({share:.0%}).",
+            sector=compass(float(shares.idxmax())),
+            share=shares.max(),
+        )
+        if pd.notna(direction := tables["storms"]["direction"].iloc[0]):
+            yield _("The highest came from {sector}.", sector=compass(round(direction / 22.5) % 16 * 22.5))
+    peaks = tables["return_values"].query("method == 'peaks'").sort_values("years")
+    if (given := peaks.dropna(subset="hm0")).empty:
+        yield _("There is no return value: {reason}.", reason=retold(peaks["reason"].iloc[0]))
+    else:
+        yield _(
+            "The {years:g}-year Hm0 is {hm0:.1f} m, within {low:.1f} to {high:.1f} m.",
+            **{str(k): v for k, v in given.iloc[-1].items()},
+        )
+        if given["years"].max() < 25:
+            yield _("The record is too short for a design height.")
+
+
+def _two_peaks(whole: _Row, summary: dict[str, Any]) -> Iterator[str]:
+    settings = summary["configuration"]["bimodal"]
+    if not whole["spectra_count"]:
+        yield _("The input holds wave parameters but no spectra, so peaks cannot be counted.")
+        return
+    if pd.notna(whole.get("di_systems")):
+        yield _(
+            "The sea has one system in {systems_1_share:.0%} of the spectra, two in "
+            "{systems_2_share:.0%} and three in {systems_3_share:.0%}.",
+            **whole,
+        )
+    yield _(
+        "By the published rule, {bimodal_share:.1%} of the {spectra_count:,} spectra have two peaks.", **whole
+    )
     if not whole["bimodal_count"]:
         return
     if not settings["trials"]:
-        yield "The test against sampling noise was turned off."
+        yield _("The test against sampling noise was turned off.")
+    elif summary.get("modelled") and pd.isna(whole["significant_share"]):
+        yield _("Model spectra have no sampling noise to test against.")
     elif pd.isna(whole["significant_share"]):
-        yield "The test against sampling noise needs their degrees of freedom: set spectrum.dof."
+        yield _("The test against sampling noise needs their degrees of freedom: set spectrum.dof.")
     else:
-        yield (
-            "By the test, which asks that the second peak be more than sampling noise"
-            f" (p < {settings['significance']:g}), {whole['significant_share']:.1%} do."
+        yield _(
+            "By the test, which asks that the second peak be more than sampling noise (p < "
+            "{level:g}), {share:.1%} do.",
+            level=settings["significance"],
+            share=whole["significant_share"],
         )
     if whole["fit_count"]:
-        yield (
-            f"Of the {whole['fit_count']:,} that were fitted, {whole['swell_dominated_share']:.0%} are"
-            f" swell-dominated, {whole['mixed_share']:.0%} mixed and {whole['wind_dominated_share']:.0%}"
-            " wind-dominated."
+        yield _(
+            "Of the {fit_count:,} that were fitted, {swell_dominated_share:.0%} are "
+            "swell-dominated, {mixed_share:.0%} mixed and {wind_dominated_share:.0%} "
+            "wind-dominated.",
+            **whole,
         )
 
 
-def _models(whole: dict[Any, Any], studies: dict[str, pd.DataFrame]) -> Iterator[str]:
+def _models(whole: _Row, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
     if not whole["spectra_count"]:
-        yield "Without spectra no model can be compared."
         return
-    yield "Misfit is given as DI, a percentage of the variance: under 30 is good, over 70 unreasonable."
+    yield _("Misfit is given as DI, a percentage of the variance: under 30 is good, over 70 unreasonable.")
+    if pd.notna(whole.get("di_systems")):
+        yield _("The systems have a mean DI of {di_systems:.1f}.", **whole)
     if whole["fit_count"]:
-        di = f"{whole['di']:.1f}" + (
-            f", or {whole['di_refined']:.1f} refined" if "di_refined" in whole else ""
-        )
-        yield f"A double JONSWAP fitted to each two-peaked record has a mean DI of {di}."
-    if not studies:
-        yield "The comparison with other models was turned off."
+        yield _("A double JONSWAP fitted to each two-peaked record has a mean DI of {di:.1f}.", **whole)
+    if "model_comparison" not in tables:
         return
-    two, one = (studies[name].iloc[-1] for name in ("model_comparison", "model_comparison_one_peak"))
+    two, one = (tables[name].iloc[-1] for name in ("model_comparison", "model_comparison_one_peak"))
     if two["count"]:
         best, second = _best(two, TWO_PEAK_MODELS[1:])[:2]
-        yield f"Of the formulas that need no such fit, the best here is {best}, ahead of {second}."
+        yield _(
+            "Of the formulas that need no such fit, the best here is {best}, ahead of {second}.",
+            best=best,
+            second=second,
+        )
     if one["count"]:
         # Wen's mean is over the records in its range only, so it competes only if that is all of them.
         names = [name for name in ONE_PEAK_MODELS if name != "wen" or one["wen_count"] == one["count"]]
-        yield f"On the other {one['count']:,} spectra the best one-peaked model is {_best(one, names)[0]}."
+        yield _(
+            "On the other {count:,} spectra the best one-peaked model is {best}.",
+            count=one["count"],
+            best=_best(one, names)[0],
+        )
 
 
 def _best(scores: "pd.Series[Any]", models: Sequence[str]) -> list[str]:
     ranking = scores[list(models)].astype(float).dropna().sort_values()
-    return [f"{_named(model)} ({di:.1f}, {_verdict(di)})" for model, di in ranking.items()]
-
-
-def _named(model: object) -> str:
-    return "the site formula" if model == "site_formula" else model_title(str(model))
-
-
-def _verdict(di: float) -> str:
-    return "good" if di < 30 else "fair" if di <= 70 else "unreasonable"
+    return [f"{model_title(str(model))} ({di:.1f})" for model, di in ranking.items()]

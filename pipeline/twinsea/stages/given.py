@@ -104,6 +104,7 @@ def _with_bulk(records: xr.Dataset) -> xr.Dataset:
         )
         return found | {"qc_tests": tests, "qc_flag": flag}
 
+    records = records.transpose("time", ...)
     records = map_columns(records, tidied, ["efth", *({"qc_tests"} & {*known})], ["efth", "qc_tests"])
     inputs = [*dict.fromkeys([*known, "qc_tests"])]
     if "efth_native" in records:

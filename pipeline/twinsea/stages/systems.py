@@ -44,14 +44,12 @@ def find_systems(records: xr.Dataset, settings: Systems) -> xr.Dataset:
     return map_records(records, functools.partial(_find, settings=settings), inputs, outputs, with_tail=True)
 
 
-def system_spectra(freq: Array, width: Array, given: Columns) -> Array:
-    """By record, system and band, from the stored variables. Each has its own height on these bands."""
-    shapes = system_shapes(
-        freq, **{name: given[f"system_{name}"] for name in ("tp", "gamma", "tail", "sigma")}
-    )
-    return np.asarray(
-        shapes * np.nan_to_num(ratio((given["system_hm0"] / 4) ** 2, (shapes * width).sum(-1)))[..., None]
-    )
+def system_spectra(freq: Array, bands: Bands, given: Columns) -> Array:
+    """Each system's densities at `freq`, from the stored variables. Its height is that within `bands`."""
+    shape = {name: given[f"system_{name}"] for name in ("tp", "gamma", "tail", "sigma")}
+    within = system_shapes(bands.freq, **shape)
+    peak = np.nan_to_num(ratio((given["system_hm0"] / 4) ** 2, bands.moment(within)))
+    return np.asarray((within if freq is bands.freq else system_shapes(freq, **shape)) * peak[..., None])
 
 
 class Search:

@@ -1,0 +1,136 @@
+"""A vessel's response amplitude operator in our convention, and what it makes of a directional sea."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from twinsea.core.arrays import Array
+from twinsea.core.bands import Bands
+from twinsea.models._convention import GRAVITY
+
+DIRECTIONS = 72  # Of the even grid that gains are put on.
+_MIRROR = np.array([1, -1, 1, -1, 1, -1])
+_WIDEST_STEP = 90.5
+_WITHIN_BAND = (np.arange(16) + 0.5) / 16 - 0.5
+_SHRINK = 0.99999
+
+
+@dataclass(frozen=True, eq=False)
+class Rao:
+    """Motions for a wave of 1 m amplitude, with x forward, y to port and z up."""
+
+    freq: Array
+    """In Hz, rising."""
+    heading: Array
+    """Where the waves come from, in degrees clockwise from the bow; rising, from 0 to under 360."""
+    values: Array
+    """Complex, by frequency, heading and surge to yaw, in m or radians, with phases that lead; NaN if
+    absent."""
+    warnings: tuple[str, ...] = ()
+    """What the file left open, and where it departs from the limits of long waves."""
+
+    @classmethod
+    def of(cls, freq: Array, heading: Array, values: Array) -> Self:
+        """In any order. Headings on one side alone mean a symmetric hull."""
+        heading = np.round(heading % 360, 6) % 360
+        if (heading <= 180).all() or ((heading >= 180) | (heading == 0)).all():
+            heading, values = (
+                np.r_[heading, (360 - heading) % 360],
+                np.concatenate([values, values * _MIRROR], 1),
+            )
+        (freq, rows), (heading, columns) = (np.unique(axis, return_index=True) for axis in (freq, heading))
+        rao = cls(freq, heading, values[rows][:, columns])
+        return replace(rao, warnings=tuple(rao._doubts()))
+
+    def vertical(self, forward: float, to_port: float) -> Array:
+        lever = {2: 1.0, 3: to_port, 4: -forward}
+        return np.asarray(sum(arm * self.values[..., motion] for motion, arm in lever.items() if arm))
+
+    def gains(self, transfer: Array, bands: Bands, derivative: int = 0) -> Array:
+        """The mean of |H|² ω²ⁿ over each band, by band and even direction. Beyond its periods |H| is held."""
+        squares, grid = np.abs(transfer) ** 2, np.arange(DIRECTIONS) * 360 / DIRECTIONS
+        turned = np.array([np.interp(grid, self.heading, row, period=360) for row in squares])
+        before = np.searchsorted(self.heading, grid, "right") - 1
+        uncovered = (self._steps()[before] > _WIDEST_STEP) & (grid != self.heading[before])
+        turned[:, uncovered] = squares.max(-1, keepdims=True)
+        freq = bands.freq[:, None] + bands.width[:, None] * _WITHIN_BAND
+        return np.array(
+            [
+                (np.interp(freq, self.freq, column) * (2 * np.pi * freq) ** (2 * derivative)).mean(-1)
+                for column in turned.T
+            ]
+        ).T
+
+    def _steps(self) -> Array:
+        return np.diff(self.heading, append=self.heading[0] + 360)
+
+    def _doubts(self) -> Iterator[str]:
+        """A vessel follows a long wave: it heaves by its height, and tilts with its slope."""
+        if self._steps().max() > _WIDEST_STEP:
+            yield (
+                f"it has no heading over {self._steps().max():.0f}°, where the worst of the others stands in"
+            )
+        period, slope, angle = (
+            1 / self.freq[0],
+            (2 * np.pi * self.freq[0]) ** 2 / GRAVITY,
+            np.radians(self.heading),
+        )
+        if period < 18:
+            yield (
+                f"its longest period, {period:.1f} s, is too short to check its conventions against "
+                "long waves"
+            )
+            return
+        heave = self.values[0, :, 2]
+        if np.abs(np.median(np.abs(heave)) - 1) > 0.3:
+            yield f"its heave at {period:.0f} s is {np.median(np.abs(heave)):.2f} of the wave, not about 1"
+        for name, motion, along in (("pitch", 4, np.cos(angle)), ("roll", 3, np.sin(angle))):
+            at = int(np.abs(along).argmax())
+            phase = np.exp(1j * np.nan_to_num(np.angle(heave[at])))
+            found = self.values[0, at, motion] / phase * 1j / slope * np.sign(along[at])
+            if abs(along[at]) > 0.7 and (abs(found) < 0.2 or abs(found) > 8):
+                yield (
+                    f"its {name} at {period:.0f} s is {abs(found):.2g} times the wave's slope, not "
+                    "about 1: check degrees and radians"
+                )
+            elif abs(along[at]) > 0.7 and found.real < 0:
+                yield (
+                    f"its {name} at {period:.0f} s opposes the wave's slope: check the headings, "
+                    "and lead against lag"
+                )
+
+
+def maximum_entropy(first: Array, second: Array) -> Iterator[Array]:
+    """The moments 0, 1, 2 … of Lygre and Krogstad's distribution, whose spikes no grid of directions
+    could hold.
+
+    Moments that no distribution has are shrunk until one does.
+    """
+    first = first * (_SHRINK / np.maximum(np.abs(first), 1))
+    p2 = (second * _SHRINK**2 - first**2) / (1 - np.abs(first) ** 2)
+    p2 *= 1 / np.maximum(np.abs(p2) / _SHRINK, 1)
+    p1, p2, moment = (values.astype(np.complex64) for values in (first - p2 * first.conj(), p2, first))
+    before = np.ones_like(moment)
+    yield before
+    while True:
+        yield moment
+        before, moment = moment, p1 * moment + p2 * before
+        moment[np.abs(moment.real) + np.abs(moment.imag) < 1e-12] = 0  # Subnormal numbers are slow.
+
+
+def cos_2s(first: Array) -> Iterator[Array]:
+    """The moments of the cos-2s distribution with this first one."""
+    r1 = np.minimum(np.abs(first), _SHRINK)
+    s, turn, moment = r1 / (1 - r1), np.exp(1j * np.angle(first)), np.ones_like(first)
+    for order in range(1, DIRECTIONS):
+        yield moment
+        moment = moment * turn * (s - order + 1) / (s + order)
+
+
+def cos_squared(first: Array) -> Iterator[Array]:
+    """The moments of a cos² distribution over the half circle about this direction."""
+    for order in range(DIRECTIONS):
+        size = np.sinc(order / 2) + (np.sinc(order / 2 - 1) + np.sinc(order / 2 + 1)) / 2
+        yield size * np.exp(1j * order * np.angle(first))

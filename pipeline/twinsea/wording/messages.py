@@ -1,0 +1,75 @@
+"""Messages of the readers and stages that the report repeats, as patterns for `retold`.
+
+A field {n} is a number, and a field {said} is itself such a message. The first that fits is taken.
+"""
+
+MESSAGES = """
+{said}: {n}, first at {said2}
+{said}: {n}
+line {n}: {said}
+line {n}
+byte {n}
+damaged lines
+lines cut short
+gzip streams cut short
+damaged or cut bytes skipped
+blocks of other kinds skipped
+samples lost with their burst's header
+cells that are not numbers
+rows with too many cells
+rows with no readable time
+rows with {n} for no value
+lines with an impossible date
+records with no usable time
+lines that are no sentence or fail their checksum
+repeated samples, read once
+times with samples that disagree, left as gaps
+samples too few or too sparse to make a record
+samples that the buoy marks as suspect
+samples that the file flags as bad
+damaged spectra
+it is empty
+it holds no records
+it is binary, in no format that twinsea reads
+it is not a table of numbers, nor any other format that twinsea reads
+it is a PDF document, not data
+it is a picture, not data
+it is an office document, not data
+the archive is cut or damaged; the files before that are read
+of its columns ({names}) none is an elevation, a pressure, a wave height or a frequency. {advice}
+the date {date} is ambiguous, since {advice}
+its times are in {zone}, which {advice}
+it holds {n} stations; set input.station to one: {names}
+gauge pressure
+absolute pressure, less input.air_pressure
+absolute pressure, less the barometer's
+{name} is turned by 180°
+{n} records lie far in time from all others, and stay out: {times}
+{name}: most are marked {said}: {advice}
+{name}: it holds {n} bodies or draughts, and the first is read; rao_body chooses
+{name}: it has no heading over {n}°, where the worst of the others stands in
+{name}: its longest period, {n} s, is too short to check its conventions against long waves
+{name}: its heave at {n} s is {n2} of the wave, not about 1
+{name}: its {said} at {n} s is {size} times the wave's slope, not about 1: check degrees and radians
+{name}: its {said} at {n} s opposes the wave's slope: check the headings, and lead against lag
+{name}: the limit on {limit} needs a quantity that the records lack, so no hour is known to be good
+{name}: the limit on daylight needs station.latitude and station.longitude, so no hour is known to be good
+{name}: {n} of {n2} records have no directions by band, so the worst heading is taken for them
+{name}: {n} of the wave energy lies outside the RAO's periods, where its last values are held
+too little data: {cause}
+beyond four times the observed length
+less than a year was observed
+fewer than 10 storms passed the threshold
+fewer than 10 years have an annual maximum
+too short a return period for this method
+the likelihood has no sound maximum
+plain table
+NDBC historical
+NDBC realtime
+NDBC standard meteorological
+frequency
+density
+spreadsheet days
+MATLAB days
+packed date
+""".strip().split("\n")
