@@ -7,7 +7,7 @@ from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # So that "one thread" holds for the baselines too.
 
-from benchmarks import accuracy, job, kernels
+from benchmarks import accuracy, job, kernels, motions, systems
 from benchmarks.support import AbsentError
 
 BENCHMARKS = {
@@ -18,7 +18,14 @@ BENCHMARKS = {
     "truth": accuracy.distance_from_truth,
     "intervals": accuracy.interval_coverage,
     "exports": accuracy.exports,
+    "cores": kernels.fit_in_memory,
+    "systems": systems.accuracy,
+    "systems-kernel": systems.speed,
+    "motions": motions.speed,
     "year": job.raw_year,
+    "baseline": job.same_work,
+    "text": job.long_text,
+    "parameters": job.parameters,
     "ndbc": job.ndbc_year,
     "decade": job.decade,
 }

@@ -112,6 +112,17 @@ def refined_fit():
         yield Figure(f"least_squares on {label}: mean DI", di[smoothed], "%", least=round(di["kernel"], 2))
 
 
+def fit_in_memory():
+    """`fit_double_jonswap` on NDBC 41013, 2020, in memory"""
+    records = twinsea.partition(twinsea.flag_bimodal(twinsea.read(real_year("41013w2020"))))
+    one, two = least_seconds(
+        *(lambda n=n: twinsea.fit_double_jonswap(records, {"engine": {"workers": n}}) for n in (1, 2)),
+        rounds=15,
+    )
+    yield Figure("on one thread", one, "s")
+    yield Figure("on two threads, against one", one / two, "×", least=1.6)
+
+
 def _least_squares(bands, density, start, lower, upper, smoothed):
     """The same parameters, start and bounds. `smoothed` makes the sum of squares the kernel's smoothed DI."""
     m0 = bands.moment(density)

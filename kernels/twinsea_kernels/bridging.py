@@ -7,7 +7,7 @@ neighbours would cut crests off and lengthen the periods.
 
 import numpy as np
 
-from twinsea_kernels.compiling import Floats, Ints, kernel, vector_kernel
+from twinsea_kernels.compiling import Floats, Ints, helper, kernel, vector_helper
 
 _ROUNDS = 3  # The spectrum is estimated anew from each better bridge.
 _NOISE_FLOOR = 1e-6
@@ -32,7 +32,7 @@ def bridge_by_spectrum(samples: Floats, marks: Ints, lengths: Ints, order: int) 
                 samples[record, i] = min(max(x[i], lowest), highest)
 
 
-@vector_kernel
+@vector_helper
 def _lagged_products(x: Floats, order: int) -> Floats:
     products = np.zeros(order + 1)
     for lag in range(order + 1):
@@ -43,7 +43,7 @@ def _lagged_products(x: Floats, order: int) -> Floats:
     return products
 
 
-@kernel
+@helper
 def _precision(x: Floats, order: int) -> Floats:
     """One row of the inverse covariance, from the filter that Levinson's recursion finds."""
     covariance = _lagged_products(x, order)
@@ -60,7 +60,7 @@ def _precision(x: Floats, order: int) -> Floats:
     return _lagged_products(weights, order)
 
 
-@kernel
+@helper
 def _solve(x: Floats, unknown: Ints, precision: Floats) -> None:
     """Set the unknown samples to their conditional mean, by Cholesky's method on the band of the system."""
     order, count = precision.size - 1, unknown.size

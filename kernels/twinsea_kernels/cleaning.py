@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twinsea_kernels.compiling import Floats, Ints, kernel, vector_kernel
+from twinsea_kernels.compiling import Floats, Ints, helper, kernel, vector_helper
 
 # Columns of the counts that `clean` returns. The first three also mark single samples.
 MISSING, STUCK, SPIKE, BRIDGED, SHIFTS = range(5)
@@ -45,17 +45,17 @@ def clean(samples: Floats, all_marks: Ints, lengths: Ints, limits: Limits) -> tu
     """
     counts = np.zeros((len(samples), 5), np.int64)
     levels = np.full(len(samples), np.nan)
-    scratch = np.empty(samples.shape[1], samples.dtype)
+    scratch, probes = np.empty(samples.shape[1], samples.dtype), np.empty(_PROBES)
     for record in range(len(samples)):
         size = lengths[record]
         x, marks = samples[record, :size], all_marks[record, :size]
-        bad = _mark_missing(x, marks) + _mark_stuck(x, marks, limits.stuck, scratch)
+        bad = _mark_missing(x, marks) + _mark_stuck(x, marks, limits.stuck, scratch, probes)
         if size - bad > 2 * _STUCK_RUN:
-            bad += _mark_held(x, marks, scratch)
-            if bad + _mark_excursions(x, marks, limits.excursion):
+            bad += _mark_held(x, marks, scratch, probes)
+            if bad + _mark_excursions(x, marks, limits.excursion, probes):
                 _bridge_all(x, marks, limits.bridge)
             levels[record], deviation = _detrend(x, marks)
-            found, counts[record, SHIFTS] = _mark_spikes(x, marks, deviation, limits, scratch)
+            found, counts[record, SHIFTS] = _mark_spikes(x, marks, deviation, limits, scratch, probes)
             if found:
                 _bridge_all(x, marks, limits.bridge)
                 levels[record] += _detrend(x, marks)[0]
@@ -63,7 +63,7 @@ def clean(samples: Floats, all_marks: Ints, lengths: Ints, limits: Limits) -> tu
     return counts, levels
 
 
-@vector_kernel
+@vector_helper
 def _mark_missing(x: Floats, marks: Ints) -> int:
     count = 0
     for i in range(x.size):
@@ -73,21 +73,49 @@ def _mark_missing(x: Floats, marks: Ints) -> int:
     return count
 
 
-@kernel
-def _median(values: Floats, marks: Ints, centre: float, absolute: bool) -> float:
+@helper
+def _median(values: Floats, marks: Ints, centre: float, absolute: bool, probes: Floats) -> float:
     """Median of an even spread of the good values; golden-ratio steps cannot lock on to a wave."""
-    probes, count = np.empty(_PROBES), 0
+    count = 0
     for probe in range(_PROBES):
         position = probe * 0.6180339887498949
         i = int((position - int(position)) * values.size)
         if marks[i] == _GOOD:
             probes[count] = abs(values[i] - centre) if absolute else values[i]
             count += 1
-    return float(np.median(probes[:count])) if count else 0.0
+    if not count:
+        return 0.0
+    upper = _select(probes, count, count // 2)
+    return upper if count % 2 else (upper + _select(probes, count // 2, count // 2 - 1)) / 2
 
 
-@vector_kernel
-def _mark_stuck(x: Floats, marks: Ints, longest: int, steps: Floats) -> int:
+@helper
+def _select(values: Floats, count: int, rank: int) -> float:
+    """Hoare's selection among the first `count`. NumPy's median takes two seconds to compile."""
+    low, high = 0, count - 1
+    while low < high:
+        pivot, i, j = values[rank], low, high
+        while i <= j:
+            while values[i] < pivot:
+                i += 1
+            while values[j] > pivot:
+                j -= 1
+            if i <= j:
+                values[i], values[j], i, j = values[j], values[i], i + 1, j - 1
+        low, high = i if j < rank else low, j if rank < i else high
+    return float(values[rank])
+
+
+@vector_helper
+def _mean(x: Floats, start: int, stop: int) -> float:
+    total, stop = 0.0, min(stop, x.size)
+    for i in range(start, stop):
+        total += x[i]
+    return total / (stop - start)
+
+
+@vector_helper
+def _mark_stuck(x: Floats, marks: Ints, longest: int, steps: Floats, probes: Floats) -> int:
     """Equal values are stuck if they last too long for a calm crest, or end in a jump."""
     runs = 0
     for i in range(x.size - _STUCK_RUN + 1):
@@ -96,7 +124,7 @@ def _mark_stuck(x: Floats, marks: Ints, longest: int, steps: Floats) -> int:
         return 0
     for i in range(x.size - 1):
         steps[i] = x[i + 1] - x[i] if marks[i + 1] == _GOOD else 0.0
-    usual = _median(steps[: x.size - 1], marks, 0.0, True)
+    usual = _median(steps[: x.size - 1], marks, 0.0, True, probes)
     count = start = 0
     for stop in range(1, x.size + 1):
         if stop < x.size and (x[stop] == x[start] or marks[stop] == MISSING):
@@ -114,8 +142,8 @@ def _mark_stuck(x: Floats, marks: Ints, longest: int, steps: Floats) -> int:
     return count
 
 
-@vector_kernel
-def _mark_held(x: Floats, marks: Ints, bends: Floats) -> int:
+@vector_helper
+def _mark_held(x: Floats, marks: Ints, bends: Floats, probes: Floats) -> int:
     """Mark where a sensor holds its last value for a moment, perhaps with jitter.
 
     A real crest is flat too, but the surface neither stops nor starts at once. Chance gives a record one
@@ -125,7 +153,7 @@ def _mark_held(x: Floats, marks: Ints, bends: Floats) -> int:
     for i in range(x.size - 2):
         bend = x[i] - np.float32(2) * x[i + 1] + x[i + 2]
         bends[i] = bend if abs(bend) < 1e15 else np.float32(0)
-    usual = _SIGMA_PER_MAD * _median(bends[: x.size - 2], marks, 0.0, True)
+    usual = _SIGMA_PER_MAD * _median(bends[: x.size - 2], marks, 0.0, True, probes)
     still, sudden = np.float32(_STILL * usual), np.float32(_SUDDEN * usual)
     places = count = 0
     for i in range(x.size - 3):
@@ -148,11 +176,11 @@ def _mark_held(x: Floats, marks: Ints, bends: Floats) -> int:
     return count
 
 
-@vector_kernel
-def _mark_excursions(x: Floats, marks: Ints, deviations: float) -> int:
+@vector_helper
+def _mark_excursions(x: Floats, marks: Ints, deviations: float, probes: Floats) -> int:
     """Mark values far beyond any crest, such as fill values and lost echoes."""
-    centre = _median(x, marks, 0.0, False)
-    limit = deviations * _SIGMA_PER_MAD * _median(x, marks, centre, True)
+    centre = _median(x, marks, 0.0, False, probes)
+    limit = deviations * _SIGMA_PER_MAD * _median(x, marks, centre, True, probes)
     count = 0
     if limit > 0:
         for i in range(x.size):
@@ -167,7 +195,7 @@ def _mark_excursions(x: Floats, marks: Ints, deviations: float) -> int:
     return count
 
 
-@vector_kernel
+@vector_helper
 def _detrend(x: Floats, marks: Ints) -> tuple[float, float]:
     """Remove the least-squares line of the good samples. Return their mean and deviation."""
     n = st = sx = stt = stx = sxx = 0.0
@@ -187,11 +215,12 @@ def _detrend(x: Floats, marks: Ints) -> tuple[float, float]:
     return float(origin + sx / n), math.sqrt(max(variance, 0.0))
 
 
-@kernel
+@helper
 def _bridge(x: Floats, start: int, stop: int, cubic: bool) -> None:
     """Fill `x[start:stop]` from its neighbours: two on each side if `cubic`, else one."""
     if start == 0 or stop == x.size:
-        x[start:stop] = x[stop] if start == 0 else x[start - 1]
+        for i in range(start, stop):
+            x[i] = x[stop] if start == 0 else x[start - 1]
         return
     span = stop - start + 1
     left, slope = x[start - 1], (x[stop] - x[start - 1]) / span
@@ -203,7 +232,7 @@ def _bridge(x: Floats, start: int, stop: int, cubic: bool) -> None:
         x[start - 1 + t] = left + slope * t + t * (t - span) * (before * (span + 1 - t) + after * (t + 1))
 
 
-@kernel
+@helper
 def _run_end(marks: Ints, start: int) -> int:
     stop = start
     while stop < marks.size and marks[stop] != _GOOD:
@@ -211,7 +240,7 @@ def _run_end(marks: Ints, start: int) -> int:
     return stop
 
 
-@kernel
+@helper
 def _bridge_all(x: Floats, marks: Ints, longest: int) -> None:
     """Fill every defect, never beyond the range of the good samples: a bridge must not set a record."""
     lowest, highest = np.inf, -np.inf
@@ -229,7 +258,7 @@ def _bridge_all(x: Floats, marks: Ints, longest: int) -> None:
         start = stop + 1
 
 
-@kernel
+@helper
 def _count_and_blank(x: Floats, marks: Ints, longest: int, counts: Ints) -> None:
     bad = 0
     for i in range(x.size):
@@ -242,17 +271,18 @@ def _count_and_blank(x: Floats, marks: Ints, longest: int, counts: Ints) -> None
         if stop - start <= longest and bad < x.size - 2 * _STUCK_RUN:
             counts[BRIDGED] += stop - start
         else:
-            x[start:stop] = np.nan
+            for i in range(start, stop):
+                x[i] = np.nan
         start = stop + 1
 
 
-@kernel
+@helper
 def _roughness(x: Floats, i: int) -> float:
     """What the cubic through the four neighbours leaves of sample `i`."""
     return float(x[i] - (4 * (x[i - 1] + x[i + 1]) - x[i - 2] - x[i + 2]) / 6)
 
 
-@kernel
+@helper
 def _is_abrupt(x: Floats, i: int, limit: float) -> bool:
     rough = abs(_roughness(x, i))
     if rough <= limit:
@@ -261,7 +291,7 @@ def _is_abrupt(x: Floats, i: int, limit: float) -> bool:
     return bool(rough > _ABRUPT * (highest - min(x[i - 2], x[i - 1], x[i], x[i + 1], x[i + 2])))
 
 
-@kernel
+@helper
 def _rough_zone(x: Floats, i: int, limit: float) -> tuple[int, int]:
     """The stretch about `i` in which rough samples follow each other closely."""
     start, last, k = i, i, i + 1
@@ -272,7 +302,7 @@ def _rough_zone(x: Floats, i: int, limit: float) -> tuple[int, int]:
     return start, last + 1
 
 
-@kernel
+@helper
 def _lone_spike(x: Floats, start: int, stop: int, limit: float) -> int:
     """The one sample whose bridge smooths the whole zone, or -1."""
     roughest = start
@@ -287,7 +317,7 @@ def _lone_spike(x: Floats, start: int, stop: int, limit: float) -> int:
     return roughest if cured else -1
 
 
-@kernel
+@helper
 def _step(x: Floats, start: int, stop: int) -> tuple[int, float]:
     """The first sample after a change of level that explains a zone, and its size; or a size of 0."""
     edge, size, squares = start, 0.0, 0.0
@@ -302,32 +332,34 @@ def _step(x: Floats, start: int, stop: int) -> tuple[int, float]:
     return edge, size if size * size * 5 / 9 > _STEP * squares else 0.0
 
 
-@kernel
+@helper
 def _offset_ends(x: Floats, start: int, stop: int, size: float, limit: float, reach: int) -> int:
     """Where a level that jumped in a zone returns: the record's end if never, and 0 if it never left.
 
     A spike or a steep front can look like a step too, but leaves the mean level as it was.
     """
-    level = x[max(start - reach, 0) : start].mean()
+    level = _mean(x, max(start - reach, 0), start)
     k, last = stop + 1, min(stop + x.size // 10, x.size - 2)
     while k < last:
         if abs(_roughness(x, k)) > 0.25 * abs(size) and _is_abrupt(x, k, limit / 2):
-            if (x[stop:k].mean() - level) / size < 0.5:
+            if (_mean(x, stop, k) - level) / size < 0.5:
                 return 0
             k = _rough_zone(x, k, min(limit, 0.25 * abs(size)))[1]
-            if (x[k : k + reach].mean() - level) / size < 0.5:
+            if (_mean(x, k, k + reach) - level) / size < 0.5:
                 return k
         k += 1
-    return x.size if (x[stop : stop + reach].mean() - level) / size > 0.5 else 0
+    return x.size if (_mean(x, stop, stop + reach) - level) / size > 0.5 else 0
 
 
-@vector_kernel
-def _mark_spikes(x: Floats, marks: Ints, deviation: float, limits: Limits, rough: Floats) -> tuple[int, int]:
+@vector_helper
+def _mark_spikes(
+    x: Floats, marks: Ints, deviation: float, limits: Limits, rough: Floats, probes: Floats
+) -> tuple[int, int]:
     """Mark spikes and stretches at a false level. Return their number, and that of lasting shifts."""
     inner = x.size - 4
     for i in range(inner):
         rough[i] = x[i + 2] - (np.float32(4) * (x[i + 1] + x[i + 3]) - x[i] - x[i + 4]) / np.float32(6)
-    usual = _SIGMA_PER_MAD * _median(rough[:inner], marks[2:], 0.0, True)
+    usual = _SIGMA_PER_MAD * _median(rough[:inner], marks[2:], 0.0, True, probes)
     limit = max(limits.roughness * usual, _SMALLEST_SPIKE * deviation)
     suspects = 0
     for i in range(inner):
@@ -339,7 +371,9 @@ def _mark_spikes(x: Floats, marks: Ints, deviation: float, limits: Limits, rough
             continue
         start, stop = _rough_zone(x, i, limit)
         # Beside another defect a bridge may rest on the spike, and so hide which sample it is.
-        beside_defect = (marks[max(start - 2, 0) : stop + 2] != _GOOD).any()
+        beside_defect = False
+        for k in range(max(start - 2, 0), min(stop + 2, x.size)):
+            beside_defect |= marks[k] != _GOOD
         lone, i = -1 if beside_defect else _lone_spike(x, start, stop, limit), stop
         edge, size = _step(x, start, stop)
         jumps = abs(size) > _SMALLEST_SHIFT * deviation

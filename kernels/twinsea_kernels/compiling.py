@@ -55,7 +55,13 @@ def _compile(function: _Function, *, fastmath: bool | set[str], is_inner: bool =
     # process when called from dask's threads under numba's workqueue layer.
     options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath, "no_cfunc_wrapper": True}
     if is_inner:
-        return cast(_Function, numba.njit(no_cpython_wrapper=True, **options)(function))
+        # Counting references to arrays is half the code of a small function, and only one that makes them
+        # needs it.
+        makes_arrays = bool({"empty", "zeros", "full", "copy"} & {*function.__code__.co_names})
+        return cast(
+            _Function,
+            _for_types_alone(numba.njit(no_cpython_wrapper=True, _nrt=makes_arrays, **options)(function)),
+        )
     try:
         compiled = numba.njit(cache=True, **options)(function)
     except (RuntimeError, OSError):  # No folder is writable, so compile anew in each process.
@@ -64,6 +70,15 @@ def _compile(function: _Function, *, fastmath: bool | set[str], is_inner: bool =
         cache.save_overload = _forgiving(cache.save_overload)
         cache.load_overload = _forgiving(cache.load_overload)
     return cast(_Function, compiled)
+
+
+def _for_types_alone(compiled: Any) -> Any:
+    """Else numba compiles it again for each constant that it is called with."""
+    if resolve := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda given, named: resolve(
+            tuple(map(numba.types.unliteral, given)), named
+        )
+    return compiled
 
 
 def _forgiving(use_cache: Callable[..., Any]) -> Callable[..., Any]:

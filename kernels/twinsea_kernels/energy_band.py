@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from twinsea_kernels.compiling import Floats, kernel
+from twinsea_kernels.compiling import Floats, helper, kernel
 
 
 @kernel
@@ -39,7 +39,7 @@ def energy_bands(density: Floats, freq: Floats, share: float) -> Floats:
     return found
 
 
-@kernel
+@helper
 def _enclosed(s: Floats, freq: Floats, below: Floats, level: float) -> tuple[float, float, float]:
     first, last = 0, s.size - 1
     while s[first] < level:

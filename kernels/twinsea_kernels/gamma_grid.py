@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from twinsea_kernels.compiling import Floats, Ints, kernel, vector_kernel
+from twinsea_kernels.compiling import Floats, Ints, helper, kernel, vector_helper
 
 _LANES = 64  # A constant trip count lets LLVM unroll the loop over γ2 into whole SIMD registers.
 _UNROLL = 4  # Bands per pass over the running sums; one per pass was bound by loads and stores.
@@ -60,7 +60,7 @@ def _shapes(freq: Floats, peaks: Ints, gammas: Floats) -> Floats:
     return shapes
 
 
-@kernel
+@helper
 def _misfit(
     density: Floats, width: Floats, swell: Floats, sea: Floats, low: int, high: int, g1: int, g2: int
 ) -> float:
@@ -98,7 +98,7 @@ def _screening_table(shapes: Floats, width: Floats) -> Floats:
     return table
 
 
-@vector_kernel
+@vector_helper
 def _screen(
     energy: Floats, swell: Floats, sea: Floats, c: Floats, d: Floats, s1: float, s2: float, scores: Floats
 ) -> Floats:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from twinsea_kernels.compiling import Floats, Ints, kernel
+from twinsea_kernels.compiling import Floats, Ints, helper, kernel
 
 SYNC = 0xA5
 WAVE_SAMPLE, WAVE_HEADER, SUV_SAMPLE = 0x30, 0x31, 0x36
@@ -11,13 +11,13 @@ CHECKSUM_BASE = 0xB58C
 _USUAL_BLOCK = 8192  # A longer one must end where another starts, which bounds the work for a false length.
 
 
-@kernel
+@helper
 def _word(data: Ints, at: int) -> int:
     # An unsigned index spares numba's check for negative ones, which halved the speed.
     return int(data[np.uint64(at)]) | int(data[np.uint64(at + 1)]) << 8
 
 
-@kernel
+@helper
 def _sums_up(data: Ints, at: int, size: int) -> bool:
     total = CHECKSUM_BASE
     for word in range(size // 2 - 1):
@@ -25,7 +25,7 @@ def _sums_up(data: Ints, at: int, size: int) -> bool:
     return total & 0xFFFF == _word(data, at + size - 2)
 
 
-@kernel
+@helper
 def _block_size(data: Ints, at: int) -> int:
     """Length of the valid block at `at`, or 0."""
     if data[at] != SYNC or at + 6 > data.size:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twinsea_kernels.compiling import Floats, Ints, kernel
+from twinsea_kernels.compiling import Floats, Ints, helper, kernel
 
 _TOLERANCE = 1e-6  # So that 0.10 and 0.15 Hz are not "more than 0.05 Hz" apart.
 _FLOOR = 1e-3  # Share of the peak that stands for a density rounded to zero, whose log is needed.
@@ -63,7 +63,7 @@ def second_peak_chance(density: Floats, freq: Floats, rule: PeakRule, noise: Flo
     return chance
 
 
-@kernel
+@helper
 def _two_peaks(density: Floats, freq: Floats, rule: PeakRule, candidates: Ints) -> tuple[int, int]:
     count, main = 0, -1
     for band in range(max(rule.first, 1), min(rule.last + 1, density.size - 1)):
@@ -94,7 +94,7 @@ def _two_peaks(density: Floats, freq: Floats, rule: PeakRule, candidates: Ints) 
     return (min(main, second), max(main, second)) if second >= 0 else (-1, -1)
 
 
-@kernel
+@helper
 def _dip(density: Floats, of_interest: float, work: Floats) -> float:
     """Gamma deviance per degree of freedom of the best rise-then-fall curve.
 
@@ -114,7 +114,7 @@ def _dip(density: Floats, of_interest: float, work: Floats) -> float:
     return flat + _best_turn(density, work)[1] - density.size * math.log(mean)
 
 
-@kernel
+@helper
 def _best_turn(density: Floats, work: Floats) -> tuple[int, float]:
     """The number of rising bands of the likeliest rise-then-fall curve, and its sum of logs."""
     rising, falling = work[3], work[4]
@@ -128,7 +128,7 @@ def _best_turn(density: Floats, work: Floats) -> tuple[int, float]:
     return turn, least
 
 
-@kernel
+@helper
 def _pool(density: Floats, start: int, step: int, count: int, work: Floats, log_sums: Floats) -> int:
     """Pool adjacent violators into rising blocks, left in `work`; return how many there are.
 
@@ -149,7 +149,7 @@ def _pool(density: Floats, start: int, step: int, count: int, work: Floats, log_
     return blocks
 
 
-@kernel
+@helper
 def _rise_then_fall(density: Floats, first: int, work: Floats) -> Floats:
     curve = density.copy()
     turn = _best_turn(density[first:], work)[0]

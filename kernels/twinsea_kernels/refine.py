@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from twinsea_kernels.compiling import Floats, Ints, kernel, vector_kernel
+from twinsea_kernels.compiling import Floats, Ints, helper, kernel, vector_helper
 
 PARAMETERS = 7
 FIXED_TAILS = 5
@@ -50,7 +50,7 @@ def refine(
     return curves, converged
 
 
-@vector_kernel
+@vector_helper
 def _evaluate(p: Floats, bands: tuple[Floats, Floats, Floats], out: Floats) -> None:
     """Fill `out` with the curve's derivatives, then the curve, then its two unit shapes."""
     freq, log_freq, width = bands
@@ -88,7 +88,7 @@ def _evaluate(p: Floats, bands: tuple[Floats, Floats, Floats], out: Floats) -> N
         out[PARAMETERS, band] = p[4] * swell + (1 - p[4]) * sea
 
 
-@vector_kernel
+@vector_helper
 def _cost(target: Floats, delta: Floats, width: Floats, curve: Floats) -> float:
     total = 0.0
     for band in range(target.size):
@@ -96,7 +96,7 @@ def _cost(target: Floats, delta: Floats, width: Floats, curve: Floats) -> float:
     return total
 
 
-@vector_kernel
+@vector_helper
 def _normal_equations(
     target: Floats, delta: Floats, width: Floats, state: Floats, count: int, weight: Floats, system: Floats
 ) -> None:
@@ -116,7 +116,7 @@ def _normal_equations(
             system[i, j] = total
 
 
-@kernel
+@helper
 def _solve(system: Floats, damping: Floats, count: int, factor: Floats, step: Floats) -> None:
     """Cholesky, by hand: a LAPACK call costs more than this whole 7 × 7 problem."""
     for i in range(count):
@@ -135,7 +135,7 @@ def _solve(system: Floats, damping: Floats, count: int, factor: Floats, step: Fl
         step[i] /= factor[i, i]
 
 
-@kernel
+@helper
 def _minimise(
     target: Floats,
     delta: Floats,

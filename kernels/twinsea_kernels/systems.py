@@ -271,12 +271,14 @@ def _descend(
             system[row, i] = 0 if held or pivot <= 0 else 1 / np.sqrt(pivot)
             system[step, i] = force * system[row, i]
         for back in range(free - 1, -1, -1):
-            i = np.uint64(back)
-            change = system[step, i] * system[np.uint64(_FREE) + i, i]
-            for k in range(i):
-                system[step, k] -= system[np.uint64(_FREE) + i, k] * change
+            last = np.uint64(back)
+            change = system[step, last] * system[np.uint64(_FREE) + last, last]
+            for k in range(last):
+                system[step, k] -= system[np.uint64(_FREE) + last, k] * change
             at = back + back // 4
-            trial[at] = min(max(systems[at] + min(max(change, -1.5), 1.5), system[low, i]), system[high, i])
+            trial[at] = min(
+                max(systems[at] + min(max(change, -1.5), 1.5), system[low, last]), system[high, last]
+            )
         reached = _evaluate(work, trial, count)
         moved = reached < deviance
         if moved:

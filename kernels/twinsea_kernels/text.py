@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from twinsea_kernels.compiling import Floats, Ints, kernel
+from twinsea_kernels.compiling import Floats, Ints, helper, kernel
 
 _DIGITS = 7
 _LONGEST_NUMBER = 17
@@ -35,7 +35,7 @@ def csv_rows(cells: Floats, is_word: Ints, words: Ints) -> Ints:
     return out[:at]
 
 
-@kernel
+@helper
 def _number(value: float, out: Ints, at: int) -> int:
     """Write seven significant digits, or a whole number in full. Return where it ends."""
     if value < 0:
@@ -59,7 +59,7 @@ def _number(value: float, out: Ints, at: int) -> int:
     return _decimal(abs(exponent), 0, out, at + 1 + (exponent < 0))
 
 
-@kernel
+@helper
 def _decimal(digits: int, places: int, out: Ints, at: int) -> int:
     """Write `digits` with a point before its last `places`."""
     count, limit = 1, 10

@@ -17,6 +17,7 @@ from twinsea.engineering.workability import load_raos, workability_tables
 from twinsea.execution.cache import Cache
 from twinsea.execution.checksums import Checksums
 from twinsea.execution.chunks import ChunkedRecords
+from twinsea.execution.compiling import compile_ahead
 from twinsea.execution.publishing import claim
 from twinsea.execution.runner import Progress, Runner
 from twinsea.ingest import ingest
@@ -25,6 +26,7 @@ from twinsea.models.vessel import Rao
 from twinsea.outputs.summary import heading, write_json
 from twinsea.outputs.tables import write_tables
 from twinsea.outputs.workbook import WORKBOOK, write_workbook
+from twinsea.rerun import remember, state_of
 from twinsea.simulate.stand_in import with_stand_in
 from twinsea.stages.bimodal import flag_peaks
 from twinsea.stages.counts import count_records
@@ -61,16 +63,20 @@ def run(config: ConfigLike, *, progress: Progress | None = None) -> Results:
     """
     config = as_config(config)
     raos, config = load_raos(config.workability), with_stand_in(config)
+    before = state_of(config)
     inventory = discover(config.input, config.output_folder)
     with claim(config.output_folder) as folder:
         folder.protect(source.path for source in inventory.sources)
         cache = Cache(folder.state / "cache") if config.cache.enabled else None
         with Runner(config.engine, folder.state, cache, progress) as runner:
+            if inventory.kernels:
+                compile_ahead(inventory.kernels | _kernels(config, has_spectra=True), runner)
             checksums = Checksums(inventory.sources, runner)
             records, account = ingest(
                 inventory, measuring(config), config.input, config.station, runner, checksums
             )
             config = config.updated("station", utc_offset=records.attrs["utc_offset"])
+            compile_ahead(_kernels(config, has_spectra=bool(records["efth"].notnull().any())), runner)
             records = _analyse(records, config, runner)
         results = _tabulate(records, config, raos, runner, account)
         for line in results.summary["warnings"][:20]:
@@ -80,8 +86,20 @@ def run(config: ConfigLike, *, progress: Progress | None = None) -> Results:
         write_json(folder.staging / SUMMARY, results.summary)
         folder.publish()
         if cache:
+            remember(cache, before, folder.path, results.summary)
             cache.drop_unused()
     return results
+
+
+def _kernels(config: Config, *, has_spectra: bool) -> set[str]:
+    wanted = {
+        "refine": config.fit.refine,
+        "systems": config.systems.enabled,
+        "studies": config.studies.enabled,
+        "report": config.report.enabled,
+        "spectra": True,
+    }
+    return {"always", *(purpose for purpose, is_on in wanted.items() if is_on and has_spectra)}
 
 
 def _analyse(records: xr.Dataset, config: Config, runner: Runner) -> xr.Dataset:

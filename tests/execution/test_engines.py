@@ -13,7 +13,7 @@ import pytest
 
 import twinsea
 from tests.support.runs import assert_same_results, command, process, run, wait_for
-from twinsea.execution.local import allocated_cores
+from twinsea.core.cores import allocated_cores
 
 IMPATIENT = {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "3s"}
 

@@ -137,15 +137,22 @@ def test_a_damaged_cache_is_rebuilt(files, rerun, tmp_path, damage):
 
 # Another value for each setting. The other sections settle where and whether work is done.
 OTHER_VALUES = {
-    "station": "name=b utc_offset=8 latitude=30 longitude=120 depth=14 sensor_height=2",
+    "station": "name=b utc_offset=8 latitude=30 longitude=120 depth=14 sensor_height=2 magnetic_declination=-6",
     "input": "exclude=*.txt start=2018-01-01T00:10 record_seconds=600 sample_interval=0.5 columns.time=1"
     " columns.elevation=other columns.heave=other columns.pressure=other units=dm date_order=dmy"
     " decimal=point"
-    " encoding=latin-1 response=[[0.1,2]] surface=pressure",
+    " encoding=latin-1 response=[[0.1,2]] surface=pressure time_unit=h time_zone=+3 station=1 speed_unit=kn frequency_unit=rad/s pressure_unit=Pa"
+    " pressure_kind=gauge air_pressure=990 good_flags=0 model_output=true columns.hm0=other columns.tp=other columns.tz=other"
+    " columns.direction=other columns.wind_speed=other columns.ignore=elevation",
+    "systems": "enabled=false most=1 threshold=200",
+    "directions": "enabled=false",
+    "workability": "bridge_hours=0 operations=[{name:~a,hours:~3,limits:~{hm0:~1}}]",
+    "climate": "height=hmax period=tz height_step=1 period_step=2 sectors=8 long_period=12 storms=1",
+    "extremes": "years=[3] quantile=0.5 threshold=1 separation_hours=1 confidence=0.5",
     "samples": "spike_threshold=2 range_threshold=3 stuck_seconds=1 bridge_seconds=0 suspect_share=0"
     " max_bad_share=0 min_seconds=1100",
-    "spectrum": "resolution=0.02 window=boxcar overlap=0 fmin=0.06 fmax=0.3 dof=8 min_pressure_response=0.3",
-    "qc": "enabled=false max_hm0=2.45 grubbs_hours=9 grubbs_alpha=0.9 grubbs_min_count=30 local_hours=9"
+    "spectrum": "resolution=0.02 window=boxcar overlap=0 fmin=0.06 fmax=0.3 dof=8 min_pressure_response=0.3 max_tail_share=0",
+    "qc": "enabled=false physics=false max_hm0=2.45 grubbs_hours=9 grubbs_alpha=0.9 grubbs_min_count=30 local_hours=9"
     " local_factor=1.01 local_min_count=6 error_share=1 error_metres=5",
     "bimodal": "min_hm0=2.4 fmin=0.1 fmax=0.15 separation=0.12 peak_ratio=0.9 trough_ratio=0.1"
     " swell_share=0.41"
@@ -182,7 +189,7 @@ def test_after_a_change_of_any_setting_a_cached_run_equals_a_fresh_one(cached, t
     files, finished = cached
     shutil.copytree(finished, tmp_path / "cached")
     for out in ("cached", "fresh"):
-        overrides = ["report.enabled=false", change]
+        overrides = ["report.enabled=false", change.replace("~", " ")]
         twinsea.run(twinsea.load_config(inputs=[files], out=tmp_path / out, overrides=overrides))
     assert_same_results(tmp_path / "cached", tmp_path / "fresh")
     assert summary(tmp_path / "cached") | {"stages": 0} == summary(tmp_path / "fresh") | {

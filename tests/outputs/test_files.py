@@ -70,7 +70,7 @@ def test_the_csv_has_the_netcdfs_values_and_empty_cells_for_none(simulated_run):
 @example([0.99999996, 9.9999996e-5, 9999999.6, 1e-5, -1.2345675e-100, 12345678, 0.1, 1e15, 1.7e308, 5e-324])
 def test_numbers_are_written_to_seven_digits(tmp_path_factory, values):
     path = tmp_path_factory.getbasetemp() / "numbers.csv"
-    write_csv(path, {"word": np.full(len(values), "a"), "value": np.array(values, float)}, simulated=False)
+    write_csv(path, {"word": np.full(len(values), "a"), "value": np.array(values, float)}, origin="")
     written = [float(line.removeprefix("a,") or "nan") for line in path.read_text().splitlines()[1:]]
     np.testing.assert_allclose(written, values, rtol=5.1e-7, atol=1e-290)
 

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import twinsea
 from tests.support import inputs
+from tests.support import more_inputs as more
 from tests.support.inputs import save
 from twinsea.ingest.read_task import UNEXPECTED
 
@@ -31,19 +32,27 @@ FORMATS = {
     "displacement": lambda: {"a.csv": inputs.spotter_displacement(20)},
     "series": lambda: {"a.csv": inputs.series_frame(20).to_csv(index=False)},
     "spectra": lambda: {"a.csv": inputs.spectra_frame().to_csv(index=False)},
+} | {
+    name: lambda name=name, write=write: {name: write()}
+    for name, write in (more.TEXTS | more.BINARIES).items()
 }
+# One record, or packed so that what is left cannot be checked or found.
+ALL_OR_NOTHING = (".spt", ".xlsx", ".ods", ".tgz")
 
 
 class Specimen:
     def __init__(self, folder, files):
         self.path, *_ = [save(folder / name, content) for name, content in files.items()]
-        self.content, self.whole = self.path.read_bytes(), twinsea.read(folder)
+        self.config = {"input": {"station": more.STATIONS.get(self.path.name)}}
+        self.content, self.whole = self.path.read_bytes(), twinsea.read(folder, self.config)
 
     def check(self, content):
         """It gives a plain refusal, or records that are right unless flagged. Returns their number."""
         self.path.write_bytes(content)
         try:
-            records = twinsea.read(self.path.parent)
+            records = twinsea.quality_control(
+                twinsea.read(self.path.parent, self.config), {"qc": {"physics": False}}
+            )
         except twinsea.InputError as error:
             message = str(error)
         else:
@@ -78,7 +87,7 @@ def test_a_corrupted_file_gives_no_wrong_record(specimen, rng, junk, length):
 
 def test_damage_near_the_end_spares_the_records_before_it(specimen):
     count, at = specimen.whole.sizes["time"], int(0.95 * len(specimen.content))
-    least = 0 if specimen.path.suffix == ".spt" else max(1, int(0.85 * count))
+    least = 0 if specimen.path.suffix in ALL_OR_NOTHING else max(1, int(0.85 * count))
     assert specimen.check(specimen.content[:at]) >= least
 
 

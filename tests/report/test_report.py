@@ -22,8 +22,8 @@ def test_the_report_is_rebuilt_whole_and_self_contained(cli, finished):
     assert page.index("Simulated data.") < page.index("<h1>")
     assert f"{found['counts']['usable']} of 288 records are usable" in page
     assert f"{found['studies']['site_formula']['formula']['gamma2']['factor']:.3f} B" in page
-    assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)"', page))
-    assert not re.search(r"https?:|url\(|@import|<script", page)
+    assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)"', page))
+    assert not re.search(r"https?:|url\(|@import", page)
     assert (
         page.count("<img")
         == len(list(finished.glob("figures/*.png")))
@@ -45,8 +45,8 @@ def test_names_stay_text_and_sections_without_data_say_why(cli):
     page = Path("out/report.html").read_text()
     assert "=1+1 &lt;script&gt;&#34;江苏&#34;" in page
     assert "&lt;b&gt;@SUM(A1).wap" in page
-    assert "<script" not in page
-    assert page.count("No figure: ") == 13
+    assert page.count("<script") == 2
+    assert page.count("<figure") == 2
     assert "wave parameters but no spectra" in page
     assert not any(re.search(r'(?m)(^|,)"?[=@+]', path.read_text()) for path in Path("out").glob("*.csv"))
 
@@ -57,7 +57,7 @@ def test_one_record_and_no_extras_still_make_a_report(cli):
     assert cli(*command("a.txt", "out", *extras)).status == 0
     page = Path("out/report.html").read_text()
     assert "set spectrum.dof" in page
-    assert not re.search(r"\bnan\b", re.sub(r"base64,[^\"]*", "", page))
+    assert not re.search(r"\bnan\b", re.sub(r"base64,[^\"]*", "", page.partition("<script")[0]))
 
 
 def test_plot_draws_any_record_that_has_a_spectrum(cli, finished, simulated_run):

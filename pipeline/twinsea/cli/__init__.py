@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from twinsea.cli import design, init, inspect, models, report, run, simulate, workability
+from twinsea.cli import compile, design, init, inspect, models, report, run, simulate, workability
 from twinsea.cli.terminal import complain, start_logging
 from twinsea.core.errors import OUT_OF_MEMORY, TwinseaError
 from twinsea.version import __version__
@@ -32,6 +32,7 @@ for command in (
     workability.workability,
     design.design,
     models.models,
+    compile.compile,
 ):
     app.command()(command)
 

@@ -1,22 +1,16 @@
 """`twinsea design`."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from twinsea.cli.terminal import say
 from twinsea.core.errors import ConfigError
-from twinsea.core.provenance import NOTICES, origin_of
 from twinsea.core.results_folder import DESIGN_FOLDER
-from twinsea.engineering.design import DesignSea, Realisation
-from twinsea.engineering.occurrence import occurrence_table
-from twinsea.engineering.selection import file_stamp, record_at
-from twinsea.models._convention import require_positive
-from twinsea.outputs.csv import write_csv
-from twinsea.outputs.design import export
-from twinsea.outputs.files import drafted
-from twinsea.outputs.netcdf import open_records
+
+if TYPE_CHECKING:
+    from twinsea.engineering.design import DesignSea, Realisation
 
 
 def design(
@@ -61,6 +55,15 @@ def design(
     ] = None,
 ) -> None:
     """Write a run's occurrence table and, for a record or a sea state, its spectrum in three forms."""
+    from twinsea.core.provenance import NOTICES, origin_of
+    from twinsea.engineering.design import DesignSea, Realisation
+    from twinsea.engineering.occurrence import occurrence_table
+    from twinsea.engineering.selection import file_stamp, record_at
+    from twinsea.models._convention import require_positive
+    from twinsea.outputs.csv import write_csv
+    from twinsea.outputs.files import drafted
+    from twinsea.outputs.netcdf import open_records
+
     require_positive(height_step=height_step, period_step=period_step)
     has_state = any(value is not None for value in (hs1, tp1, hs2, tp2, gamma1, gamma2))
     if time and has_state:
@@ -97,7 +100,9 @@ def design(
     say("\n".join(f"Wrote {path}" for path in written))
 
 
-def _export(sea: DesignSea, realisation: Realisation, out: Path, name: str) -> list[Path]:
+def _export(sea: "DesignSea", realisation: "Realisation", out: Path, name: str) -> list[Path]:
+    from twinsea.outputs.design import export
+
     paths = export(sea, realisation, out, name)
     for number, system in enumerate(sea.systems, 1):
         label = (

@@ -6,12 +6,8 @@ from typing import Annotated
 import typer
 
 from twinsea.cli.options import Overrides, Paths
-from twinsea.cli.starter import open_questions, starter_text
 from twinsea.cli.terminal import say
-from twinsea.config import load_config
 from twinsea.core.errors import ConfigError
-from twinsea.ingest.account import nothing_readable, survey
-from twinsea.outputs.files import drafted
 
 
 def init(
@@ -22,6 +18,11 @@ def init(
     overrides: Overrides = None,
 ) -> None:
     """Look at wave files, and write a short, commented configuration for them."""
+    from twinsea.cli.starter import open_questions, starter_text
+    from twinsea.config import load_config
+    from twinsea.ingest.account import nothing_readable, survey
+    from twinsea.outputs.files import drafted
+
     if out.exists():
         raise ConfigError(f"{out} exists already; remove it, or name another with --out")
     config = load_config(inputs=paths, overrides=overrides or ())

@@ -7,9 +7,7 @@ import typer
 from twinsea.cli.options import Overrides, Paths
 from twinsea.cli.run import FILE_LEFT_OUT
 from twinsea.cli.terminal import say
-from twinsea.config import load_config
 from twinsea.core.errors import TwinseaError
-from twinsea.ingest.account import how_read, survey
 
 
 def inspect(
@@ -20,6 +18,9 @@ def inspect(
     overrides: Overrides = None,
 ) -> None:
     """Say what each file is, its time span and its defects. Nothing is written."""
+    from twinsea.config import load_config
+    from twinsea.ingest.account import how_read, survey
+
     found = survey(load_config(config, inputs=paths, overrides=overrides or ()))
     for file in found["inputs"]:
         say(

@@ -7,10 +7,6 @@ import typer
 
 from twinsea.cli.terminal import say, say_table
 from twinsea.core.errors import ConfigError
-from twinsea.outputs.csv import write_csv
-from twinsea.outputs.files import drafted
-from twinsea.report.display import formatted
-from twinsea.studies.catalogue import catalogue
 
 _COLUMNS = {
     "model": ("model", ""),
@@ -39,12 +35,22 @@ def models(
     ),
 ) -> None:
     """Tabulate and plot every spectrum model for one sea state."""
+    from twinsea.outputs.csv import write_csv
+    from twinsea.outputs.files import drafted
+    from twinsea.report.display import formatted
     from twinsea.report.figures import spectra, style
+    from twinsea.studies.catalogue import catalogue
 
     if (hs2 is None) != (tp2 is None):
         raise ConfigError("--hs2 and --tp2 go together")
     found = catalogue(hs, tp, gamma, depth, None if hs2 is None or tp2 is None else (hs2, tp2))
-    say_table(formatted(found.table(), _COLUMNS))
+    say_table(
+        formatted(
+            found.table(),
+            {name: form for name, (_, form) in _COLUMNS.items()},
+            {name: title for name, (title, _) in _COLUMNS.items()},
+        )
+    )
     for name, reason in found.refused.items():
         say(f"{name} does not apply: {reason}")
     with drafted(out / "models.csv") as table, drafted(out / "models.png") as picture, style.applied():

@@ -7,15 +7,8 @@ import typer
 
 from twinsea.cli.options import FinishedRun
 from twinsea.cli.terminal import say
-from twinsea.core.clock import iso
 from twinsea.core.errors import ConfigError
 from twinsea.core.results_folder import PLOT_FOLDER, SUMMARY
-from twinsea.engineering.selection import file_stamp, record_at
-from twinsea.execution.publishing import claim
-from twinsea.outputs.files import drafted
-from twinsea.outputs.netcdf import open_records
-from twinsea.outputs.summary import read_summary
-from twinsea.outputs.tables import read_tables
 
 
 def report(
@@ -30,6 +23,10 @@ def report(
     from twinsea.core.provenance import origin_of
     from twinsea.engineering.climate import climate_tables
     from twinsea.engineering.return_values import return_tables
+    from twinsea.execution.publishing import claim
+    from twinsea.outputs.netcdf import open_records
+    from twinsea.outputs.summary import read_summary
+    from twinsea.outputs.tables import read_tables
     from twinsea.outputs.workbook import WORKBOOK, write_workbook
     from twinsea.report.page import REPORT, Report
     from twinsea.stages.qc import on_calendar
@@ -59,7 +56,12 @@ def plot(
     ] = None,
 ) -> None:
     """Draw one record's spectrum with its systems, its fits and the rival models."""
+    from twinsea.core.clock import iso
     from twinsea.core.provenance import origin_of
+    from twinsea.engineering.selection import file_stamp, record_at
+    from twinsea.outputs.files import drafted
+    from twinsea.outputs.netcdf import open_records
+    from twinsea.outputs.summary import read_summary
     from twinsea.report.figures import spectra, style
     from twinsea.wording import speaking
 

@@ -2,17 +2,16 @@
 
 import logging
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from twinsea.cli.options import Overrides
 from twinsea.cli.terminal import complain, progress_display, say, say_table
-from twinsea.config import Config, load_config
 from twinsea.core.errors import ConfigError, TwinseaError
-from twinsea.report.display import monthly_rows, workability_rows
-from twinsea.run import Results
-from twinsea.run import run as run_job
+
+if TYPE_CHECKING:
+    from twinsea.config import Config
 
 FILE_LEFT_OUT = 3
 _WORST_FIRST = (TwinseaError.exit_status, ConfigError.exit_status, FILE_LEFT_OUT, 0)
@@ -42,6 +41,8 @@ def run(
     Exit status: 0 done; 1 nothing usable, or the run failed; 2 wrong call or configuration; 3 done, but a
     whole file was left out.
     """
+    from twinsea.config import load_config
+
     if not configs or len(configs) == 1:
         config = load_config(
             configs[0] if configs else None, inputs=inputs or (), out=out, overrides=overrides or ()
@@ -70,29 +71,52 @@ def run(
     raise typer.Exit(min(statuses, key=_WORST_FIRST.index))
 
 
-def _run_one(config: Config) -> int:
-    with progress_display() as progress:
-        results = run_job(config, progress=progress)
-    _show(results)
-    return FILE_LEFT_OUT if results.summary["left_out"] else 0
+def _run_one(config: "Config") -> int:
+    from twinsea.ingest.account import tell
+    from twinsea.outputs.csv import read_csv
+    from twinsea.rerun import finished_already
+    from twinsea.simulate.stand_in import with_stand_in
+
+    if (
+        not config.input.paths and config.workability.operations
+    ):  # A wrong RAO must not wait for a simulation.
+        from twinsea.engineering.workability import load_raos
+
+        load_raos(config.workability)
+    config = with_stand_in(config)
+    if summary := finished_already(config):
+        log.info("nothing has changed since the last run")
+        tell(summary, summary["counts"]["rebinned"])
+        for line in summary["warnings"][:20]:
+            log.warning("%s", line)
+        names = (name for name in ("monthly", "workability") if f"{name}.csv" in summary["outputs"])
+        tables = {name: read_csv(config.output_folder / f"{name}.csv") for name in names}
+    else:
+        from twinsea.run import run as run_job
+
+        with progress_display() as progress:
+            results = run_job(config, progress=progress)
+        summary, tables = results.summary, results.tables
+    _show(summary, tables, config.output_folder)
+    return FILE_LEFT_OUT if summary["left_out"] else 0
 
 
-def _show(results: Results) -> None:
-    summary = results.summary
+def _show(summary: dict[str, Any], tables: dict[str, Any], out: Path) -> None:
+    from twinsea.report.display import monthly_rows, workability_rows
+
     if "notice" in summary:
         say(summary["notice"])
     counts = summary["counts"]
     say(
-        f"{summary['station']}: {counts['usable']} usable records of {counts['records']},"
-        f" {summary['first']} to {summary['last']}\n"
+        f"{summary['station']}: {counts['usable']} usable records of {counts['records']}, "
+        f"{summary['first']} to {summary['last']}\n"
     )
-    say_table(monthly_rows(results.tables["monthly"], brief=True))
-    if "workability" in results.tables:
+    say_table(monthly_rows(tables["monthly"], brief=True))
+    if "workability" in tables:
         say("")
-        whole = results.tables["workability"].query("month == 'all'").drop(columns="month")
-        say_table(workability_rows(whole, brief=True))
-    say(
-        f"\nResults are in {results.out}: {', '.join(name for name in summary['outputs'] if '/' not in name)}"
-    )
+        say_table(
+            workability_rows(tables["workability"].query("month == 'all'").drop(columns="month"), brief=True)
+        )
+    say(f"\nResults are in {out}: {', '.join(name for name in summary['outputs'] if '/' not in name)}")
     if summary["left_out"]:
         say(f"Files left out: {len(summary['left_out'])}. summary.json says which, and why.")

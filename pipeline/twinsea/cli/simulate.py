@@ -7,9 +7,6 @@ import typer
 
 from twinsea.cli.options import Overrides
 from twinsea.cli.terminal import say
-from twinsea.config import load_config
-from twinsea.simulate import deployment
-from twinsea.simulate.stand_in import stand_in_folder
 
 
 def simulate(
@@ -22,6 +19,10 @@ def simulate(
     overrides: Overrides = None,
 ) -> None:
     """Write simulated records, with their true parameters in truth.csv."""
+    from twinsea.config import load_config
+    from twinsea.simulate import deployment
+    from twinsea.simulate.stand_in import stand_in_folder
+
     short = [
         f"simulation.{name}={value}" for name, value in (("days", days), ("seed", seed)) if value is not None
     ]

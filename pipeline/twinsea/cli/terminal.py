@@ -7,8 +7,10 @@ import re
 import sys
 import time
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
-from twinsea.execution.runner import Progress
+if TYPE_CHECKING:
+    from twinsea.execution.runner import Progress
 
 _SECONDS_BETWEEN_LINES = 10
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -45,7 +47,7 @@ def start_logging() -> None:
 
 
 @contextlib.contextmanager
-def progress_display() -> Iterator[Progress]:
+def progress_display() -> Iterator["Progress"]:
     if not sys.stderr.isatty():
         yield _ProgressLines()
         return

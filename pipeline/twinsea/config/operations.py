@@ -113,7 +113,7 @@ class Operation(Step):
     @property
     def sequence(self) -> list[tuple[float, Limits]]:
         """Each step's hours and its own limits."""
-        return [(step.hours or 0, step.limits) for step in self.steps] or [(self.hours or 0, {})]
+        return [(step.hours or 0, step.limits) for step in self.steps] or [(self.hours or 0, Limits())]
 
     @property
     def motions(self) -> list[str]:

@@ -373,7 +373,7 @@ class Engine(Section):
     worker_timeout: Positive = 900
     """Seconds without any worker after which the run fails."""
     slice_megabytes: float = Field(default=16, ge=0.01)
-    """Size of the part of a binary file that one task reads."""
+    """Size of the part of a binary file that one task reads; of a long text, half that."""
     chunk_records: int = Field(default=2000, ge=1)
     """Most records that one task analyses."""
 

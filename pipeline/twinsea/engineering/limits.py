@@ -36,7 +36,8 @@ def excesses(
             by = BY_PERIOD.fullmatch(name)
             assert by
             # Longer periods than the table has are the more dangerous, so no height is allowed there.
-            found[name] = value_of("hm0") - alpha * np.interp(value_of(by[1]), *np.array(limit).T, right=0)
+            periods, heights = np.array(limit).T
+            found[name] = value_of("hm0") - alpha * np.interp(value_of(by[1]), periods, heights, right=0)
         else:
             is_exempt = (
                 sign < 0
@@ -66,4 +67,4 @@ def hours_of_work(operation: Operation, clock: Clock, records: xr.Dataset) -> Co
 def verdict(found: Sequence[Array]) -> tuple[Array, Array]:
     """Good where every limit holds, and bad where one fails. What is neither is unknown."""
     table = np.array(found)
-    return (table <= TOLERANCE).all(0), (table > TOLERANCE).any(0)
+    return np.asarray((table <= TOLERANCE).all(0)), np.asarray((table > TOLERANCE).any(0))

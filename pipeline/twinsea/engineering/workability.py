@@ -204,14 +204,14 @@ class _Job:
         # Night is no knowledge of the sea: counting it in a gap would lower the workable share.
         is_gap = np.isnan([values for name, values in self.limits.items() if name not in of_day]).all(0)
         self.good, self.bad = (state & ~is_gap for state in verdict([*self.limits.values()]))
-        unknown = self._unknown = np.isnan([*self.limits.values()]).any(0)
+        unknown = self._unknown = np.asarray(np.isnan([*self.limits.values()]).any(0))
         blind = windows.long_runs(unknown, max(_BLIND_HOURS, bridge_hours) * 3600 / clock.step)
         self._has_room = np.arange(clock.seconds.size) <= clock.seconds.size - sum(lengths)
         self._possible = windows.unbroken_starts(goods, lengths)
         self._perhaps = windows.unbroken_starts([~bad for _, bad in steps], lengths)
         self._waits = windows.waits(self._possible, blind) * clock.step / 3600
         self._durations = windows.durations(goods, lengths, blind) * clock.step / 3600
-        self._bridged = np.isfinite([*self.limits.values()]).all(0) & np.isnan(
+        self._bridged = ~unknown & np.isnan(
             [clock.series(v, 0) for step in excess for v in step.values()]
         ).any(0)
 

@@ -16,7 +16,7 @@ _BLOCK_BYTES = 16 * 1024**2  # Large, since each block waits its turn for the GI
 class Checksums:
     def __init__(self, sources: Iterable[Source], runner: Runner) -> None:
         by_path = {source.path: source for source in sources}
-        self._stamps = {path: _stamp(path) for path in by_path}
+        self._stamps = {path: stamp(path) for path in by_path}
         memory = work_key("checksums")
         known = (runner.cache.load(memory) if runner.cache else None) or {}
         self._found = {path: known.get(_name(source, self._stamps[path])) for path, source in by_path.items()}
@@ -25,7 +25,7 @@ class Checksums:
         jobs = [Job(functools.partial(_checksum, by_path[path])) for path in unknown]
         self._found |= zip(unknown, runner.collect("checksums", jobs), strict=True)
         if runner.cache:
-            lasting = [path for path in by_path if _is_settled(self._stamps[path], started)]
+            lasting = [path for path in by_path if is_settled(self._stamps[path], started)]
             runner.cache.store(
                 memory, {_name(by_path[path], self._stamps[path]): self._found[path] for path in lasting}
             )
@@ -34,10 +34,10 @@ class Checksums:
         return self._found[path]
 
     def still_holds(self, path: Path) -> bool:
-        return self._found[path] is not None and _stamp(path) == self._stamps[path]
+        return self._found[path] is not None and stamp(path) == self._stamps[path]
 
 
-def _stamp(path: Path) -> tuple[int, ...]:
+def stamp(path: Path) -> tuple[int, ...]:
     """The change time comes first: unlike the modification time, no copy or `touch` can set it back."""
     try:
         status = path.stat()
@@ -50,9 +50,9 @@ def _name(source: Source, stamp: tuple[int, ...]) -> str:
     return f"{source.path} {source.size} {stamp}"
 
 
-def _is_settled(stamp: tuple[int, ...], now: int) -> bool:
+def is_settled(found: tuple[int, ...], now: int) -> bool:
     """A file changed within one tick of its clock could change again and keep its stamp."""
-    return bool(stamp) and now - stamp[0] > (0.05e9 if stamp[0] % 10**9 else 2e9)
+    return bool(found) and now - found[0] > (0.05e9 if found[0] % 10**9 else 2e9)
 
 
 def _checksum(source: Source) -> str | None:

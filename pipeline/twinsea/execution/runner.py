@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any, Self
 
 from twinsea.config.settings import Engine
+from twinsea.core.cores import allocated_cores
 from twinsea.core.errors import OUT_OF_MEMORY, TwinseaError
 from twinsea.execution.cache import Cache, Tree, source_digest
 from twinsea.execution.cluster import ClusterEngine
-from twinsea.execution.local import LocalEngine, Receiver, allocated_cores
+from twinsea.execution.local import LocalEngine, Receiver
 
 # Called with a stage's name, its finished tasks and all its tasks.
 Progress = Callable[[str, int, int], None]

@@ -126,7 +126,9 @@ def _describe(found: Found, harvest: Harvest, checksums: Checksums | None) -> di
         "companions": companions,
         "simulated": any(np.nansum(part.columns["simulated"]) for part in harvest.parts),
         "modelled": any(np.any(part.columns["modelled"]) for part in harvest.parts),
-        "read_as": {key: value for key, value in harvest.read_as.items() if key != "by_position"},
+        "read_as": {
+            key: value for key, value in harvest.read_as.items() if key not in {"by_position", "is_pressure"}
+        },
         "weather_rows": sum(len(part.time) for part in harvest.weather),
         "records": time.size,
         "first": str(iso(time.min())) if time.size else None,

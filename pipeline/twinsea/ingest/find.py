@@ -22,7 +22,7 @@ from twinsea.core.results_folder import (
 from twinsea.parsing.archives import is_archive, members
 from twinsea.parsing.source import Head, Source, stem_of
 from twinsea.parsing.workbooks import is_workbook, sheets
-from twinsea.readers.formats import AWAC_SIDE_FILES, Companion, Format, identify
+from twinsea.readers.formats import AWAC_SIDE_FILES, BY_NAME, Companion, Format, identify
 from twinsea.readers.unread import is_document
 
 _MOST_NESTED = 2
@@ -50,6 +50,10 @@ class Inventory:
     """Files that may hold data and could not be used, with the reason."""
     passed_over: dict[Path, str] = field(default_factory=dict)
     """Files that hold no records of their own, and why."""
+
+    @property
+    def kernels(self) -> set[str]:
+        return {purpose for found in self.files for purpose in BY_NAME[found.format_name].kernels}
 
     @property
     def sources(self) -> list[Source]:
@@ -115,6 +119,16 @@ def _leaving_out(path: Path, inventory: Inventory) -> Iterator[None]:
         yield
     except (InputError, OSError) as error:
         inventory.left_out[path] = explain(error)
+
+
+def listed_files(settings: Input, out: Path) -> list[Path]:
+    """What the paths name now, but for the results of the run itself."""
+    return [
+        path
+        for path in _expand(settings, Inventory())
+        if not path.is_relative_to(out.resolve())
+        or path.name not in {Path(name).name for name in owned_names(out)}
+    ]
 
 
 def explain(error: Exception) -> str:

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -13,7 +13,7 @@ from twinsea.core.errors import OUT_OF_MEMORY, InputError, TwinseaError
 from twinsea.execution.cache import Tree
 from twinsea.ingest.find import Found, explain
 from twinsea.parsing.hints import Hints
-from twinsea.parsing.reading import Defects, Reading, Series
+from twinsea.parsing.reading import Defects, NeedsWholeFileError, Reading, Series
 from twinsea.parsing.series import Slots, cut_series, fills_its_slots, join
 from twinsea.readers.formats import BY_NAME
 from twinsea.schema.parts import Bursts, Records
@@ -31,10 +31,16 @@ class Harvest:
     read_as: dict[str, Any] = field(default_factory=dict)
     defects: Defects = field(default_factory=Defects)
     site: dict[str, Any] = field(default_factory=dict)
+    marks: dict[str, bool] = field(default_factory=dict)
+    """`simulated` and `modelled`."""
+    lines: int = 0
     span: list[int] | None = None
-    """The first and last millisecond of a series, which may go on in another file."""
+    """The first and last millisecond of a series, which may go on in another file or slice."""
     whole_slots: bool = False
     """Whether that series starts and ends where the clock would cut it anyway."""
+    ends: list[Series] = field(default_factory=list)
+    """The first and last hours of a long series. Their records wait for the neighbours' samples."""
+    needs_whole_file: bool = False
     error: str = ""
     passing: bool = False
     """Whether the error may be gone on the next run."""
@@ -50,84 +56,129 @@ class Harvest:
         return vars(self) | {
             "parts": plain(self.parts),
             "weather": plain(self.weather),
+            "ends": [*map(vars, self.ends)],
             "defects": dict(self.defects),
         }
 
     @classmethod
     def from_tree(cls, tree: Tree) -> Self:
-        def revived(name: str) -> list[Records]:
-            return [
+        revived: dict[str, Any] = {
+            name: [
                 Records(**part | {"bands": part["bands"] and Bands(**part["bands"])}) for part in tree[name]
             ]
-
+            for name in ("parts", "weather")
+        }
         return cls(
             **tree
-            | {"parts": revived("parts"), "weather": revived("weather"), "defects": Defects(tree["defects"])}
+            | revived
+            | {"ends": [Series(**end) for end in tree["ends"]], "defects": Defects(tree["defects"])}
         )
 
 
 @dataclass(frozen=True)
-class ReadTask:
+class Piece:
+    """A file, or a slice of one."""
+
     found: Found
     byte_range: tuple[int, int] | None = None
-    neighbours: Sequence[Found] = ()
-    """Files whose series touch or overlap this one's."""
-    after: float = -np.inf
-    """Records that start by this millisecond belong to an earlier neighbour."""
+    date_order: str | None = None
+    """As another slice of the file has settled it."""
+
+
+@dataclass(frozen=True)
+class ReadTask:
+    piece: Piece
+    owned: Sequence[tuple[float, float]] = ()
+    """At a seam: the records that start after each first millisecond, and by the second, are this task's."""
+    neighbours: Sequence[Piece] = ()
+    """Those that are read again, since their series touch or overlap this one's."""
+    ends: Sequence[Series] = ()
+    """Samples that are in hand."""
+    marks: dict[str, bool] | None = None
+    """The piece's own, if its samples are among those in hand and it is not read again."""
 
 
 def harvest(task: ReadTask, hints: Hints, measure: Measure) -> Tree:
     """Never raises for a file's sake: one bad file must not stop a night's run."""
+    path = task.piece.found.source.path
     try:
         return _harvest(task, hints, measure).to_tree()
+    except NeedsWholeFileError:
+        return Harvest(needs_whole_file=True).to_tree()
     except (InputError, OSError) as error:
         return Harvest(error=explain(error), passing=isinstance(error, OSError)).to_tree()
     except MemoryError:
-        raise TwinseaError(f"{task.found.source.path}: {OUT_OF_MEMORY}, or split the file") from None
+        raise TwinseaError(f"{path}: {OUT_OF_MEMORY}, or split the file") from None
     except Exception as error:
-        log.debug("while reading %s", task.found.source.path, exc_info=True)
+        log.debug("while reading %s", path, exc_info=True)
         return Harvest(error=f"{UNEXPECTED} ({type(error).__name__}: {error})", passing=True).to_tree()
 
 
 def _harvest(task: ReadTask, hints: Hints, measure: Measure) -> Harvest:
-    reading = _read(task.found, hints, task.byte_range)
+    reading = Reading() if task.marks else _read(task.piece, hints)
     zone = (
-        hints.station_zone if BY_NAME[task.found.format_name].is_local else {"value": "UTC", "from": "format"}
+        hints.station_zone
+        if BY_NAME[task.piece.found.format_name].is_local
+        else {"value": "UTC", "from": "format"}
     )
-    result = Harvest(defects=reading.defects, site=reading.site, read_as={"zone": zone} | reading.read_as)
+    marks = task.marks or {"simulated": reading.simulated, "modelled": reading.modelled or hints.model_output}
+    result = Harvest(
+        defects=reading.defects,
+        site=reading.site,
+        read_as={"zone": zone} | reading.read_as,
+        marks=marks,
+        lines=reading.lines,
+    )
     parts = [part for part in reading.parts if not isinstance(part, Series)]
-    if series := _series_of(reading):
-        result.span = [int(series[0].milliseconds[0]), int(series[0].milliseconds[-1])]
-        result.whole_slots = fills_its_slots(series[0].milliseconds, Slots.of(hints))
-        parts += _cut_with_neighbours(series[0], reading, task, hints)
+    if task.owned:
+        parts += _cut_at_seam(_series_of(reading), task, hints, result)
+    elif series := _series_of(reading):
+        parts += _cut_alone(series[0], Slots.of(hints), result)
     for part in parts:
         if len(part.time):
             records = measure(part)
-            records.columns.setdefault("simulated", np.full(len(records.time), reading.simulated))
-            modelled = np.full(len(records.time), reading.modelled or hints.model_output)
-            records.columns["modelled"] = modelled | (records.columns.get("modelled", 0) > 0)
+            for name, is_marked in result.marks.items():
+                records.columns[name] = np.full(len(records.time), is_marked) | (
+                    records.columns.get(name, 0) > 0
+                )
             (result.weather if records.is_weather else result.parts).append(records)
     return result
 
 
-def _read(found: Found, hints: Hints, byte_range: tuple[int, int] | None = None) -> Reading:
-    form = BY_NAME[found.format_name]
-    if byte_range and form.read_slice:
-        return form.read_slice(found.source, hints, *byte_range)
-    return form.read(found.source, hints)
+def _read(piece: Piece, hints: Hints) -> Reading:
+    form = BY_NAME[piece.found.format_name]
+    if piece.byte_range and form.read_slice:
+        hints = hints.model_copy(update={"date_order": hints.date_order or piece.date_order})
+        return form.read_slice(piece.found.source, hints, *piece.byte_range)
+    return form.read(piece.found.source, hints)
 
 
 def _series_of(reading: Reading) -> list[Series]:
     return [part for part in reading.parts if isinstance(part, Series) and part.milliseconds.size]
 
 
-def _cut_with_neighbours(own: Series, reading: Reading, task: ReadTask, hints: Hints) -> list[Bursts]:
-    first, last = own.milliseconds[[0, -1]]
-    if task.neighbours:
-        others = [_read(found, hints) for found in task.neighbours]
-        reading.simulated |= any(other.simulated for other in others)
-        pieces = [own, *(series for other in others for series in _series_of(other))]
-        # Joined within this file's own span only to count its overlaps.
-        join([piece.between(first, last) for piece in pieces], reading.defects)
-        own = join(pieces, Defects())
-    return cut_series(own, Slots.of(hints), reading.defects, (task.after, last))
+def _cut_alone(series: Series, slots: Slots, result: Harvest) -> list[Bursts]:
+    first, last = result.span = [int(series.milliseconds[0]), int(series.milliseconds[-1])]
+    if last - first <= 4 * slots.reach:
+        result.whole_slots = fills_its_slots(series.milliseconds, slots)
+        return cut_series(series, slots, result.defects, (-np.inf, last))
+    ends = (series.between(first, first + 2 * slots.reach), series.between(last - 2 * slots.reach, last))
+    result.ends = [
+        replace(end, milliseconds=end.milliseconds.copy(), elevation=end.elevation.astype(np.float32))
+        for end in ends
+    ]
+    return cut_series(series, slots, result.defects, (first + slots.reach, last - slots.reach))
+
+
+def _cut_at_seam(own: list[Series], task: ReadTask, hints: Hints, result: Harvest) -> list[Bursts]:
+    others = [_read(piece, hints) for piece in task.neighbours]
+    result.marks = result.marks | {
+        "simulated": result.marks["simulated"] or any(other.simulated for other in others)
+    }
+    pieces = [*own, *task.ends, *(series for other in others for series in _series_of(other))]
+    for series in own:  # Joined within this piece's own span only to count its overlaps.
+        join([piece.between(*series.milliseconds[[0, -1]]) for piece in pieces], result.defects)
+    whole = join(pieces, Defects())
+    return [
+        bursts for owned in task.owned for bursts in cut_series(whole, Slots.of(hints), result.defects, owned)
+    ]

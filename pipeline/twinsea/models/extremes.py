@@ -3,6 +3,7 @@ levels."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import chdtri, gammaincinv, ndtri
@@ -128,7 +129,8 @@ def _estimate(cost: _Function, levels: _Function, start: Array, confidence: floa
             "fatol": 1e-9,
             "initial_simplex": start + 0.1 * np.eye(start.size + 1, start.size),
         }
-        best = minimize(
+        search: Any = minimize  # Its stubs know no initial simplex of this type.
+        best = search(
             lambda p: np.nan_to_num(cost(p), nan=1e30), start, method="Nelder-Mead", options=options
         ).x
         allowed, rays = cost(best) + chdtri(1, 1 - confidence) / 2, _rays(start.size)
@@ -143,9 +145,8 @@ def _rays(dimensions: int) -> Array:
     count = 240 if dimensions == 2 else 3000
     turn = np.arange(count) * (2 * np.pi / count if dimensions == 2 else np.pi * (3 - np.sqrt(5)))
     height = np.linspace(-1, 1, count) * (dimensions == 3)
-    return np.c_[np.sqrt(1 - height**2) * np.cos(turn), np.sqrt(1 - height**2) * np.sin(turn), height][
-        :, :dimensions
-    ]
+    ring = np.sqrt(1 - height**2)
+    return np.stack([ring * np.cos(turn), ring * np.sin(turn), height][:dimensions], -1)
 
 
 def _edge(cost: _Function, best: Array, rays: Array, allowed: Array) -> Array:

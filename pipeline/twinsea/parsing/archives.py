@@ -172,7 +172,7 @@ def _salvaged(source: Source) -> Iterator[tuple[str, bytes, bool]]:
             break
         require_unpacked_size(total := total + len(data), source)
         if flags & _SIZES_FOLLOW and not cut:
-            at += 4 * (content[at : at + 4] == b"PK\x07\x08")
+            at += 4 * (bytes(content[at : at + 4]) == b"PK\x07\x08")
             checksum, at = int.from_bytes(content[at : at + 4], "little"), at + 12
         if (cut or zlib.crc32(data) == checksum) and not name.endswith("/"):
             yield name, data, cut

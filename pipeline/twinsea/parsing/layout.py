@@ -15,7 +15,7 @@ SPACES = " "
 _MISSING = "|nan|-nan|nat|na|n/a|#n/a|null|none|mm|missing|-|--|---|----|/|//|///|—|缺测|缺測|缺"
 MISSING_WORDS = frozenset(_MISSING.split("|"))
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
-_SAMPLE_LINES = 300
+SAMPLE_LINES = 300
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+|\d{1,3}(?:[., ']\d{3})+[.,]\d+)(?:[eE][-+]?\d+)?")
 
 
@@ -51,7 +51,7 @@ def split(line: str, delimiter: str) -> list[str]:
 def find_layout(text: str) -> Layout:
     numbered = [
         (n, line)
-        for n, line in enumerate(text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES])
+        for n, line in enumerate(text.split("\n", SAMPLE_LINES)[:SAMPLE_LINES])
         if line.strip(' \t,;|"')
     ]
     if not numbered:

@@ -38,7 +38,7 @@ class NetcdfFile:
         return str(getattr(self._variable(name), "units", "")).lower()
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._variables)
+        return map(str, self._variables)
 
     def attribute(self, name: str, key: str) -> str:
         return str(getattr(self._variable(name), key, ""))

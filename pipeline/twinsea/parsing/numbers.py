@@ -33,6 +33,10 @@ def load_text(source: Source, defects: Defects, *, is_ragged: bool = False) -> s
     """
     text, cut = read_text(source)
     defects.note("gzip streams cut short", cut)
+    return without_cut_line(text, defects, is_ragged=is_ragged)
+
+
+def without_cut_line(text: str, defects: Defects, *, is_ragged: bool = False) -> str:
     if text and not text.endswith("\n"):
         *before, last = text[-4 * limits.LINE_CHARACTERS :].split("\n")[-12:]
         if _looks_cut(last, [line for line in before[1:] if line.strip()], is_ragged):

@@ -63,6 +63,8 @@ class Reading:
     """What the file says of `station`, `latitude`, `longitude`, `depth` and `utc_offset`."""
     simulated: bool = False
     modelled: bool = False
+    lines: int = 0
+    """In a slice of text, whose defects count their lines from its start."""
     read_as: dict[str, Any] = field(default_factory=dict)
     """How the file was understood: its time columns, its zone and units and on whose word, and what was
     ignored."""
@@ -71,6 +73,10 @@ class Reading:
         """Keep those that have a time."""
         self.defects.note("records with no usable time", int(np.isnat(records.time).sum()))
         self.parts.append(records.take(~np.isnat(records.time)))
+
+
+class NeedsWholeFileError(Exception):
+    """A slice of this file cannot be understood alone."""
 
 
 def on_times(time: Array, other_time: Array, values: Array) -> Array:

@@ -44,6 +44,11 @@ class Slots:
         start = hints.first_instant if hints.start else None
         return cls(round(1000 * hints.record_seconds), int(start.astype(np.int64)) // 1000 if start else 0)
 
+    @property
+    def reach(self) -> int:
+        """How far from a record's start samples can still bear on it."""
+        return round((1 + BURST_ALLOWANCE) * self.length) + BURST_GAP
+
     def holding(self, milliseconds: Array) -> Array:
         return np.asarray((milliseconds - self.origin) // self.length)
 

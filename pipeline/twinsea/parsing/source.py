@@ -4,7 +4,7 @@ import functools
 import re
 import unicodedata
 import zlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Protocol
 
@@ -109,6 +109,20 @@ def read_text(source: Source) -> tuple[str, bool]:
     if not text.lstrip().startswith("{"):  # JSON may be one line.
         _refuse_long_lines(text)
     return (text, False) if whole else (text[: text.rfind("\n") + 1], True)
+
+
+def read_lines(source: Source, start: int, stop: int, encoding: str) -> str:
+    """The lines that begin from byte `start` to before `stop`, so that slices tile the file."""
+
+    def line_start(at: int) -> int:
+        for first in range(at - 1, source.size if at else -1, limits.LINE_CHARACTERS):
+            if (end := source.read_bytes(first, first + limits.LINE_CHARACTERS).find(b"\n")) >= 0:
+                return first + end + 1
+        return source.size if at else 0
+
+    text = _decode(source.read_bytes(line_start(start), line_start(stop)), replace(source, encoding=encoding))
+    _refuse_long_lines(text)
+    return text
 
 
 def _decode(raw: bytes, source: Source) -> str:

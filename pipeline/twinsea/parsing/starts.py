@@ -25,7 +25,7 @@ class Start(NamedTuple):
 def stated_start(title: str, file_name: str, order: str | None) -> Start | None:
     lines = [line for line in title.split("\n") if _CUE.search(line) and not OF_THE_FILE.search(line.lower())]
     lines = [line for line in lines if not re.search(r"(?i)\b(end|stop)|deploy|calib|结束", line[:12])]
-    titled = {found for line in lines if (found := moment_in(line, order))}
+    titled = {moment for line in lines if (moment := moment_in(line, order))}
     found = [start._replace(source="title") for start in titled if len(titled) == 1]
     found += [start._replace(source="name") for start in [moment_in(file_name, None, in_name=True)] if start]
     return max(found, key=lambda start: start.has_clock, default=None)

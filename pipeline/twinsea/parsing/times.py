@@ -151,15 +151,12 @@ def _name_fields_by_place(table: Table) -> None:
     for column, (role, name) in enumerate(zip(table.roles, table.names, strict=True)):
         letters = re.sub(r"\(.*|\W", "", name.lower())
         fits = bool(following) and table.kinds[column] == "number"
-        fits = fits and (
+        fits = fits and bool(
             re.fullmatch(f"{_LETTERS[following]}+", letters)
             or (is_bare and 2 < len(table.names) > column + 1)
         )
         if fits and role != following and column not in table.chosen.values():
-            values = table.cells.frame[column].iloc[:200]
-            values = np.asarray(
-                values if values.dtype.kind in "fi" else table.cells.numbers(column)[:200], float
-            )
+            values = table.cells.silenced().numbers(column)[:200]
             whole = (values % 1 == 0) | (following == "second")
             least = 1900 if is_bare and following == "year" else 0
             month_follows = (
@@ -255,11 +252,11 @@ def _with_fields(table: Table, whole: _Part) -> _Part:
                     )
                 sound = (values >= 0) & (values * size <= _LARGER[role])
                 whole = whole.plus(np.where(sound, np.round(values * size), np.nan), column)
-    for column in np.flatnonzero(np.array(table.kinds) == "text"):
+    for column in (column for column, kind in enumerate(table.kinds) if kind == "text"):
         if set(table.cells.texts(column).iloc[:50].str.lower()) <= {"am", "pm", "上午", "下午"}:
             late = table.cells.texts(column).str.lower().isin(["pm", "下午"]).to_numpy()
             hour = whole.milliseconds % DAY // 3_600_000
-            whole = whole.plus(np.where(hour <= 12, hour % 12 + 12 * late - hour, 0) * 3_600_000, int(column))
+            whole = whole.plus(np.where(hour <= 12, hour % 12 + 12 * late - hour, 0) * 3_600_000, column)
     return whole
 
 

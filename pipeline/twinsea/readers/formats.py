@@ -36,6 +36,8 @@ class Format:
     """From a file's name, the names that each of its companions may have."""
     read_slice: Callable[[Source, Hints, int, int], Reading] | None = None
     if_empty: str = "it holds no records"
+    kernels: tuple[str, ...] = ()
+    """What its reading is known to need compiled."""
     is_local: bool = False
     """Whether its times are on the station's clock. Those of other formats are UTC, or say what they are."""
 
@@ -70,6 +72,7 @@ FORMATS: tuple[Format | Companion, ...] = (
         Rank.ORIGINAL,
         read_slice=wpr.read,
         if_empty=wpr.NO_BURSTS,
+        kernels=("nortek", "samples", "drop-outs"),
         is_local=True,
     ),
     Format("NetCDF", netcdf.is_netcdf, netcdf.read),
@@ -94,7 +97,7 @@ FORMATS: tuple[Format | Companion, ...] = (
     Format("NDBC realtime", ndbc.is_realtime, ndbc.read_realtime, Rank.SUMMARY, ndbc.direction_files),
     Companion("NDBC .spec summary", ndbc.is_summary, "the .data_spec file"),
     Format("NDBC standard meteorological", ndbc.is_weather, ndbc.read_weather, Rank.SUMMARY),
-    Format("Datawell .raw", datawell.is_raw, datawell.read_raw, Rank.ORIGINAL),
+    Format("Datawell .raw", datawell.is_raw, datawell.read_raw, Rank.ORIGINAL, kernels=("samples",)),
     Format("Datawell .spt", datawell.is_spectrum, datawell.read_spectrum),
     Companion("Datawell .his or .hiw summary", datawell.is_summary, "the .raw or .spt files"),
     Format("Datawell Waves4", waves4.is_wave_message, waves4.read, companions=waves4.direction_files),
@@ -113,13 +116,15 @@ FORMATS: tuple[Format | Companion, ...] = (
     Companion("air pressure", owhl.is_barometer, "the pressure gauge's files"),
     Companion("AWAC .hdr or .whr description", exports.is_description, "the .wad or .wap file"),
     Companion("AWAC .whd burst headers", exports.is_burst_headers, "the .wad file"),
-    Format("AWAC .wad", wad.is_wad, wad.read, companions=_wad_companions, is_local=True),
+    Format(
+        "AWAC .wad", wad.is_wad, wad.read, companions=_wad_companions, kernels=("samples",), is_local=True
+    ),
     Format("AWAC .wap", wap.is_wap, wap.read, companions=wap.spectrum_files, is_local=True),
     Companion(
         "AWAC .was spectra or .wdr directions", wap.is_was, "the .wap file of the same name", holds_data=True
     ),
     Companion("true parameters of a simulation", table.is_simulation_truth, "the simulated records"),
-    Format("plain table", table.is_text, table.read),
+    Format("plain table", table.is_text, table.read, read_slice=table.read_slice),
 )
 BY_NAME = {form.name: form for form in FORMATS if isinstance(form, Format)}
 # What Nortek's software writes beside its wave files: currents, sensors, directions and logs.

@@ -29,6 +29,10 @@ def answer(tables: dict[str, pd.DataFrame], summary: dict[str, Any]) -> list[tup
     return [(lead, text) for lead, text in joined if text]
 
 
+def _rows(table: pd.DataFrame) -> list[_Row]:
+    return table.to_dict("records")
+
+
 def _work(tables: dict[str, pd.DataFrame]) -> Iterator[tuple[str, Iterator[str]]]:
     if "workability" in tables:
         compared = tables["workability_comparison"]
@@ -42,7 +46,7 @@ def _work(tables: dict[str, pd.DataFrame]) -> Iterator[tuple[str, Iterator[str]]
 
 
 def _operation(months: pd.DataFrame, jonswap: pd.DataFrame) -> Iterator[str]:
-    whole, known = months[-1:].to_dict("records")[0], months[:-1].dropna(subset="workable")
+    whole, known = _rows(months)[-1], months[:-1].dropna(subset="workable")
     if pd.isna(whole["workable"]):
         yield _("No hour is known to be good or bad: the records lack what the limits are on.")
         return
@@ -62,7 +66,7 @@ def _operation(months: pd.DataFrame, jonswap: pd.DataFrame) -> Iterator[str]:
             worst=cell_text("month", worst["month"]),
             low=worst["workable"],
         )
-    for row in jonswap[jonswap["hours"] > 0].to_dict("records"):
+    for row in _rows(jonswap[jonswap["hours"] > 0]):
         yield _(
             "A one-peak JONSWAP would say go in {false_go:,.0f} h that are over a limit, and "
             "stop in {false_stop:,.0f} h that are not.",
@@ -91,7 +95,7 @@ def _climate(whole: _Row, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
         shares = rose.groupby("sector")["share"].sum()
         yield _(
             "Waves most often come from {sector} ({share:.0%}).",
-            sector=compass(float(shares.idxmax())),
+            sector=compass(shares.index[int(shares.argmax())]),
             share=shares.max(),
         )
         if pd.notna(direction := tables["storms"]["direction"].iloc[0]):
@@ -102,7 +106,7 @@ def _climate(whole: _Row, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
     else:
         yield _(
             "The {years:g}-year Hm0 is {hm0:.1f} m, within {low:.1f} to {high:.1f} m.",
-            **{str(k): v for k, v in given.iloc[-1].items()},
+            **_rows(given)[-1],
         )
         if given["years"].max() < 25:
             yield _("The record is too short for a design height.")

@@ -14,12 +14,12 @@ import xarray as xr
 
 from twinsea import wording
 from twinsea.config import as_config
+from twinsea.core.cores import allocated_cores
 from twinsea.core.provenance import origin_of
 from twinsea.execution.cache import Cache, work_key
-from twinsea.execution.local import allocated_cores
+from twinsea.execution.forked import Helpers
 from twinsea.report import display, exhibits
 from twinsea.report.answer import answer
-from twinsea.report.drawing import Studio
 from twinsea.report.figures import period, style
 from twinsea.report.payload import payload
 from twinsea.schema.read_as import SOURCES
@@ -68,8 +68,8 @@ class Report(contextlib.ExitStack):
             }
             self._wanted = [name for name, files in self._stored.items() if files is None]
             helpers = min(config.engine.workers or 4, allocated_cores(), 4) - 1
-            self._studio = Studio([functools.partial(self._draw, name) for name in self._wanted], helpers)
-            stack.callback(self._studio.close)
+            self._helpers = Helpers([functools.partial(self._draw, name) for name in self._wanted], helpers)
+            stack.callback(self._helpers.close)
             self.push(stack.pop_all())
         return self
 
@@ -104,7 +104,7 @@ class Report(contextlib.ExitStack):
 
     def write(self, folder: Path) -> None:
         page = self._page()
-        for name, drawn in zip(self._wanted, self._studio.results(), strict=True):
+        for name, drawn in zip(self._wanted, self._helpers.results(), strict=True):
             self._stored[name] = [np.frombuffer(content, np.uint8) for content in drawn]
             if self._cache:
                 self._cache.store(self._keys[name], self._stored[name])

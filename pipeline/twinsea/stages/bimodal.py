@@ -13,7 +13,7 @@ from twinsea.models.sampling import sampling_noise
 from twinsea.schema.codes import PeakStatus, is_usable
 from twinsea.schema.records import PEAKS
 from twinsea.stages.given import conformed
-from twinsea.stages.mapping import map_records
+from twinsea.stages.mapping import map_records, on_all_cores
 from twinsea.stages.spectra import is_complete
 from twinsea.stages.uncertainty import degrees_of_freedom, hm0_interval
 from twinsea_kernels.peaks import PeakRule, find_two_peaks, second_peak_chance
@@ -23,7 +23,8 @@ def flag_bimodal(records: xr.Dataset, config: ConfigLike = None) -> xr.Dataset:
     """Add `bimodal`, the two peaks and their widths, `bimodal_p`, and the interval of Hm0."""
     config = as_config(config)
     records = degrees_of_freedom(conformed(records), config.spectrum.dof, config.station.utc_offset)
-    return flag_peaks(records, config.bimodal, config.fit.seed)
+    with on_all_cores(config.engine.workers):
+        return flag_peaks(records, config.bimodal, config.fit.seed)
 
 
 def flag_peaks(records: xr.Dataset, settings: Bimodal, seed: int) -> xr.Dataset:

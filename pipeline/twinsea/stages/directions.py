@@ -54,8 +54,8 @@ def with_directions(records: Records, declination: float | None, *, wanted: bool
         columns = columns | {
             name: np.where(np.isnan(v), columns.get(name, np.nan), v) for name, v in found.items()
         }
-    known = np.isfinite([columns.get(name, np.full(size, np.nan)) for name in ("dir_mean", "dir_peak")]).any(
-        0
+    known = np.asarray(
+        np.isfinite([columns.get(name, np.full(size, np.nan)) for name in ("dir_mean", "dir_peak")]).any(0)
     )
     source = columns.get("dir_source", DirectionSource.PROVIDER)
     return replace(
@@ -64,7 +64,7 @@ def with_directions(records: Records, declination: float | None, *, wanted: bool
 
 
 def _turned(columns: Columns, degrees: Array) -> Columns:
-    turned = {
+    turned: Columns = {
         name: (columns[name] + degrees) % 360
         for name in ("dir_mean", "dir_peak", "current_direction")
         if name in columns

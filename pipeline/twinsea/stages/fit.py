@@ -15,7 +15,7 @@ from twinsea.schema.codes import FitStatus, SeaKind
 from twinsea.schema.records import FIT, RECORD_VARIABLES
 from twinsea.stages.bimodal import peak_bands
 from twinsea.stages.given import conformed
-from twinsea.stages.mapping import map_records, own_spectrum, require_variables
+from twinsea.stages.mapping import map_records, on_all_cores, own_spectrum, require_variables
 from twinsea.stages.refine import refine_fit
 from twinsea_kernels import gamma_grid
 
@@ -23,7 +23,8 @@ from twinsea_kernels import gamma_grid
 def fit_double_jonswap(records: xr.Dataset, config: ConfigLike = None) -> xr.Dataset:
     """Add the grid fit and the kind of sea and, unless `fit.refine` is off, the refined fit."""
     config = as_config(config)
-    return fit_peaks(conformed(records), config.fit, config.bimodal)
+    with on_all_cores(config.engine.workers):
+        return fit_peaks(conformed(records), config.fit, config.bimodal)
 
 
 def fit_peaks(records: xr.Dataset, settings: Fit, kinds: Bimodal) -> xr.Dataset:

@@ -1,6 +1,9 @@
 """Apply an array function to a Dataset of records: each on its own grid, and lazily under dask."""
 
+import contextlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import ContextVar
 
 import numpy as np
 import xarray as xr
@@ -8,6 +11,7 @@ import xarray as xr
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.bands import Bands
 from twinsea.core.clock import epoch_seconds
+from twinsea.core.cores import allocated_cores
 from twinsea.core.errors import ConfigError
 from twinsea.schema.records import MOMENTS, MOST_SYSTEMS, RECORD_VARIABLES
 
@@ -15,7 +19,19 @@ from twinsea.schema.records import MOMENTS, MOST_SYSTEMS, RECORD_VARIABLES
 RecordFunction = Callable[[Array, Bands, Columns], Columns]
 
 _BLOCK_RECORDS = 4096  # Bounds the temporaries of a stage that is given many years at once.
+_WORTH_A_THREAD = 500
+_threads = ContextVar("threads", default=1)
 _GRID_AXES = ("bandwidth", "freq_native", "bandwidth_native")
+
+
+@contextlib.contextmanager
+def on_all_cores(workers: int | None) -> Iterator[None]:
+    """Share out the records of a Dataset in memory. A run's own tasks, and dask's, are parallel already."""
+    token = _threads.set(workers or allocated_cores())
+    try:
+        yield
+    finally:
+        _threads.reset(token)
 
 
 def require_variables(records: xr.Dataset, names: Iterable[str], hint: str) -> None:
@@ -71,20 +87,42 @@ def map_records(
     def block(columns: Columns) -> Columns:
         found: Columns = {}
         grids = _grids(columns | {"freq": freq})
-        for rows, density, bands in _by_grid(columns, grids, None if whole else _BLOCK_RECORDS):
+        threads = min(_threads.get(), 1 + len(columns["seconds"]) // _WORTH_A_THREAD)
+        most = (
+            min(_BLOCK_RECORDS, -(-len(columns["seconds"]) // (2 * threads)))
+            if threads > 1
+            else _BLOCK_RECORDS
+        )
+
+        def apply(rows: Array, grid: int, bands: Bands) -> Columns:
+            density = columns["efth_native" if grid else "efth"][rows, : bands.freq.size]
             own = {name: columns[name][rows] for name in (*inputs, "seconds")}
             if bands is not grids[0]:
                 own |= {
                     name: own[name][:, grids[0].nearest(bands.freq)] for name in own.keys() & MOMENTS.keys()
                 }
-            part = function(density, bands, own)
-            for name in names:
-                values = part[name]
-                if RECORD_VARIABLES[name].axis == "freq" and bands is not grids[0]:
-                    values = bands.rebin(values, grids[0])
-                if name not in found:
-                    found[name] = np.empty((len(columns["seconds"]), *values.shape[1:]))
-                found[name][rows] = values
+            part = function(np.ascontiguousarray(density, float), bands, own)
+            is_moved = {
+                name: RECORD_VARIABLES[name].axis == "freq" and bands is not grids[0] for name in names
+            }
+            return {
+                name: _typed(name, bands.rebin(part[name], grids[0]) if is_moved[name] else part[name])
+                for name in names
+            }
+
+        blocks = [*_by_grid(columns, grids, None if whole else most)]
+        with ThreadPoolExecutor(threads) as pool:
+            parts = (pool.map if threads > 1 else map)(apply, *zip(*blocks, strict=True))
+            for (rows, *_), part in zip(blocks, parts, strict=True):
+                for name in names:
+                    if name not in found:
+                        shape = (
+                            (freq.size,) if RECORD_VARIABLES[name].axis == "freq" else part[name].shape[1:]
+                        )
+                        found[name] = np.empty(
+                            (len(columns["seconds"]), *shape), RECORD_VARIABLES[name].dtype
+                        )
+                    found[name][rows] = part[name]
         return found
 
     return map_columns(records, block, given, names, whole=whole)
@@ -139,19 +177,19 @@ def _deferred(
     return tuple(result.chunk({"time": chunks}).data for result in results)
 
 
-def _by_grid(columns: Columns, grids: list[Bands], most: int | None) -> Iterator[tuple[Array, Array, Bands]]:
-    """At `most` so many records that share their bands. Those from pressure end at their cut-off."""
+def _by_grid(columns: Columns, grids: list[Bands], most: int | None) -> Iterator[tuple[Array, int, Bands]]:
+    """At `most` so many records that share their grid and bands. Those from pressure end at their cut-off."""
     size = len(columns["efth"])
     grid, cutoff = columns.get("grid", np.zeros(size)), columns.get("f_cutoff", np.full(size, np.nan))
     if not size:
-        yield np.empty(0, int), np.empty((0, grids[0].freq.size)), grids[0]
+        yield np.empty(0, int), 0, grids[0]
     for index, bands in enumerate(grids):
         counts = np.where(grid == index, _bands_measured(bands, cutoff), 0)
         for count in np.unique(counts[counts > 0]):
             own, alike = bands if count == bands.freq.size else bands[:count], np.flatnonzero(counts == count)
-            for rows in np.split(alike, range(most or size, alike.size, most or size)):
-                density = columns["efth_native" if index else "efth"][rows, :count]
-                yield rows, np.ascontiguousarray(density, float), own
+            yield from (
+                (rows, index, own) for rows in np.split(alike, range(most or size, alike.size, most or size))
+            )
 
 
 def _bands_measured(bands: Bands, cutoff: Array) -> Array:

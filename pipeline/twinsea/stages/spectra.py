@@ -59,7 +59,7 @@ class Segments:
         return cls(_window(settings.window, size), step, ramp, bins, require_bands(everything[bins]))
 
     def counts(self, lengths: Array) -> Array:
-        return np.maximum((lengths - self.window.size) // self.step + 1, 0)
+        return np.asarray(np.maximum((lengths - self.window.size) // self.step + 1, 0))
 
     def transforms(
         self, samples: Array, counts: Array, together: int = 1

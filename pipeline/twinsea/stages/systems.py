@@ -15,7 +15,7 @@ from twinsea.schema.codes import SystemKind, SystemsStatus, is_usable
 from twinsea.schema.records import EACH_SYSTEM, SYSTEMS
 from twinsea.stages.directions import coming_from, mean_moment, spread_of
 from twinsea.stages.given import conformed
-from twinsea.stages.mapping import map_records
+from twinsea.stages.mapping import map_records, on_all_cores
 from twinsea.stages.spectra import is_complete
 from twinsea.stages.uncertainty import degrees_of_freedom
 from twinsea_kernels import systems as kernel
@@ -35,7 +35,8 @@ def fit_systems(records: xr.Dataset, config: ConfigLike = None) -> xr.Dataset:
     """
     config = as_config(config)
     records = degrees_of_freedom(conformed(records), config.spectrum.dof, config.station.utc_offset)
-    return find_systems(records, config.systems)
+    with on_all_cores(config.engine.workers):
+        return find_systems(records, config.systems)
 
 
 def find_systems(records: xr.Dataset, settings: Systems) -> xr.Dataset:

@@ -1,6 +1,7 @@
 """What the tables and their columns are called for people, with their units."""
 
 import re
+from typing import Any
 
 import pandas as pd
 
@@ -137,10 +138,10 @@ def heading(name: str, table: str = "") -> str:
     return f"{label} ({unit})" if unit else label
 
 
-def cell_text(column: str, value: object) -> str:
+def cell_text(column: str, value: Any) -> str:
     """Our own words are translated. The user's stay as they are."""
 
-    if pd.isna(value) or column == "operation" or re.fullmatch(r"\d{4}-\d\d", str(value)):  # type: ignore[call-overload]
+    if pd.isna(value) or column == "operation" or re.fullmatch(r"\d{4}-\d\d", str(value)):
         return "" if not isinstance(value, str) else value
     if column == "sea" and value != "measured":
         return model_title(str(value))

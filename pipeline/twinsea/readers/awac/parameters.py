@@ -23,12 +23,9 @@ def vendor_columns(fields: Columns) -> Columns:
     measured = np.where(np.isnan(basis), np.isfinite(value.get("h13", absent)), basis == _AST)
     columns = {name: np.where(measured, value.get(name, absent), np.nan) for name in _WAVE_BY_WAVE}
     has_direction = np.nan_to_num(code) // _DIRECTION_ONLY % 2 == 0
+    for name in fields.keys() & {"dir_peak", "dir_mean", "spread_peak"}:
+        columns[name] = np.where(has_direction & (fields[name] >= 0), fields[name], np.nan)
     return columns | {
-        **{
-            name: np.where(has_direction & (fields[name] >= 0), fields[name], np.nan)
-            for name in ("dir_peak", "dir_mean", "spread_peak")
-            if name in fields
-        },
         "north": np.full(len(code), North.MAGNETIC),
         "hm0": value["hm0"],
         "hm0_provider": value["hm0"],

@@ -70,7 +70,7 @@ def density_records(file: NetcdfFile, name: str, at: dict[str, int]) -> Records:
 
     def linear(values: Array) -> Array:
         if name == "d2fd":  # A missing bin holds nothing.
-            return np.nan_to_num(10**values)
+            return np.asarray(np.nan_to_num(10**values))
         return np.maximum(10**values - 1e-12, 0) if "log" in units else values
 
     if name == "d2fd" and freq.min() >= 1:  # ERA5 numbers its frequencies and directions from 1.

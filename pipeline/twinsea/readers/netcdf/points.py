@@ -19,9 +19,7 @@ _PLACES = {
 
 def time_name(file: NetcdfFile) -> str:
     named = [name for name in file if " since " in file.units(name)]
-    name = next((name for name in ("valid_time", "time", "TIME") if name in named), None) or next(
-        iter(named), None
-    )
+    name = min(named, key=lambda name: (name != "valid_time", name.lower() != "time"), default=None)
     if not name:
         raise InputError("it has no time variable, with units such as `hours since 2018-01-01`")
     if len(file.dims(name)) > 1:

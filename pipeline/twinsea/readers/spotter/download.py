@@ -130,7 +130,7 @@ def _entry(text: str) -> dict[str, Any]:
 
 def _lists(cells: "pd.Series[Any]", size: int) -> Array:
     whole = [cell if isinstance(cell, list) and len(cell) == size else [None] * size for cell in cells]
-    return pd.DataFrame(whole).apply(pd.to_numeric, errors="coerce").to_numpy(float)
+    return np.asarray(pd.DataFrame(whole).apply(pd.to_numeric, errors="coerce"), float)
 
 
 def _is_wanted(name: str) -> bool:
@@ -143,7 +143,7 @@ def _add(reading: Reading, time: Array, scalars: Columns, by_band: Columns) -> N
             reading.site[name] = float(np.nanmedian(scalars[name]))
     stated = {ours: scalars[theirs] for theirs, ours in PARAMETERS.items() if theirs in scalars}
     stated["north"] = np.full(len(time), North.TRUE)
-    has_spectrum = np.zeros(len(time), bool)
+    has_spectrum: Any = np.zeros(len(time), bool)
     if by_band.keys() >= {"f", "df"}:
         freq, width = by_band["f"], by_band["df"]
         has_spectrum = (np.diff(freq, prepend=0) > 0).all(-1) & (width > 0).all(-1)

@@ -84,8 +84,8 @@ def parameter_columns(table: Table) -> Columns:
         else:
             values = table.quantity(column, KINDS[role])
         if "dir" in role:
-            is_turned = (_COMING_FROM if role == "current_direction" else _GOING_TO).search(name)
-            is_turned = is_turned or (
+            is_turned = bool((_COMING_FROM if role == "current_direction" else _GOING_TO).search(name))
+            is_turned = is_turned or bool(
                 "dir_" in role and re.search(r"(?i)direction[^\n]*(going.to|towards?\b)|去向", table.title)
             )
             values = values + 180 * bool(is_turned)

@@ -17,7 +17,7 @@ _ABSOLUTE, _GAUGE = (
 
 def head_of_water(table: Table, column: int) -> Array:
     hints, head = table.hints, table.quantity(column, "pressure")
-    known = head[np.isfinite(head)]
+    known, table.read_as["is_pressure"] = head[np.isfinite(head)], True
     if not known.size:
         return head
     if abs(known.mean()) < 0.2 * known.std():

@@ -39,7 +39,7 @@ def calendar(hours: pd.DataFrame, utc_offset: float) -> Figure:
     # Each cell shows the step that covers its middle.
     place = ((np.arange(first + 900, last, 1800) - seconds[0]) // step).astype(int)
     cells = np.where((place >= 0) & (place < seconds.size), state[np.clip(place, 0, seconds.size - 1)], 4)
-    colours = np.array([*(to_rgb(colour) for _label, colour in _STATES), (1, 1, 1)], np.float32)
+    colours = np.array([*(to_rgb(colour) for _label, colour in _STATES), (1, 1, 1)])
     picture, days = colours[cells.reshape(-1, 48).T], (np.array([first, last]) + utc_offset * 3600) / 86400
     together = np.arange(0, picture.shape[1], -(-picture.shape[1] // 1500))
     picture = np.add.reduceat(picture, together, 1) / np.diff(together, append=picture.shape[1])[:, None]
@@ -95,7 +95,7 @@ def _rose(axes: Axes, shares: Array) -> None:
         return np.stack([radius * np.sin(angle), radius * np.cos(angle)], -1)
 
     outer, sectors = shares.cumsum(0), shares.shape[1]
-    rings = ticker.MaxNLocator(4).tick_values(0, max(outer.max(), 1))[1:]
+    rings = np.asarray(ticker.MaxNLocator(4).tick_values(0, max(outer.max(), 1))[1:])
     circle, reach = np.linspace(0, 2 * np.pi, 90), rings[-1]
     lines = [
         *points(rings[:, None], circle),

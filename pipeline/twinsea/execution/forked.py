@@ -1,4 +1,4 @@
-"""Draw figures beside other work. Matplotlib holds the GIL, so that takes a process."""
+"""Work that holds the GIL, such as drawing and compiling, done beside other work in forked processes."""
 
 import contextlib
 import os
@@ -8,24 +8,24 @@ import sys
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from typing import IO
+from typing import IO, Any
 
 from twinsea.core.results_folder import STATE_FOLDER
 
-Draw = Callable[[], list[bytes]]
+_Job = Callable[[], Any]
 
 _MOST_JOBS = 256  # A job's ticket is one byte in a pipe.
 
 
-class Studio:
+class Helpers:
     """Forked helpers take jobs until none is left, and so does whoever asks for the results.
 
     They inherit the records and the loaded modules, which a spawned process would take seconds to get.
     They use
-    neither HDF5 nor OpenMP, and what one fails to deliver is drawn here.
+    neither HDF5 nor OpenMP, and what one fails to deliver is done here.
     """
 
-    def __init__(self, jobs: Sequence[Draw], helpers: int) -> None:
+    def __init__(self, jobs: Sequence[_Job], helpers: int) -> None:
         self._jobs, self._helpers = jobs, dict[int, IO[bytes]]()
         self._tickets, counter = os.pipe()
         os.write(counter, bytes(range(min(len(jobs), _MOST_JOBS))))
@@ -40,7 +40,7 @@ class Studio:
                     self._help(tray)
                 self._helpers[process] = tray
 
-    def _taken(self) -> Iterator[tuple[int, list[bytes]]]:
+    def _taken(self) -> Iterator[tuple[int, Any]]:
         while ticket := os.read(self._tickets, 1):
             yield ticket[0], self._jobs[ticket[0]]()
 
@@ -58,7 +58,7 @@ class Studio:
         finally:
             os._exit(0)
 
-    def results(self) -> list[list[bytes]]:
+    def results(self) -> list[Any]:
         found = dict(self._taken())
         while self._helpers:
             process, tray = self._helpers.popitem()
@@ -66,7 +66,7 @@ class Studio:
                 os.waitpid(process, 0)
                 tray.seek(0)
                 found |= pickle.load(tray)
-        return [found.get(index) or job() for index, job in enumerate(self._jobs)]
+        return [found[index] if index in found else job() for index, job in enumerate(self._jobs)]
 
     def close(self) -> None:
         for process, tray in self._helpers.items():

@@ -1,0 +1,14 @@
+"""How many cores this process may use."""
+
+import os
+
+_ALLOCATION_VARIABLES = ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "NCPUS", "PBS_NUM_PPN", "NSLOTS")
+
+
+def allocated_cores() -> int:
+    """The batch job's cores, and never more than affinity and cgroups allow."""
+    from dask.system import cpu_count
+
+    granted = (os.environ.get(name, "") for name in _ALLOCATION_VARIABLES)
+    available: int = cpu_count()
+    return min(available, next((int(text) for text in granted if text.isdecimal() and int(text)), available))
