@@ -48,10 +48,11 @@ def test_the_storm_of_7_06_m_is_kept_with_the_height_that_ndbcs_own_band_widths_
 def test_quality_control_finds_planted_errors(real_run, factor, length):
     hm0 = real_run.records["hm0"].values
     rows = (np.arange(20, hm0.size - 20, 29)[:, None] + np.arange(length)).ravel()
-    spoilt = hm0.copy()
-    spoilt[rows] *= factor
-    flags = twinsea.quality_control(real_run.records.assign(hm0=("time", spoilt)))["qc_flag"].values
-    assert (flags[np.abs(spoilt - hm0) > 0.5] == 4).mean() >= 0.95
+    scale = np.ones(hm0.size)
+    scale[rows] = factor
+    spoilt = real_run.records.assign(efth=real_run.records["efth"] * scale[:, None] ** 2)
+    flags = twinsea.quality_control(spoilt)["qc_flag"].values
+    assert (flags[np.abs(hm0 * scale - hm0) > 0.5] == 4).mean() >= 0.95
 
 
 def test_the_site_formula_scores_as_the_separate_implementation_does(real_run, name):

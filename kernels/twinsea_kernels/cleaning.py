@@ -16,7 +16,7 @@ MISSING, STUCK, SPIKE, BRIDGED, SHIFTS = range(5)
 _GOOD = -1
 
 _STUCK_RUN = 5  # The shortest run of equal values that can count as stuck.
-_STILL, _SUDDEN = 0.12, 3.0  # Steps of a held value, and into or out of it, in usual second differences.
+_STILL, _SUDDEN = 0.16, 3.0  # Steps of a held value, and into or out of it, in usual second differences.
 _ABRUPT = 0.25  # Roughness over local range: 1 for a spike, 0.18 for a wave of only five samples.
 _SMALLEST_SPIKE = 0.5  # In standard deviations; in smooth records all roughness is rounding.
 _SMALLEST_SHIFT = 1.5

@@ -73,9 +73,9 @@ def test_the_occurrence_table_counts_each_fitted_record_once(cli, simulated_run,
 
 
 def test_a_wrong_request_says_what_would_do(cli, simulated_run):
-    one_peaked = simulated_run.records["time"].values[simulated_run.records["peak_status"].values == 1][0]
+    rejected = simulated_run.records["time"].values[simulated_run.records["qc_flag"].values == 4][0]
     for words, message in (
-        ((simulated_run.out, "--time", str(one_peaked)[:16]), "the nearest with one is at"),
+        ((simulated_run.out, "--time", str(rejected)[:16]), "the nearest with one is at"),
         ((simulated_run.out, "--time", "2019-01-01"), "the nearest is at 2018-02-06T23"),
         (STATE[:6], "--tp2"),
         ((*STATE, "--time-step", 2), "highest frequency"),

@@ -203,16 +203,26 @@ def rao(tmp_path_factory):
     return twinsea.read_rao(save(tmp_path_factory.mktemp("rao") / "a.csv", vessels.as_csv()))
 
 
+SPREADINGS = {
+    "poisson": lambda angle: 1 / (1.64 - 1.6 * np.cos(angle)),
+    "cos2": lambda angle: np.cos(angle).clip(0) ** 2,
+    "cos2s, s = 3": lambda angle: np.cos(angle / 2) ** 6,
+    "cos2s, s = 25": lambda angle: np.cos(angle / 2) ** 50,
+}
+
+
+@pytest.mark.parametrize("shape", SPREADINGS)
 @pytest.mark.parametrize("coming_from", [20, 100, 170, 250, 320])
-def test_motions_agree_with_waveresponse(tmp_path, monkeypatch, coming_from):
-    """On a Poisson spreading, which its two moments settle, and an RAO too fine for interpolation to
-    matter."""
+def test_motions_agree_with_waveresponse(tmp_path, monkeypatch, coming_from, shape):
+    """It is given the whole spreading and we four moments, with an RAO too fine for interpolation to tell."""
     monkeypatch.setattr(vessels, "PERIODS", 1 / np.arange(0.025, 0.4, 0.002))
     monkeypatch.setattr(vessels, "GOING_TO", np.arange(0, 181, 5.0))
     fine, ways = twinsea.read_rao(save(tmp_path / "a.csv", vessels.as_csv())), np.arange(0, 360, 2.0)
-    density = JONSWAP[:, None] * (1 - 0.64) / 360 / (1 + 0.64 - 1.6 * np.cos(np.radians(ways - coming_from)))
+    weights = SPREADINGS[shape](angle := np.radians(ways - coming_from))
+    r1, r2 = (np.average(np.cos(order * angle), weights=weights) for order in (1, 2))
+    density = JONSWAP[:, None] * weights / (2 * weights.sum())
     ours = twinsea.vessel_motions(
-        directional(coming_from, 0.8, 0.64), fine, heading=40, points={"tip": (-30, 12)}
+        directional(coming_from, r1, r2), fine, heading=40, points={"tip": (-30, 12)}
     )
     theirs = [
         vessels.waveresponse_amplitude(one, FREQ, ways, density, 40)
@@ -255,13 +265,16 @@ def test_the_references_of_a_real_supply_vessel():
     np.testing.assert_allclose(found[0, 0, 2:5], [0.6309, 1.3638, 1.7998], rtol=0.01)
 
 
-def test_four_moments_give_the_motions_of_the_full_model_spectra():
+@pytest.mark.parametrize("heading", [0, 60, 120, 250])
+def test_four_moments_give_the_motions_of_the_full_model_spectra(heading):
     (freq, width, ways, density), vessel = vessels.model_month(), twinsea.read_rao(real("rao/supply.re1"))
-    ours = twinsea.vessel_motions(twinsea.read(real("models/W001933N55743_201605.nc")), vessel, heading=120)
+    ours = twinsea.vessel_motions(
+        twinsea.read(real("models/W001933N55743_201605.nc")), vessel, heading=heading
+    )
     for n, name in enumerate(vessels.NAMES):
         gains = vessel.gains(vessel.values[..., n] * (180 / np.pi if n > 2 else 1), Bands.of(freq, width))
         full = 2 * np.sqrt(
-            (density * 10 * width[:, None] * gains[:, np.round((ways - 120) / 5).astype(int) % 72]).sum(
+            (density * 10 * width[:, None] * gains[:, np.round((ways - heading) / 5).astype(int) % 72]).sum(
                 (1, 2)
             )
         )
@@ -278,7 +291,8 @@ def test_what_a_one_peak_jonswap_costs_in_a_real_year():
     )
     table = found["workability_comparison"].set_index("sea")
     assert table["workable"].tolist() == pytest.approx([0.632, 0.599], abs=0.002)
-    assert table.loc["jonswap", ["false_go", "false_stop"]].tolist() == pytest.approx([270, 551], rel=0.02)
+    # Hours at the very limit fall either way with the spreading that is made from four moments.
+    assert table.loc["jonswap", ["false_go", "false_stop"]].tolist() == pytest.approx([270, 551], rel=0.05)
 
 
 def test_the_best_heading_and_the_worst_without_directions(tmp_path):
@@ -287,7 +301,7 @@ def test_the_best_heading_and_the_worst_without_directions(tmp_path):
     blind = ask(sea[["efth"]], hours=1, rao=path, heading=75, limits={"roll": 1})["motions"].iloc[0]
     assert (best["heading"] % 180, blind["heading_rule"]) == (75, "worst")
     assert blind["roll"] == pytest.approx(
-        twinsea.vessel_motions(sea, path, heading=np.arange(0, 360, 5))["roll"].max(), rel=1e-3
+        twinsea.vessel_motions(sea, path, heading=np.arange(0, 360, 5))["roll"].max().item(), rel=1e-3
     )
 
 

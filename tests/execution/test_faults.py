@@ -101,7 +101,7 @@ def test_death_at_any_step_of_publishing_leaves_no_mix(tmp_path, monkeypatch, li
 )
 def test_a_signal_leaves_whole_results_and_the_next_run_finishes(versions, out, number, at, survivor):
     trap = (
-        f"import os\noriginal = {at}\n"
+        f"import os, {'.'.join(at.split('.')[:3])}\noriginal = {at}\n"
         f"def trapped(*given, **options):\n    result = original(*given, **options)\n"
         f"    os.kill(os.getpid(), {number})\n    return result\n"
         f"{at} = trapped"

@@ -38,7 +38,7 @@ def rerun(tmp_path):
 
 
 def test_an_unchanged_run_does_nothing_again_even_after_a_touch(files, rerun):
-    assert rerun(files) == [2, 2, 2, 2]
+    assert rerun(files) == [3, 2, 2, 2]
     for path in files.iterdir():
         path.touch()
     assert rerun(files) == [0, 0, 0, 0]
@@ -71,10 +71,10 @@ def test_a_new_file_changes_the_verdict_on_the_last_record_before_it(tmp_path, r
         ({"partition": {"method": "trough"}}, [0, 0, 2, 2]),
         ({"studies": {"sb_share": 0.5}}, [0, 0, 0, 2]),
         ({"station": {"name": "another"}}, [0, 0, 0, 0]),
-        ({"station": {"utc_offset": 8}}, [2, 2, 2, 2]),
-        ({"station": {"sensor_height": 2}}, [2, 2, 2, 2]),
-        ({"spectrum": {"overlap": 0}}, [2, 2, 2, 2]),
-        ({"input": {"surface": "pressure"}}, [2, 2, 2, 2]),
+        ({"station": {"utc_offset": 8}}, [3, 2, 2, 2]),
+        ({"station": {"sensor_height": 2}}, [3, 2, 2, 2]),
+        ({"spectrum": {"overlap": 0}}, [3, 2, 2, 2]),
+        ({"input": {"surface": "pressure"}}, [3, 2, 2, 2]),
     ],
     ids=str,
 )
@@ -118,7 +118,7 @@ def test_a_change_that_keeps_size_and_modification_time_is_noticed(tmp_path, rer
 def test_another_version_reuses_nothing(files, rerun, monkeypatch):
     rerun(files)
     monkeypatch.setattr("twinsea.execution.cache.source_digest", lambda: "another")
-    assert rerun(files) == [2, 2, 2, 2]
+    assert rerun(files) == [3, 2, 2, 2]
 
 
 @pytest.mark.parametrize(
@@ -131,19 +131,21 @@ def test_a_damaged_cache_is_rebuilt(files, rerun, tmp_path, damage):
     for entry in (tmp_path / "out/.twinsea/cache").iterdir():
         assert entry.read_bytes()[12:13] == b"{"  # JSON, never a pickle.
         entry.write_bytes(damage(entry.read_bytes()))
-    assert rerun(files) == [2, 2, 2, 2]
+    assert rerun(files) == [3, 2, 2, 2]
     assert rerun(files) == [0, 0, 0, 0]
 
 
 # Another value for each setting. The other sections settle where and whether work is done.
 OTHER_VALUES = {
-    "station": "name=b utc_offset=8 latitude=30 longitude=120 depth=14 sensor_height=2 magnetic_declination=-6",
-    "input": "exclude=*.txt start=2018-01-01T00:10 record_seconds=600 sample_interval=0.5 columns.time=1"
-    " columns.elevation=other columns.heave=other columns.pressure=other units=dm date_order=dmy"
-    " decimal=point"
-    " encoding=latin-1 response=[[0.1,2]] surface=pressure time_unit=h time_zone=+3 station=1 speed_unit=kn frequency_unit=rad/s pressure_unit=Pa"
-    " pressure_kind=gauge air_pressure=990 good_flags=0 model_output=true columns.hm0=other columns.tp=other columns.tz=other"
-    " columns.direction=other columns.wind_speed=other columns.ignore=elevation",
+    "station": "name=b utc_offset=8 latitude=30 longitude=120 depth=14 sensor_height=2"
+    " magnetic_declination=-6",
+    "input": "exclude=*.txt start=2018-01-01T00:10 record_seconds=600 sample_interval=0.5"
+    " columns.time=1 columns.elevation=other columns.heave=other columns.pressure=other"
+    " units=dm date_order=dmy decimal=point encoding=latin-1 response=[[0.1,2]]"
+    " surface=pressure time_unit=h time_zone=+3 station=1 speed_unit=kn frequency_unit=rad/s"
+    " pressure_unit=Pa pressure_kind=gauge air_pressure=990 good_flags=0 model_output=true"
+    " columns.hm0=other columns.tp=other columns.tz=other columns.direction=other"
+    " columns.wind_speed=other columns.ignore=elevation",
     "systems": "enabled=false most=1 threshold=200",
     "directions": "enabled=false",
     "workability": "bridge_hours=0 operations=[{name:~a,hours:~3,limits:~{hm0:~1}}]",
@@ -151,15 +153,16 @@ OTHER_VALUES = {
     "extremes": "years=[3] quantile=0.5 threshold=1 separation_hours=1 confidence=0.5",
     "samples": "spike_threshold=2 range_threshold=3 stuck_seconds=1 bridge_seconds=0 suspect_share=0"
     " max_bad_share=0 min_seconds=1100",
-    "spectrum": "resolution=0.02 window=boxcar overlap=0 fmin=0.06 fmax=0.3 dof=8 min_pressure_response=0.3 max_tail_share=0",
-    "qc": "enabled=false physics=false max_hm0=2.45 grubbs_hours=9 grubbs_alpha=0.9 grubbs_min_count=30 local_hours=9"
-    " local_factor=1.01 local_min_count=6 error_share=1 error_metres=5",
+    "spectrum": "resolution=0.02 window=boxcar overlap=0 fmin=0.06 fmax=0.3 dof=8"
+    " min_pressure_response=0.3 max_tail_share=0",
+    "qc": "enabled=false physics=false max_hm0=2.45 grubbs_hours=9 grubbs_alpha=0.9"
+    " grubbs_min_count=30 local_hours=9 local_factor=1.01 local_min_count=6 error_share=1"
+    " error_metres=5",
     "bimodal": "min_hm0=2.4 fmin=0.1 fmax=0.15 separation=0.12 peak_ratio=0.9 trough_ratio=0.1"
-    " swell_share=0.41"
-    " wind_share=0.1 significance=0.0021 trials=99",
+    " swell_share=0.41 wind_share=0.1 significance=0.0021 trials=99",
     "partition": "method=trough",
-    "fit": "gamma_min=3 gamma_max=3 gamma_step=0.5 overlap_level=0.3 significant_only=true refine=false"
-    " free_tails=true intervals=true interval_trials=50 seed=1",
+    "fit": "gamma_min=3 gamma_max=3 gamma_step=0.5 overlap_level=0.3 significant_only=true"
+    " refine=false free_tails=true intervals=true interval_trials=50 seed=1",
     "monthly": "min_coverage=0.01",
     "studies": "enabled=false width=width_midpoint sb_share=0.5",
 }

@@ -145,7 +145,7 @@ def test_how_a_long_text_is_sliced_changes_nothing(tmp_path, dates, megabytes):
     assert sliced.records.identical(whole.records)
     assert sliced.summary["inputs"] == whole.summary["inputs"]
     assert "first at line 70001" in sliced.summary["inputs"][0]["defects"][0]
-    assert whole.records.sizes["time"] == 48
+    assert whole.records.sizes["time"] == 49
 
 
 def test_daily_files_give_the_records_of_the_whole_series(tmp_path):

@@ -46,7 +46,7 @@ class Specimen:
         self.config = {"input": {"station": more.STATIONS.get(self.path.name)}}
         self.content, self.whole = self.path.read_bytes(), twinsea.read(folder, self.config)
 
-    def check(self, content):
+    def check(self, content, *, compare=True):
         """It gives a plain refusal, or records that are right unless flagged. Returns their number."""
         self.path.write_bytes(content)
         try:
@@ -58,7 +58,8 @@ class Specimen:
         else:
             trusted = records.isel(time=records["qc_flag"].values < 3)
             expected = self.whole["hm0"].reindex(time=trusted["time"], method="nearest", tolerance="20min")
-            np.testing.assert_allclose(trusted["hm0"], expected, rtol=0.02)
+            if compare:
+                np.testing.assert_allclose(trusted["hm0"], expected, rtol=0.02)
             return records["hm0"].count()
         assert UNEXPECTED not in message
         assert str(self.path.parent) in message
@@ -82,7 +83,11 @@ def test_a_cut_file_gives_no_wrong_record(specimen, rng):
 )
 def test_a_corrupted_file_gives_no_wrong_record(specimen, rng, junk, length):
     at = rng.randrange(len(specimen.content))
-    specimen.check(specimen.content[:at] + junk * length + specimen.content[at + length :])
+    # In classic NetCDF any bytes are a number, and there is no checksum to tell the wrong ones by.
+    is_checkable = not specimen.content.startswith(b"CDF")
+    specimen.check(
+        specimen.content[:at] + junk * length + specimen.content[at + length :], compare=is_checkable
+    )
 
 
 def test_damage_near_the_end_spares_the_records_before_it(specimen):

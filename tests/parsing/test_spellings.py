@@ -81,10 +81,10 @@ def time_columns(rng, time, heading, in_cell, *, as_one):
                 (time - pd.Timestamp("1970")) / pd.Timedelta(days=1) + rng.choice([25569, 719529])
             ).map("{:.9f}".format)
         }
-    if style == "clock number" and not fraction:
+    if style == "clock number" and not time.second.any():
         return {
             f"date{heading}": time.strftime("%Y-%m-%d"),
-            "time": time.strftime(rng.choice(["%H%M", "%H%M%S", "%H"])),
+            "time": time.strftime(rng.choice(["%H%M", "%H%M%S", "%H%M" if time.minute.any() else "%H"])),
         }
     return {
         rng.choice(["time", "Date/Time", "时间", "timestamp"]) + heading: time.strftime(

@@ -72,7 +72,7 @@ def test_efth_is_summed_over_direction(tmp_path, units, circle):
 
 def test_several_sites_in_one_file_are_refused(tmp_path):
     efth().expand_dims(site=[1, 2]).to_netcdf(tmp_path / "a.nc")
-    with pytest.raises(twinsea.InputError, match="2 stations; set input.station"):
+    with pytest.raises(twinsea.InputError, match=r"2 stations; set input\.station"):
         twinsea.read(tmp_path / "a.nc")
 
 

@@ -48,7 +48,7 @@ def test_a_wave_file_runs_with_no_configuration(cli, name, count):
         ("datawell/buoy}2005-07.his", "companion"),
         ("ndbc/44013.spec", "companion"),
         ("ndbc/44097.spec", "companion"),
-        ("awac/burst_data.mat", "no format"),
+        ("awac/burst_data.mat", "MATLAB"),
     ],
 )
 def test_any_other_file_is_refused_for_its_reason(cli, name, reason):

@@ -5,6 +5,7 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 import twinsea
 from benchmarks.baseline import mhkit_blocks
@@ -54,7 +55,14 @@ def test_every_planted_fault_is_found_and_little_else(year):
 
 def test_every_output_says_that_it_is_simulated(year):
     for path in year[1].glob("[!.]*"):
-        assert b"simulated" in path.read_bytes()[:20000].lower(), path.name
+        if path.suffix == ".nc":
+            with xr.open_dataset(path) as file:
+                text = str(file.attrs)
+        elif path.suffix == ".xlsx":
+            text = pd.read_excel(path, engine="calamine", header=None).to_csv()
+        else:
+            text = path.read_text()[:20000]
+        assert "simulated" in text.lower(), path.name
 
 
 def test_the_mark_travels_with_the_files_and_with_records_nc(simulated_files, simulated_run, tmp_path):

@@ -38,7 +38,8 @@ def test_two_bad_hours_in_a_row_are_rejected_and_stay_with_their_reason():
 
 
 def test_an_impossible_height_is_rejected_with_no_neighbours():
-    assert flags([1e-6, 0.05, 24, 26], hours=24) == [4, 2, 2, 4]
+    checked = twinsea.quality_control(records_of([1e-6, 0.05, 24, 26], hours=24), {"qc": {"physics": False}})
+    assert checked["qc_flag"].values.tolist() == [4, 2, 2, 4]
 
 
 def test_the_observation_error_acquits():

@@ -7,7 +7,7 @@ NAMES = ("surge", "sway", "heave", "roll", "pitch", "yaw")
 
 
 def motions():
-    """By period, direction and motion: x forward, y to port, radians, phases that lead, waves going anticlockwise."""
+    """By period, anticlockwise direction and motion: x forward, y to port, radians, phases that lead."""
     omega, angle = 2 * np.pi / PERIODS[:, None], np.radians(GOING_TO)
     k, along, across = omega**2 / 9.81, np.cos(angle), np.sin(angle)
 
@@ -44,7 +44,8 @@ def as_csv(dofs=NAMES):
 
 def as_wamit(ulen=1.0, *, by_frequency=False):
     return "".join(
-        f"{2 * np.pi / period if by_frequency else period:14.6E}{way:14.6E}{mode:6d}{abs(v):14.6E}{np.angle(v, deg=True):14.6E}{v.real:14.6E}{v.imag:14.6E}\n"
+        f"{2 * np.pi / period if by_frequency else period:14.6E}{way:14.6E}{mode:6d}"
+        f"{abs(v):14.6E}{np.angle(v, deg=True):14.6E}{v.real:14.6E}{v.imag:14.6E}\n"
         for period, way, row in _rows(motions() * [1, 1, 1, ulen, ulen, ulen])
         for mode, v in enumerate(row, 1)
     )
@@ -56,13 +57,15 @@ def as_aqwa():
         text += f"   {title}R.A.O.S-VARIATION WITH WAVE PERIOD/FREQUENCY\n  PERIOD FREQ DIRECTION\n"
         for period, way, row in _rows(motions() * _DEGREES * scale):
             pairs = "".join(f"{abs(v):10.4f}{-np.angle(v, deg=True):9.2f}" for v in row)
-            text += f"{period:8.2f}{2 * np.pi / period:8.4f}{f'{way:.2f}' if period == PERIODS[0] else '':>9}{pairs}\n"
+            direction = f"{way:.2f}" if period == PERIODS[0] else ""
+            text += f"{period:8.2f}{2 * np.pi / period:8.4f}{direction:>9}{pairs}\n"
     return text
 
 
 def as_veres():
     """Its heading 30 has waves that go aft and to starboard, the mirror image of our table's 150."""
-    text = f" MOTION TRANSFER FUNCTIONS - VERES\n\n\n\n\n\n1025 9.81\n80 20 5\n0 5\n1 {GOING_TO.size} {PERIODS.size} 6\n0 0 0 0 0\n"
+    text = " MOTION TRANSFER FUNCTIONS - VERES\n\n\n\n\n\n1025 9.81\n80 20 5\n0 5\n"
+    text += f"1 {GOING_TO.size} {PERIODS.size} 6\n0 0 0 0 0\n"
     for period, way, row in _rows(motions() * [1, -1, 1, -1, 1, -1] * [-1, -1, 1, -1, -1, 1]):
         text += f"{180 - way}\n" * bool(period == PERIODS[0]) + f"{2 * np.pi / period:.7f}\n"
         text += "".join(f"{dof} {v.real:.7E} {v.imag:.7E}\n" for dof, v in enumerate(row, 1))
@@ -71,11 +74,12 @@ def as_veres():
 
 def as_orcaflex():
     """In feet, with lags from the trough, and with bow-up pitch."""
-    declared = "RAOResponseUnits: degrees|WavesReferredToBy: period (s)|RAOPhaseConvention: lags|RAOPhaseUnitsConvention: degrees"
-    declared += (
-        "|RAOPhaseRelativeToConvention: trough|SurgePositive: forward|SwayPositive: port|HeavePositive: up"
+    declared = (
+        "RAOResponseUnits: degrees|WavesReferredToBy: period (s)|RAOPhaseConvention: lags"
+        "|RAOPhaseUnitsConvention: degrees|RAOPhaseRelativeToConvention: trough"
+        "|SurgePositive: forward|SwayPositive: port|HeavePositive: up"
+        "|RollPositiveStarboard: down|PitchPositiveBow: up|YawPositiveBow: port|Symmetry: xz plane"
     )
-    declared += "|RollPositiveStarboard: down|PitchPositiveBow: up|YawPositiveBow: port|Symmetry: xz plane"
     text = "General:\n  UnitsSystem: US\nVesselTypes:\n  - Name: a\n" + "".join(
         f"    {line}\n" for line in declared.split("|")
     )
@@ -85,7 +89,8 @@ def as_orcaflex():
             f"            - RAODirection: {way}\n              RAOPeriodOrFrequency, RAOSurgeAmp:\n"
             * bool(period == PERIODS[0])
         )
-        text += f"                - [{period}, {', '.join(f'{abs(v):.6g}, {-np.angle(v, deg=True):.3f}' for v in row)}]\n"
+        pairs = ", ".join(f"{abs(v):.6g}, {-np.angle(v, deg=True):.3f}" for v in row)
+        text += f"                - [{period}, {pairs}]\n"
     return text
 
 
@@ -109,7 +114,7 @@ def waveresponse_amplitude(rao, freq, coming_from, density, heading):
 
 
 def model_month():
-    """The 2-D spectra of a real WAVEWATCH III file, decoded here: frequencies, widths, directions and m²/Hz/degree."""
+    """A real WAVEWATCH III file, decoded here: frequencies, widths, directions and m²/Hz/degree."""
     import netCDF4
 
     from tests.support.real import real

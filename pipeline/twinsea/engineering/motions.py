@@ -10,7 +10,7 @@ import xarray as xr
 from twinsea.config.operations import MOTIONS, OF_A_POINT
 from twinsea.core.arrays import Array, Columns, ratio
 from twinsea.core.bands import Bands
-from twinsea.models.vessel import DIRECTIONS, Rao, maximum_entropy
+from twinsea.models.vessel import DIRECTIONS, Rao, spreading
 
 HEADINGS = np.arange(0, 360, 15.0)
 Heading = float | Literal["best", "worst"]
@@ -42,7 +42,7 @@ def measured_waves(records: xr.Dataset, bands: Bands) -> Waves:
         if np.isnan(second[np.isfinite(first)]).any()
         else 0
     )
-    return Waves(energy, first, maximum_entropy(known, np.where(np.isnan(second), usual, second)))
+    return Waves(energy, first, spreading(known, np.where(np.isnan(second), usual, second)))
 
 
 class Vessel:

@@ -24,11 +24,10 @@ def simpler_seas(records: xr.Dataset, measured: Waves, bands: Bands) -> Iterator
     by_band = measured.first if measured.first.ndim == 2 else np.full(jonswap.shape, np.nan)
     # Only where the measurement has directions, or the two would differ by more than the description.
     is_directed = np.isfinite(mean_moment(measured.energy, by_band)[0])
-    peak = (
-        np.where(is_directed, np.exp(1j * np.radians(records["dir_peak"].values)), np.nan)
-        if is_directed.any()
-        else np.nan * ones
-    )
+    at_peak = np.take_along_axis(
+        by_band, np.nan_to_num(measured.energy / bands.width).argmax(-1)[:, None], -1
+    )[:, 0]
+    peak = np.where(is_directed, np.exp(1j * np.angle(at_peak)), np.nan)
 
     def one_peak(energy: Array) -> Waves:
         return Waves(energy, peak, cos_squared(np.nan_to_num(peak)))

@@ -15,6 +15,8 @@ _MIRROR = np.array([1, -1, 1, -1, 1, -1])
 _WIDEST_STEP = 90.5
 _WITHIN_BAND = (np.arange(16) + 0.5) / 16 - 0.5
 _SHRINK = 0.99999
+_REFLECTIONS = 4
+_FLOOR = np.complex64(1e-12 + 1e-12j)  # Keeps dying moments from the subnormal numbers, which are slow.
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,22 +104,30 @@ class Rao:
                 )
 
 
-def maximum_entropy(first: Array, second: Array) -> Iterator[Array]:
-    """The moments 0, 1, 2 … of Lygre and Krogstad's distribution, whose spikes no grid of directions
-    could hold.
+def spreading(first: Array, second: Array) -> Iterator[Array]:
+    """The moments 0, 1, 2 … of a distribution of directions that has these two.
 
-    Moments that no distribution has are shrunk until one does.
+    It is Lygre and Krogstad's maximum entropy, with two more reflection coefficients that decay as a
+    wrapped normal's do: without them, a narrow sea splits into two spikes. Moments that no
+    distribution has are shrunk until one does.
     """
     first = first * (_SHRINK / np.maximum(np.abs(first), 1))
-    p2 = (second * _SHRINK**2 - first**2) / (1 - np.abs(first) ** 2)
-    p2 *= 1 / np.maximum(np.abs(p2) / _SHRINK, 1)
-    p1, p2, moment = (values.astype(np.complex64) for values in (first - p2 * first.conj(), p2, first))
-    before = np.ones_like(moment)
-    yield before
+    reflection = (second * _SHRINK**2 - first**2) / (1 - np.abs(first) ** 2)
+    reflection *= 1 / np.maximum(np.abs(reflection) / _SHRINK, 1)
+    first, reflection = first.astype(np.complex64), reflection.astype(np.complex64)
+    decay = reflection * first.conj() / np.maximum(np.maximum(np.abs(first), np.abs(reflection)) ** 2, 1e-12)
+    weights, latest = [first], [first, np.ones_like(first)]
+    yield from latest[::-1]
     while True:
+        if len(weights) < _REFLECTIONS:  # A step of Levinson's recursion.
+            weights = [a - reflection * b.conj() for a, b in zip(weights, weights[::-1], strict=True)]
+            weights, reflection = [*weights, reflection], reflection * decay
+        moment = weights[0] * latest[0]
+        for weight, earlier in zip(weights[1:], latest[1:], strict=False):
+            moment += weight * earlier
+        moment += _FLOOR
+        latest = [moment, *latest[: _REFLECTIONS - 1]]
         yield moment
-        before, moment = moment, p1 * moment + p2 * before
-        moment[np.abs(moment.real) + np.abs(moment.imag) < 1e-12] = 0  # Subnormal numbers are slow.
 
 
 def cos_2s(first: Array) -> Iterator[Array]:

@@ -19,6 +19,7 @@ _LANGUAGES = ("en", "de", "fr", "es", "it", "nl", "pt", "da", "sv", "nb", "pl", 
 _CLOCK = re.compile(
     r"(?<![\d:+])(0{1,2})(?:(?::|[时時点點]|h)(0{1,2})(?:[:分m](0{1,2})(?:[.,:](0+))?)?[分秒s]?|[时時点點])(?![\d])"
 )
+_PACKED_CLOCK = re.compile(r"(?<=0[Tt])(00)(00)(00)?(?:\.(0+))?(?![\d:])")
 _OFFSET = re.compile(r"(?:(?i:utc|gmt) ?)?([-+])(0{1,2})(?::?(00))?(?![\d/.-])")
 _MERIDIEM = re.compile(r"(?i)(?<![a-z])([ap])\.? ?m\.?(?![a-z])|([上下中]午|凌晨|晚上|早上)")
 _FILLER = re.compile(
@@ -72,7 +73,7 @@ def _shape(text: str) -> Shape | None:
     half = _MERIDIEM.search(text)
     take(half)
     text = re.sub(r"(?<=0000):(?=00:)", " ", text)
-    clock = take(_CLOCK.search(text) or re.search(r"(?<=0[Tt])(00)(00)(00)?(?:\.(0+))?(?!\d)", text))
+    clock = take(_PACKED_CLOCK.search(text) or _CLOCK.search(text))
     shift = _OFFSET.match(text, len(text) - len(text[clock[-1][1] :].lstrip(" "))) if clock else None
     offset = take(shift)
     text = _FILLER.sub(lambda found: " " * len(found[0]), text)

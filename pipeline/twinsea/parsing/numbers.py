@@ -39,14 +39,15 @@ def load_text(source: Source, defects: Defects, *, is_ragged: bool = False) -> s
 def without_cut_line(text: str, defects: Defects, *, is_ragged: bool = False) -> str:
     if text and not text.endswith("\n"):
         *before, last = text[-4 * limits.LINE_CHARACTERS :].split("\n")[-12:]
-        if _looks_cut(last, [line for line in before[1:] if line.strip()], is_ragged):
+        rows = [line for line in before[1:] if re.search(r"\d[^\w()\]]*$", line)]
+        if _looks_cut(last, rows or [line for line in before[1:] if line.strip()], is_ragged):
             defects.note("lines cut short", 1, f"line {text.count(chr(10)) + 1}")
             return text[: -len(last)]
     return text
 
 
 def _looks_cut(last: str, before: list[str], is_ragged: bool) -> bool:
-    """Whether the line is narrower, or its last number has fewer decimals, than in all the lines before."""
+    """Whether the line has fewer fields, is narrower or ends in fewer decimals than all the lines before."""
 
     def decimals(line: str) -> int:
         found = re.search(r"\d[.,](\d+(?:[eE][-+]?\d*)?)\W*$", line)
@@ -55,6 +56,9 @@ def _looks_cut(last: str, before: list[str], is_ragged: bool) -> bool:
     if not before or not last.strip():
         return False
     widths, places = {len(line.rstrip()) for line in before}, {decimals(line) for line in before}
+    fields = max((min(line.count(mark) for line in before) - last.count(mark) for mark in ",;\t"), default=0)
+    if fields > 0 and not is_ragged:
+        return True
     padded = len(widths) == 1 and "  " in before[-1] and not is_ragged
     return (padded and len(last.rstrip()) < min(widths)) or (
         len(places) == 1 and decimals(last) < min(places)

@@ -116,7 +116,7 @@ def _packed(values: Array, scale: float) -> tuple[bytes, list[float]]:
         .reshape(len(values), -1)
     )
     planes = (int(codes.max(initial=1)).bit_length() + 7) // 8 or 1
-    data = codes.view(np.uint8).reshape(-1, 4).T[:planes].tobytes()
+    data = np.ascontiguousarray(codes).view(np.uint8).reshape(-1, 4).T[:planes].tobytes()
     return zlib.compress(data, 1), [codes.shape[1], planes, scale]
 
 

@@ -23,6 +23,8 @@ def spread_of(first: Array) -> Array:
 
 def mean_moment(energy: Array, first: Array) -> tuple[Array, Array]:
     """a1 + i b1 over the bands that have one, and those bands' share of the energy."""
+    # One layout, since a sum's last digit depends on it.
+    energy, first = np.ascontiguousarray(energy), np.ascontiguousarray(first)
     known = np.isfinite(first)
     directed = (energy * known).sum(-1)
     share = ratio(directed, energy.sum(-1))

@@ -45,7 +45,7 @@ def read(source: Source, hints: Hints) -> Reading:
 
 def _read_displacements(body: str, reading: Reading) -> None:
     # A sixth field, I, marks samples taken while the filter starts.
-    body = re.sub(r"(?m)(?: +\S+){3} +I *$", " 1e20 1e20 1e20", body) if "I" in body else body
+    body = re.sub(r"(?m)(?:[ \t]+\S+){3}[ \t]+I[ \t]*$", " 1e20 1e20 1e20", body) if "I" in body else body
     rows = parse_rows(body, 5, reading.defects, 2)
     rows, time = dated(rows, epoch_time(rows.values[:, 1]), reading.defects)
     metres = np.where(rows.values[:, [4, 2, 3]] < 1e19, rows.values[:, [4, 2, 3]] / 1000, np.nan)

@@ -30,7 +30,6 @@ def holds_parameters(table: Table) -> bool:
 
 
 def _is_sampled_fast(table: Table) -> bool:
-
     trial = Table(
         table.cells.take(np.arange(len(table.cells.lines)) < 200).silenced(), table.hints, table.file_name
     )
@@ -40,7 +39,10 @@ def _is_sampled_fast(table: Table) -> bool:
     try:
         time = find_times(trial, of_samples=True)
     except InputError as error:
-        return "input.start" in str(error) and "time_unit" not in str(error)
+        try:
+            time = find_times(trial, of_samples=False)
+        except InputError:
+            return "input.start" in str(error) and "time_unit" not in str(error)
     if time is None:
         return table.hints.sample_interval is not None
     steps = np.abs(np.diff(time[~np.isnat(time)].astype(np.int64)))
@@ -118,24 +120,7 @@ def _follow_speeds(table: Table) -> None:
 
 
 def _compass_points(table: Table, column: int) -> Array:
-    points = [
-        "N",
-        "NNE",
-        "NE",
-        "ENE",
-        "E",
-        "ESE",
-        "SE",
-        "SSE",
-        "S",
-        "SSW",
-        "SW",
-        "WSW",
-        "W",
-        "WNW",
-        "NW",
-        "NNW",
-    ]
+    points = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
     chinese = [point.translate(str.maketrans("NESW", "北东南西")) for point in points]
     chinese = [re.sub("([北南])([东西])$", lambda found: found[0][::-1], point) for point in chinese]
     degrees = {name: 22.5 * place for names in (points, chinese) for place, name in enumerate(names)}
