@@ -136,7 +136,7 @@ def _tabulate(
         tables |= climate | return_tables(dated, config.extremes)
     if config.workability.operations:
         with runner.step("workability"):
-            work, doubts = workability_tables(dated, config.workability, raos)
+            work, doubts = workability_tables(dated, config.workability, raos, config.engine.workers)
             tables, warnings = tables | work, warnings + doubts
     summary = heading(dated) | count_records(records) | account | {"warnings": warnings, "climate": variables}
     summary |= {"studies": studied, "configuration": config.model_dump(mode="json")}

@@ -125,7 +125,7 @@ def test_twenty_real_years_and_pyextremes():
 
 def test_a_year_with_a_gap_in_its_storm_season_gives_no_maximum(tmp_path):
     time = pd.date_range("2000", "2012", freq="6h", inclusive="left")
-    hm0 = (2 + np.cos(2 * np.pi * time.dayofyear / 365)) * np.random.default_rng(0).lognormal(
+    hm0 = (2 + np.cos(2 * np.pi * time.day_of_year / 365)) * np.random.default_rng(0).lognormal(
         0, 0.1, time.size
     )
     lost = ((time.year == 2003) & (time.month == 1)) | ((time.year == 2006) & time.month.isin([6, 7, 8]))

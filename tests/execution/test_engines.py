@@ -76,7 +76,11 @@ def sliced(files, out, **engine):
     ids=str,
 )
 def test_threads_chunks_and_file_order(simulated_files, simulated_run, tmp_path, engine):
-    run(sorted(simulated_files.glob("*.wpr"), reverse=True), tmp_path, engine=engine)
+    run(
+        sorted([*simulated_files.glob("*.wpr"), *simulated_files.glob("*wind*")], reverse=True),
+        tmp_path,
+        engine=engine,
+    )
     assert_same_results(tmp_path, simulated_run.out)
 
 

@@ -1,7 +1,5 @@
 """The `twinsea` command."""
 
-import atexit
-import gc
 import signal
 import sys
 from types import FrameType
@@ -12,6 +10,7 @@ import typer
 from twinsea.cli import compile, design, init, inspect, models, report, run, simulate, workability
 from twinsea.cli.terminal import complain, start_logging
 from twinsea.core.errors import OUT_OF_MEMORY, TwinseaError
+from twinsea.core.start_up import tune_process
 from twinsea.version import __version__
 
 app = typer.Typer(
@@ -63,10 +62,7 @@ def _terminate(number: int, frame: FrameType | None) -> None:
 
 def main() -> None:
     signal.signal(signal.SIGTERM, _terminate)
-    # Searching the imported modules for garbage, during the run and again at exit, took a fifth of the time.
-    gc.freeze()
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
+    tune_process()
     try:
         app(prog_name="twinsea")
     except TwinseaError as error:

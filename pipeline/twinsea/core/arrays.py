@@ -33,16 +33,19 @@ def pick(density: Array, band: Array) -> Array:
 
 def group_sums(values: Array, groups: Array, size: int) -> Array:
     """Sum of the values present in each of `size` groups."""
-    return np.bincount(groups, np.nan_to_num(values.astype(float)), size)
+    present = ~np.isnan(values)
+    return np.bincount(groups[present], values[present].astype(float), size).astype(float)
+
+
+def _group_counts(values: Array, groups: Array, size: int) -> Array:
+    return np.bincount(groups[np.isfinite(values)], minlength=size)
 
 
 def group_means(values: Array, groups: Array, size: int) -> Array:
-    return ratio(group_sums(values, groups, size), group_sums(np.isfinite(values), groups, size))
+    return ratio(group_sums(values, groups, size), _group_counts(values, groups, size))
 
 
 def group_deviations(values: Array, groups: Array, size: int) -> Array:
     """Sample standard deviation of each group; NaN with fewer than two values."""
     squares = (values - group_means(values, groups, size)[groups]) ** 2
-    return np.sqrt(
-        ratio(group_sums(squares, groups, size), group_sums(np.isfinite(values), groups, size) - 1)
-    )
+    return np.sqrt(ratio(group_sums(squares, groups, size), _group_counts(values, groups, size) - 1))

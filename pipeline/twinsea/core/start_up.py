@@ -1,8 +1,29 @@
 """Start-up is half of a year's run, so it is worth shortening."""
 
+import atexit
 import contextlib
 import gc
+import os
+import sys
 from collections.abc import Iterator
+
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # glibc's numbers for them.
+
+
+def tune_process() -> None:
+    """For the command alone: a library must leave its caller's process as it is."""
+    # Searching the imported modules for garbage, during the run and again at exit, took a fifth of the time.
+    gc.freeze()
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    # Our matrices are small and our own threads fill the cores, so BLAS's threads would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if sys.platform == "linux":  # Reuse the memory of temporary arrays, and not fault it in anew.
+        with contextlib.suppress(ImportError, OSError, AttributeError):
+            import ctypes
+
+            ctypes.CDLL(None).mallopt(_MMAP_THRESHOLD, 32 * 1024**2)
+            ctypes.CDLL(None).mallopt(_TRIM_THRESHOLD, 128 * 1024**2)
 
 
 @contextlib.contextmanager

@@ -27,11 +27,12 @@ log = logging.getLogger(__name__)
 
 def workability(records: xr.Dataset, config: ConfigLike) -> dict[str, pd.DataFrame]:
     """The tables of `workability.operations`, by their files' names."""
-    settings = as_config(config).workability
+    config = as_config(config)
+    settings = config.workability
     if not settings.operations:
         raise ConfigError("there is no operation: give workability.operations")
     raos = load_raos(settings)
-    tables, warnings = workability_tables(_prepared(records, config), settings, raos)
+    tables, warnings = workability_tables(_prepared(records, config), settings, raos, config.engine.workers)
     for line in warnings:
         log.warning("%s", line)
     return tables

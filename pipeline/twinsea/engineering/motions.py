@@ -45,6 +45,13 @@ def measured_waves(records: xr.Dataset, bands: Bands) -> Waves:
     return Waves(energy, first, spreading(known, np.where(np.isnan(second), usual, second)))
 
 
+def _single(values: Array) -> Array:
+    """In single precision, and without values whose products would be subnormal, which is slow."""
+    return np.where(np.abs(values) < 1e-14, 0, values).astype(
+        np.complex64 if np.iscomplexobj(values) else np.float32
+    )
+
+
 class Vessel:
     """An RAO's gains on the records' bands, for its six motions and those of its named points."""
 
@@ -61,8 +68,9 @@ class Vessel:
         self._gains = np.stack(
             [rao.gains(transfer, bands, derivative) for transfer, derivative in transfers.values()], -1
         )
-        self._harmonics = np.fft.rfft(self._gains, axis=1) / DIRECTIONS
-        self._harmonics[:, 1:-1] *= 2
+        harmonics = np.fft.rfft(self._gains, axis=1) / DIRECTIONS
+        harmonics[:, 1:-1] *= 2
+        self._harmonics = np.ascontiguousarray(_single(harmonics).swapaxes(0, 1))
         self._outside = 1 - np.diff(bands.share_below(rao.freq[[0, -1]]), axis=0)[0]
 
     def share_outside(self, energy: Array) -> Array:
@@ -71,40 +79,33 @@ class Vessel:
     def amplitudes(self, sea: Iterable[Waves], headings: Array) -> Array:
         """By record, heading and motion. Waves with no direction come long-crested from each motion's
         worst."""
-        variance: Array | float = 0.0
+        any_heading: Array = np.zeros((1, 1))
+        by_heading: Array = np.zeros((len(headings), 1), np.float32)
         for waves in sea:
             known = np.isfinite(waves.first).reshape(len(waves.energy), -1)
             worst = np.zeros((len(known), len(self.names)))
             if (rows := (~known & (waves.energy > 0)).any(-1)).any():
                 undirected = (waves.energy * ~known)[rows] @ self._gains.reshape(len(self._gains), -1)
                 worst[rows] = undirected.reshape(-1, *self._gains.shape[1:]).max(1)
-            variance = (
-                variance + worst[:, None] + 0 * (waves.energy.sum(-1)[:, None, None] + headings[:, None])
-            )
+            any_heading = any_heading + np.where(np.isnan(waves.energy.sum(-1, keepdims=True)), np.nan, worst)
             if known.any():
-                variance = variance + self._directed(
-                    np.nan_to_num(waves.energy) * known, waves.moments, headings
-                )
-        return np.asarray(2 * np.sqrt(np.maximum(variance, 0)))
+                energy = np.where(known & (waves.energy > 0), waves.energy, 0)
+                by_heading = by_heading + self._directed(energy, waves.moments, headings)
+        return np.asarray(2 * np.sqrt(np.maximum(by_heading + any_heading[:, None], 0)))
 
     def _directed(self, energy: Array, moments: Iterator[Array], headings: Array) -> Array:
         """The Fourier series of the gain times that of the sea; a heading only turns each term."""
-        orders, energy = self._harmonics.shape[1], energy.astype(np.complex64)
-        terms, harmonics = (
-            np.empty((len(energy), len(self.names), orders), np.complex64),
-            self._harmonics.astype(np.complex64),
-        )
-        for order, moment in zip(range(orders), moments, strict=False):
-            by_band = moment.ndim == 2
-            terms[..., order] = (
-                (energy * moment) @ harmonics[:, order]
-                if by_band
-                else energy @ harmonics[:, order] * moment[:, None]
-            )
-        turns = np.exp(-1j * np.outer(np.arange(orders), np.radians(headings))).astype(np.complex64)
-        return np.asarray(
-            (terms.reshape(-1, orders) @ turns).real.reshape(len(energy), len(self.names), -1).swapaxes(1, 2)
-        )
+        orders, energy = len(self._harmonics), _single(energy)
+        terms = np.empty((orders, len(energy), len(self.names)), np.complex64)
+        for term, harmonic, moment in zip(terms, self._harmonics, moments, strict=False):
+            if moment.ndim == 2:
+                np.matmul(energy * moment, harmonic, out=term)
+            else:
+                np.matmul(energy, harmonic.view(np.float32), out=term.view(np.float32))
+                term *= _single(moment)[:, None]
+        turns = np.exp(-1j * np.outer(np.radians(headings), np.arange(orders))).astype(np.complex64)
+        turned = (turns @ terms.reshape(orders, -1)).real
+        return np.asarray(turned.reshape(len(headings), len(energy), -1).swapaxes(0, 1))
 
     def motions(self, sea: Iterable[Waves], heading: Heading, limits: Mapping[str, float]) -> Columns:
         """The best heading is the one that keeps the motion nearest its limit lowest."""

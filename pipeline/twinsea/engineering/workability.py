@@ -1,7 +1,8 @@
 """When each operation can be done: the tables of workability, of motions, and of what simpler seas would
 say."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,7 @@ import xarray as xr
 from twinsea.config.operations import ABOVE_PERIOD, Operation, Workability, limited
 from twinsea.core.arrays import Array, Columns, ratio
 from twinsea.core.clock import epoch_seconds
+from twinsea.core.cores import local_workers
 from twinsea.core.errors import ConfigError
 from twinsea.engineering import windows
 from twinsea.engineering.groups import MONTHS, Groups, by_month, by_month_of_year
@@ -25,7 +27,7 @@ from twinsea.stages.mapping import grids_of
 
 _BLIND_HOURS = 72  # A wait that runs into a longer gap is censored. Through a shorter one it goes on.
 _WHOLE_MONTH = 0.7  # Share of a month that must be known for it to count in the range between years.
-_BLOCK_RECORDS = 2048
+_BLOCK_RECORDS = 1100
 _MUCH_OUTSIDE = 0.1
 
 
@@ -53,14 +55,14 @@ def load_raos(settings: Workability) -> dict[str, Rao]:
 
 
 def workability_tables(
-    records: xr.Dataset, settings: Workability, raos: Mapping[str, Rao]
+    records: xr.Dataset, settings: Workability, raos: Mapping[str, Rao], workers: int | None
 ) -> tuple[dict[str, pd.DataFrame], list[str]]:
     """The tables by their files' names, and what the user should hear."""
     clock = windows.Clock.of(epoch_seconds(records["time"].values))
     parts: dict[str, list[pd.DataFrame]] = {}
     warnings: list[str] = []
     for operation in settings.operations:
-        seas = _assess(records, operation, raos.get(operation.name))
+        seas = _assess(records, operation, raos.get(operation.name), local_workers(workers, most=8))
         job = _Job(operation, clock, records, seas["measured"].excess, settings.bridge_hours)
         tables = job.tables() | {"workability_comparison": _comparison(seas, clock)}
         if seas["measured"].motions:
@@ -84,7 +86,9 @@ class _Assessment:
     motions: Columns
 
 
-def _assess(records: xr.Dataset, operation: Operation, rao: Rao | None) -> dict[str, _Assessment]:
+def _assess(
+    records: xr.Dataset, operation: Operation, rao: Rao | None, threads: int
+) -> dict[str, _Assessment]:
     """By the measured sea and, where a limit depends on the spectrum, by the simpler ones."""
     bands = grids_of(records)[0]
     has_spectra = bool(np.isfinite(records["efth"].values[:, 0]).any())
@@ -127,30 +131,29 @@ def _assess(records: xr.Dataset, operation: Operation, rao: Rao | None) -> dict[
             [{name: np.where(usable, v, np.nan) for name, v in step.items()} for step in found], motions
         )
 
-    blocks: dict[str, list[_Assessment]] = {}
-    size = _BLOCK_RECORDS if vessel or is_spectral else records.sizes["time"]
-    for first in range(0, records.sizes["time"], size):
-        block = records.isel(time=slice(first, first + size))
+    def assess_each_sea(block: xr.Dataset) -> dict[str, _Assessment]:
         measured = (
             measured_waves(block, bands)
             if vessel
             else Waves(block["efth"].values * bands.width, np.full(block.sizes["time"], np.nan), iter(()))
         )
-        for name, sea in (
-            ("measured", [measured]),
-            *(simpler_seas(block, measured, bands) if is_spectral else ()),
-        ):
-            blocks.setdefault(name, []).append(assess(block, sea))
+        seas = [("measured", [measured]), *(simpler_seas(block, measured, bands) if is_spectral else ())]
+        return {name: assess(block, sea) for name, sea in seas}
+
+    size = _BLOCK_RECORDS if vessel or is_spectral else records.sizes["time"]
+    parts = (records.isel(time=slice(first, first + size)) for first in range(0, records.sizes["time"], size))
+    with ThreadPoolExecutor(threads) as pool:
+        blocks = list(pool.map(assess_each_sea, parts))
     return {
         name: _Assessment(
-            [_joined(step) for step in zip(*(b.excess for b in found), strict=True)],
-            _joined(tuple(b.motions for b in found)),
+            [_joined(step) for step in zip(*(block[name].excess for block in blocks), strict=True)],
+            _joined([block[name].motions for block in blocks]),
         )
-        for name, found in blocks.items()
+        for name in blocks[0]
     }
 
 
-def _joined(blocks: tuple[Columns, ...]) -> Columns:
+def _joined(blocks: Sequence[Columns]) -> Columns:
     return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
 
 

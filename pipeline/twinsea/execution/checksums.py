@@ -10,7 +10,7 @@ from twinsea.execution.cache import work_key
 from twinsea.execution.runner import Job, Runner
 from twinsea.parsing.source import Source
 
-_BLOCK_BYTES = 16 * 1024**2  # Large, since each block waits its turn for the GIL.
+_BLOCK_BYTES = 1024**2  # Small enough to be hashed from the processor's cache.
 
 
 class Checksums:

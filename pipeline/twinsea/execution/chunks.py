@@ -1,7 +1,7 @@
 """Apply stages to records month by month, so that a new month leaves the others' work in the cache."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -16,28 +16,26 @@ from twinsea.stages.mapping import labelled
 
 Stage = Callable[..., xr.Dataset]
 
+# They take less time to work out than to store, so they go in large tasks and stay out of the cache.
+_RECORDS_WITHOUT_SPECTRA = 32768
+
 
 class ChunkedRecords:
     """Records in time order, to which each stage adds variables."""
 
     def __init__(self, records: xr.Dataset, runner: Runner) -> None:
         self.records, self._runner = records, runner
-        months = local_months(records["time"].values, records.attrs["utc_offset"])
-        edges, most = (
-            np.r_[np.unique(months, return_index=True)[1], months.size],
-            runner.settings.chunk_records,
-        )
-        self._chunks = [
-            slice(start, min(start + most, stop))
-            for first, stop in pairwise(edges)
-            for start in range(first, stop, most)
-        ]
-        self._keys = [self._content_key(chunk) if runner.cache else "" for chunk in self._chunks]
+        self._chunks, self._keys = list[slice](), list[str | None]()
+        for rows, has_spectra in _spans(records):
+            most = runner.settings.chunk_records if has_spectra else _RECORDS_WITHOUT_SPECTRA
+            for start in range(rows.start, rows.stop, most):
+                self._chunks.append(chunk := slice(start, min(start + most, rows.stop)))
+                self._keys.append(self._content_key(chunk) if runner.cache and has_spectra else None)
 
     def apply(self, name: str, stage: Stage, **settings: Any) -> None:
         """The stage gets the records and these settings alone, so they make its key."""
         step = functools.partial(stage, **settings)
-        self._keys = [work_key(key, step) for key in self._keys]
+        self._keys = [key and work_key(key, step) for key in self._keys]
         added: Columns = {}
 
         def fill(index: int, columns: Columns) -> None:
@@ -64,6 +62,16 @@ class ChunkedRecords:
                 if v.ndim
             }
         )
+
+
+def _spans(records: xr.Dataset) -> Iterator[tuple[slice, bool]]:
+    """Each month that has spectra, and each run of months that have none."""
+    months = local_months(records["time"].values, records.attrs["utc_offset"])
+    starts = np.unique(months, return_index=True)[1]
+    has_spectra = np.logical_or.reduceat(np.isfinite(records["efth"].values[:, 0]), starts)
+    is_new = has_spectra | np.r_[True, has_spectra[:-1]]
+    for edges, has in zip(pairwise([*starts[is_new], months.size]), has_spectra[is_new], strict=True):
+        yield slice(*edges), bool(has)
 
 
 def _added_by(stage: Stage, records: xr.Dataset) -> Columns:

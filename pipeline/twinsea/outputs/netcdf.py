@@ -45,13 +45,12 @@ def write_netcdf(path: Path, dataset: xr.Dataset, title: str) -> None:
     as_bytes = os.fsencode(path).decode("latin-1")  # So that a folder's name need not be valid UTF-8.
     try:
         with NETCDF_LOCK, netCDF4.Dataset(as_bytes, "w", encoding="latin-1") as file:
-            file.set_fill_off()
             file.setncatts(attrs)
             for dimension, size in dataset.sizes.items():
                 file.createDimension(str(dimension), size)
             # All are defined before any is filled: each switch between the two rewrites the header.
             filled = [_define(file, str(name), dataset) for name in (*dataset.coords, *dataset.data_vars)]
-            for variable, values in filled:
+            for variable, values in filter(None, filled):
                 # A few bands at a time, since their transposed values are copied on the way.
                 slabs = [slice(at, at + 8) for at in range(0, len(values), 8)] if values.ndim == 2 else [...]
                 for slab in slabs:
@@ -60,7 +59,8 @@ def write_netcdf(path: Path, dataset: xr.Dataset, title: str) -> None:
         raise OSError(0, f"it cannot be written ({error}); the disk may be full", str(path)) from None
 
 
-def _define(file: Any, name: str, dataset: xr.Dataset) -> tuple[Any, Any]:
+def _define(file: Any, name: str, dataset: xr.Dataset) -> tuple[Any, Any] | None:
+    """The variable and its values; None if all are missing, which its fill value says in no room."""
     source = dataset.variables[name]
     attrs = dict(source.attrs)
     if name != "time_bounds":
@@ -82,12 +82,14 @@ def _define(file: Any, name: str, dataset: xr.Dataset) -> tuple[Any, Any]:
         attrs["coordinates"] = " ".join(map(str, auxiliary))
     is_text = values.dtype.kind in "UO"
     fill = np.nan if values.dtype.kind == "f" and name in dataset.data_vars else False
+    is_empty = bool(fill and np.isnan(values.flat[:1]).all() and np.isnan(values).all())
+    file.set_fill_on() if is_empty else file.set_fill_off()
     variable = file.createVariable(name, str if is_text else values.dtype, source.dims, fill_value=fill)
     variable.setncatts(
         {key: value for key, value in attrs.items() if len(np.ravel(value)) and not np.array_equal(value, "")}
     )
     variable.set_auto_maskandscale(False)
-    return variable, values.astype(object) if is_text else values
+    return None if is_empty else (variable, values.astype(object) if is_text else values)
 
 
 def open_records(path: str | os.PathLike[str]) -> xr.Dataset:

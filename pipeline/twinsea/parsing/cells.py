@@ -15,7 +15,9 @@ from twinsea.parsing import limits
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.layout import MISSING_WORDS, SPACES, Layout, decimal_mark, find_layout
 from twinsea.parsing.reading import Defects
+from twinsea_kernels.plain_rows import split_plain_rows
 
+_LONG_TEXT = 1_000_000  # Characters, below which pandas takes less time than loading a kernel.
 _MISSING = sorted(
     {form(word) for word in MISSING_WORDS for form in (str.lower, str.upper, str.title)} | {"NaN"}
 )
@@ -74,13 +76,16 @@ def read_cells(text: str, hints: Hints, defects: Defects, lines_left_out: int = 
 
     `lines_left_out` is then the number of those opening lines.
     """
-    if "M" in text or "m." in text:  # Keeps AM and PM with their clock where spaces part the columns.
+    if "M" in text:  # Keeps AM and PM with their clock where spaces part the columns.
         text = re.sub(r" (?<=:\d\d )(?=[AP]M\b)", "", text)
     layout = find_layout(text)
     width, decimal = len(layout.kinds), decimal_mark(layout, hints.decimal)
     limits.require_at_most(width, 8 * limits.BANDS, "columns")
     skipped = lines_left_out or layout.skipped_lines
-    body = text.split("\n", skipped)[-1]
+    body, first_line = text.split("\n", skipped)[-1], 1 if lines_left_out else skipped + 1
+    frame = _plain_frame(body, layout) if len(body) >= _LONG_TEXT and decimal == "." else None
+    if frame is not None:
+        return Cells(frame, np.arange(len(frame)) + first_line, layout, decimal, defects)
     if '"' in body:  # A stray quote would swallow the lines after it.
         body = "\n".join(
             line.replace('"', "\ufffd") if line.count('"') % 2 else line for line in body.split("\n")
@@ -108,14 +113,29 @@ def read_cells(text: str, hints: Hints, defects: Defects, lines_left_out: int = 
             raise MemoryError from None
         raise InputError(f"its rows cannot be parted into cells ({error})") from None
     frame.columns = pd.RangeIndex(width + 1)
-    cells = Cells(
-        frame, np.arange(len(frame)) + (1 if lines_left_out else skipped + 1), layout, decimal, defects
-    )
+    cells = Cells(frame, np.arange(len(frame)) + first_line, layout, decimal, defects)
     crowded, blank = frame[width].notna().to_numpy(), frame.drop(columns=stamps).isna().all(axis=1).to_numpy()
     for column in stamps if blank.any() else ():
         blank = blank & (cells.encoded(column) == b"")
     defects.note_lines("rows with too many cells", cells.lines[crowded])
     return cells.take(~crowded & ~blank) if (crowded | blank).any() else cells
+
+
+def _plain_frame(body: str, layout: Layout) -> pd.DataFrame | None:
+    """What pandas would make of the rows, if no cell is missing, damaged or anything but plain."""
+    if layout.delimiter == SPACES or "text" in layout.kinds or not body.endswith("\n"):
+        return None
+    text = np.frombuffer(body.encode(errors="replace"), np.uint8)
+    is_time, rows = np.array(layout.kinds) == "time", np.count_nonzero(text == ord("\n"))
+    if 2 * rows * is_time.size > text.size:
+        return None
+    room = max((_room(layout, int(column)) for column in np.flatnonzero(is_time)), default=8)
+    numbers, times = np.empty(((~is_time).sum(), rows)), np.zeros((is_time.sum(), rows, room), np.uint8)
+    if not split_plain_rows(text, ord(layout.delimiter), is_time, numbers, times):
+        return None
+    columns = (iter(numbers), iter(times.view(f"S{room}")[..., 0]))
+    cells = [next(columns[kind == "time"]) for kind in layout.kinds] + [np.full(rows, np.nan)]
+    return pd.DataFrame({n: pd.Series(v, dtype=v.dtype, copy=False) for n, v in enumerate(cells)}, copy=False)
 
 
 def _room(layout: Layout, column: int) -> int:

@@ -118,8 +118,10 @@ def parse_stamps(cells: Array, lines: Array, order: str | None) -> Stamps:
     """`cells` are UTF-8 bytes."""
     width = -(-cells.dtype.itemsize // 8) * 8
     letters = np.ascontiguousarray(cells, f"S{width}").view(np.uint8).reshape(-1, width)
-    digits = letters - np.uint8(48)
-    masked = letters - digits * (digits < 10)
+    while letters.shape[1] > 8 and not letters.view(np.uint64)[:, -1].any():
+        letters = letters[:, :-8]
+    width, digits = letters.shape[1], np.ascontiguousarray(letters) - np.uint8(48)
+    masked = digits * (digits > 9) + np.uint8(48)
     texts, which = _distinct(masked.view(f"S{width}")[:, 0], masked.view(np.uint64))
     keys, clock = np.zeros(len(cells), np.int64), np.full(len(cells), np.nan)
     zone, zones = np.zeros(len(cells), np.int16), [""]
@@ -140,9 +142,10 @@ def parse_stamps(cells: Array, lines: Array, order: str | None) -> Stamps:
 
 def _distinct(values: Array, comparable: Array) -> tuple[Array, Array]:
     """`np.unique` with its inverse, for values that come in runs."""
-    changes = np.r_[True, (comparable[1:] != comparable[:-1]).any(-1)][: len(values)]
-    found, which = np.unique(values[changes], return_inverse=True)
-    return found, which[np.cumsum(changes) - 1]
+    changes = np.flatnonzero(comparable[1:] != comparable[:-1]) // comparable.shape[1] + 1
+    starts = np.r_[0, changes[np.diff(changes, prepend=0) > 0]][: len(values)]
+    found, which = np.unique(values[starts], return_inverse=True)
+    return found, np.repeat(which, np.diff(starts, append=len(values)))
 
 
 def _fields(shape: Shape, text: str, digits: Array) -> tuple[Array | int, Array, str]:
@@ -150,9 +153,10 @@ def _fields(shape: Shape, text: str, digits: Array) -> tuple[Array | int, Array,
     the zone."""
 
     def number(span: _Span) -> Array:
-        start, value = len(text[: span[0]].encode()), np.zeros(len(digits), np.int64)
+        start, value = len(text[: span[0]].encode()), np.zeros(len(digits), np.int32)
         for place in range(start, start + min(span[1] - span[0], 9)):
-            value = value * 10 + digits[:, place]
+            value *= 10
+            value += digits[:, place]
         return value
 
     hour, minute, second = (*map(number, shape.clock[:3]), *[np.zeros(len(digits), np.int64)] * 3)[:3]
@@ -172,7 +176,10 @@ def _fields(shape: Shape, text: str, digits: Array) -> tuple[Array | int, Array,
         fields.insert(1, np.full(len(digits), _calendar_word(months[-1]) if months else 0))
         layout = layout if layout == _YEAR_FIRST else _DAY_FIRST
     named = "UTC" if shape.offset else " ".join(word for word in words if _calendar_word(word) is None)
-    return ((fields[0] * 10**4 + fields[1]) * 10**4 + fields[2]) * 10 + layout if fields else 0, clock, named
+    key = (
+        (fields[0] * 10**4 + fields[1]).astype(np.int64) * 10**5 + (fields[2] * 10 + layout) if fields else 0
+    )
+    return key, clock, named
 
 
 def _calendar_word(word: str) -> int | None:

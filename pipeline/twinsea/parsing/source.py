@@ -186,6 +186,10 @@ class Head:
         )
 
 
+_QUOTED_CELL = re.compile(r'(?<![^\s,;|])"((?:[^"\n]|"")+)"(?![^\s,;|])')
+_STRAY_QUOTE = re.compile(r'(?<=[\d.])"|"(?=[\d.])')
+
+
 def spaced(text: str) -> str:
     """Rows of numbers with spaces between them and decimal points, however a spreadsheet saved them."""
     if not re.search(r'[,;"|]', sample := text[:8192]):
@@ -196,6 +200,8 @@ def spaced(text: str) -> str:
         and re.search(r"[;|\t]|\d +-?\d+,\d", plain)
         and not re.search(r"\d\.\d+,\d|,\d+\.\d", plain)
     )
+    if '"' in text:  # A quote that touches a number and closes no cell is damage, and must stay so.
+        text = _STRAY_QUOTE.sub("\ufffd", _QUOTED_CELL.sub(r" \1 ", text))
     return text.translate(str.maketrans(',;"|', (".   " if has_decimal_commas else "    ")))
 
 

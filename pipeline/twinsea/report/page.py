@@ -14,7 +14,7 @@ import xarray as xr
 
 from twinsea import wording
 from twinsea.config import as_config
-from twinsea.core.cores import allocated_cores
+from twinsea.core.cores import local_workers
 from twinsea.core.provenance import origin_of
 from twinsea.execution.cache import Cache, work_key
 from twinsea.execution.forked import Helpers
@@ -67,7 +67,7 @@ class Report(contextlib.ExitStack):
                 name: self._cache.load(key) if self._cache else None for name, key in self._keys.items()
             }
             self._wanted = [name for name, files in self._stored.items() if files is None]
-            helpers = min(config.engine.workers or 4, allocated_cores(), 4) - 1
+            helpers = local_workers(config.engine.workers, most=4) - 1
             self._helpers = Helpers([functools.partial(self._draw, name) for name in self._wanted], helpers)
             stack.callback(self._helpers.close)
             self.push(stack.pop_all())

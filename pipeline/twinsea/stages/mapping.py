@@ -18,7 +18,7 @@ from twinsea.schema.records import MOMENTS, MOST_SYSTEMS, RECORD_VARIABLES
 # Given spectra, their bands and other columns of the same records, returns new columns.
 RecordFunction = Callable[[Array, Bands, Columns], Columns]
 
-_BLOCK_RECORDS = 4096  # Bounds the temporaries of a stage that is given many years at once.
+_BLOCK_VALUES = 4096 * 64  # Bounds the temporaries of a stage that is given many years at once.
 _WORTH_A_THREAD = 500
 _threads = ContextVar("threads", default=1)
 _GRID_AXES = ("bandwidth", "freq_native", "bandwidth_native")
@@ -88,11 +88,9 @@ def map_records(
         found: Columns = {}
         grids = _grids(columns | {"freq": freq})
         threads = min(_threads.get(), 1 + len(columns["seconds"]) // _WORTH_A_THREAD)
-        most = (
-            min(_BLOCK_RECORDS, -(-len(columns["seconds"]) // (2 * threads)))
-            if threads > 1
-            else _BLOCK_RECORDS
-        )
+        most = max(_BLOCK_VALUES // freq.size, 1024)
+        if threads > 1:
+            most = min(most, -(-len(columns["seconds"]) // (2 * threads)))
 
         def apply(rows: Array, grid: int, bands: Bands) -> Columns:
             density = columns["efth_native" if grid else "efth"][rows, : bands.freq.size]
