@@ -1,5 +1,6 @@
 """Design exports, read back."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -44,6 +45,25 @@ def test_exports_keep_the_rules_of_orcaflex_and_openfast(cli):
     np.testing.assert_allclose(
         np.cos(omega * seconds[:, None] + np.radians(phase)) @ height / 2, elevation, atol=1e-4
     )
+
+
+def test_a_long_series_passes_openfasts_check_in_single_precision_and_states_its_cut_offs(cli):
+    cli("design", "--hs1", 1.5, "--tp1", 12, "--hs2", 1.2, "--tp2", 3, "--duration", 10800)
+    omega = np.loadtxt(exported()[1])[:, 0]
+    multiples = omega.astype(np.float32) / (np.float32(2 * np.pi) / np.float32(10800))
+    assert np.abs(multiples - multiples.round()).max() < 0.001
+    low, high, step = map(float, re.findall(r"[<>]= ([\d.]+)", exported()[1].read_text()))
+    assert low < omega[0] < omega[-1] < min(high, np.pi / step)
+
+
+def test_systems_are_exported_with_their_directions(cli, simulated_run):
+    """Waves from the north go towards -y, where x points east."""
+    systems = pd.read_csv(simulated_run.out / "systems.csv").dropna(subset="direction")
+    time, pair = next((time, rows) for time, rows in systems.groupby("time") if len(rows) == 2)
+    assert cli("design", simulated_run.out, "--time", time, "--systems", "--out", "design").status == 0
+    _, height, heading, _ = np.loadtxt(exported()[1]).T
+    expected = np.sum(pair["hm0"] ** 2 * np.exp(1j * np.radians(270 - pair["direction"])))
+    assert np.sum(2 * height**2 * np.exp(1j * np.radians(heading))) == pytest.approx(expected, rel=0.05)
 
 
 def test_the_seed_settles_the_series(cli):

@@ -211,23 +211,28 @@ SPREADINGS = {
 }
 
 
+@pytest.fixture(scope="module")
+def fine_raos(tmp_path_factory):
+    """Ours and waveresponse's, too fine for interpolation to tell."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(vessels, "PERIODS", 1 / np.arange(0.025, 0.4, 0.002))
+        patch.setattr(vessels, "GOING_TO", np.arange(0, 181, 5.0))
+        ours = twinsea.read_rao(save(tmp_path_factory.mktemp("rao") / "a.csv", vessels.as_csv()))
+    return ours, [*vessels.waveresponse_raos(ours), vessels.waveresponse_raos(ours, (-30, 12))]
+
+
 @pytest.mark.parametrize("shape", SPREADINGS)
 @pytest.mark.parametrize("coming_from", [20, 100, 170, 250, 320])
-def test_motions_agree_with_waveresponse(tmp_path, monkeypatch, coming_from, shape):
-    """It is given the whole spreading and we four moments, with an RAO too fine for interpolation to tell."""
-    monkeypatch.setattr(vessels, "PERIODS", 1 / np.arange(0.025, 0.4, 0.002))
-    monkeypatch.setattr(vessels, "GOING_TO", np.arange(0, 181, 5.0))
-    fine, ways = twinsea.read_rao(save(tmp_path / "a.csv", vessels.as_csv())), np.arange(0, 360, 2.0)
+def test_motions_agree_with_waveresponse(fine_raos, coming_from, shape):
+    """It is given the whole spreading, and we four moments."""
+    (fine, their_raos), ways = fine_raos, np.arange(0, 360, 2.0)
     weights = SPREADINGS[shape](angle := np.radians(ways - coming_from))
     r1, r2 = (np.average(np.cos(order * angle), weights=weights) for order in (1, 2))
     density = JONSWAP[:, None] * weights / (2 * weights.sum())
     ours = twinsea.vessel_motions(
         directional(coming_from, r1, r2), fine, heading=40, points={"tip": (-30, 12)}
     )
-    theirs = [
-        vessels.waveresponse_amplitude(one, FREQ, ways, density, 40)
-        for one in (*vessels.waveresponse_raos(fine), vessels.waveresponse_raos(fine, (-30, 12)))
-    ]
+    theirs = [vessels.waveresponse_amplitude(one, FREQ, ways, density, 40) for one in their_raos]
     np.testing.assert_allclose(
         ours[[*vessels.NAMES, "tip_motion"]].to_array()[:, 0] * np.r_[1, 1, 1, [np.pi / 180] * 3, 1],
         theirs,

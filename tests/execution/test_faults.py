@@ -7,8 +7,11 @@ import os
 import shutil
 import signal
 import socket
+import subprocess
+import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import twinsea
@@ -17,6 +20,7 @@ from tests.support import inputs
 from tests.support.inputs import save
 from tests.support.runs import assert_same_results, command, process, run, tables
 from twinsea.execution.publishing import claim
+from twinsea_kernels.compiling import kernel
 
 
 @pytest.fixture(scope="module")
@@ -147,6 +151,33 @@ def test_without_file_locks_a_live_run_blocks_and_a_dead_one_does_not(versions, 
     run(versions[0], out)
     os.utime(save(out / ".twinsea/heartbeat", "process 7 on another-node"), (0, 0))
     assert tables(run(versions[0], out).out) == tables(versions[2])
+
+
+def test_hdf5_takes_no_lock_of_its_own(versions, tmp_path):
+    """Seen on a file that another holds locked, as such a lock fails on some cluster file systems."""
+    with Path(shutil.copy(versions[2] / "records.nc", tmp_path)).open("rb") as held:
+        fcntl.flock(held, fcntl.LOCK_EX)
+        check = f"import netCDF4; netCDF4.Dataset({held.name!r})"
+        script = f"import os; os.environ.pop('HDF5_USE_FILE_LOCKING'); import twinsea; {check}"
+        subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_a_kernel_that_cannot_be_saved_still_runs(monkeypatch):
+    def over_quota(*given):
+        raise OSError(errno.EDQUOT, "Disk quota exceeded")
+
+    monkeypatch.setattr("numba.core.caching.IndexDataCacheFile.save", over_quota)
+    assert kernel(lambda value: value + 1)(1) == 2
+
+
+@pytest.mark.parametrize(
+    ("place", "named"),
+    [("twinsea.ingest.read_task._read", r"a\.txt"), ("twinsea.execution.chunks._added_by", "two peaks")],
+)
+def test_a_lack_of_memory_names_the_file_or_stage_and_what_to_change(versions, tmp_path, monkeypatch, place, named):
+    monkeypatch.setattr(place, lambda *given, **named: np.empty(2**58, np.uint8))
+    with pytest.raises(twinsea.TwinseaError, match=rf"{named}.*memory ran out.*engine\.workers"):
+        run(versions[0], tmp_path)
 
 
 def test_other_files_in_out_are_left_alone(versions, out):

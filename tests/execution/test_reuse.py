@@ -1,7 +1,9 @@
 """Incremental runs: little is done again, and the result is that of a run from scratch."""
 
+import itertools
 import os
 import shutil
+import sys
 import time
 
 import pandas as pd
@@ -10,7 +12,7 @@ import pytest
 import twinsea
 from tests.support import inputs
 from tests.support.inputs import save
-from tests.support.runs import assert_same_results, run, summary
+from tests.support.runs import assert_same_results, run
 from tests.support.surface import settings as all_settings
 from twinsea.parsing.source import Source
 from twinsea.simulate.deployment import simulate
@@ -21,18 +23,22 @@ def files(simulated_files, tmp_path):
     return shutil.copytree(simulated_files, tmp_path / "data")
 
 
+def new_tasks(results):
+    stages = results.summary["stages"]
+    return [
+        stages[name]["tasks"] - stages[name]["reused"] for name in ("ingest", "two peaks", "fit", "studies")
+    ]
+
+
 @pytest.fixture
 def rerun(tmp_path):
     """Run into the same folder, check against a run from scratch, and return how many tasks were new."""
 
     def again(paths, **settings):
-        stages = run(paths, tmp_path / "out", **settings).summary["stages"]
+        results = run(paths, tmp_path / "out", **settings)
         run(paths, tmp_path / "scratch", cache={"enabled": False}, **settings)
         assert_same_results(tmp_path / "out", tmp_path / "scratch")
-        return [
-            stages[name]["tasks"] - stages[name]["reused"]
-            for name in ("ingest", "two peaks", "fit", "studies")
-        ]
+        return new_tasks(results)
 
     return again
 
@@ -79,10 +85,10 @@ def test_a_new_file_changes_the_verdict_on_the_last_record_before_it(tmp_path, r
     ids=str,
 )
 def test_a_changed_setting_redoes_only_what_depends_on_it(
-    simulated_files, simulated_run, tmp_path, rerun, settings, new
+    simulated_files, simulated_run, tmp_path, settings, new
 ):
     shutil.copytree(simulated_run.out, tmp_path / "out")
-    assert rerun(simulated_files, **settings) == new
+    assert new_tasks(run(simulated_files, tmp_path / "out", **settings)) == new
 
 
 def test_a_changed_fit_reads_no_more_of_a_file_than_tells_its_format(files, tmp_path, monkeypatch):
@@ -121,14 +127,10 @@ def test_another_version_reuses_nothing(files, rerun, monkeypatch):
     assert rerun(files) == [3, 2, 2, 2]
 
 
-@pytest.mark.parametrize(
-    "damage",
-    [lambda b: b"", lambda b: b[:-9], lambda b: b[:-9] + bytes([b[-9] ^ 1]) + b[-8:]],
-    ids=["empty", "cut", "bit"],
-)
-def test_a_damaged_cache_is_rebuilt(files, rerun, tmp_path, damage):
-    rerun(files)
-    for entry in (tmp_path / "out/.twinsea/cache").iterdir():
+def test_a_damaged_cache_is_rebuilt(files, rerun, tmp_path):
+    run(files, tmp_path / "out")
+    damages = (lambda b: b"", lambda b: b[:-9], lambda b: b[:-9] + bytes([b[-9] ^ 1]) + b[-8:])
+    for entry, damage in zip((tmp_path / "out/.twinsea/cache").iterdir(), itertools.cycle(damages)):
         assert entry.read_bytes()[12:13] == b"{"  # JSON, never a pickle.
         entry.write_bytes(damage(entry.read_bytes()))
     assert rerun(files) == [3, 2, 2, 2]
@@ -188,14 +190,20 @@ def cached(tmp_path_factory):
 
 
 @pytest.mark.parametrize("change", CHANGES)
-def test_after_a_change_of_any_setting_a_cached_run_equals_a_fresh_one(cached, tmp_path, change):
+def test_after_a_change_of_any_setting_a_cached_run_equals_a_fresh_one(cached, tmp_path, monkeypatch, change):
+    """What is to be written is compared: writing is never cached, and would be most of this test's time."""
+    monkeypatch.setattr(sys.modules["twinsea.run"], "_store", lambda *given: None)
     files, finished = cached
-    shutil.copytree(finished, tmp_path / "cached")
-    for out in ("cached", "fresh"):
-        overrides = ["report.enabled=false", change.replace("~", " ")]
-        twinsea.run(twinsea.load_config(inputs=[files], out=tmp_path / out, overrides=overrides))
-    assert_same_results(tmp_path / "cached", tmp_path / "fresh")
-    assert summary(tmp_path / "cached") | {"stages": 0} == summary(tmp_path / "fresh") | {
-        "stages": 0,
-        "configuration": summary(tmp_path / "fresh")["configuration"] | {"out": str(tmp_path / "cached")},
-    }
+    shutil.copytree(finished / ".twinsea", tmp_path / ".twinsea")
+    overrides = ["report.enabled=false", change.replace("~", " ")]
+    config = twinsea.load_config(inputs=[files], out=tmp_path, overrides=overrides)
+    reused = twinsea.run(config)
+    shutil.rmtree(tmp_path / ".twinsea/cache")
+    fresh = twinsea.run(config)
+    assert set(reused.records.variables) == set(fresh.records.variables)
+    assert [
+        n for n, v in fresh.records.variables.items() if not v.identical(reused.records.variables[n])
+    ] == []
+    assert reused.tables.keys() == fresh.tables.keys()
+    assert [name for name, table in fresh.tables.items() if not table.equals(reused.tables[name])] == []
+    assert repr(reused.summary | {"stages": 0}) == repr(fresh.summary | {"stages": 0})

@@ -1,5 +1,7 @@
 """The stored files, as other programs see them."""
 
+import copy
+import functools
 import hashlib
 import json
 import shutil
@@ -11,6 +13,7 @@ import pandas as pd
 import pytest
 import wavespectra  # noqa: F401 - it adds `.spec` to Datasets
 import xarray as xr
+from compliance_checker.cf import util
 from compliance_checker.runner import CheckSuite, ComplianceChecker
 from hypothesis import example, given
 from hypothesis import strategies as st
@@ -35,9 +38,18 @@ def mixed_run(tmp_path_factory):
     )
 
 
+def remembered(search):
+    once = functools.cache(search)
+    return lambda file: copy.copy(once(file))
+
+
 @pytest.mark.parametrize("name", ["records.nc", "monthly.nc"])
 @pytest.mark.parametrize("results", ["simulated_run", "mixed_run"])
-def test_netcdf_files_pass_the_checker_for_cf_1_11(request, results, name, tmp_path):
+def test_netcdf_files_pass_the_checker_for_cf_1_11(request, results, name, tmp_path, monkeypatch):
+    # The checker searches the whole file anew for each variable, which takes a minute.
+    for search in ("auxiliary_coordinate", "z", "geophysical", "latitude", "longitude", "time", "axis"):
+        name_of = f"get_{search}_variables"
+        monkeypatch.setattr(util, name_of, remembered(getattr(util, name_of)))
     CheckSuite.load_all_available_checkers()
     path, report = request.getfixturevalue(results).out / name, tmp_path / "report.txt"
     passed, errors = ComplianceChecker.run_checker(
@@ -102,3 +114,11 @@ def test_files_of_a_later_format_are_refused(simulated_run, tmp_path):
     ):
         with pytest.raises(twinsea.InputError, match="Upgrade twinsea"):
             load(path)
+
+
+def test_a_variable_with_no_value_takes_no_room_and_is_missing_to_every_reader(tmp_path):
+    out = run(save(tmp_path / "a.txt", inputs.ndbc()), tmp_path / "out").out
+    with netCDF4.Dataset(out / "records.nc") as file, xr.open_dataset(out / "records.nc") as opened:
+        assert file["hmax"][:].mask.all()
+        assert opened["hmax"].isnull().all()
+    assert twinsea.open_records(out)["hmax"].isnull().all()

@@ -25,6 +25,16 @@ def test_binary_bursts(tmp_path, options):
     np.testing.assert_allclose(records["dpt"], 10, atol=0.01)
 
 
+def test_a_long_block_of_another_kind_is_no_damage(tmp_path, caplog):
+    assert_bursts(twinsea.read(save(tmp_path / "a.wpr", inputs.wpr() + inputs.block(0x65, 20_000))), 3)
+    assert "damaged" not in caplog.text
+
+
+def test_bursts_of_stage_data_are_refused_by_name(tmp_path):
+    with pytest.raises(twinsea.InputError, match="stage data"):
+        twinsea.read(save(tmp_path / "a.wpr", inputs.wpr(samples=0, between=b"a level")))
+
+
 def test_a_packed_binary_file_is_not_sliced(tmp_path):
     path = save(tmp_path / "site.wpr.gz", gzip.compress(inputs.wpr(30), 0))
     assert_bursts(twinsea.read(path, {"engine": {"slice_megabytes": 0.05}}), 30)

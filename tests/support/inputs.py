@@ -169,15 +169,16 @@ def nmea(count=30, scale=1):
     return text
 
 
+def sealed(block):
+    return block + struct.pack("<H", (0xB58C + sum(struct.unpack(f"<{len(block) // 2}H", block))) % 65536)
+
+
+def block(kind, size, body=b""):
+    return sealed((struct.pack("<BBH", 0xA5, kind, size // 2) + body).ljust(size - 2, b"\0"))
+
+
 def wpr(bursts=3, samples=600, *, suv=False, between=b"", echo=True):
     """Hourly bursts at 1 Hz in 10 m of water."""
-
-    def sealed(block):
-        return block + struct.pack("<H", (0xB58C + sum(struct.unpack(f"<{len(block) // 2}H", block))) % 65536)
-
-    def block(kind, size, body=b""):
-        return sealed((struct.pack("<BBH", 0xA5, kind, size // 2) + body).ljust(size - 2, b"\0"))
-
     n = np.arange(samples)
     signals = (
         1000 * np.c_[head_of_water(n, 10), echo * (9.5 + elevation(n)), echo * (9.5 + elevation(n + 0.5))]
