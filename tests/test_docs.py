@@ -10,8 +10,9 @@ import twinsea
 from tests.support import references
 from tests.support.real import PROJECT
 from twinsea.readers.formats import BY_NAME
+from twinsea.schema.records import RECORD_VARIABLES
 
-PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
+PAGES = [*sorted(PROJECT.glob("README*.md")), *sorted((PROJECT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
@@ -25,7 +26,9 @@ def test_the_references_are_current():
 
 def test_every_format_and_public_name_is_in_the_manual():
     manual = "".join(page.read_text() for page in PAGES)
-    assert [name for name in BY_NAME if f"| {name}".lower() not in manual.replace("`", "").lower()] == []
+    rows = " ".join(re.findall(r"(?m)^\| (.*?) \|", manual)).replace("`", "").lower()
+    assert [name for name in BY_NAME if name.lower() not in rows] == []
+    assert [name for name in RECORD_VARIABLES if f"`{name}`" not in manual] == []
     names = [name for module in (twinsea, twinsea.models, twinsea.studies) for name in module.__all__]
     assert [name for name in names if not re.search(rf"[`.]{name}\b", manual)] == []
 
@@ -47,12 +50,15 @@ def test_the_examples_run(cli, tmp_path):
         tmp_path / "data-samples",
         ignore=lambda folder, names: [n for n in names if "." not in n],
     )
-    assert cli("run", "jiangsu2018.yaml", "--set", "report.enabled=false").status == 0
+    shutil.copytree(PROJECT / "configs", tmp_path / "configs")
+    part_of_the_year = ("report.enabled=false", "simulation.start=2018-06-10", "simulation.days=20")
+    assert cli("run", "jiangsu2018.yaml", *(f"--set={setting}" for setting in part_of_the_year)).status == 0
     ran = 0
     for page in PAGES:
         for text in blocks(page, "yaml"):
-            (tmp_path / "example.yaml").write_text(text)
-            twinsea.load_config("example.yaml")
+            named = re.match(r"# (\S+\.yaml)", text)
+            (file := tmp_path / (named[1] if named else "example.yaml")).write_text(text)
+            twinsea.load_config(file)
         for line in "".join(blocks(page, "sh")).splitlines():
             if line.startswith("twinsea "):
                 outcome, ran = cli(*shlex.split(line, comments=True)[1:]), ran + 1

@@ -26,14 +26,19 @@ def read(name, settings=None):
 )
 def test_untidy_spectra_give_the_clean_result(name, settings):
     records = read(f"tables/{name}", settings)
-    np.testing.assert_array_equal(records["time"], np.datetime64("2018-08-20T00") + np.arange(30).astype("m8[h]"))
+    np.testing.assert_array_equal(
+        records["time"], np.datetime64("2018-08-20T00") + np.arange(30).astype("m8[h]")
+    )
     np.testing.assert_allclose(records["hm0"][:3], [0.436, 0.426, 0.423], atol=0.001)
 
 
 @pytest.mark.parametrize(
     ("name", "settings", "hm0"),
     [
-        *((f"tables/e-{name}.csv", {}, 0.48) for name in ("cm-glue", "cm-msl", "cm-wl", "unitcol", "ymd-zh2")),
+        *(
+            (f"tables/e-{name}.csv", {}, 0.48)
+            for name in ("cm-glue", "cm-msl", "cm-wl", "unitcol", "ymd-zh2")
+        ),
         ("tables/perburst", {}, 0.48),
         ("records/held-samples.csv", {}, 6.44),
         ("records/pressure.csv", {"station": {"depth": 10}}, 1.92),

@@ -174,7 +174,9 @@ def test_a_kernel_that_cannot_be_saved_still_runs(monkeypatch):
     ("place", "named"),
     [("twinsea.ingest.read_task._read", r"a\.txt"), ("twinsea.execution.chunks._added_by", "two peaks")],
 )
-def test_a_lack_of_memory_names_the_file_or_stage_and_what_to_change(versions, tmp_path, monkeypatch, place, named):
+def test_a_lack_of_memory_names_the_file_or_stage_and_what_to_change(
+    versions, tmp_path, monkeypatch, place, named
+):
     monkeypatch.setattr(place, lambda *given, **named: np.empty(2**58, np.uint8))
     with pytest.raises(twinsea.TwinseaError, match=rf"{named}.*memory ran out.*engine\.workers"):
         run(versions[0], tmp_path)

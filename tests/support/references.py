@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from tests.support.real import PROJECT
 from twinsea import Config
+from twinsea.config.operations import Operation
 from twinsea.core.provenance import SIMULATED_NOTICE
 from twinsea.schema import records
 from twinsea.schema.monthly import MONTHLY_VARIABLES
@@ -25,10 +26,10 @@ def table(headings, rows):
 
 
 def settings(model=Config, prefix=""):
-    body = ast.parse(inspect.getsource(model)).body[0].body
     meanings = {
-        a.target.id: b.value.value
-        for a, b in pairwise(body)
+        a.target.id: " ".join(b.value.value.split())
+        for owner in reversed(model.__mro__[: model.__mro__.index(BaseModel)])
+        for a, b in pairwise(ast.parse(inspect.getsource(owner)).body[0].body)
         if isinstance(a, ast.AnnAssign) and isinstance(b, ast.Expr)
     }
     rows, sections = [], []
@@ -44,23 +45,31 @@ def settings(model=Config, prefix=""):
         ]
         default = (
             ""
-            if field.default in (None, ())
+            if field.default in (None, ()) or field.is_required() or field.default_factory
+            else f"`{[*field.default]}`"
+            if isinstance(field.default, tuple)
             else f"`{field.default:.4g}`"
             if isinstance(field.default, float)
             else f"`{field.default}`"
         )
-        meaning = meanings[name] + f" One of {', '.join(f'`{choice}`' for choice in choices)}." * bool(
-            choices
-        )
+        one_of = f" One of {', '.join(f'`{choice}`' for choice in choices)}."
+        meaning = meanings[name] + one_of * (bool(choices) and name != "heading")
         rows.append([f"`{name}`", default.lower() if isinstance(field.default, bool) else default, meaning])
-    heading = f"\n## {prefix[:-1]}\n\n{model.__doc__}\n\n" if prefix else "\n## At the top\n\n"
+    if "operations" in model.model_fields:
+        sections.append(settings(Operation, "An operation."))
+    heading = (
+        f"\n## {prefix[:-1]}\n\n{' '.join(model.__doc__.split())}\n\n" if prefix else "\n## At the top\n\n"
+    )
     return heading + table(["Key", "Default", "Meaning"], rows) + "".join(sections)
 
 
 def variables():
     groups = {
         "Spectra and axes (records.nc only)": records.SPECTRA | records.AXES,
+        "Directional moments (records.nc only)": records.MOMENTS,
         "Heights and periods": records.BULK,
+        "Directions": records.DIRECTIONS,
+        "Wind and current": records.WEATHER,
         "Individual waves": records.WAVES,
         "Quality": records.QUALITY,
         "Origin": records.ORIGIN,
@@ -69,6 +78,8 @@ def variables():
         "Grid fit": records.FIT,
         "Refined fit": records.REFINED,
         "Intervals (with fit.intervals)": records.INTERVALS,
+        "Systems": records.SYSTEMS,
+        "Each system (records.nc, and systems.csv without the prefix)": records.EACH_SYSTEM,
         "Best model": records.BEST_MODEL,
         "Each model's DI (records.nc only)": records.MODEL_DI,
         "Largest wave": records.LARGEST_WAVE,

@@ -29,6 +29,12 @@ _QUESTIONS = {
     "columns": ("{time: 1, elevation: 2}", "By name or number; or heave and pressure."),
 }
 
+_OPERATION = """
+# workability:
+#   operations:
+#     - {name: crew transfer, hours: 12, limits: {hm0: 1.5}}
+"""
+
 
 def open_questions(found: dict[str, Any]) -> list[str]:
     """The settings that the readers asked for, in their reasons for leaving files out."""
@@ -81,7 +87,7 @@ def starter_text(found: dict[str, Any], config: Config, folder: Path) -> str:
                 key == "name" or (key == "utc_offset" and "input.time_zone" not in open_questions(found))
             )
             lines += [f"  {'' if is_set else '# '}{key}: {example}  # {hint}"] * (key not in values)
-    return "\n".join(lines) + "\n"
+    return "\n".join(lines) + "\n" + _OPERATION * ("workability" not in given)
 
 
 def _findings(found: dict[str, Any], formats: Counter[str]) -> Iterator[str]:

@@ -4,9 +4,14 @@ import codecs
 import re
 import zoneinfo
 from datetime import date, datetime
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel holds the examples; a checkout keeps them at its top.
+EXAMPLES = _PACKAGE / "examples" if (_PACKAGE / "examples").is_dir() else _PACKAGE.parents[1] / "configs"
 
 
 class Section(BaseModel):

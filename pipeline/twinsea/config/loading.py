@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import yaml
 from pydantic import BaseModel, ValidationError
 
+from twinsea.config.fields import EXAMPLES
 from twinsea.config.operations import Operation
 from twinsea.config.settings import Config
 from twinsea.core.decoding import decode, guess_encoding
@@ -22,9 +23,6 @@ _Key: TypeAlias = tuple[str, ...]
 
 _MAX_BYTES = 1_000_000
 _MAX_VALUES = 20_000
-_PACKAGE = Path(__file__).resolve().parents[1]
-# A wheel holds the examples; a checkout keeps them at its top.
-_EXAMPLES = _PACKAGE / "examples" if (_PACKAGE / "examples").is_dir() else _PACKAGE.parents[1] / "configs"
 
 log = logging.getLogger(__name__)
 
@@ -73,7 +71,7 @@ def as_config(config: ConfigLike) -> Config:
 
 
 def example_names() -> list[str]:
-    return sorted(path.name for path in _EXAMPLES.glob("*.yaml"))
+    return sorted(path.name for path in EXAMPLES.glob("*.yaml"))
 
 
 def setting_names(model: type[BaseModel] = Config, prefix: str = "") -> Iterator[str]:
@@ -87,7 +85,7 @@ def _locate(path: Path) -> Path:
     candidates = [path]
     if len(path.parts) == 1:
         candidates += [
-            folder / f"{path}{end}" for folder in (Path("configs"), _EXAMPLES) for end in ("", ".yaml")
+            folder / f"{path}{end}" for folder in (Path("configs"), EXAMPLES) for end in ("", ".yaml")
         ]
     for candidate in candidates:
         if candidate.is_file():

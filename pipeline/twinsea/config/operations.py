@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from twinsea.config.fields import NonNegative, Positive, Section
+from twinsea.config.fields import EXAMPLES, NonNegative, Positive, Section
 
 MOTIONS = ("surge", "sway", "heave", "roll", "pitch", "yaw")
 OF_A_POINT = ("motion", "velocity", "acceleration")
@@ -52,7 +52,7 @@ class Step(Section):
     hours: float | None = Field(default=None, gt=0, le=8760)
     """Its length."""
     limits: Limits = Field(default_factory=dict)
-    """The highest allowed value of each quantity; see workability.md."""
+    """The highest allowed value of each quantity; see [limits](workability.md#limits)."""
 
     @field_validator("limits", mode="before")
     @classmethod
@@ -89,7 +89,7 @@ class Operation(Step):
     shift: tuple[_Hour, _Hour] | None = None
     """First and last hour of work on the station's clock, such as `[6, 18]`."""
     rao: Path | None = None
-    """The vessel's RAO file, relative to the configuration file."""
+    """The vessel's RAO file, relative to the configuration file. `example-barge.csv` comes with twinsea."""
     rao_body: int | None = Field(default=None, ge=1)
     """Which body or draught of that file, from 1. By default the first, with a warning if there are more."""
     rao_length: Positive | None = None
@@ -98,6 +98,11 @@ class Operation(Step):
     """Where the bow points, in degrees from north; or the best or the worst heading for each record."""
     points: dict[str, tuple[float, float]] = Field(default_factory=dict)
     """Named points, in m forward and to port of the RAO's origin, such as `crane: [-30, 15]`."""
+
+    @field_validator("rao")
+    @classmethod
+    def _own_or_example(cls, rao: Path | None) -> Path | None:
+        return EXAMPLES / rao.name if rao and rao.name == "example-barge.csv" and not rao.exists() else rao
 
     @field_validator("points", mode="before")
     @classmethod
@@ -165,7 +170,7 @@ class Workability(Section):
     bridge_hours: float = Field(default=3, ge=0, le=48)
     """Gaps up to this long are interpolated."""
     operations: tuple[Operation, ...] = ()
-    """The work; see below."""
+    """A list of [operations](#an-operation)."""
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:
