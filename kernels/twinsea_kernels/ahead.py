@@ -46,8 +46,7 @@ _EXAMPLES = {
 
 
 def still_to_compile(purposes: Iterable[str]) -> list[Callable[[], None]]:
-    """A job for each kernel that is neither loaded nor saved. One that cannot be saved is left until it
-    is called."""
+    """A job for each kernel that is neither loaded nor saved. One that cannot be saved waits to be called."""
     jobs: list[Callable[[], None]] = []
     for name, (purpose, arguments) in _KERNELS.items():
         if purpose in purposes:

@@ -1,8 +1,7 @@
 """Bridge drop-outs with what the record's own spectrum makes likeliest.
 
-This is least-squares autoregressive interpolation (Janssen, Veldhuis and Vries 1986). A polynomial
-through the
-neighbours would cut crests off and lengthen the periods.
+This is least-squares autoregressive interpolation (Janssen, Veldhuis and Vries 1986). A polynomial through
+the neighbours would cut crests off and lengthen the periods.
 """
 
 import numpy as np

@@ -1,7 +1,7 @@
 """Quality control of the samples in a record: find the defects, bridge the short ones, detrend.
 
-Height alone never makes a spike, since a freak crest is high too. A spike is what no smooth curve
-through its neighbours explains, and that is abrupt for its own size.
+Height alone never makes a spike, since a freak crest is high too. A spike is what no smooth curve through its
+neighbours explains, and that is abrupt for its own size.
 """
 
 import math
@@ -146,9 +146,8 @@ def _mark_stuck(x: Floats, marks: Ints, longest: int, steps: Floats, probes: Flo
 def _mark_held(x: Floats, marks: Ints, bends: Floats, probes: Floats) -> int:
     """Mark where a sensor holds its last value for a moment, perhaps with jitter.
 
-    A real crest is flat too, but the surface neither stops nor starts at once. Chance gives a record one
-    or two
-    such places, so only more count.
+    A real crest is flat too, but the surface neither stops nor starts at once. Chance gives a record one or
+    two such places, so only more count.
     """
     for i in range(x.size - 2):
         bend = x[i] - np.float32(2) * x[i + 1] + x[i + 2]

@@ -55,8 +55,7 @@ def _compile(function: _Function, *, fastmath: bool | set[str], is_inner: bool =
     # process when called from dask's threads under numba's workqueue layer.
     options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath, "no_cfunc_wrapper": True}
     if is_inner:
-        # Counting references to arrays is half the code of a small function, and only one that makes them
-        # needs it.
+        # Counting references to arrays is half a small function's code; only one that makes them needs it.
         makes_arrays = bool({"empty", "zeros", "full", "copy"} & {*function.__code__.co_names})
         return cast(
             _Function,

@@ -1,5 +1,4 @@
-"""exp and log in float32, to about 1e-7, as plain arithmetic. Calls of the C library's would not
-vectorise."""
+"""exp and log in float32, to about 1e-7, as plain arithmetic: the C library's would not vectorise."""
 
 import numpy as np
 from numpy import float32 as f4

@@ -89,8 +89,7 @@ def index_blocks(data: Ints) -> tuple[Ints, Ints, int]:
 def decode_bursts(
     data: Ints, runs: Ints, pressure: Floats, surface: Floats, velocity: Floats
 ) -> tuple[Ints, int]:
-    """For each wave header fill `pressure` (dbar), `surface` (m, at twice the rate) and three of
-    `velocity` (m/s).
+    """For each burst fill `pressure` (dbar), `surface` (m, at twice the rate) and three `velocity` (m/s).
 
     Damaged samples keep their place in time, as NaN. Returns the length of each burst, and the
     number of samples that belong to no header.

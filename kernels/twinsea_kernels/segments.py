@@ -49,8 +49,7 @@ def sum_power(transforms: Floats, counts: Ints, first: int, low: int, out: Float
     """Add |X|² of each record's segments to its row of `out`, from bin `first` on.
 
     `transforms` holds real and imaginary parts in turn. `history` gets each segment's power in all these
-    bands,
-    and in the `low` lowest.
+    bands, and in the `low` lowest.
     """
     row = 0
     for record in range(len(out)):

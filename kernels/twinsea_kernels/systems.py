@@ -34,9 +34,8 @@ def fit(
 ) -> tuple[Floats, Floats]:
     """Return each record's systems, NaN for those it lacks, and its deviance. `density` has a peak of 1.
 
-    New systems start at `peaks`, in ln Hz, where `shapes` has their curves. One is kept if `dof` times
-    the fall in
-    deviance passes `threshold`.
+    New systems start at `peaks`, in ln Hz, where `shapes` has their curves. One is kept if `dof` times the
+    fall in deviance passes `threshold`.
     """
     found, deviances = np.full((len(density), MOST, SIZE), np.nan), np.empty(len(density))
     work, system = np.zeros((_SLOPES + _FREE, BANDS), f4), np.zeros((2 * _FREE + 4, _FREE))

@@ -16,8 +16,7 @@ _MEMO = "finished-run"
 
 
 def state_of(config: Config) -> str:
-    """A key of the settings and of every file that a run could read; "" while one of those may be
-    changing."""
+    """A key of the settings and of every file that a run could read; "" while one may be changing."""
     files = [
         *listed_files(config.input, config.output_folder),
         *(o.rao for o in config.workability.operations if o.rao),

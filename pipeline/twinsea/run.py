@@ -44,9 +44,7 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Results:
-    """What a run wrote to `out`: records.nc, monthly.nc, summary.json, and its tables by their files'
-    names.
-    """
+    """What a run wrote to `out`: records.nc, monthly.nc, summary.json, and each table by its name."""
 
     out: Path
     records: xr.Dataset

@@ -8,6 +8,10 @@ import pytest
 from tests.support import inputs
 from tests.support.inputs import save
 from tests.support.runs import command, process, summary
+from twinsea.config.settings import Engine
+from twinsea.execution import compiling
+from twinsea.execution.forked import Helpers
+from twinsea.execution.runner import Job, Runner
 
 LOADED = (
     "import atexit, sys; atexit.register(lambda: print('loaded', "
@@ -38,6 +42,16 @@ def test_kernels_are_compiled_ahead_for_the_types_that_a_run_uses(simulated_file
         "other types: []"
         in process(*command(simulated_files, tmp_path, "report.enabled=true"), before=OTHER_TYPES).stdout
     )
+
+
+def test_no_helper_is_forked_while_a_thread_may_hold_numbas_lock(monkeypatch):
+    warmed = []
+    monkeypatch.setattr("twinsea.execution.local.warm_up", lambda: warmed.append(time.sleep(0.2)))
+    monkeypatch.setattr(compiling, "still_to_compile", lambda purposes: [list])
+    monkeypatch.setattr(compiling, "Helpers", lambda jobs, count: Helpers(jobs, 0) if warmed else None)
+    with Runner(Engine(workers=2)) as runner:
+        runner.collect("reading", [Job(list)])
+        assert compiling.compile_ahead({"always"}, runner) == 1
 
 
 def test_an_unchanged_rerun_rewrites_only_the_summary_and_any_change_is_noticed(cli):

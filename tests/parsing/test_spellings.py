@@ -1,5 +1,4 @@
-"""One sea, written in seeded random combinations of title, unit, zone, date spelling, layout and missing
-code."""
+"""One sea, in seeded random combinations of title, unit, zone, date spelling, layout and missing code."""
 
 import random
 

@@ -40,8 +40,7 @@ def test_systems_keep_m0_stay_lazy_and_need_no_scatter():
 
 
 def crossing_sea(seconds, depth=12):
-    """Components of a swell from 120° and a wind sea from 10°: complex waves in time, wavenumbers, ω and
-    headings."""
+    """A swell from 120° and a wind sea from 10°: complex waves in time, wavenumbers, ω and headings."""
     rng, freq = np.random.default_rng(0), np.arange(40, 340) / 1024
     density, k = models.double_jonswap(freq, hs1=1, hs2=1.2, fp1=0.08, fp2=0.22), np.full(300, 0.1)
     for _ in range(300):
@@ -52,8 +51,7 @@ def crossing_sea(seconds, depth=12):
 
 
 def awac(*, suv, heading=70, pitch=0, depth=12, kilohertz=1000):
-    """One burst at 1 Hz. Beam 1 lies along the heading, and beams 2 and 3 follow clockwise seen from
-    above."""
+    """One burst at 1 Hz. Beam 1 lies along the heading; 2 and 3 follow clockwise, seen from above."""
     waves, k, omega, going_to = crossing_sea(np.arange(1024.0), depth)
     reach = 0.9 * (depth - 0.5)
     along, up = (

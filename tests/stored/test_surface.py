@@ -6,6 +6,7 @@ from tests.support.surface import surface
 
 
 def test_nothing_that_was_released_has_gone(cli, tmp_path):
-    released = (Path(__file__).with_name("format-1") / "surface.txt").read_text().splitlines()
+    lists = Path(__file__).parent.glob("format-*/surface.txt")
+    released = [line for path in lists for line in path.read_text().splitlines()]
     assert len(released) > 1000
     assert sorted(set(released) - surface(tmp_path)) == []

@@ -142,8 +142,7 @@ def spotter_parsed():
 
 
 def displacements(seconds):
-    """Up, east and north of a buoy in long-crested waves: it is ahead of its mean place a quarter period
-    after the crest."""
+    """Up, east and north of a buoy in long-crested waves. It is furthest ahead just after the crest."""
     along = np.sin(2 * np.pi * inputs.FREQUENCIES * seconds[:, None] + [0, 1, 2]) @ inputs.AMPLITUDES
     return inputs.elevation(seconds), -along * np.sin(np.radians(FROM)), -along * np.cos(np.radians(FROM))
 

@@ -1,4 +1,4 @@
-"""All that a user's program can rely on, as a set of lines. Run it to write them to surface.txt."""
+"""All that a user's program can rely on, as a set of lines. Run it to write the new ones to surface.txt."""
 
 import dataclasses
 import inspect
@@ -12,6 +12,7 @@ from pydantic import BaseModel
 
 import twinsea
 from twinsea.cli import app
+from twinsea.config.operations import Operation
 
 
 def python_names():
@@ -61,6 +62,7 @@ def outputs(folder):
         "fit.interval_trials=50",
         "station.latitude=33",
         "station.longitude=121",
+        "workability.operations=[{name: a, hours: 3, rao: example-barge.csv, limits: {roll: 1}}]",
     )
     for words in (
         ("simulate", "--days", 12, "--set", "simulation.start=2018-07-26", "--out", files),
@@ -100,10 +102,17 @@ def _keys(tree, prefix=""):
 
 
 def surface(folder):
-    return {*python_names(), *command_options(), *settings(), *outputs(folder)}
+    return {
+        *python_names(),
+        *command_options(),
+        *settings(),
+        *settings(Operation, "operation "),
+        *outputs(folder),
+    }
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        lines = sorted(surface(Path(scratch)))
+        lists = Path(__file__).parents[1].glob("stored/format-*/surface.txt")
+        lines = sorted(surface(Path(scratch)).difference(*(path.read_text().splitlines() for path in lists)))
     Path("surface.txt").write_text("\n".join(lines) + "\n")

@@ -46,8 +46,7 @@ def truth(kind, freq, count):
 
 
 def score(kind, dof, count, bands=seas.GRIDS["NDBC"]):
-    """The share of right counts and the mean DI from the truth. With no `dof`, from our own spectra of
-    bursts."""
+    """The share of right counts and the mean DI from the truth. With no `dof`, on spectra of bursts."""
     if dof:
         records = seas.measured(truth(kind, bands.freq, count), bands, dof)
     else:
@@ -58,8 +57,7 @@ def score(kind, dof, count, bands=seas.GRIDS["NDBC"]):
 
 
 def on_real_records(records):
-    """Mean DI; the DI of the fit and of the measurement from the hours about them; an oscillator's rms
-    errors."""
+    """Mean DI; that of fit and measurement from the hours about them; an oscillator's rms errors."""
     freq, width = records["freq"].values, records["bandwidth"].values
     measured, fitted = records["efth"].values, records["efth_systems"].values
     usable = np.isfinite(fitted[:, 0])

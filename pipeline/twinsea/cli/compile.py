@@ -4,8 +4,7 @@ from twinsea.cli.terminal import progress_display, say
 
 
 def compile() -> None:
-    """Compile every kernel now, for an image or before cluster jobs. Runs on this kind of processor reuse
-    them."""
+    """Compile every kernel now, for an image or before cluster jobs on this kind of processor."""
     from twinsea.config.settings import Engine
     from twinsea.core.errors import TwinseaError
     from twinsea.execution.compiling import compile_ahead

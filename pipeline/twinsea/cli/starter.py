@@ -81,8 +81,7 @@ def starter_text(found: dict[str, Any], config: Config, folder: Path) -> str:
             continue
         lines += ["", f"{section}:", *(f"  {key}: {_scalar(value)}" for key, value in values.items())]
         for key, (example, hint) in suggested.get(section, {}).items():
-            # A clock that is set answers the question of an unclear zone, so it must be the user's own
-            # answer.
+            # A clock that is set answers the question of an unclear zone, so only the user may set it.
             is_set = section == "station" and (
                 key == "name" or (key == "utc_offset" and "input.time_zone" not in open_questions(found))
             )

@@ -75,8 +75,7 @@ class Step(Section):
 
 
 class Operation(Step):
-    """A piece of work, with `hours` and `limits` of its own, or with steps that add theirs to those
-    limits."""
+    """A piece of work: `hours` and `limits`, or steps that add their own limits to those."""
 
     name: str = Field(min_length=1, max_length=200)
     """What the tables call it."""

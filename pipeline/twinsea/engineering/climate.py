@@ -1,5 +1,4 @@
-"""The site tables: height against period and direction, exceedances, monthly heights and the largest
-storms."""
+"""The site tables: height by period and direction, exceedances, monthly heights and the largest storms."""
 
 from collections.abc import Iterator
 from typing import Any

@@ -23,8 +23,7 @@ class Waves:
     energy: Array
     """The variance in each band of each record."""
     first: Array
-    """The mean of exp(iθ), θ being the compass direction that waves come from: by record, or by record
-    and band."""
+    """The mean of exp(iθ), with θ where the waves come from: by record, or by record and band."""
     moments: Iterator[Array]
     """Those of orders 0, 1, 2 …, with any finite value where `first` is NaN."""
 
@@ -77,8 +76,7 @@ class Vessel:
         return ratio((energy * self._outside).sum(-1), energy.sum(-1))
 
     def amplitudes(self, sea: Iterable[Waves], headings: Array) -> Array:
-        """By record, heading and motion. Waves with no direction come long-crested from each motion's
-        worst."""
+        """By record, heading and motion. Undirected waves come long-crested from each motion's worst."""
         any_heading: Array = np.zeros((1, 1))
         by_heading: Array = np.zeros((len(headings), 1), np.float32)
         for waves in sea:

@@ -1,5 +1,4 @@
-"""When each operation can be done: the tables of workability, of motions, and of what simpler seas would
-say."""
+"""When each operation can be done, how its vessel moves, and what simpler seas would have said."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor

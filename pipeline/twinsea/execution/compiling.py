@@ -16,9 +16,8 @@ def compile_ahead(purposes: Iterable[str], runner: Runner) -> int:
     jobs = still_to_compile({*purposes})
     if jobs:
         processes = min(allocated_cores(), _MOST_PROCESSES)
-        with (
-            runner.step("compiling (first run only)"),
-            contextlib.closing(Helpers(jobs, processes - 1)) as helpers,
-        ):
-            helpers.results()
+        with runner.step("compiling (first run only)"):
+            runner.settle()
+            with contextlib.closing(Helpers(jobs, processes - 1)) as helpers:
+                helpers.results()
     return len(jobs)

@@ -20,9 +20,8 @@ _MOST_JOBS = 256  # A job's ticket is one byte in a pipe.
 class Helpers:
     """Forked helpers take jobs until none is left, and so does whoever asks for the results.
 
-    They inherit the records and the loaded modules, which a spawned process would take seconds to get.
-    They use
-    neither HDF5 nor OpenMP, and what one fails to deliver is done here.
+    They inherit the records and the loaded modules, which a spawned process would take seconds to get. They
+    use neither HDF5 nor OpenMP, and what one fails to deliver is done here.
     """
 
     def __init__(self, jobs: Sequence[_Job], helpers: int) -> None:

@@ -42,8 +42,7 @@ class LocalEngine:
     def __init__(self, workers: int, *, processes: bool) -> None:
         self._workers, self._processes = workers, processes
         self._pool = self._new_pool()
-        if not processes:
-            self._pool.submit(warm_up)
+        self.warming = [] if processes else [self._pool.submit(warm_up)]
 
     def run(self, calls: Calls, receive: Receiver) -> None:
         pending = dict(calls)

@@ -4,6 +4,7 @@ import contextlib
 import functools
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import wait
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -96,6 +97,11 @@ class Runner:
         results: list[Tree] = [None] * len(jobs)
         self.run(stage, jobs, results.__setitem__)
         return results
+
+    def settle(self) -> None:
+        """Wait until no worker thread is busy: a fork would inherit its locks, with nobody to free them."""
+        if isinstance(self._engine, LocalEngine):
+            wait(self._engine.warming)
 
     def _started(self) -> LocalEngine | ClusterEngine:
         """Only on first need: a run with nothing new asks nothing of the queue."""

@@ -9,10 +9,8 @@ from twinsea.core.clock import cadence, epoch_seconds
 from twinsea.ingest.merge_duplicates import stacked
 from twinsea.schema.parts import Records
 
-_NEAREST, _FURTHEST = (
-    1800,
-    3 * 3600,
-)  # Seconds within which a value always holds, and beyond which it never does.
+# Seconds within which a value always holds, and beyond which it never does.
+_NEAREST, _FURTHEST = 1800, 3 * 3600
 
 
 def joined_weather(seconds: Array, own: Columns, parts: Sequence[Records]) -> Columns:

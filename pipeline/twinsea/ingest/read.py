@@ -127,8 +127,7 @@ def _refuse_shared_start(pieces: Mapping[Piece, Harvest]) -> None:
                 None,
                 (
                     f"it is one of {len(spans)} files that would begin together at input.start; "
-                    "drop that setting and"
-                    " put each file's time in its name, as in 20180131_0600.csv"
+                    "drop that setting and put each file's time in its name, as in 20180131_0600.csv"
                 ),
             )
 

@@ -1,5 +1,4 @@
-"""Where a series goes on from one file or slice to the next, the tasks that cut its records across the
-seam."""
+"""The tasks that cut records where a series goes on from one file or slice to the next."""
 
 from collections.abc import Iterator, Mapping
 

@@ -1,5 +1,4 @@
-"""Distributions of extremes, fitted by maximum likelihood, with profile-likelihood intervals of their
-levels."""
+"""Distributions of extremes, fitted by maximum likelihood, with profile intervals of their levels."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -107,8 +106,7 @@ def pearson3(maxima: Array, years: Array, confidence: float) -> Fitted:
 
 
 def _reduced(z: Array, shape: Array) -> Array:
-    """ln(1 + ξz)/ξ; NaN beyond the distribution's end, and for |ξ| ≥ 1, where the likelihood has no sound
-    peak."""
+    """ln(1 + ξz)/ξ; NaN beyond the distribution's end, and for |ξ| ≥ 1, where no fit is sound."""
     shape = np.where(np.abs(shape) < 1, np.where(shape == 0, 1e-12, shape), np.nan)
     return np.asarray(np.log1p(shape * z) / shape)
 
@@ -119,8 +117,7 @@ def _expanded(reduced: Array, shape: Array) -> Array:
 
 
 def _estimate(cost: _Function, levels: _Function, start: Array, confidence: float) -> tuple[Array, Array]:
-    """A level's profile interval is its range over the region of likely parameters, whose edge is
-    searched for."""
+    """A level's profile interval is its range over the likely parameters, whose edge is searched for."""
     from scipy.optimize import minimize
 
     with np.errstate(all="ignore"):

@@ -28,8 +28,7 @@ class Rao:
     heading: Array
     """Where the waves come from, in degrees clockwise from the bow; rising, from 0 to under 360."""
     values: Array
-    """Complex, by frequency, heading and surge to yaw, in m or radians, with phases that lead; NaN if
-    absent."""
+    """Complex, by frequency, heading and motion, in m or radians, with phases that lead; NaN if absent."""
     warnings: tuple[str, ...] = ()
     """What the file left open, and where it departs from the limits of long waves."""
 

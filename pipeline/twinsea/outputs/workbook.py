@@ -35,7 +35,7 @@ def write_workbook(path: Path, tables: Mapping[str, pd.DataFrame], origin: str, 
                         if isinstance(value, pd.Timestamp):
                             sheet.write_datetime(row, column, value, as_time)
                         elif key == "month" and value[0].isdigit():
-                            sheet.write_datetime(row, column, pd.Timestamp(value), as_month)
+                            sheet.write_datetime(row, column, pd.Timestamp(str(value)), as_month)
                         elif isinstance(value, str):
                             sheet.write_string(row, column, cell_text(str(key), value))
                         elif abs(value) < 1e300:

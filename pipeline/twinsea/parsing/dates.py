@@ -49,8 +49,7 @@ class Stamps:
     day: Array
     """Midnight, to the millisecond; NaT where there is no readable date."""
     clock: Array
-    """Milliseconds since then, less any offset that the cell gives in digits; NaN where that is
-    unreadable."""
+    """Milliseconds since then, less any offset given in digits; NaN where that is unreadable."""
     zone: Array
     zones: list[str]
     """`zone` is each cell's place among these. "" stands for none."""
@@ -149,8 +148,7 @@ def _distinct(values: Array, comparable: Array) -> tuple[Array, Array]:
 
 
 def _fields(shape: Shape, text: str, digits: Array) -> tuple[Array | int, Array, str]:
-    """A key of each date, as four digits each for its three fields and one for their order; the clock;
-    the zone."""
+    """Each date's key (four digits for each of its fields, and one for their order), clock and zone."""
 
     def number(span: _Span) -> Array:
         start, value = len(text[: span[0]].encode()), np.zeros(len(digits), np.int32)
@@ -231,7 +229,7 @@ def _calendar(
             row = int(differs[which].argmax())
             raise InputError(
                 f"line {lines[row]}: the date {cells[row].decode(errors='replace')} is ambiguous, "
-                "since day and month"
-                f" can be read in more than one order; set input.date_order to {' or '.join([best, *others])}"
+                "since day and month can be read in more than one order; "
+                f"set input.date_order to {' or '.join([best, *others])}"
             )
     return readings[best], best if np.isin(layout, [_OPEN, _YEAR_LAST]).any() else None

@@ -73,8 +73,7 @@ def _unrounded(milliseconds: Array, of_samples: bool) -> Array:
 
 
 def _packed(values: Array, usual: float, name: str) -> Array | None:
-    """20180131, with or without hour, minute and second; or 180131. Counted seconds soon break that
-    pattern."""
+    """20180131, with or without a clock; or 180131. Counted seconds soon break that pattern."""
     digits = len(str(int(usual)))
     for year_digits in (4, 2):
         is_named = bool(re.match("yymmdd|date$|日期", name))

@@ -1,5 +1,4 @@
-"""Each source's directions as our four moments, whose angle runs anticlockwise from east to where waves
-go."""
+"""Each source's directions as our four moments: anticlockwise from east, to where the waves go."""
 
 import numpy as np
 

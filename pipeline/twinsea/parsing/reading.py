@@ -66,8 +66,7 @@ class Reading:
     lines: int = 0
     """In a slice of text, whose defects count their lines from its start."""
     read_as: dict[str, Any] = field(default_factory=dict)
-    """How the file was understood: its time columns, its zone and units and on whose word, and what was
-    ignored."""
+    """The file's time columns, its zone and units with on whose word, and what was ignored."""
 
     def add(self, records: Records) -> None:
         """Keep those that have a time."""

@@ -1,5 +1,4 @@
-"""Which zone a table's times are in: its cells' word first, then its headings', its title's and the
-settings'."""
+"""The zone of a table's times: its cells' word first, then its headings', its title's and the settings'."""
 
 from collections.abc import Sequence
 

@@ -21,9 +21,8 @@ _MILLISECONDS = {"hour": 3_600_000, "minute": 60_000, "second": 1000, "milliseco
 _LARGER = {"hour": DAY, "minute": 3_600_000, "second": 60_000, "millisecond": 1000, "fraction": 1000}
 _LETTERS = {"year": "y", "month": "m", "day": "d", "hour": "h", "minute": "m", "second": "s"}
 _RANGES = {"year": 2200, "month": 12, "day": 31, "hour": 24, "minute": 59, "second": 60}
-_SPREADSHEET_DAY_0 = np.datetime64("1905", "ms").astype(
-    np.int64
-)  # Before this, a date only props up a clock.
+# Before this, a date only props up a clock.
+_SPREADSHEET_DAY_0 = np.datetime64("1905", "ms").astype(np.int64)
 
 
 @dataclass(frozen=True)

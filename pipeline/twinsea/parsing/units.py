@@ -93,8 +93,7 @@ def find_units(text: str) -> Iterator[tuple[Unit, re.Match[str]]]:
 
 
 def scaled(unit: Unit, before: str) -> Unit | None:
-    """The unit with a scale such as the 0.01 of `0.01 m`; None after another number, which makes a
-    quantity."""
+    """The unit with a scale, as in `0.01 m`; None after another number, which makes a quantity."""
     if scale := _SCALE.search(before):
         value = 1 / float(scale[1][2:]) if "/" in scale[1] else float(scale[1].replace("10-", "1e-"))
         return replace(unit, text=f"{value:g} {unit.text}", factor=unit.factor * value)

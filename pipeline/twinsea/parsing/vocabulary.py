@@ -1,6 +1,4 @@
-"""What the columns of a plain table are called. Patterns match a name in lower case, with nothing but letters
-and digits left.
-"""
+"""What a plain table's columns are called. Patterns match a name's lower-case letters and digits."""
 
 import functools
 import re
@@ -99,8 +97,7 @@ def bare(name: str) -> str:
 
 @functools.lru_cache(maxsize=4096)
 def role_of(name: str) -> str:
-    """What a name without its unit stands for, or "". It may end in a sensor's number, or its own"
-    " symbol."""
+    """What a name without its unit stands for, or "". It may end in a sensor's number, or its symbol."""
     if re.fullmatch(r"(?i)times?[\W_]s", name):  # Seconds, not a plural.
         return ""
     words = re.split(r"[\s_]+|(?<=[\u4e00-\u9fff])(?=[a-z])", name.lower().strip())

@@ -1,5 +1,4 @@
-"""Time zones as people name them. The names come from the tz database and from Unicode's CLDR, through
-Babel."""
+"""Time zones as people name them, from the tz database and, through Babel, from Unicode's CLDR."""
 
 import functools
 import re
@@ -32,8 +31,7 @@ OF_THE_FILE = re.compile(r"export|creat|generat|download|print|saved|modif|[å¯¼å
 class Zone(NamedTuple):
     name: str
     meanings: tuple[float | str, ...]
-    """Hours ahead of UTC, or a key of the tz database. There are none if the name is unknown or says
-    "local"."""
+    """Hours ahead of UTC, or keys of the tz database; none if the name is unknown, or only says local."""
 
 
 def fixed_zone(hours: float) -> Zone:

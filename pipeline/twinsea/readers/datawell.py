@@ -51,9 +51,8 @@ def read_raw(source: Source, hints: Hints) -> Reading:
     status, heave = rows.values[:, 0], rows.values[:, 1] / 100
     reading.defects.note_lines("samples that the buoy marks as suspect", rows.lines[status > 0])
     heave = np.where(status == 0, heave, np.nan).astype(np.float32)
-    east_north = np.where(
-        status == 0, rows.values[:, [3, 2]].T * [[-0.01], [0.01]], np.nan
-    )  # The file has west.
+    # The file has west.
+    east_north = np.where(status == 0, rows.values[:, [3, 2]].T * [[-0.01], [0.01]], np.nan)
     motion = Motion(east_north[None].astype(np.float32), DirectionSource.DISPLACEMENTS, North.MAGNETIC)
     rate = 1 / hints.sample_interval if hints.sample_interval else _RATE
     reading.parts.append(

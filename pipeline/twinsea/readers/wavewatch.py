@@ -1,5 +1,4 @@
-"""WAVEWATCH III point spectra as text: per radian, by where the waves go to, with frequency varying
-fastest."""
+"""WAVEWATCH III point spectra as text: per radian, by where the waves go, frequency varying fastest."""
 
 import re
 

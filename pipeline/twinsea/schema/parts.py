@@ -9,8 +9,7 @@ from twinsea.schema.codes import Basis, DirectionSource, North
 
 @dataclass
 class Motion:
-    """What gives directions: float32 by record, channel and sample, at the rate of the pressure if there
-    is one."""
+    """What gives directions: float32 by record, channel and sample, at the rate of any pressure."""
 
     values: Array
     """East and north, or an AWAC's three slanted beams."""

@@ -1,5 +1,4 @@
-"""On whose word a file's zone, units and start were taken: the values of `from` in summary.json's
-`read_as`."""
+"""On whose word a file's zone, units and start were taken: `from` in summary.json's `read_as`."""
 
 SOURCES = {
     "cells": "from the values",

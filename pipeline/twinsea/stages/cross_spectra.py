@@ -1,5 +1,4 @@
-"""Directional moments from the cross-spectra of the surface with displacements, velocities or slanted
-beams."""
+"""Directional moments, from cross-spectra of the surface with displacements, velocities or beams."""
 
 import functools
 

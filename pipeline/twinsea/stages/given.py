@@ -114,7 +114,6 @@ def _with_bulk(records: xr.Dataset) -> xr.Dataset:
 
 
 def _main_height(given: Columns) -> Columns:
-    """Rebinning keeps the variance, so this is also the height on a record's own grid, unless efth was
-    changed."""
+    """Rebinning keeps the variance, so unless efth was changed this is the height on a record's own grid."""
     height = 4 * np.sqrt((given["efth"] * given["bandwidth"]).sum(-1))
     return {"hm0": np.where(given["grid"] > 0, height, given["hm0"])}

@@ -1,5 +1,4 @@
-"""From what a reader gives to records: clean the samples, estimate the spectrum, count the waves, find
-directions."""
+"""From samples to records: clean them, estimate the spectrum, count the waves and find directions."""
 
 import functools
 from collections.abc import Callable
@@ -49,8 +48,7 @@ class Sensor(NamedTuple):
 
 
 def measuring(config: Config) -> Measure:
-    """The step, with its settings. `spectrum.dof` is for a later one, so a change of it reads nothing
-    again."""
+    """The step, with its settings. `spectrum.dof` is for a later one, so its change reads nothing again."""
     station, given = config.station, config.input
     sensor = Sensor(
         station.sensor_height,

@@ -1,5 +1,4 @@
-"""Tests of a record against what a sea can do, whatever format it came in. docs/method.md gives the
-reasons."""
+"""Tests of a record against what a sea can do, whatever its format. docs/method.md gives the reasons."""
 
 import numpy as np
 

@@ -1,5 +1,4 @@
-"""The surface's spectrum from that of pressure, by linear theory, with a tail where the sensor feels
-nothing."""
+"""The surface's spectrum from pressure, by linear theory, with a tail where the sensor feels nothing."""
 
 import numpy as np
 
@@ -12,10 +11,8 @@ from twinsea.stages.spectra import MIN_BANDS, Estimate
 
 _LEAST_COVER = 0.15  # Metres of water over the sensor, below which it counts as out of the water.
 _TAIL_EXPONENT = 4.5
-_FAINTEST, _HIDDEN = (
-    0.002,
-    0.07,
-)  # The least response that is probed, and the share of Hm0 that must turn up there.
+_FAINTEST = 0.002  # The least response that is probed.
+_HIDDEN = 0.07  # The share of Hm0 that must turn up there.
 _SATURATION = 0.035 * 9.81**2 / (2 * np.pi) ** 4  # Phillips' law, as high as the peak of a young sea reaches.
 _YOUNG_SEA, _CLEAR = 0.052, 1.5  # Hm0 fp² of a steep wind sea, and how far above that a record is trusted.
 _ANCHOR = 0.88  # The tail continues the bands from this share of the cut-off up.

@@ -1,5 +1,4 @@
-"""Quality control of records: physics first; then two tests of Hm0 accuse, and the observation error
-acquits."""
+"""Quality control: physics first; then two tests of Hm0 accuse, and the observation error acquits."""
 
 from typing import Any
 

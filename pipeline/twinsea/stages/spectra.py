@@ -64,8 +64,7 @@ class Segments:
     def transforms(
         self, samples: Array, counts: Array, together: int = 1
     ) -> Iterator[tuple[slice, Array, Array]]:
-        """For a few records at a time: which, their segments' transforms, and their sums of squared
-        weights."""
+        """A few records at a time: which, their segments' transforms, and their sums of squared weights."""
         size, most = self.window.size, max(1, int(counts.max(initial=0)))
         rows = together * max(1, _BLOCK_SAMPLES // (most * size))
         buffer, taper = np.empty((rows * most, size), np.float32), self.window.astype(np.float32)

@@ -1,5 +1,4 @@
-"""The words of the report and of tables.xlsx. English is in the code, and other languages in gettext
-catalogues."""
+"""The words of the report and of tables.xlsx: English in the code, other languages in gettext catalogues."""
 
 import contextlib
 import functools
@@ -50,8 +49,7 @@ def word(code: object) -> str:
 
 
 def retold(sentence: str) -> str:
-    """A message that an earlier stage made in English, by the entry that it fits. One that fits none
-    stays."""
+    """An earlier stage's English message, by the entry that it fits. One that fits none stays."""
     if sentence in catalogue(language.get()):
         return _(sentence)
     for pattern, text in _patterns(language.get()):

@@ -46,8 +46,7 @@ def read(source: Source, hints: Hints, start: int = 0, stop: int | None = None) 
     if census[_STAGE] and census[nortek.WAVE_HEADER] and not (is_suv or census[nortek.WAVE_SAMPLE]):
         raise InputError(
             f"byte {offset + runs[runs[:, 1] == _STAGE][0, 0]}: its bursts are stage data (blocks "
-            "0x42), which twinsea"
-            " does not read; export them as .wad with Nortek's software"
+            "0x42), which twinsea does not read; export them as .wad with Nortek's software"
         )
     for at in runs[(runs[:, 1] == _USER), 0]:
         if data[at : at + _USER_BYTES].size == _USER_BYTES and data[at + 436] & 1 != user[436] & 1:

@@ -119,8 +119,7 @@ def _widths(file: NetcdfFile, of_freq: str) -> Array | None:
 
 
 def _directions(file: NetcdfFile, name: str, axis: str) -> tuple[Array, Array, float]:
-    """Which to use, where the waves in those come from, and their width in the angle that the density is
-    per."""
+    """Which to use, where their waves come from, and their width in the angle that the density is per."""
     angles, in_radians, units = file.values(axis), "rad" in file.units(axis), file.units(name)
     if angles.size == 1:
         return np.zeros(1, int), angles, 1.0

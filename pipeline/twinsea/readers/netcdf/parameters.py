@@ -1,5 +1,4 @@
-"""Wave parameters, wind and current in NetCDF: by the names of Copernicus, IMOS and ERA5, or by standard
-name."""
+"""Wave parameters, wind and current in NetCDF, by standard name or by Copernicus', IMOS's and ERA5's."""
 
 import re
 
@@ -35,8 +34,7 @@ _LEVELS = re.compile(r"(?i)depth|level|height|z|expver")
 
 
 def roles(file: NetcdfFile) -> dict[str, str]:
-    """The variable for each of our names. A name counts for more than a standard name, which two may
-    share."""
+    """The variable for each of our names. A name outranks a standard name, which two may share."""
     found: dict[str, list[str]] = {}
     along = set(file.dims(time_name(file)))
     for name in file:

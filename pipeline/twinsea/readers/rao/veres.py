@@ -1,5 +1,4 @@
-"""ShipX VERES's .re1: x runs aft and y to starboard, heading 0 is a head sea, and rotations are in
-radians."""
+"""VERES's .re1: x runs aft and y to starboard, heading 0 is a head sea, and rotations are in radians."""
 
 import numpy as np
 

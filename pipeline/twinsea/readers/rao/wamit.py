@@ -52,8 +52,7 @@ def read(text: str, log: str, length: float | None) -> list[Rao]:
 
 
 def _frequencies(table: Array, log: str) -> Array:
-    """Column 1 may hold periods or rad/s. The log tells which; else the end at which heave follows the
-    wave."""
+    """Column 1 holds periods or rad/s. The log tells which; else the end where heave follows the wave."""
     first, heave = table[:, 0], table[table[:, 2] == 3]
     periods = np.array(re.findall(r"Wave period \(sec\) = +([\d.]+E[-+]\d+)", log), float)
     for freq in (1 / first, first / (2 * np.pi)):

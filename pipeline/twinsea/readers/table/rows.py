@@ -52,8 +52,7 @@ def flags_of(table: Table, column: int) -> Array:
         return np.array([int(word or 1) for word in words])[which]
     raise table.error(
         f"column {table.label(column)} holds the flags {', '.join(sorted(found)[:8])}; set "
-        "input.good_flags to"
-        " those that mean good, or name it in input.columns.ignore"
+        "input.good_flags to those that mean good, or name it in input.columns.ignore"
     )
 
 
@@ -81,8 +80,7 @@ def require_own_times(table: Table, time: Array, values: Array) -> None:
         unused = ", ".join(map(table.label, [c for c in range(len(table.names)) if c not in table.used][:6]))
         advice = (
             f"If one of {unused} is a part of the time, list them all in input.columns.time; if "
-            "it names stations,"
-            " head it `station`"
+            "it names stations, head it `station`"
             if unused
             else "Its times may be cut short, or lack AM and PM"
         )
@@ -101,6 +99,5 @@ def require_no_stray_hour(table: Table, time: Array) -> None:
             if np.nanmax(values % 1) == 0 and np.nanmin(values) >= 0 and 0 < np.nanmax(values) <= 2400:
                 raise table.error(
                     f"column {table.label(column)} may be the hour; list it with the date in "
-                    "input.columns.time,"
-                    " or name it in input.columns.ignore"
+                    "input.columns.time, or name it in input.columns.ignore"
                 )
