@@ -10,7 +10,7 @@ from twinsea.execution.cache import work_key
 from twinsea.execution.runner import Job, Runner
 from twinsea.parsing.source import Source
 
-_BLOCK_BYTES = 1024**2  # Small enough to be hashed from the processor's cache.
+_BLOCK_BYTES = 8 * 1024**2  # Each block waits for the GIL, which start-up holds meanwhile.
 
 
 class Checksums:

@@ -10,9 +10,10 @@ import xarray as xr
 
 from twinsea.core.arrays import Columns
 from twinsea.core.clock import local_months
+from twinsea.core.cores import allocated_cores
 from twinsea.execution.cache import work_key
 from twinsea.execution.runner import Job, Runner
-from twinsea.stages.mapping import labelled
+from twinsea.stages.mapping import labelled, on_all_cores
 
 Stage = Callable[..., xr.Dataset]
 
@@ -31,6 +32,9 @@ class ChunkedRecords:
             for start in range(rows.start, rows.stop, most):
                 self._chunks.append(chunk := slice(start, min(start + most, rows.stop)))
                 self._keys.append(self._content_key(chunk) if runner.cache and has_spectra else None)
+        # With fewer months than cores, each month's records are shared out.
+        cores = (runner.settings.workers or allocated_cores()) * (runner.settings.kind == "threads")
+        self._threads = max(1, cores // len(self._chunks))
 
     def apply(self, name: str, stage: Stage, **settings: Any) -> None:
         """The stage gets the records and these settings alone, so they make its key."""
@@ -45,7 +49,7 @@ class ChunkedRecords:
                 added[variable][self._chunks[index]] = values
 
         jobs = [
-            Job(functools.partial(_added_by, step, self.records.isel(time=chunk)), key)
+            Job(functools.partial(_added_by, step, self.records.isel(time=chunk), self._threads), key)
             for chunk, key in zip(self._chunks, self._keys, strict=True)
         ]
         self._runner.run(name, jobs, fill)
@@ -74,8 +78,9 @@ def _spans(records: xr.Dataset) -> Iterator[tuple[slice, bool]]:
         yield slice(*edges), bool(has)
 
 
-def _added_by(stage: Stage, records: xr.Dataset) -> Columns:
-    variables = stage(records).variables
+def _added_by(stage: Stage, records: xr.Dataset, threads: int) -> Columns:
+    with on_all_cores(threads):
+        variables = stage(records).variables
     return {
         str(name): variable.values for name, variable in variables.items() if name not in records.variables
     }

@@ -26,7 +26,7 @@ _GRID_AXES = ("bandwidth", "freq_native", "bandwidth_native")
 
 @contextlib.contextmanager
 def on_all_cores(workers: int | None) -> Iterator[None]:
-    """Share out the records of a Dataset in memory. A run's own tasks, and dask's, are parallel already."""
+    """Share out the records of a Dataset in memory. dask's tasks are parallel already."""
     token = _threads.set(workers or allocated_cores())
     try:
         yield
