@@ -23,6 +23,7 @@ year: .venv/run.installed
 		-- "$$TWINSEA_CONFIG"
 
 test: .venv/dev.installed
+	$(BIN)/twinsea compile
 	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
 lint: .venv/dev.installed

@@ -92,8 +92,8 @@ def raw_year():
         yield Figure("twinsea workability, both operations", question / unit, "×", most=2)
         yield Figure("twinsea --help", helped / unit, "×", most=0.3)
         yield Figure("a wrong setting", wrong / unit, "×", most=0.3)
-        (first,) = least_seconds(
-            lambda: run_process(*bench.default(year), NUMBA_CACHE_DIR=str(bench.folder / "numba")), rounds=1
+        unit, first = least_seconds(
+            _imports, lambda: run_process(*bench.default(year), NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=folder))
         )
         yield Figure("the first run, nothing compiled", first / unit, "×", most=20)
         yield Figure("peak memory", peak_megabytes(*bench.default(year)), "MB", most=1000)

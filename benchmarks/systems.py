@@ -10,7 +10,7 @@ from twinsea.stages.mapping import grids_of
 from twinsea.stages.systems import Search
 from twinsea_kernels import systems as kernel
 
-_SCIPY_RECORDS = 60
+_SCIPY_RECORDS = 300
 
 
 def accuracy():
@@ -53,7 +53,7 @@ def speed():
     yield Figure(
         f"mean deviance of {len(dof[some])} records, over scipy's",
         deviance / np.mean(found["deviance"]),
-        most=1.005,
+        most=1,
     )
 
 

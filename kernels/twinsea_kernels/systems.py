@@ -24,7 +24,8 @@ LOWEST_PEAK, HIGHEST_PEAK = -9.0, 1.0
 FREQ, LOG_FREQ, QUARTIC, WEIGHT, WIDTH = range(5)
 _MEASURED, _MODEL, _BEST_MODEL, _RESIDUAL, _SCALE, _SLOPES = range(5, 11)
 _FREE = 4 * MOST
-_TRIAL_STEPS, _MOST_STEPS = 5, 30
+_MOST_STEPS = 30
+_HOPE = 100  # A descent is given up once so many more steps like its last would not catch its rival.
 _SETTLED = 0.05  # A fall of twice the log-likelihood that is not worth another step.
 
 
@@ -66,17 +67,16 @@ def fit(
                         shares[place],
                         energy / _energy(work, shapes, place - 1),
                     )
-                    reached = _descend(work, start, trial, count + 1, peaks, system, settled, _TRIAL_STEPS)
+                    reached = _descend(work, start, trial, count + 1, peaks, system, settled, least)
                     if reached < least:
                         least = reached
                         _copy(start, best)
-            least = _descend(work, best, trial, count + 1, peaks, system, settled, _MOST_STEPS)
             for other in range(count + 1):
                 if best[SIZE * other + 1] < np.log(HIGHEST_GAUSSIAN):
                     _reshaped(best, start, other)
-                    reached = _descend(work, start, trial, count + 1, peaks, system, settled, _TRIAL_STEPS)
+                    reached = _descend(work, start, trial, count + 1, peaks, system, settled, least)
                     if reached < least:
-                        least = _descend(work, start, trial, count + 1, peaks, system, settled, _MOST_STEPS)
+                        least = reached
                         _copy(start, best)
             if count and not (deviance - least) * dof[record] > threshold:
                 break
@@ -237,7 +237,7 @@ def _descend(
     peaks: Floats,
     system: Floats,
     settled: float,
-    steps: int,
+    rival: float,
 ) -> float:
     """Levenberg-Marquardt within the bounds. A parameter that pulls against its bound is held there."""
     free, damping, moved = 4 * count, 0.02, True
@@ -254,7 +254,7 @@ def _descend(
         system[low, at + 3], system[high, at + 3] = JONSWAP_BOUNDS[2], JONSWAP_BOUNDS[3]
     deviance = _evaluate(work, systems, count)
     _copy(systems, trial)
-    for _ in range(steps):
+    for _ in range(_MOST_STEPS):
         if moved:
             _linearise(work, free, system)
         for i in range(np.uint64(free)):  # Cholesky's method, keeping the inverse of each pivot.
@@ -283,7 +283,7 @@ def _descend(
         if moved:
             gain, deviance, damping = deviance - reached, reached, max(damping / 4, 1e-4)
             _copy(trial, systems)
-            if gain < settled:
+            if gain < settled or deviance - _HOPE * gain > rival:
                 break
         else:
             damping = max(8 * damping, 0.05)

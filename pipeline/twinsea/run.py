@@ -11,6 +11,7 @@ import xarray as xr
 from twinsea.config import Config, ConfigLike, as_config
 from twinsea.core.provenance import origin_of
 from twinsea.core.results_folder import SUMMARY
+from twinsea.core.start_up import release_memory
 from twinsea.engineering.climate import climate_tables
 from twinsea.engineering.return_values import return_tables
 from twinsea.engineering.workability import load_raos, workability_tables
@@ -73,12 +74,15 @@ def run(config: ConfigLike, *, progress: Progress | None = None) -> Results:
             records, account = ingest(
                 inventory, measuring(config), config.input, config.station, runner, checksums
             )
+            release_memory()
             config = config.updated("station", utc_offset=records.attrs["utc_offset"])
             compile_ahead(_kernels(config, has_spectra=bool(records["efth"].notnull().any())), runner)
             records = _analyse(records, config, runner)
+        release_memory()
         results = _tabulate(records, config, raos, runner, account)
         for line in results.summary["warnings"][:20]:
             log.warning("%s", line)
+        release_memory()
         _store(results, folder.staging, config, runner)
         results.summary.update(stages=runner.stages, outputs=sorted([*folder.staged_names(), SUMMARY]))
         write_json(folder.staging / SUMMARY, results.summary)

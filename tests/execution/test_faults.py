@@ -219,7 +219,7 @@ def test_a_run_needs_no_writable_install_or_home(versions, tmp_path):
         save(copy / "__pycache__", "")
     places = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME"), str(blocked))
     check = f"assert twinsea.__file__.startswith({str(tmp_path)!r})"
-    settings = ("report.enabled=true", "studies.enabled=false", "fit.refine=false", "bimodal.trials=0")
+    settings = ("report.enabled=true", "studies.enabled=false", "fit.refine=false", "systems.enabled=false")
     done = process(
         *command(versions[0], tmp_path / "out", *settings),
         before=check,

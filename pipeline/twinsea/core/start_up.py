@@ -1,4 +1,4 @@
-"""Start-up is half of a year's run, so it is worth shortening."""
+"""The process's own costs, which are much of a run: imports, the garbage collector and the allocator."""
 
 import atexit
 import contextlib
@@ -18,12 +18,22 @@ def tune_process() -> None:
     atexit.register(gc.freeze)
     # Our matrices are small and our own threads fill the cores, so BLAS's threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if sys.platform == "linux":  # Reuse the memory of temporary arrays, and not fault it in anew.
+    # Reuse the memory of temporary arrays, and not fault it in anew.
+    _glibc("mallopt", _MMAP_THRESHOLD, 32 * 1024**2)
+    _glibc("mallopt", _TRIM_THRESHOLD, 128 * 1024**2)
+
+
+def release_memory() -> None:
+    """Hand back what many small arrays have left free, which a large one cannot reuse."""
+    _glibc("malloc_trim", 0)
+
+
+def _glibc(function: str, *arguments: int) -> None:
+    if sys.platform == "linux":
         with contextlib.suppress(ImportError, OSError, AttributeError):
             import ctypes
 
-            ctypes.CDLL(None).mallopt(_MMAP_THRESHOLD, 32 * 1024**2)
-            ctypes.CDLL(None).mallopt(_TRIM_THRESHOLD, 128 * 1024**2)
+            getattr(ctypes.CDLL(None), function)(*arguments)
 
 
 @contextlib.contextmanager

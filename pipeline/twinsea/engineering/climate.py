@@ -43,9 +43,8 @@ def climate_tables(
     }
     height, period, direction = map(column, chosen.values())
     if chosen["period"] == "tp":
-        period = np.where(
-            np.isnan(smooth := _peak_period(column("efth"), records["freq"].values)), period, smooth
-        )
+        smooth = _peak_period(records["efth"].values, records["freq"].values)[usable]
+        period = np.where(np.isnan(smooth), period, smooth)
     classes = _Classes(time, utc_offset, settings)
     tables = {
         "scatter": classes.count(classes.of("height", height) | classes.of("period", period)),
@@ -121,7 +120,7 @@ class _Classes:
 
 def _peak_period(density: Array, freq: Array) -> Array:
     """At the top of a parabola through the highest band and its neighbours, so that no class stays empty."""
-    peak = np.nan_to_num(density).argmax(-1)
+    peak = density.argmax(-1)
     band = np.clip(peak, 1, freq.size - 2)
     below, above = (
         (pick(density, band + side) - pick(density, band)) / (freq[band + side] - freq[band])

@@ -137,9 +137,12 @@ def _assess(
             else Waves(block["efth"].values * bands.width, np.full(block.sizes["time"], np.nan), iter(()))
         )
         seas = [("measured", [measured]), *(simpler_seas(block, measured, bands) if is_spectral else ())]
-        return {name: assess(block, sea) for name, sea in seas}
+        found = {name: assess(block, sea) for name, sea in seas}
+        return {name: _Assessment(part.excess, {}) for name, part in found.items()} | {
+            "measured": found["measured"]
+        }
 
-    size = _BLOCK_RECORDS if vessel or is_spectral else records.sizes["time"]
+    size = _BLOCK_RECORDS * (1 if vessel or is_spectral else 8)
     parts = (records.isel(time=slice(first, first + size)) for first in range(0, records.sizes["time"], size))
     with ThreadPoolExecutor(threads) as pool:
         blocks = list(pool.map(assess_each_sea, parts))

@@ -125,20 +125,19 @@ def _spectra(parts: Sequence[Records], destinations: list[Array], size: int) -> 
 
 def _moments(parts: Sequence[Records], destinations: list[Array], size: int, bands: Bands) -> Columns:
     """On the common grid: each band has the mean of what is rebinned into it, by energy."""
-    found: Columns = {}
-    for part, rows in zip(parts, destinations, strict=True):
-        for name in MOMENTS if "a1" in part.columns and part.bands and part.density is not None else ():
-            assert part.bands
-            assert part.density is not None
+    directed = [
+        (part, part.bands, part.density, rows)
+        for part, rows in zip(parts, destinations, strict=True)
+        if "a1" in part.columns and part.bands and part.density is not None
+    ]
+    found = {name: np.full((size, bands.freq.size), np.nan, np.float32) for name in MOMENTS if directed}
+    for part, own, density, rows in directed:
+        for name in MOMENTS:
             values = part.columns[name][rows >= 0]
-            if part.bands.key != bands.key:
-                weight = np.nan_to_num(part.density[rows >= 0]) * np.isfinite(values)
-                values = ratio(
-                    part.bands.rebin(weight * np.nan_to_num(values), bands), part.bands.rebin(weight, bands)
-                )
-            found.setdefault(name, np.full((size, bands.freq.size), np.nan, np.float32))[rows[rows >= 0]] = (
-                values
-            )
+            if own.key != bands.key:
+                weight = np.nan_to_num(density[rows >= 0]) * np.isfinite(values)
+                values = ratio(own.rebin(weight * np.nan_to_num(values), bands), own.rebin(weight, bands))
+            found[name][rows[rows >= 0]] = values
     return found
 
 

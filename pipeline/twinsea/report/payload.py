@@ -2,6 +2,7 @@
 
 import base64
 import zlib
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,7 @@ _SHOWN = {
 _OF_SYSTEMS = {"hm0": 2, "tp": 2, "direction": 0, "spread": 0, "kind": 0, "gamma": 1, "tail": 1, "sigma": 4}
 _OF_FITS = {"hs": 2, "fp": 4, "gamma": 1, "alpha": 2}
 _OF_REFINED = {"hs": 2, "fp": 4, "gamma": 1, "tail": 1}
+_BLOCK_RECORDS = 4096
 _ROOM_A_YEAR, _MOST_ROOM = 2_400_000, 5_800_000  # Bytes before base64, which keep a page under 5 and 10 MB.
 
 
@@ -48,14 +50,17 @@ def payload(records: xr.Dataset) -> dict[str, Any]:
         }
 
     density = records["efth"].values
-    peak = np.nan_to_num(density).max(-1)
+    peak = np.nan_to_num(density.max(-1))
     groups = [
         {"step": (np.diff(seconds, prepend=seconds[0]), 1.0)}
         | named({"qc_flag": 0, "qc_tests": 0, "hm0": 2}),
         named({name: places for name, places in _SHOWN.items() if name != "hm0"}),
         {
             "peak": (np.log(np.where(peak > 0, peak, np.nan)) + 40, 200.0),
-            "efth": (np.sqrt(ratio(density, peak[:, None])), 250.0 if size < 20_000 else 60.0),
+            "efth": (
+                _in_blocks(lambda s, top: np.sqrt(ratio(s, top[:, None])), density, peak),
+                250.0 if size < 20_000 else 60.0,
+            ),
         }
         if peak.any()
         else {},
@@ -70,7 +75,12 @@ def payload(records: xr.Dataset) -> dict[str, Any]:
             {f"{name}{n}_refined": places for name, places in _OF_REFINED.items() for n in (1, 2)}
             | {"di_refined": 0}
         ),
-        {"direction": (coming_from(records["a1"].values + 1j * records["b1"].values), 1 / 3)}
+        {
+            "direction": (
+                _in_blocks(lambda a, b: coming_from(a + 1j * b), records["a1"].values, records["b1"].values),
+                1 / 3,
+            )
+        }
         if "a1" in records
         else {},
     ]
@@ -108,13 +118,20 @@ def payload(records: xr.Dataset) -> dict[str, Any]:
     }
 
 
+def _in_blocks(function: Callable[..., Array], *arrays: Array, dtype: str = "f4") -> Array:
+    """So that the temporaries of many years do not set the run's peak of memory."""
+    found = np.empty(arrays[0].shape, dtype)
+    for first in range(0, len(found), _BLOCK_RECORDS):
+        rows = slice(first, first + _BLOCK_RECORDS)
+        found[rows] = function(*(array[rows] for array in arrays))
+    return found
+
+
 def _packed(values: Array, scale: float) -> tuple[bytes, list[float]]:
     """Whole numbers from 1, with 0 for no value, a byte plane at a time since that packs far better."""
-    codes = (
-        np.clip(np.nan_to_num(np.round(values * scale) + 1), 0, 2**32 - 1)
-        .astype("<u4")
-        .reshape(len(values), -1)
-    )
+    codes = _in_blocks(
+        lambda block: np.clip(np.nan_to_num(np.round(block * scale) + 1), 0, 2**32 - 1), values, dtype="<u4"
+    ).reshape(len(values), -1)
     planes = (int(codes.max(initial=1)).bit_length() + 7) // 8 or 1
     data = np.ascontiguousarray(codes).view(np.uint8).reshape(-1, 4).T[:planes].tobytes()
     return zlib.compress(data, 1), [codes.shape[1], planes, scale]
