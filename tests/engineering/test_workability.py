@@ -369,3 +369,11 @@ def test_a_finished_run_answers_new_questions_and_names_stay_text(cli):
     assert pd.read_csv("out/workability/workability.csv")["workable"].iloc[-1] == pytest.approx(
         (results.records["hm0"] <= 2.45).mean()
     )
+
+
+def test_our_csv_may_name_its_own_units_but_no_others(tmp_path):
+    plain = twinsea.read_rao(save(tmp_path / "a.csv", vessels.as_csv()))
+    headed = vessels.as_csv().replace("period", "Period (s)", 1).replace("phase", "Phase [deg]", 1)
+    np.testing.assert_array_equal(twinsea.read_rao(save(tmp_path / "b.csv", headed)).values, plain.values)
+    with pytest.raises(twinsea.ConfigError, match="header"):
+        twinsea.read_rao(save(tmp_path / "c.csv", headed.replace("[deg]", "[rad]")))

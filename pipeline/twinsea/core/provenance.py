@@ -11,7 +11,8 @@ MODEL_NOTICE = "MODEL OUTPUT: made from the results of a wave model, not from me
 FORMAT_VERSION = 2
 _MODEL_WORDS = re.compile(
     r"(?<![A-Z])(?:SWAN|WAM)(?![A-Z]| [A-Z]{4})|(?i:wavewatch|ww3|era-?5|ecmwf|hindcast|"
-    r"reanalysis|model output|wave model|agioncmd|mike ?21)|后报|再分析|数值模[拟式]"
+    r"reanalysis|model output|wave model|agioncmd|mike ?21|nora ?(?:3|10)\b|(?:multiyear|forecast)_wav)"
+    r"|后报|再分析|数值模[拟式]"
 )
 
 

@@ -41,6 +41,8 @@ def parse_heading(text: str) -> Heading:
     if not role_of(name):
         name, unit, rest = _part_from_unit(name)
         remarks.append(rest)
+    if role_of(name).startswith(("wind_", "current_")):  # Its height or depth is no unit.
+        remarks = [re.sub(r"\b\d+(?:\.\d+)? ?m\b(?! ?[/s])", "", remark) for remark in remarks]
     words = []
     for remark in (re.sub(_UNIT_CUE, "", remark).strip() for remark in remarks):
         pieces = [remark] if unit_named(remark) else re.split(r"[,;]", remark)

@@ -16,6 +16,7 @@ _MISSING = "|nan|-nan|nat|na|n/a|#n/a|null|none|mm|missing|-|--|---|----|/|//|//
 MISSING_WORDS = frozenset(_MISSING.split("|"))
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 SAMPLE_LINES = 300
+_OF_A_TITLE_TOO = {"", "irrelevant", "zone", "station", "dpt"}
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+|\d{1,3}(?:[., ']\d{3})+[.,]\d+)(?:[eE][-+]?\d+)?")
 
 
@@ -100,7 +101,8 @@ def _header_row(above: list[list[str]], kinds: tuple[str, ...]) -> int | None:
 
     def known(row: list[str]) -> int:
         frequencies = len({cell for cell in row if _NUMBER.search(cell)})
-        named = sum(parse_heading(cell).role != "" for cell in row if kind_of(cell) == "text")
+        roles = [parse_heading(cell).role for cell in row if kind_of(cell) == "text"]
+        named = sum(role not in _OF_A_TITLE_TOO for role in roles)
         return max(named, frequencies * (frequencies > 4))
 
     def is_record(row: list[str]) -> bool:

@@ -23,6 +23,7 @@ _UNSTATED = {
     "time": ("", "s"),
     "angle": ("", "deg"),
 }
+_WITH_UNIT = r"^(-?\d+(?:\.\d+)?) ?([^\d\s.,].*)$"
 _ROLE_OF_SETTING = {"direction": "dir_mean"}
 
 
@@ -92,6 +93,8 @@ class Table:
 
     def quantity(self, column: int, kind: str) -> Array:
         """A column in metres, seconds, m/s or degrees; a pressure in metres of water."""
+        if self.has_units_in_cells(column):
+            return self._with_own_units(column, kind)
         if self.kinds[column] == "text":
             example = self.cells.texts(column).iloc[-1]
             raise InputError(
@@ -100,6 +103,28 @@ class Table:
             )
         factor = self._factor(column, kind)
         return np.asarray(self.numbers([column], is_angle=kind == "angle")[:, 0] * factor)
+
+    def has_units_in_cells(self, column: int) -> bool:
+        if self.kinds[column] != "text":
+            return False
+        cells = self.cells.texts(column)
+        parts = cells[cells != ""][:100].str.extract(_WITH_UNIT)
+        return bool(len(parts) and np.mean([bool(unit_named(word)) for word in parts[1].fillna("?")]) > 0.8)
+
+    def _with_own_units(self, column: int, kind: str) -> Array:
+        self.used.add(column)
+        cells = self.cells.texts(column)
+        parts = cells.str.extract(_WITH_UNIT)
+        units = {word: u for word in parts[1].dropna().unique() if (u := unit_named(word)) and u.kind == kind}
+        if not units:
+            raise self.error(f"column {self.label(column)} holds values such as {cells.max()!r}: no {kind}")
+        self.note_unit(self.names[column], ", ".join(unit.text for unit in units.values()), "column")
+        factor = parts[1].map({word: unit.factor for word, unit in units.items()})
+        values = np.asarray(parts[0].astype(float) * factor, float)
+        self.cells.defects.note_lines(
+            "rows with no known unit", self.cells.lines[np.isnan(values) & (cells != "")]
+        )
+        return values
 
     @functools.cached_property
     def stated_units(self) -> list[tuple[Unit | str, str]]:

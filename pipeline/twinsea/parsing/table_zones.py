@@ -18,6 +18,10 @@ def in_utc(table: Table, time: Array, columns: Sequence[int], named: tuple[list[
     for index in np.argsort(-counts)[: np.count_nonzero(counts)]:
         name, rows = names[index], slice(None) if counts[index] == len(time) else which == index
         zone, source = (_zone_in_cell(name), "cells") if name else _stated(table, columns)
+        if zone and len(zone.meanings) > 1:  # Asia/Shanghai and UTC+8 leave nothing to ask.
+            first, *others = (to_utc(time[rows], meaning) for meaning in zone.meanings)
+            if all(np.array_equal(first, other, equal_nan=True) for other in others):
+                zone, source = Zone(zone.name, (min(zone.meanings, key=str),)), source or "title"
         # Among good rows, a few with an odd word are damaged.
         if not name or (zone and zone.meanings) or counts[index] > len(time) / 10:
             meaning, source = _settled(table, zone, source)

@@ -5,6 +5,7 @@ import re
 
 _W = "(?:sea)?(?:surface)?(?:waves?)?"
 _HEIGHT, _PERIOD, _WAY = "(?:height|ht|hgt)s?", "(?:period|per)", "(?:from|to)?dir(?:ection|n)?(?:from|to)?"
+_TOTAL, _AT = "(?:total|tot|combined)?", r"(?:\d+[m米]高?度?)?"
 _SPEED, _MEAN = "(?:speed|spd|velocity|vel)", "(?:mean|average|avg)"
 
 # The fields of a time, from the largest down.
@@ -19,13 +20,14 @@ CALENDAR = {
 }
 # Named as in records.nc.
 PARAMETERS = {
-    "hm0": f"hm[0o]|vhm0|wssh|hs|hsig|hsign|swh|wvht|vtdh|{_W}sig(?:nificant)?{_W}{_HEIGHT}"
+    "hm0": f"(?:hm[0o]|hs){_TOTAL}|vhm0|wssh|hsig|hsign|swh|wvht|vtdh"
+    f"|{_TOTAL}{_W}sig(?:n|nif|nificant)?{_W}{_HEIGHT}"
     f"(?:ofcombinedwindwavesandswell)?|有效波高|[示有][性义義]波高|waves?{_HEIGHT}|[波浪]高",
     "h13": "h13|h3|vavh|whth|三分之一大?波高|13大?波(?:平均波)?高",
     "h10": "h110|h10|vh110|十分之一大?波高|110大?波(?:平均波)?高",
     "hmax": f"hmax|vzmx|vcmx|wmxh|max(?:imum)?(?:individual)?{_W}{_HEIGHT}|{_W}maximumheight|最大[波浪]高",
     "hmean": f"hmean|havg|hav|vhza|{_MEAN}{_W}{_HEIGHT}|平均波高",
-    "tp": f"tp|tpeak|rtp|pp1d|dpd|vtpk|wppe|{_W}(?:spectral)?(?:peak|dominant){_W}{_PERIOD}"
+    "tp": f"tp{_TOTAL}|tpeak|rtp|pp1d|dpd|vtpk|wppe|{_W}(?:spectral)?(?:peak|dominant){_W}{_PERIOD}"
     "|[谱譜]?峰值?[周週]期|尖峰週期",
     "tm02": "tm02|t02|tm2|mp2|apd|vtm02",
     "tz": f"tz|tmean|tavg|tav|tm|vtza|wpmh|{_MEAN}?{_W}zero(?:up|down)?cross(?:ing)?{_W}{_PERIOD}"
@@ -35,11 +37,13 @@ PARAMETERS = {
     "t13": f"t13|t3|tsig|vavt|sig(?:nificant)?{_W}{_PERIOD}|有效波?[周週]期|13大?波[周週]期",
     "tmax": "tmax|thmax|vtzm|最大波?[周週]期",
     "dir_peak": f"dp|dirp|dirtp|pdir|pwd|vped|wpdi|{_W}(?:peak|dominant){_W}{_WAY}|[谱譜]峰波?方?向|主波向",
-    "dir_mean": f"mwd|mdir|dm|vmdr|vdir|sswmd|{_W}{_MEAN}?{_W}{_WAY}|(?:平均)?[波浪]向",
+    "dir_mean": f"mwd|mdir|dirm|dm|vmdr|vdir|sswmd|{_W}{_MEAN}?{_W}{_WAY}|(?:平均)?[波浪]向",
     "spread_peak": "wpds|vpsp|sprtp|peak(?:dir(?:ectional)?)?spread(?:ing)?",
     "spread": f"spr|dspr|{_MEAN}?{_W}(?:dir(?:ectional)?)?spread(?:ing)?",
-    "wind_speed": f"{_MEAN}?wind{_SPEED}?|wspd|ws|wnd|si10|(?:平均)?[风風]速",
-    "wind_direction": f"{_MEAN}?(?:wind|wnd){_WAY}|wdir|wd|(?:平均)?[风風]向",
+    "wind_speed": rf"{_AT}{_MEAN}?wind{_SPEED}?(?:at\d+m)?|wspd|ws\d*|w10|wnd|si10|windgeschwindigkeit"
+    f"|{_AT}(?:平均)?[风風]速",
+    "wind_direction": rf"{_AT}{_MEAN}?(?:wind|wnd){_WAY}(?:at\d+m)?|wdir|wd\d*|d10|windrichtung"
+    f"|{_AT}(?:平均)?[风風]向",
     "wind_east": "u10|uwnd|xwnd|uwind|windu|eastwardwind",
     "wind_north": "v10|vwnd|ywnd|vwind|windv|northwardwind",
     "current_speed": f"(?:surface)?cur(?:rent)?{_SPEED}|current|cur|cspd|hcsp|海?流速",
@@ -115,5 +119,7 @@ def _role(name: str) -> str:
 
 def spelling_rank(role: str, name: str) -> int:
     """Of two columns with one role, the one with the more exact name has the lower rank."""
+    if role.startswith("wind_"):  # Limits on wind are usually given at 10 m.
+        return abs(int(height[0]) - 10) if (height := re.search(r"\d+", name)) else 0
     exact = {"hm0": ("hm0", "hmo", "vhm0", "wssh", "hs", "hsig", "swh"), "tz": ("tz", "vtza")}.get(role, ())
     return exact.index(name) if name in exact else len(exact) + ("sig" not in name and "有效" not in name)

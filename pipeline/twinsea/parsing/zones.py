@@ -4,6 +4,7 @@ import functools
 import re
 import zoneinfo
 from collections import defaultdict
+from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
 
@@ -25,6 +26,11 @@ _CUE = re.compile(
     r"zeit\w*)(?![a-z])|[时時][间間区區]"
 )
 _ZONE_CUE = re.compile(r"(?:time ?zone|(?<![a-z])tz|[时時][区區])\s*[:=]\s*(\S.*)")
+_ZONE_LABEL = re.compile(r"(?i)\W*(?:(?:local)?[ _]?time[ _]?zone|tz\b|utc[ _]?offset|[时時][区區])")
+_UTC_OFFSET = re.compile(
+    r"(?:(?:utc|gmt)[ _-]?offset|offset (?:from|to) (?:utc|gmt))(?P<unit>[^\d+-]*)"
+    r"(?P<value>[-+]?\d+(?:\.\d+|(?<!\d{3}):\d\d)?)"
+)
 OF_THE_FILE = re.compile(r"export|creat|generat|download|print|saved|modif|[导導]出|生成|下[载載]")
 
 
@@ -55,7 +61,12 @@ def find_zone(text: str) -> Zone | None:
 def title_zones(title: str) -> set[Zone]:
     """The zones that a title gives for the table. That of the day it was exported is not one."""
     zones = set()
-    for line in title.split("\n"):
+    for line in _statements(title):
+        if found := _UTC_OFFSET.search(line.lower()):
+            value, unit = found["value"], found["unit"]
+            if ":" not in value and (per_hour := 3600 if "sec" in unit else 60 * ("min" in unit)):
+                value = f"{float(value) / per_hour:g}"
+            line = f"time zone: UTC{'+' * value[0].isdigit()}{value}"
         lower = line.lower()
         if OF_THE_FILE.search(lower):
             line = re.sub(r"\d:\d\d(?::\d\d)?(?: ?[AP]M)? ?\(?[A-Z]+(?:[-+][\d:]+)?", "", line)
@@ -66,6 +77,17 @@ def title_zones(title: str) -> set[Zone]:
                 zone = find_zone(f"{stated[1]:+>2}".upper()) or Zone(stated[1].strip(" ,;\t"), ())
             zones |= {zone} if zone else set()
     return {zone for zone in zones if zone.meanings} or zones
+
+
+def _statements(title: str) -> Iterator[str]:
+    """A title's lines; and where a row of labels stands over a row of values, each label with its value."""
+    rows = [re.split(r"[,;\t]", line) for line in title.split("\n")]
+    for line, labels, values in zip(title.split("\n"), rows, [*rows[1:], []], strict=True):
+        is_labels = len(labels) == len(values) > 1 and all(re.fullmatch(r"[\w ()]*", cell) for cell in labels)
+        if is_labels and not re.search(r"\d", line) and any(map(_ZONE_LABEL.match, labels)):
+            yield from (f"{a}: {b}" for a, b in zip(labels, values, strict=True) if _ZONE_LABEL.match(a))
+        else:
+            yield line
 
 
 def to_utc(time: Array, meaning: float | str) -> Array:

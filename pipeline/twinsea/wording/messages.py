@@ -41,6 +41,7 @@ the date {date} is ambiguous, since {advice}
 its times are in {zone}, which {advice}
 it holds {n} stations; set input.station to one: {names}
 gauge pressure
+empty bands at its ends are left out
 absolute pressure, less input.air_pressure
 absolute pressure, less the barometer's
 {name} is turned by 180°

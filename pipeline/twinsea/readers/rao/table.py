@@ -11,14 +11,16 @@ from twinsea.parsing.source import spaced
 from twinsea.readers.rao.entries import DEGREES, gathered, numbers
 
 _COLUMNS = ("period", "heading", "dof", "amplitude", "phase")
+_OUR_UNITS = re.compile(r"(?i)(?:(?<=period) ?[(\[]s|(?:(?<=heading)|(?<=phase)) ?[(\[](?:°|deg\w*))[)\]]")
 _HEADER = re.compile(rf"(?im)^(?:[^\w\n]*(?:{'|'.join(_COLUMNS)})){{5}}[^\w\n]*$")
 
 
 def is_ours(text: str) -> bool:
-    return bool(_HEADER.search(text[:20000]))
+    return bool(_HEADER.search(_OUR_UNITS.sub("", text[:20000])))
 
 
 def read(text: str) -> Rao:
+    text = _OUR_UNITS.sub("", text)
     header = _HEADER.search(text)
     assert header
     names, rows = re.findall(r"[a-z]+", header[0].lower()), []

@@ -15,6 +15,7 @@ from twinsea.schema.codes import North, QcFlag, vendor_tests
 from twinsea.schema.parts import Records
 
 _GOING_TO = re.compile(r"(?<![a-z])(?:to|towards?|going)(?![a-z])|todir|去向")
+_FORCE = re.compile(r"(?i)beaufort|\bbft\b|[级級]")  # A class of wind, which no unit turns into a speed.
 _COMING_FROM = re.compile(r"from|coming|来向")
 
 
@@ -70,18 +71,24 @@ def parameter_columns(table: Table) -> Columns:
     flags = None
     for role in PARAMETERS:
         found = [column for column in table.find(role) if table.kinds[column] != "missing"]
+        found = [column for column in found if not _FORCE.search(table.names[column])]
         if not found:
             continue
-        ranks = [spelling_rank(role, table.headings[column].name) for column in found]
+        ranks = [
+            spelling_rank(
+                role, table.names[column] if role.startswith("wind_") else table.headings[column].name
+            )
+            for column in found
+        ]
         column, name = found[np.argmin(ranks)], table.names[found[np.argmin(ranks)]].lower()
         if role == "hm0" and ranks.count(min(ranks)) > 1:
             raise table.error(
                 f"columns {' and '.join(map(table.label, found[:4]))} are each a height; set "
                 "input.columns.hm0"
             )
-        if KINDS[role] == "angle" and table.kinds[column] == "text":
+        if KINDS[role] == "angle" and table.kinds[column] == "text" and not table.has_units_in_cells(column):
             values = _compass_points(table, column)
-        elif table.kinds[column] == "text" and role not in HEIGHTS:
+        elif table.kinds[column] == "text" and role not in HEIGHTS and not table.has_units_in_cells(column):
             continue
         else:
             values = table.quantity(column, KINDS[role])

@@ -115,6 +115,12 @@ def _read_wide(table: Table, time: Array) -> Records:
     prefixes = " ".join({match["prefix"] or "" for match in found.values()})
     to_hertz, to_density = _factors(table, freq, headed, f"{corner} {prefixes}")
     density = table.numbers([*found]) * to_density
+    filled = np.flatnonzero(np.isfinite(density).any(0))
+    if filled.size >= _MIN_BANDS and filled.size < freq.size:  # Else no record at all would be complete.
+        if holes := sorted({*range(filled[0], filled[-1])} - {*filled}):
+            raise table.error(f"column {table.label([*found][holes[0]])} has no number in any row")
+        table.read_as["notes"].append("empty bands at its ends are left out")
+        freq, density = freq[filled], density[:, filled]
     stated = tidy(parameter_columns(table))
     stated = with_heights(stated) if stated.keys() & {"hm0", "h13"} else stated
     stated.setdefault("qc_tests", vendor_tests(rows.flags_for(table, None)))
