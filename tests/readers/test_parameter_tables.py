@@ -29,6 +29,7 @@ def first_record(tmp_path, columns, title=""):
         ({"hs": 2, "wind_speed_100m": 10, "wind_speed_10m": 8}, {"wind_speed": 8}),
         ({"hs": 2, "wind speed (100 m)": 10, "wind speed (10 m)": 8}, {"wind_speed": 8}),
         ({"有效波高": 2, "100米风速": 10, "10米风速": 8}, {"wind_speed": 8}),
+        ({"hs": 2, "Dir (Cartesian)": 40}, {"dir_mean": np.nan}),
         ({"hs": 2, "wind (Beaufort)": 4}, {"hm0": 2, "wind_speed": np.nan}),
     ],
     ids=str,
@@ -58,10 +59,28 @@ def test_units_typed_into_the_cells_are_used(tmp_path):
         ("# UTC offset (hours) = 10\n", 10),
         ("# Offset from UTC: -03:30\n", -3.5),
         ("# GMT offset (minutes): 330\n", 5.5),
+        ("Timezone offset: 8\n", 8),
+        ("Time: 8 hours ahead of UTC\n", 8),
+        ("Time base: GMT minus 4\n", -4),
+        ("Asia/Shanghai\n", 8),
+        ("台灣時間\n", 8),
+        ("Times in UTC; add 8 h for local time\n", 0),
+        ("A value every 1 h, UTC\n", 0),
     ],
 )
 def test_an_offset_from_utc_is_not_taken_for_utc(tmp_path, title, hours):
     assert first_record(tmp_path, {"hs": RISE}, title)["time"] == TIME[0] - pd.Timedelta(hours=hours)
+
+
+@pytest.mark.parametrize("title", ["UTC = local time - 8 h\n", "Time: local, add 5 hours for UTC\n"])
+def test_a_sum_that_leads_to_utc_is_asked_about(tmp_path, title):
+    with pytest.raises(twinsea.InputError, match=r"input\.time_zone"):
+        first_record(tmp_path, {"hs": RISE}, title)
+
+
+def test_a_forecasts_time_is_its_valid_time(tmp_path):
+    table = pd.DataFrame({"issue time": TIME[0] - pd.Timedelta("6h"), "valid time": TIME, "hs": RISE})
+    np.testing.assert_array_equal(twinsea.read(save(tmp_path / "a.csv", table))["time"], TIME)
 
 
 def test_an_empty_band_is_left_out_at_the_end_and_named_in_the_middle(tmp_path):

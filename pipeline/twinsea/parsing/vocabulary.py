@@ -37,12 +37,12 @@ PARAMETERS = {
     "t13": f"t13|t3|tsig|vavt|sig(?:nificant)?{_W}{_PERIOD}|有效波?[周週]期|13大?波[周週]期",
     "tmax": "tmax|thmax|vtzm|最大波?[周週]期",
     "dir_peak": f"dp|dirp|dirtp|pdir|pwd|vped|wpdi|{_W}(?:peak|dominant){_W}{_WAY}|[谱譜]峰波?方?向|主波向",
-    "dir_mean": f"mwd|mdir|dirm|dm|vmdr|vdir|sswmd|{_W}{_MEAN}?{_W}{_WAY}|(?:平均)?[波浪]向",
+    "dir_mean": f"mwd|mdir|dirm|dirwaves?|dm|vmdr|vdir|sswmd|{_W}{_MEAN}?{_W}{_WAY}|(?:平均)?[波浪]向",
     "spread_peak": "wpds|vpsp|sprtp|peak(?:dir(?:ectional)?)?spread(?:ing)?",
     "spread": f"spr|dspr|{_MEAN}?{_W}(?:dir(?:ectional)?)?spread(?:ing)?",
-    "wind_speed": rf"{_AT}{_MEAN}?wind{_SPEED}?(?:at\d+m)?|wspd|ws\d*|w10|wnd|si10|windgeschwindigkeit"
-    f"|{_AT}(?:平均)?[风風]速",
-    "wind_direction": rf"{_AT}{_MEAN}?(?:wind|wnd){_WAY}(?:at\d+m)?|wdir|wd\d*|d10|windrichtung"
+    "wind_speed": rf"{_AT}{_MEAN}?wind{_SPEED}?{_MEAN}?(?:at\d+m)?|speedwind"
+    rf"|wspd|ws\d*|w10|wnd|si10|windgeschwindigkeit|{_AT}(?:平均)?[风風]速",
+    "wind_direction": rf"{_AT}{_MEAN}?(?:wind|wnd){_WAY}(?:at\d+m)?|dirwind|wdir|wd\d*|d10|windrichtung"
     f"|{_AT}(?:平均)?[风風]向",
     "wind_east": "u10|uwnd|xwnd|uwind|windu|eastwardwind",
     "wind_north": "v10|vwnd|ywnd|vwind|windv|northwardwind",
@@ -59,8 +59,8 @@ _ROLES = {
     "meridiem": "ampm",
     "fraction": "frac(?:tion(?:al)?)?(?:of)?(?:sec(?:ond)?s?)|subsec(?:ond)?s?|hundredths?"
     "|centisec(?:ond)?s?",
-    "time": r"t|(?:\w*(?:date|time)s?(?:stamp|index|string)?|stamp|epoch|unix|posixt?|elapsed|utc|gmt"
-    r"|datenum|m?jd"
+    "time": r"t|(?!issue|init|forecastref)(?:\w*(?:date|time)s?(?:stamp|index|string)?|stamp|epoch|unix"
+    r"|posixt?|elapsed|utc|gmt|datenum|m?jd"
     r"|hhmm(?:ss)?|yyyymmdd\w*|zeit|datum|fecha|hora|tijd|\w{0,4}(?:[时時][间間刻]|日期))",
     "elevation": "elev(?:ation)?|eta|η|zeta|z|(?:sea|water|free|wave)?(?:surface)?(?:elevation"
     "|surface)|(?:water|sea)?level|wl"
@@ -82,7 +82,7 @@ _ROLES = {
     "flag": r"(?:qc|quality)(?:control)?(?:flag|code)?|flag|status|valid(?:ity)?|error(?:code)?"
     r"|[质質]量(?:控制|标志|标识)?符?|质控符?",
     "irrelevant": r"|\w*temp\w*|sst|batt\w*|volt\w*|index|idx|id|no|nr|n|row|record|sample"
-    r"|count(?:er)?|burst|origin|dof"
+    r"|count(?:er)?|burst|origin|dof|(?:issue|init|forecastref)\w*"
     r"|lat(?:itude)?|lon(?:g|gitude)?|x|y|salinity|comments?|remarks?|notes?|序号|编号|备注|\w*温度?"
     r"|电压|[经纬]度",
 }

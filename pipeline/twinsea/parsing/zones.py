@@ -18,7 +18,8 @@ _LOCALES = ("en", "en_GB", "en_SG", "en_AU", "de", "fr", "nl", "zh", "zh_Hant")
 _OFFSET = r"\s*([-+])\s*(\d\d?)(?::?(\d\d)|(\.\d+))?(?!\d|-\d)"
 _UTC = re.compile(rf"(?<![a-z])(?:utc|gmt|zulu)(?![a-z])(?:{_OFFSET})?|世界[时時]|格林[尼威]治")
 _BEIJING = re.compile(
-    r"北京[时時]|[东東]八[区區]|(?<![a-z])(?:bjt|(?:beijing|china)[ _](?:local )?time)(?![a-z])"
+    r"(?:北京|中[国國]|[台臺][北灣湾]|香港)[时時]|[东東][八8][区區]"
+    r"|(?<![a-z])(?:bjt|(?:beijing|china)[ _](?:local )?time)(?![a-z])"
 )
 _LOCAL = re.compile(r"(?<![a-z])(?:local(?:time)?|l[sd]?t)(?![a-z])|[当當本]地[时時]|地方[时時]")
 _CUE = re.compile(
@@ -28,9 +29,15 @@ _CUE = re.compile(
 _ZONE_CUE = re.compile(r"(?:time ?zone|(?<![a-z])tz|[时時][区區])\s*[:=]\s*(\S.*)")
 _ZONE_LABEL = re.compile(r"(?i)\W*(?:(?:local)?[ _]?time[ _]?zone|tz\b|utc[ _]?offset|[时時][区區])")
 _UTC_OFFSET = re.compile(
-    r"(?:(?:utc|gmt)[ _-]?offset|offset (?:from|to) (?:utc|gmt))(?P<unit>[^\d+-]*)"
+    r"(?:(?:utc|gmt|zone|tz)[ _-]?offset|offset (?:from|to) (?:utc|gmt))(?P<unit>[^\d+-]*)"
     r"(?P<value>[-+]?\d+(?:\.\d+|(?<!\d{3}):\d\d)?)"
 )
+_IN_WORDS = {
+    r"(?<![-+\d.:])([\d.]+) ?h\w* ahead of (?:utc|gmt)": r"UTC+\1",
+    r"(?<![-+\d.:])([\d.]+) ?h\w* behind (?:utc|gmt)": r"UTC-\1",
+    r"(?:utc|gmt) plus ": "UTC+",
+    r"(?:utc|gmt) minus ": "UTC-",
+}
 OF_THE_FILE = re.compile(r"export|creat|generat|download|print|saved|modif|[导導]出|生成|下[载載]")
 
 
@@ -62,21 +69,50 @@ def title_zones(title: str) -> set[Zone]:
     """The zones that a title gives for the table. That of the day it was exported is not one."""
     zones = set()
     for line in _statements(title):
-        if found := _UTC_OFFSET.search(line.lower()):
-            value, unit = found["value"], found["unit"]
-            if ":" not in value and (per_hour := 3600 if "sec" in unit else 60 * ("min" in unit)):
-                value = f"{float(value) / per_hour:g}"
-            line = f"time zone: UTC{'+' * value[0].isdigit()}{value}"
+        line = _with_sign(line)
         lower = line.lower()
         if OF_THE_FILE.search(lower):
             line = re.sub(r"\d:\d\d(?::\d\d)?(?: ?[AP]M)? ?\(?[A-Z]+(?:[-+][\d:]+)?", "", line)
             lower = line.lower()
-        if _CUE.search(lower) or _UTC.search(lower) or _BEIJING.search(lower):
+        if _is_reckoned_from_utc(lower):
+            zones.add(Zone(repr(line.strip(" #,;\t")), ()))
+        elif line.strip(" #,;\t") in _keys_in(line):
+            zones.add(Zone(key := _keys_in(line)[0], (key,)))
+        elif _CUE.search(lower) or _UTC.search(lower) or _BEIJING.search(lower):
             zone, stated = find_zone(re.sub(r"[,;\t]+$", "", line)), _ZONE_CUE.search(lower)
             if stated and not zone:
                 zone = find_zone(f"{stated[1]:+>2}".upper()) or Zone(stated[1].strip(" ,;\t"), ())
             zones |= {zone} if zone else set()
     return {zone for zone in zones if zone.meanings} or zones
+
+
+def _with_sign(line: str) -> str:
+    """An offset that is given in words, as UTC+8 and its like."""
+    if found := _UTC_OFFSET.search(line.lower()):
+        value, unit = found["value"], found["unit"]
+        if ":" not in value and (per_hour := 3600 if "sec" in unit else 60 * ("min" in unit)):
+            value = f"{float(value) / per_hour:g}"
+        return f"time zone: UTC{'+' * value[0].isdigit()}{value}"
+    for words, signed in _IN_WORDS.items():
+        line = re.sub(words, signed, line, flags=re.IGNORECASE)
+    return line
+
+
+def _is_reckoned_from_utc(lower: str) -> bool:
+    """As in `add 5 h for UTC`, which names UTC but does not say that the times are in it."""
+    mentions = [*_UTC.finditer(lower)]
+    return bool(
+        mentions
+        and not any(
+            found[1] or re.search(r"(?:\bin|\bare|[:(\[]) *$", lower[: found.start()]) for found in mentions
+        )
+        and re.search(r"\d ?(?:h|hrs?|hours?)\b|\d ?小?[时時]", lower)
+        and re.search(r"local|add|subtract|ahead|behind|differ|[加减減快慢差]", lower)
+    )
+
+
+def _keys_in(text: str) -> list[str]:
+    return [key for key in re.findall(r"[A-Z][a-z]+(?:/[A-Z][\w-]+)+", text) if key in _keys()]
 
 
 def _statements(title: str) -> Iterator[str]:
@@ -110,9 +146,8 @@ def _with_offset(found: re.Match[str]) -> Zone:
 def _named(lower: str, text: str) -> Zone | None:
     if _BEIJING.search(lower):
         return fixed_zone(8)
-    for key in re.findall(r"[A-Z][a-z]+(?:/[A-Z][\w-]+)+", text):
-        if key in _keys():
-            return Zone(key, (key,))
+    if keys := _keys_in(text):
+        return Zone(keys[0], (keys[0],))
     short = [
         word
         for word in re.findall(r"(?<![A-Za-z])[A-Za-z]{2,4}[TtZz](?![A-Za-z])", text)

@@ -45,6 +45,7 @@ empty bands at its ends are left out
 absolute pressure, less input.air_pressure
 absolute pressure, less the barometer's
 {name} is turned by 180°
+{name} is no compass direction, and is left out
 {n} records lie far in time from all others, and stay out: {times}
 {name}: most are marked {said}: {advice}
 {name}: it holds {n} bodies or draughts, and the first is read; rao_body chooses

@@ -16,6 +16,9 @@ from twinsea.schema.parts import Records
 
 _GOING_TO = re.compile(r"(?<![a-z])(?:to|towards?|going)(?![a-z])|todir|去向")
 _FORCE = re.compile(r"(?i)beaufort|\bbft\b|[级級]")  # A class of wind, which no unit turns into a speed.
+_CARTESIAN = re.compile(
+    r"(?i)(?:dir|向)[^\n]*(?:cartesian|(?:counter|anti)\W?clockwise|\bccw\b|逆[时時][针針])"
+)
 _COMING_FROM = re.compile(r"from|coming|来向")
 
 
@@ -86,6 +89,9 @@ def parameter_columns(table: Table) -> Columns:
                 f"columns {' and '.join(map(table.label, found[:4]))} are each a height; set "
                 "input.columns.hm0"
             )
+        if "dir" in role and _CARTESIAN.search(f"direction {name}\n{table.title}"):
+            table.read_as["notes"].append(f"{table.names[column]} is no compass direction, and is left out")
+            continue
         if KINDS[role] == "angle" and table.kinds[column] == "text" and not table.has_units_in_cells(column):
             values = _compass_points(table, column)
         elif table.kinds[column] == "text" and role not in HEIGHTS and not table.has_units_in_cells(column):
