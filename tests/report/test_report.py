@@ -44,6 +44,7 @@ def test_names_stay_text_and_sections_without_data_say_why(cli):
     )
     page = Path("out/report.html").read_text()
     assert "=1+1 &lt;script&gt;&#34;江苏&#34;" in page
+    assert "@font-face" in page, "the name needs it, even in English"
     assert "&lt;b&gt;@SUM(A1).wap" in page
     assert page.count("<script") == 2
     assert page.count("<figure") == 2

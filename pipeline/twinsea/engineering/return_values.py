@@ -21,7 +21,7 @@ _STORM_SEASON = 0.8  # Share of a year's usual storms that its records must have
 _OTHER_QUANTILES = (0.95, 0.97, 0.98, 0.99, 0.993, 0.995, 0.997)
 _CURVE = np.geomspace(0.25, 200, 50)
 
-TOO_FAR = "beyond four times the observed length"
+TOO_FAR = "the period is beyond four times the observed length"
 TOO_SHORT = "less than a year was observed"
 FEW_PEAKS = "fewer than 10 storms passed the threshold"
 FEW_MAXIMA = "fewer than 10 years have an annual maximum"

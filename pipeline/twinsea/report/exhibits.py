@@ -57,7 +57,7 @@ def period_exhibits(records: xr.Dataset, months: pd.DataFrame) -> dict[str, Exhi
             later("How often the sea has two peaks"),
             later("The rule alone also counts some peaks that are sampling noise."),
             lambda: period.monthly_shares(months),
-            no_spectra,
+            no_spectra or later("no record has two peaks") * (not months["bimodal_count"].any()),
         ),
         "monthly_kinds": Exhibit(
             later("Kinds of two-peaked sea"),
@@ -172,7 +172,7 @@ def work_exhibits(tables: dict[str, pd.DataFrame], config: Config) -> dict[str, 
         )
         found[f"calendar_{number}"] = Exhibit(
             later("Workable hours"),
-            later("A column for each day."),
+            later("A column for each day; of many years, an even sample of days."),
             functools.partial(site.calendar, hours, offset),
             later("the records lack what the limits are on") * bool(np.isnan(months["workable"]).all()),
             reads=("workability",),

@@ -4,6 +4,7 @@ import base64
 import contextlib
 import functools
 import io
+import re
 from pathlib import Path
 from typing import Any, Self
 
@@ -147,11 +148,8 @@ class Report(contextlib.ExitStack):
             sources=SOURCES,
             base_name=lambda path: Path(path).name,
         )
-        return (
-            page
-            if self._config.report.language == "en"
-            else page.replace("</style>", f"{_font_face(page)}</style>", 1)
-        )
+        has_chinese = re.search("[\u4e00-\u9fff]", page)  # An English page may have it in a name.
+        return page.replace("</style>", f"{_font_face(page)}</style>", 1) if has_chinese else page
 
 
 def _font_face(page: str) -> str:

@@ -59,7 +59,7 @@ absolute pressure, less the barometer's
 {name}: {n} of {n2} records have no directions by band, so the worst heading is taken for them
 {name}: {n} of the wave energy lies outside the RAO's periods, where its last values are held
 too little data: {cause}
-beyond four times the observed length
+the period is beyond four times the observed length
 less than a year was observed
 fewer than 10 storms passed the threshold
 fewer than 10 years have an annual maximum

@@ -41,8 +41,7 @@ def calendar(hours: pd.DataFrame, utc_offset: float) -> Figure:
     cells = np.where((place >= 0) & (place < seconds.size), state[np.clip(place, 0, seconds.size - 1)], 4)
     colours = np.array([*(to_rgb(colour) for _label, colour in _STATES), (1, 1, 1)])
     picture, days = colours[cells.reshape(-1, 48).T], (np.array([first, last]) + utc_offset * 3600) / 86400
-    together = np.arange(0, picture.shape[1], -(-picture.shape[1] // 1500))
-    picture = np.add.reduceat(picture, together, 1) / np.diff(together, append=picture.shape[1])[:, None]
+    picture = picture[:, :: -(-picture.shape[1] // 1500)]  # Blended days would pass for another state.
     axes.pcolorfast(tuple(days), (0, 24), np.round(255 * picture).astype(np.uint8))
     axes.set(ylim=(24, 0), yticks=range(0, 25, 6))
     time_axis(axes, days, f"UTC{utc_offset:+g}" if utc_offset else "UTC")
