@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import chain, islice
 from typing import Literal
 
 import numpy as np
@@ -51,6 +52,14 @@ def _single(values: Array) -> Array:
     )
 
 
+def _turned(terms: Array, headings: Array) -> Array:
+    """The series' real sum, by record, heading and motion: a heading only turns each term."""
+    angle = np.outer(np.arange(terms.shape[-1]), np.radians(headings))
+    turns = np.stack([np.cos(angle), np.sin(angle)], 1).reshape(-1, len(headings)).astype(np.float32)
+    summed = terms.astype(np.complex64, copy=False).view(np.float32).reshape(-1, len(turns)) @ turns
+    return np.asarray(summed.reshape(*terms.shape[:2], -1).swapaxes(1, 2))
+
+
 class Vessel:
     """An RAO's gains on the records' bands, for its six motions and those of its named points."""
 
@@ -69,7 +78,8 @@ class Vessel:
         )
         harmonics = np.fft.rfft(self._gains, axis=1) / DIRECTIONS
         harmonics[:, 1:-1] *= 2
-        self._harmonics = np.ascontiguousarray(_single(harmonics).swapaxes(0, 1))
+        self._harmonics = np.ascontiguousarray(_single(harmonics).swapaxes(1, 2))
+        self._by_order = np.ascontiguousarray(_single(harmonics).swapaxes(0, 1))
         self._outside = 1 - np.diff(bands.share_below(rao.freq[[0, -1]]), axis=0)[0]
 
     def share_outside(self, energy: Array) -> Array:
@@ -78,7 +88,7 @@ class Vessel:
     def amplitudes(self, sea: Iterable[Waves], headings: Array) -> Array:
         """By record, heading and motion. Undirected waves come long-crested from each motion's worst."""
         any_heading: Array = np.zeros((1, 1))
-        by_heading: Array = np.zeros((len(headings), 1), np.float32)
+        terms: list[Array] = []
         for waves in sea:
             known = np.isfinite(waves.first).reshape(len(waves.energy), -1)
             worst = np.zeros((len(known), len(self.names)))
@@ -88,22 +98,18 @@ class Vessel:
             any_heading = any_heading + np.where(np.isnan(waves.energy.sum(-1, keepdims=True)), np.nan, worst)
             if known.any():
                 energy = np.where(known & (waves.energy > 0), waves.energy, 0)
-                by_heading = by_heading + self._directed(energy, waves.moments, headings)
+                terms.append(self._terms(energy, waves.moments))
+        by_heading = _turned(sum(terms[1:], terms[0]), headings) if terms else np.zeros((len(headings), 1))
         return np.asarray(2 * np.sqrt(np.maximum(by_heading + any_heading[:, None], 0)))
 
-    def _directed(self, energy: Array, moments: Iterator[Array], headings: Array) -> Array:
-        """The Fourier series of the gain times that of the sea; a heading only turns each term."""
-        orders, energy = len(self._harmonics), _single(energy)
-        terms = np.empty((orders, len(energy), len(self.names)), np.complex64)
-        for term, harmonic, moment in zip(terms, self._harmonics, moments, strict=False):
-            if moment.ndim == 2:
-                np.matmul(energy * moment, harmonic, out=term)
-            else:
-                np.matmul(energy, harmonic.view(np.float32), out=term.view(np.float32))
-                term *= _single(moment)[:, None]
-        turns = np.exp(-1j * np.outer(np.radians(headings), np.arange(orders))).astype(np.complex64)
-        turned = (turns @ terms.reshape(orders, -1)).real
-        return np.asarray(turned.reshape(len(headings), len(energy), -1).swapaxes(0, 1))
+    def _terms(self, energy: Array, moments: Iterator[Array]) -> Array:
+        """The Fourier series of the gain times that of the sea, by record, motion and order."""
+        (bands, motions, orders), energy, first = self._harmonics.shape, _single(energy), next(moments)
+        series = islice(chain([first], moments), orders)
+        if first.ndim == 2:
+            return np.stack([(energy * m) @ self._by_order[n] for n, m in enumerate(series)], -1)
+        terms = (energy @ self._harmonics.view(np.float32).reshape(bands, -1)).view(np.complex64)
+        return np.asarray(terms.reshape(-1, motions, orders) * _single(np.stack([*series], -1))[:, None])
 
     def motions(self, sea: Iterable[Waves], heading: Heading, limits: Mapping[str, float]) -> Columns:
         """The best heading is the one that keeps the motion nearest its limit lowest."""
