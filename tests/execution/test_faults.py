@@ -207,7 +207,7 @@ def test_results_beside_the_inputs_are_not_taken_for_input(versions, tmp_path):
     assert (tmp_path / "a.txt").stat().st_mtime_ns == stamp
 
 
-def test_a_run_needs_no_writable_install_or_home(versions, tmp_path):
+def test_a_run_needs_no_writable_install_or_home(tmp_path):
     """Files stand where the caches would go, which stops root too."""
     blocked = save(tmp_path / "a file", "")
     for package in (twinsea, twinsea_kernels):
@@ -219,9 +219,9 @@ def test_a_run_needs_no_writable_install_or_home(versions, tmp_path):
         save(copy / "__pycache__", "")
     places = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME"), str(blocked))
     check = f"assert twinsea.__file__.startswith({str(tmp_path)!r})"
-    settings = ("report.enabled=true", "studies.enabled=false", "fit.refine=false", "systems.enabled=false")
+    parameters = save(tmp_path / "a.wap", inputs.wap())  # They need the fewest kernels.
     done = process(
-        *command(versions[0], tmp_path / "out", *settings),
+        *command(parameters, tmp_path / "out", "report.enabled=true"),
         before=check,
         env=places | {"PYTHONPATH": str(tmp_path / "site")},
     )

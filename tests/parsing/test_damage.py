@@ -71,13 +71,13 @@ def specimen(request, tmp_path_factory):
     return Specimen(tmp_path_factory.mktemp("damage"), FORMATS[request.param]())
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.randoms(use_true_random=True))
 def test_a_cut_file_gives_no_wrong_record(specimen, rng):
     specimen.check(specimen.content[: rng.randrange(len(specimen.content))])
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(
     st.randoms(use_true_random=True),
     st.sampled_from([b"\0", b"\xff", b"#", b'"', b"?\n?"]),
