@@ -78,8 +78,9 @@ class Vessel:
         )
         harmonics = np.fft.rfft(self._gains, axis=1) / DIRECTIONS
         harmonics[:, 1:-1] *= 2
+        # In two layouts, since each of the products in `_terms` needs its own to be contiguous.
         self._harmonics = np.ascontiguousarray(_single(harmonics).swapaxes(1, 2))
-        self._by_order = np.ascontiguousarray(_single(harmonics).swapaxes(0, 1))
+        self._by_order = np.ascontiguousarray(np.moveaxis(self._harmonics, -1, 0))
         self._outside = 1 - np.diff(bands.share_below(rao.freq[[0, -1]]), axis=0)[0]
 
     def share_outside(self, energy: Array) -> Array:

@@ -102,7 +102,7 @@ def _assess(
         bool(lowest) or any(ABOVE_PERIOD.fullmatch(subject) for subject, _ in subjects)
     )
 
-    def assess(block: xr.Dataset, sea: list[Waves]) -> _Assessment:
+    def assess(block: xr.Dataset, sea: list[Waves], *, keep_motions: bool = False) -> _Assessment:
         energy, usable = sum(waves.energy for waves in sea), is_usable(block["qc_flag"].values)
         assert isinstance(energy, np.ndarray)
         motions = (
@@ -117,7 +117,7 @@ def _assess(
             excesses(limits, operation.alpha, block, motions, energy, bands)
             for limits in (operation.limits, *(own for _, own in operation.sequence))
         ]
-        if vessel:
+        if vessel and keep_motions:
             directed = ratio(
                 (sea[0].energy * np.isfinite(sea[0].first).reshape(len(energy), -1)).sum(-1), energy.sum(-1)
             )
@@ -127,7 +127,8 @@ def _assess(
             motions["heading"][rule == "worst"] = np.nan
             motions["heading_rule"] = np.where(np.isnan(motions["outside_share"]), "", rule)
         return _Assessment(
-            [{name: np.where(usable, v, np.nan) for name, v in step.items()} for step in found], motions
+            [{name: np.where(usable, v, np.nan) for name, v in step.items()} for step in found],
+            motions if keep_motions else {},
         )
 
     def assess_each_sea(block: xr.Dataset) -> dict[str, _Assessment]:
@@ -136,11 +137,9 @@ def _assess(
             if vessel
             else Waves(block["efth"].values * bands.width, np.full(block.sizes["time"], np.nan), iter(()))
         )
-        seas = [("measured", [measured]), *(simpler_seas(block, measured, bands) if is_spectral else ())]
-        found = {name: assess(block, sea) for name, sea in seas}
-        return {name: _Assessment(part.excess, {}) for name, part in found.items()} | {
-            "measured": found["measured"]
-        }
+        simpler = simpler_seas(block, measured, bands) if is_spectral else ()
+        found = {"measured": assess(block, [measured], keep_motions=True)}
+        return found | {name: assess(block, sea) for name, sea in simpler}
 
     size = _BLOCK_RECORDS * (1 if vessel or is_spectral else 8)
     parts = (records.isel(time=slice(first, first + size)) for first in range(0, records.sizes["time"], size))

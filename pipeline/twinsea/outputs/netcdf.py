@@ -83,7 +83,10 @@ def _define(file: Any, name: str, dataset: xr.Dataset) -> tuple[Any, Any] | None
     is_text = values.dtype.kind in "UO"
     fill = np.nan if values.dtype.kind == "f" and name in dataset.data_vars else False
     is_empty = bool(fill and np.isnan(values.flat[:1]).all() and np.isnan(values).all())
-    file.set_fill_on() if is_empty else file.set_fill_off()
+    if is_empty:
+        file.set_fill_on()
+    else:
+        file.set_fill_off()
     variable = file.createVariable(name, str if is_text else values.dtype, source.dims, fill_value=fill)
     variable.setncatts(
         {key: value for key, value in attrs.items() if len(np.ravel(value)) and not np.array_equal(value, "")}

@@ -74,10 +74,11 @@ def title_zones(title: str) -> set[Zone]:
         if OF_THE_FILE.search(lower):
             line = re.sub(r"\d:\d\d(?::\d\d)?(?: ?[AP]M)? ?\(?[A-Z]+(?:[-+][\d:]+)?", "", line)
             lower = line.lower()
+        said = line.strip(" #,;\t")
         if _is_reckoned_from_utc(lower):
-            zones.add(Zone(repr(line.strip(" #,;\t")), ()))
-        elif line.strip(" #,;\t") in _keys_in(line):
-            zones.add(Zone(key := _keys_in(line)[0], (key,)))
+            zones.add(Zone(repr(said), ()))
+        elif said in _keys_in(line):
+            zones.add(Zone(said, (said,)))
         elif _CUE.search(lower) or _UTC.search(lower) or _BEIJING.search(lower):
             zone, stated = find_zone(re.sub(r"[,;\t]+$", "", line)), _ZONE_CUE.search(lower)
             if stated and not zone:
@@ -117,8 +118,9 @@ def _keys_in(text: str) -> list[str]:
 
 def _statements(title: str) -> Iterator[str]:
     """A title's lines; and where a row of labels stands over a row of values, each label with its value."""
-    rows = [re.split(r"[,;\t]", line) for line in title.split("\n")]
-    for line, labels, values in zip(title.split("\n"), rows, [*rows[1:], []], strict=True):
+    lines = title.split("\n")
+    rows = [re.split(r"[,;\t]", line) for line in lines]
+    for line, labels, values in zip(lines, rows, [*rows[1:], []], strict=True):
         is_labels = len(labels) == len(values) > 1 and all(re.fullmatch(r"[\w ()]*", cell) for cell in labels)
         if is_labels and not re.search(r"\d", line) and any(map(_ZONE_LABEL.match, labels)):
             yield from (f"{a}: {b}" for a, b in zip(labels, values, strict=True) if _ZONE_LABEL.match(a))

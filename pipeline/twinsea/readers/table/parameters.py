@@ -92,9 +92,10 @@ def parameter_columns(table: Table) -> Columns:
         if "dir" in role and _CARTESIAN.search(f"direction {name}\n{table.title}"):
             table.read_as["notes"].append(f"{table.names[column]} is no compass direction, and is left out")
             continue
-        if KINDS[role] == "angle" and table.kinds[column] == "text" and not table.has_units_in_cells(column):
+        holds_words = table.kinds[column] == "text" and not table.has_units_in_cells(column)
+        if holds_words and KINDS[role] == "angle":
             values = _compass_points(table, column)
-        elif table.kinds[column] == "text" and role not in HEIGHTS and not table.has_units_in_cells(column):
+        elif holds_words and role not in HEIGHTS:
             continue
         else:
             values = table.quantity(column, KINDS[role])
