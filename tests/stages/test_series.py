@@ -7,7 +7,7 @@ import pytest
 import twinsea
 from tests.support import seas
 from twinsea.schema.codes import QcTest
-from twinsea.stages.qc import grubbs_limit
+from twinsea.stages.quality.neighbours import grubbs_limit
 from twinsea_kernels.outliers import grubbs_statistics
 
 
@@ -47,7 +47,8 @@ def test_the_observation_error_acquits():
 
 
 def test_windows_are_spans_of_time_and_widen_for_sparse_records():
-    assert flags([1, 1, 3, 1, 1], hours=3) == [1, 1, 4, 1, 1]
+    assert flags([1, 1, 3, 1, 1], hours=3) == [1, 1, 3, 1, 1]
+    assert flags([1, 1, 8, 1, 1], hours=3) == [1, 1, 4, 1, 1]
     assert flags([1, 1, 3, 1, 1], hours=24) == [2] * 5
 
 

@@ -148,7 +148,7 @@ def tell(account: dict[str, Any], rebinned: int) -> None:
         log.warning("%d records are in the input more than once, and are read once", twice)
     if account["conflicts"]:
         log.warning(
-            "%d records share a time with another that differs; one of each is kept, as suspect",
+            "%d records share a time with another that differs; the higher of each is kept, as suspect",
             account["conflicts"],
         )
     if rebinned:

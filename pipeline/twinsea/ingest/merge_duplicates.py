@@ -45,8 +45,8 @@ def choose_records(parts: Sequence[Records], files: Sequence[Found]) -> Choice:
     ranking = sorted(set(forms))
     form = np.repeat([ranking.index(key) for key in forms], [len(part.time) for part in parts])
 
-    # Hm0 is the last key so that the choice cannot depend on the names of the files.
-    order = np.lexsort((known["hm0"], -np.nan_to_num(known["duration"]), ~good, seconds))
+    # Of copies that differ the higher is the safer, and the choice cannot depend on the names of the files.
+    order = np.lexsort((-known["hm0"], -np.nan_to_num(known["duration"]), ~good, seconds))
     kept, repeated, in_another_form, conflicting = np.empty(0, int), 0, 0, 0
     for rank in range(len(ranking)):
         rows = order[form[order] == rank]

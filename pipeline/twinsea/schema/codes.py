@@ -49,6 +49,8 @@ class QcTest(IntFlag):
     OUT_OF_WATER = 1 << 26
     FALSE_WAVE = 1 << 27
     FADING_SIGNAL = 1 << 28
+    STANDS_OUT = 1 << 29
+    VALUE_DROPPED = 1 << 30
 
 
 PHYSICS_TESTS = (
@@ -62,7 +64,12 @@ PHYSICS_TESTS = (
 )
 # What quality control finds anew in stored records. The other tests need the samples or the file.
 SERIES_TESTS = (
-    QcTest.GRUBBS | QcTest.LOCAL | QcTest.BEYOND_OBSERVATION_ERROR | QcTest.OUT_OF_RANGE | PHYSICS_TESTS
+    QcTest.GRUBBS
+    | QcTest.LOCAL
+    | QcTest.BEYOND_OBSERVATION_ERROR
+    | QcTest.STANDS_OUT
+    | QcTest.OUT_OF_RANGE
+    | PHYSICS_TESTS
 )
 FAILING_TESTS = (
     QcTest.BEYOND_OBSERVATION_ERROR
@@ -89,6 +96,7 @@ SUSPECT_TESTS = (
     | QcTest.PROVIDER_DISAGREES
     | QcTest.DUPLICATE_DISAGREES
     | QcTest.DEPTH_DISAGREES
+    | QcTest.STANDS_OUT
 )
 
 

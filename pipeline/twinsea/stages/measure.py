@@ -16,8 +16,8 @@ from twinsea.schema.parts import Bursts, Records
 from twinsea.schema.records import MOMENTS
 from twinsea.stages.cross_spectra import moments_of
 from twinsea.stages.directions import with_directions
-from twinsea.stages.physics import burst_tests, is_far_from
 from twinsea.stages.pressure import surface_spectra
+from twinsea.stages.quality.physics import burst_tests, is_far_from
 from twinsea.stages.samples import CleanSamples, clean_samples, correct_response
 from twinsea.stages.spectra import (
     Estimate,

@@ -1,10 +1,9 @@
-"""Quality control: physics first; then two tests of Hm0 accuse, and the observation error acquits."""
+"""Quality control of records: their range, physics, and then each Hm0 against its neighbours."""
 
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy.special import stdtrit
 
 from twinsea.config import ConfigLike, as_config
 from twinsea.config.settings import QualityControl
@@ -21,19 +20,23 @@ from twinsea.schema.codes import (
     is_usable,
     with_no_data,
 )
-from twinsea.stages import physics
 from twinsea.stages.given import conformed
 from twinsea.stages.mapping import map_columns
-from twinsea_kernels.outliers import grubbs_statistics, window_medians
+from twinsea.stages.quality import physics, table_values
+from twinsea.stages.quality.neighbours import Heights, neighbour_tests
+from twinsea.stages.quality.rounding import is_calm, rounding_steps
 
 _LEAST_HM0 = 0.001  # Below any instrument's resolution: what a dead or drifting sensor gives.
-_MAX_WIDENING = 6  # Records further apart than six hours say too little about each other.
+_DROPPABLE = (*table_values.HEIGHTS, *table_values.PERIODS)
+_INPUTS = ("qc_tests", "efth", "bandwidth", "hm0", "dir_mean", "dir_peak", "modelled", *_DROPPABLE)
+_MOST_NAMED = 10
 
 
 def quality_control(records: xr.Dataset, config: ConfigLike = None) -> xr.Dataset:
     """Test each record against physics and its neighbours in time, and update `qc_flag` and `qc_tests`.
 
-    No record is removed or changed: a rejected one keeps its values, and later stages pass it over.
+    No record is removed: a rejected one keeps its values, and later stages pass it over. A record without a
+    spectrum loses any period or wave height that cannot go with its Hm0, and is marked `value_dropped`.
     """
     return judge_series(conformed(records), as_config(config).qc)
 
@@ -41,13 +44,10 @@ def quality_control(records: xr.Dataset, config: ConfigLike = None) -> xr.Datase
 def judge_series(records: xr.Dataset, settings: QualityControl) -> xr.Dataset:
     if not settings.enabled:
         return records
-    inputs = [
-        name for name in ("qc_tests", "efth", "bandwidth", *physics.INPUTS) if name in records.variables
-    ]
+    inputs = [name for name in _INPUTS if name in records.variables]
+    outputs = ["qc_flag", "qc_tests", *(name for name in _DROPPABLE if name in inputs)]
     freq = records["freq"].values
-    return map_columns(
-        records, lambda given: _judge(given, freq, settings), inputs, ["qc_flag", "qc_tests"], whole=True
-    )
+    return map_columns(records, lambda given: _judge(given, freq, settings), inputs, outputs, whole=True)
 
 
 def require_usable(records: xr.Dataset, source: str) -> None:
@@ -71,17 +71,28 @@ def advice(tests: Array) -> list[str]:
 
 
 def findings(records: xr.Dataset, inputs: list[dict[str, Any]]) -> list[str]:
-    """What the user should hear: stray dates by name, and files of which most records fail one test."""
-    time, tests = records["time"].values, records["qc_tests"].values
-    stray = iso(time[tests & QcTest.STRAY_DATE > 0])
-    found = [
-        f"{stray.size} records lie far in time from all others, and stay out: {', '.join(stray[:10])}"
-    ] * bool(stray.size)
+    """What the user should hear: stray dates, dropped values, and files that mostly fail one test."""
+    time = records["time"].values
+    tests = records["qc_tests"].values
+    found = []
     for file in (file for file in inputs if file["records"] > 2):
         first, last = (np.datetime64(file[end].rstrip("Z")) for end in ("first", "last"))
         own = tests[np.searchsorted(time, first) : np.searchsorted(time, last, "right")]
         found += [f"{file['path']}: {line}" for line in advice(own)]
-    return found or [f"of all records, {line}" for line in advice(tests)]
+    if not found:
+        found = [f"of all records, {line}" for line in advice(tests)]
+
+    stray = iso(time[tests & QcTest.STRAY_DATE > 0])
+    if stray.size:
+        named = ", ".join(stray[:_MOST_NAMED])
+        found.insert(0, f"{stray.size} records lie far in time from all others, and stay out: {named}")
+    dropped = iso(time[(tests & QcTest.VALUE_DROPPED > 0) & is_usable(records["qc_flag"].values)])
+    if dropped.size:
+        found.append(
+            f"{dropped.size} records have a period or a wave height that cannot go with their Hm0, first at "
+            f"{dropped[0]}; those values are dropped. If there are many, check the columns' units"
+        )
+    return found
 
 
 def on_calendar(records: xr.Dataset) -> xr.Dataset:
@@ -90,51 +101,60 @@ def on_calendar(records: xr.Dataset) -> xr.Dataset:
     return records.isel(time=~stray) if stray.any() else records
 
 
-def grubbs_limit(count: Array, alpha: float) -> Array:
-    """The two-sided critical value for windows of `count` values."""
-    sizes, place = np.unique(np.maximum(count, 3), return_inverse=True)
-    t = stdtrit(sizes - 2, 1 - alpha / (2 * sizes))
-    return np.asarray(((sizes - 1) / np.sqrt(sizes) * np.sqrt(t**2 / (sizes - 2 + t**2)))[place])
-
-
 def _judge(given: Columns, freq: Array, settings: QualityControl) -> Columns:
+    width = Bands.of(freq, given.pop("bandwidth", None)).width
     order = np.argsort(given["seconds"], stable=True)
-    seconds, hm0 = given["seconds"][order], given["hm0"][order].astype(float)
-    tests = given["qc_tests"][order].astype(np.int32) & ~int(SERIES_TESTS)
-    tests |= bit(QcTest.OUT_OF_RANGE, (hm0 > settings.max_hm0) | (hm0 < _LEAST_HM0))
-    if settings.physics and hm0.size:
-        width = Bands.of(freq, given.pop("bandwidth", None)).width
-        is_sorted = (np.diff(order) > 0).all()
-        tests |= physics.record_tests(
-            given if is_sorted else {name: v[order] for name, v in given.items()}, freq, width
-        )
-    tests = with_no_data(tests, hm0)
-    usable, evaluated = is_usable(aggregate(tests)), np.zeros(len(hm0), bool)
-    widening = np.clip(np.nan_to_num(cadence(seconds)) / 3600, 1, _MAX_WIDENING)
-    found, evaluated[usable] = _series_tests(seconds[usable], hm0[usable], widening[usable], settings)
-    tests[usable] |= found
+    if (np.diff(order) > 0).all():
+        return _judge_in_order(given, freq, width, settings)
+    found = _judge_in_order({name: values[order] for name, values in given.items()}, freq, width, settings)
     back = np.argsort(order)
-    return {"qc_tests": tests[back], "qc_flag": aggregate(tests, evaluated)[back]}
+    return {name: values[back] for name, values in found.items()}
 
 
-def _series_tests(
-    seconds: Array, hm0: Array, widening: Array, settings: QualityControl
-) -> tuple[Array, Array]:
-    def window(hours: float) -> tuple[Array, Array]:
-        reach = hours * 1800 * widening
-        return np.searchsorted(seconds, seconds - reach), np.searchsorted(seconds, seconds + reach, "right")
+def _judge_in_order(given: Columns, freq: Array, width: Array, settings: QualityControl) -> Columns:
+    hm0 = given["hm0"].astype(float)
+    seconds = given["seconds"]
+    from_table = np.isfinite(hm0) & np.isnan(given["efth"][:, 0])
+    rounding = np.zeros(hm0.size)
+    rounding[from_table] = rounding_steps(hm0[from_table])
+    is_modelled = given.get("modelled", np.zeros(hm0.size)) > 0
+    given = given | {"hm0": hm0, "rounding": rounding, "modelled": is_modelled}
 
-    starts, stops = window(settings.grubbs_hours)
-    beyond_limit = grubbs_statistics(hm0, starts, stops) > grubbs_limit(stops - starts, settings.grubbs_alpha)
-    grubbs = beyond_limit & (stops - starts >= settings.grubbs_min_count)
+    too_low = hm0 < _LEAST_HM0
+    too_low[from_table] &= ~is_calm(seconds[from_table], hm0[from_table], rounding[from_table])
+    tests = given["qc_tests"].astype(np.int32) & ~int(SERIES_TESTS)
+    tests |= bit(QcTest.OUT_OF_RANGE, too_low | (hm0 > settings.max_hm0))
 
-    starts, stops = window(settings.local_hours)
-    median, evaluated = window_medians(hm0, starts, stops), stops - starts >= settings.local_min_count
-    local = (hm0 > settings.local_factor * median) | (hm0 * settings.local_factor < median)
-    guilty = (grubbs | local) & (
-        np.abs(hm0 - median) > np.maximum(settings.error_share * median, settings.error_metres)
+    is_wrong: Columns = {}
+    if settings.physics and hm0.size:
+        is_wrong = table_values.impossible_values(given)
+        tests |= physics.record_tests(_without(given, is_wrong), freq, width)
+    tests = with_no_data(tests, hm0)
+
+    usable = is_usable(aggregate(tests))
+    step_hours = np.nan_to_num(cadence(seconds[np.isfinite(hm0)])) / 3600
+    series = Heights(
+        seconds=seconds[usable],
+        hm0=hm0[usable],
+        step_hours=step_hours[usable[np.isfinite(hm0)]],
+        rounding=rounding[usable],
+        is_modelled=is_modelled[usable],
     )
-    tests = (
-        bit(QcTest.GRUBBS, grubbs) | bit(QcTest.LOCAL, local) | bit(QcTest.BEYOND_OBSERVATION_ERROR, guilty)
-    )
-    return tests * evaluated, evaluated
+    evaluated = np.zeros(hm0.size, bool)
+    found, evaluated[usable] = neighbour_tests(series, settings)
+    tests[usable] |= found
+
+    # A rejected record keeps every value, since its Hm0 may be the one that is wrong.
+    usable = is_usable(aggregate(tests))
+    is_dropped = {name: wrong & usable for name, wrong in is_wrong.items()}
+    for dropped in is_dropped.values():
+        tests |= bit(QcTest.VALUE_DROPPED, dropped)
+    kept = _without({name: given[name] for name in _DROPPABLE if name in given}, is_dropped)
+    return kept | {"qc_tests": tests, "qc_flag": aggregate(tests, evaluated)}
+
+
+def _without(columns: Columns, is_wrong: Columns) -> Columns:
+    blanked = {
+        name: np.where(wrong, np.nan, columns[name]) for name, wrong in is_wrong.items() if wrong.any()
+    }
+    return columns | blanked

@@ -47,6 +47,8 @@ absolute pressure, less the barometer's
 {name} is turned by 180°
 {name} is no compass direction, and is left out
 {n} records lie far in time from all others, and stay out: {times}
+{n} records have a period or a wave height that cannot go with their Hm0, first at {time}; those values are \
+dropped. If there are many, check the columns' units
 {name}: most are marked {said}: {advice}
 {name}: it holds {n} bodies or draughts, and the first is read; rao_body chooses
 {name}: it has no heading over {n}°, where the worst of the others stands in

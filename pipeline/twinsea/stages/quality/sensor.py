@@ -1,0 +1,105 @@
+"""Stretches in which the sensor had stopped, or was dying. Records are in time order and have a height."""
+
+import numpy as np
+
+from twinsea.core.arrays import Array, Columns, group_means
+from twinsea.core.runs import run_numbers
+
+_HOUR = 3600
+_PERIODS = ("tp", "tm01", "tm02", "tz")
+_COMPARED = ("hm0", *_PERIODS, "hmax", "crest_max", "dir_mean", "dir_peak")
+
+_LEAST_LIKE_SPECTRA = 3
+_LONGEST_EXAMPLE_HOURS = 12
+_LEAST_LIKE_PARAMETERS = 6
+_LOWEST_FROZEN = 0.4  # Metres. A lower sea may keep its last digit for days.
+_FROZEN_HOURS = 18
+# Rounding to a step q keeps a height H unchanged for up to this many hours, times q/H.
+_HOURS_WITHIN_A_STEP = 1500
+_SOONER_WITH_A_PERIOD = 3
+
+_FAINT = 0.35  # Metres.
+_FEW_BANDS = 12
+_BARE_BANDS = 2
+_SPARSE_SHARE = 0.5
+_BARE_SHARE = 0.3
+_ERRATIC_CHANGE = 0.25  # Of log Hm0 between records: several times what a real calm shows.
+
+_COLLAPSE = 4  # The factor by which the height falls from one record to the next.
+_LOWEST_BEFORE_COLLAPSE = 0.8
+_COLLAPSE_HOURS = 3
+_HOURLY_UP_TO = 1.5
+_LEVEL_RECORDS = 3  # That show the level before a fall, and after it.
+_WEEK = 7 * 24 * _HOUR
+
+
+def is_frozen(given: Columns) -> Array:
+    """The copies in a run of like records, unless rounding can explain the run."""
+    hm0 = given["hm0"]
+    compared = [given["efth"], *(given[name] for name in _COMPARED if name in given)]
+    values = np.nan_to_num(np.column_stack(compared))
+    is_copy = np.r_[False, (values[1:] == values[:-1]).all(-1)]
+    is_last = np.r_[~is_copy[1:], True]
+    run = np.cumsum(~is_copy) - 1
+    size = np.bincount(run)[run]
+    hours = (given["seconds"][is_last] - given["seconds"][~is_copy])[run] / _HOUR
+
+    has_period = np.zeros(hm0.size, bool)
+    for name in given.keys() & _PERIODS:
+        has_period |= np.isfinite(given[name])
+    explained_hours = _HOURS_WITHIN_A_STEP * given["rounding"] / np.maximum(hm0, _LOWEST_FROZEN)
+    least_hours = np.maximum(_FROZEN_HOURS, explained_hours)
+    least_hours[has_period] /= _SOONER_WITH_A_PERIOD
+    of_parameters = (size >= _LEAST_LIKE_PARAMETERS) & (hours >= least_hours) & (hm0 > _LOWEST_FROZEN)
+
+    of_spectra = size >= _LEAST_LIKE_SPECTRA
+    has_one_shape = np.ptp(np.nan_to_num(given.get("tm02", hm0))) < 1e-6
+    if has_one_shape:  # A few hours of one shape and nothing else are somebody's example.
+        of_spectra &= hours > _LONGEST_EXAMPLE_HOURS
+    return np.asarray(is_copy & np.where(np.isfinite(given["efth"][:, 0]), of_spectra, of_parameters))
+
+
+def is_dying(given: Columns) -> Array:
+    return np.asarray(_is_faint_noise(given["hm0"], given["efth"]) | _follows_a_collapse(given))
+
+
+def _is_faint_noise(hm0: Array, density: Array) -> Array:
+    """Runs of faint spectra in which little but the last digit of a few bands is left."""
+    if density.shape[1] <= 2 * _FEW_BANDS:
+        return np.zeros(hm0.size, bool)
+    bands = np.where(np.isfinite(density[:, 0]), (density > 0).sum(-1), np.inf)
+    is_faint = hm0 < _FAINT
+    run = run_numbers(is_faint)
+
+    def mean_of_run(values: Array) -> Array:
+        return group_means(values, run, run[-1] + 1)[run]
+
+    level = np.log(np.maximum(hm0, 1e-3))
+    is_sparse = mean_of_run(bands <= _FEW_BANDS) > _SPARSE_SHARE
+    is_erratic = mean_of_run(np.abs(np.diff(level, prepend=level[0]))) > _ERRATIC_CHANGE
+    is_bare = mean_of_run(bands <= _BARE_BANDS) > _BARE_SHARE
+    return np.asarray(is_faint & is_sparse & (is_erratic | is_bare))
+
+
+def _follows_a_collapse(given: Columns) -> Array:
+    """The records from a fall that no sea makes until the height recovers."""
+    seconds = given["seconds"]
+    hm0 = given["hm0"] + given["rounding"] / 2
+    found = np.zeros(hm0.size, bool)
+    if hm0.size < 2 * _LEVEL_RECORDS:
+        return found
+    windows = np.lib.stride_tricks.sliding_window_view(hm0, _LEVEL_RECORDS)
+    before = windows.min(-1)[:-_LEVEL_RECORDS]
+    after = windows.max(-1)[_LEVEL_RECORDS:]
+    is_fall = (before > _COLLAPSE * after) & (before > _LOWEST_BEFORE_COLLAPSE)
+
+    for fall in np.flatnonzero(is_fall):
+        first = fall + _LEVEL_RECORDS
+        hours = (seconds[first] - seconds[first - 1]) / _HOUR
+        # Over a few hours a typhoon does pass, but it leaves a sea like the one that it found.
+        lowest_lately = hm0[np.searchsorted(seconds, seconds[first] - _WEEK) : first].min(initial=np.inf)
+        is_unlike_before = after[fall] < min(_FAINT, lowest_lately / 2)
+        if hours <= _HOURLY_UP_TO or (hours <= _COLLAPSE_HOURS and is_unlike_before):
+            has_recovered = hm0[first:] > min(before[fall] / 3, 3 * after[fall])
+            found[first : first + np.r_[has_recovered, True].argmax()] = True
+    return found
