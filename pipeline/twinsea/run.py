@@ -12,8 +12,7 @@ from twinsea.config import Config, ConfigLike, as_config
 from twinsea.core.provenance import origin_of
 from twinsea.core.results_folder import SUMMARY
 from twinsea.core.start_up import release_memory
-from twinsea.engineering.climate import climate_tables
-from twinsea.engineering.return_values import return_tables
+from twinsea.engineering.site import describe_site
 from twinsea.engineering.workability import load_raos, workability_tables
 from twinsea.execution.cache import Cache
 from twinsea.execution.checksums import Checksums
@@ -134,13 +133,16 @@ def _tabulate(
     with runner.step("monthly statistics"):
         monthly, tables["monthly"] = monthly_tables(dated, config.monthly, config.bimodal.significance)
     with runner.step("climate"):
-        climate, variables = climate_tables(dated, config.climate, config.extremes)
-        tables |= climate | return_tables(dated, config.extremes)
+        site = describe_site(dated, config.climate, config.extremes)
+        tables |= site.tables
+        warnings += site.warnings
     if config.workability.operations:
         with runner.step("workability"):
             work, doubts = workability_tables(dated, config.workability, raos, config.engine.workers)
             tables, warnings = tables | work, warnings + doubts
-    summary = heading(dated) | count_records(records) | account | {"warnings": warnings, "climate": variables}
+    summary = (
+        heading(dated) | count_records(records) | account | {"warnings": warnings, "climate": site.variables}
+    )
     summary |= {"studies": studied, "configuration": config.model_dump(mode="json")}
     return Results(config.output_folder, records, monthly, summary, tables)
 

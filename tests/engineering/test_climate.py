@@ -3,11 +3,14 @@
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.optimize
 import scipy.stats
 
 import twinsea
 from tests.support.inputs import save
 from tests.support.real import real
+from tests.support.runs import run
+from tests.support.series import parameters, weather, with_typhoon
 from twinsea.models import extremes
 from twinsea.models.glukhovsky import exceeded_height, mean_height
 
@@ -101,10 +104,10 @@ def test_the_fits_are_scipys_on_simulated_maxima():
     assert level < high
 
 
-def test_twenty_real_years_and_pyextremes():
+def test_twenty_real_years_and_pyextremes(buoy):
     from pyextremes import get_extremes
 
-    records = twinsea.quality_control(twinsea.read([real("long/A.txt.gz"), real("long/Ar.txt.gz")]))
+    records = twinsea.quality_control(buoy)
     tables = twinsea.site_tables(records)
     fit, values = (
         tables["return_fits"].iloc[0],
@@ -135,3 +138,116 @@ def test_a_year_with_a_gap_in_its_storm_season_gives_no_maximum(tmp_path):
     assert set(tables["return_events"].query("method == 'annual'")["time"].dt.year) == {
         *range(2000, 2012)
     } - {2003}
+
+
+def site(hm0, hours=1, config=None, **columns):
+    return twinsea.site_tables(twinsea.quality_control(parameters(hm0, hours, **columns)), config)
+
+
+def values_of(tables, method="peaks"):
+    return tables["return_values"].query("method == @method").set_index("years")
+
+
+@pytest.fixture(scope="module")
+def buoy():
+    return twinsea.read([real("long/A.txt.gz"), real("long/Ar.txt.gz")])
+
+
+def test_the_steadied_fit_is_the_least_of_scipys_likelihood_with_its_penalty():
+    excess = scipy.stats.genpareto.rvs(0.3, scale=1.2, size=80, random_state=2)
+
+    def cost(p):
+        return scipy.stats.genpareto.nnlf((p[0], 0, p[1]), excess) + p[0] ** 2 / (2 * 0.05**2)
+
+    shape, scale = scipy.optimize.minimize(cost, [0.01, 1], method="Nelder-Mead", tol=1e-8).x
+    found = extremes.pareto(excess + 3, 3, np.array([400.0]), 0.95, shape_deviation=0.05)
+    assert found.levels[0] == pytest.approx(3 + scipy.stats.genpareto.isf(1 / 400, shape, 0, scale), rel=1e-4)
+
+
+@pytest.mark.parametrize(("step", "fifty_years"), [(1, 10.38), (3, 9.70), (6, 9.75)])
+def test_a_real_buoys_return_values_at_each_step(buoy, step, fifty_years):
+    thinned = buoy.isel(time=buoy["time"].dt.hour % step == 0)
+    tables = twinsea.site_tables(twinsea.quality_control(thinned))
+    assert values_of(tables)["hm0"][50] == pytest.approx(fifty_years, abs=0.02)
+    assert set(tables["return_values"]["doubt"]) == {""}
+    if step == 1:
+        assert values_of(tables, "peaks_steadied")["hm0"][50] == pytest.approx(10.97, abs=0.01)
+        january = tables["exceedance"].query("month == 'Jan' and height == 1.5")
+        assert january["days"].item() == pytest.approx(13, abs=1)
+
+
+def test_summers_alone_give_no_return_value_and_the_months_are_named():
+    records = parameters(weather(8 * 8766))
+    tables = twinsea.site_tables(records.isel(time=records["time"].dt.month.isin([5, 6, 7, 8, 9])))
+    assert tables["return_values"]["hm0"].isna().all()
+    assert {reason.partition(": ")[2] for reason in tables["return_values"]["reason"]} == {
+        "Jan, Feb, Mar, Apr, Oct, Nov, Dec"
+    }
+
+
+def test_a_storm_season_that_was_seldom_observed_is_a_doubt():
+    time = pd.date_range("2000", "2020", freq="3h")
+    is_winter = time.month.isin([11, 12, 1, 2])
+    records = parameters(weather(time.size, hours=10) * np.where(is_winter, 2, 1), time=time)
+    tables = twinsea.site_tables(records.isel(time=~is_winter | (time.year < 2008)))
+    assert "stormy months were observed less" in values_of(tables)["doubt"][25]
+    assert values_of(twinsea.site_tables(records))["doubt"][25] == ""
+
+
+def test_a_value_far_above_all_that_was_seen_has_a_doubt_and_does_not_open_the_report(tmp_path):
+    hm0 = 0.6 + 0.3 * weather(14 * 2922, hours=10)
+    for number, peak in enumerate([9.8, 9, 8.5, 8, 7, 6.5, 6, 5.5, 5, 4.5, 4, 4, 3.5, 3]):
+        hm0 = with_typhoon(hm0, 1800 + 2922 * number, peak)
+    table = pd.DataFrame({"time": pd.date_range("2000", periods=hm0.size, freq="3h"), "Hs": hm0.round(2)})
+    results = run(save(tmp_path / "a.csv", table), tmp_path / "out", report={"enabled": True})
+    fifty = values_of(results.tables).loc[50]
+    assert fifty["hm0"] > 15
+    assert fifty["doubt"] == "it is far above the highest observed, 9.8 m"
+    opening = (tmp_path / "out/report.html").read_text().partition('class="answer"')[2].partition("<nav>")[0]
+    assert "cannot be trusted: it is far above" in opening
+    assert f"{fifty['hm0']:.1f} m" not in opening
+
+
+def test_a_shallow_site_doubts_its_return_values_and_keeps_its_storm_in_the_converted_heights():
+    hm0 = weather(2 * 8766)
+    tables = site(hm0 * 4.39 / hm0.max(), dpt=6)
+    assert "6.0 m of water" in values_of(tables)["doubt"][5]
+    whole = tables["heights"].iloc[-1]
+    assert whole["h13pct_converted_max"] == pytest.approx(4.39)
+    assert whole["h1pct_converted_max"] == pytest.approx(4.39 * 1.628 / 1.329, rel=1e-3)
+    assert whole["converted_beyond_range"] == (hm0 * 4.39 / hm0.max() > 3 * 1.329).sum()
+
+
+def test_days_are_counted_for_one_year():
+    time = pd.date_range("2001", "2005", freq="6h", inclusive="left")
+    records = parameters(np.where(time.day <= 3, 2, 1), time=time)
+    days = twinsea.site_tables(records)["exceedance"].query("height == 1.5").set_index("month")["days"]
+    assert days[["Jan", "Feb", "all"]].tolist() == [3, 3, 36]
+
+
+def test_storms_are_marked_and_a_rejected_one_is_warned_of(caplog):
+    hm0 = 1 + 0.1 * np.sin(np.arange(400))
+    hm0[[50, 100, 150]] = 15, 5, 4
+    hm0[[148, 149, 151]] = 2.2, 3, np.nan
+    hm0[199:202] = 2.5, 3, 2.5
+    tables = site(hm0, 6, {"climate": {"storms": 3}})
+    assert tables["storms"][["hm0", "doubt"]].to_numpy().tolist() == [
+        [5, "suspect"],
+        [4, "beside a gap"],
+        [3, ""],
+    ]
+    assert tables["storms_rejected"][["hm0", "tests"]].to_numpy().tolist() == [
+        [15, "beyond_observation_error"]
+    ]
+    assert "among the largest storms: 15.00 m (2018-01-13T12:00:00Z)" in caplog.text
+    assert "records 6 h apart miss the highest hours" in caplog.text
+
+
+@pytest.mark.parametrize("name", ["a.csv", "z.csv"])
+def test_a_lower_copy_of_a_storm_never_wins_and_the_storm_is_marked(tmp_path, name):
+    hm0 = with_typhoon(weather(600), 300).round(2)
+    table = pd.DataFrame({"time": pd.date_range("2018", periods=600, freq="h"), "Hs": hm0})
+    copy = table[280:320].assign(Hs=(0.7 * table["Hs"]).round(2))
+    paths = [save(tmp_path / "m.csv", table), save(tmp_path / name, copy)]
+    storm = run(paths, tmp_path / "out").tables["storms"].iloc[0]
+    assert (storm["hm0"], storm["doubt"]) == (9, "disputed between copies")

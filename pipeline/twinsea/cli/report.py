@@ -10,6 +10,8 @@ from twinsea.cli.terminal import say
 from twinsea.core.errors import ConfigError
 from twinsea.core.results_folder import PLOT_FOLDER, SUMMARY
 
+_FORMAT_WITH_DOUBTS = 3  # Older runs have no site tables, or tables that do not say what is doubtful.
+
 
 def report(
     folder: FinishedRun,
@@ -21,8 +23,7 @@ def report(
     """Rebuild report.html, its figures and tables.xlsx from a finished run."""
     from twinsea.config import as_config
     from twinsea.core.provenance import origin_of
-    from twinsea.engineering.climate import climate_tables
-    from twinsea.engineering.return_values import return_tables
+    from twinsea.engineering.site import describe_site
     from twinsea.execution.publishing import claim
     from twinsea.outputs.netcdf import open_records
     from twinsea.outputs.summary import read_summary
@@ -37,9 +38,11 @@ def report(
         if language:
             summary["configuration"]["report"]["language"] = language
         tables, config = read_tables(folder, summary), as_config(summary["configuration"])
-        if "climate" not in summary:  # Format 1 has no site tables.
-            climate, summary["climate"] = climate_tables(records, config.climate, config.extremes)
-            tables |= climate | return_tables(records, config.extremes)
+        if summary["format_version"] < _FORMAT_WITH_DOUBTS:
+            site = describe_site(records, config.climate, config.extremes)
+            tables |= site.tables
+            summary["climate"] = site.variables
+            summary["warnings"] = [*summary.get("warnings", ()), *site.warnings]
         with Report(records, tables, summary, also=also) as page:
             write_workbook(claimed.staging / WORKBOOK, tables, origin_of(records), config.report.language)
             page.write(claimed.staging)

@@ -7,6 +7,9 @@ import numpy as np
 from twinsea.core.arrays import Array
 
 SECOND, MONTH = np.timedelta64(1, "s"), np.timedelta64(1, "M")
+_STRETCH_STEPS = 7  # Most of so many steps in a row must be alike to make a stretch.
+_COARSE_STEP = 1.5 * 3600
+_COARSE_SHARE = 0.05
 _CADENCE_STEPS = 12  # Steps on each side whose median is a record's cadence.
 
 
@@ -69,6 +72,31 @@ def share_of_time(seconds: Array) -> Array:
     # Twice the usual step is a lost record.
     is_lost = (np.abs(longer / np.maximum(usual, 1) - 2) < 0.05) | (longer > 1.1 * 3600)
     return np.asarray(np.minimum(np.where(is_lost, usual, longer), np.diff(seconds, append=np.inf)))
+
+
+def own_steps(steps: Array) -> Array:
+    """For each step between records, the usual step of its stretch: the median up to it, or from it on.
+
+    Taking the longer of the two keeps the last step of a coarse stretch, and its first, on schedule.
+    """
+    if steps.size < _STRETCH_STEPS:
+        return np.full(steps.size, np.sort(steps)[(steps.size - 1) // 2]) if steps.size else steps
+    windows = np.lib.stride_tricks.sliding_window_view(steps, _STRETCH_STEPS)
+    medians = np.sort(windows)[:, _STRETCH_STEPS // 2]
+    up_to = np.pad(medians, (_STRETCH_STEPS - 1, 0), mode="edge")
+    from_on = np.pad(medians, (0, _STRETCH_STEPS - 1), mode="edge")
+    return np.asarray(np.maximum(up_to, from_on))
+
+
+def coarse_hours(seconds: Array) -> float:
+    """The usual hours between the records of a series' coarse stretches; 0 if it has next to none."""
+    steps = np.diff(seconds)
+    usual = own_steps(steps)
+    spans = np.minimum(steps, usual)
+    is_coarse = spans > _COARSE_STEP
+    if spans[is_coarse].sum() <= _COARSE_SHARE * spans.sum():
+        return 0
+    return round(float(np.median(usual[is_coarse])) / 3600, 1)
 
 
 def _steps_about(seconds: Array) -> Array:

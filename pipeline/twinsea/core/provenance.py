@@ -8,7 +8,7 @@ from twinsea.core.errors import InputError
 SIMULATED_MARK = "SIMULATED by twinsea"
 SIMULATED_NOTICE = f"{SIMULATED_MARK}: made from simulated records, not from measurements of any site."
 MODEL_NOTICE = "MODEL OUTPUT: made from the results of a wave model, not from measurements."
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _MODEL_WORDS = re.compile(
     r"(?<![A-Z])(?:SWAN|WAM)(?![A-Z]| [A-Z]{4})|(?i:wavewatch|ww3|era-?5|ecmwf|hindcast|"
     r"reanalysis|model output|wave model|agioncmd|mike ?21|nora ?(?:3|10)\b|(?:multiyear|forecast)_wav)"

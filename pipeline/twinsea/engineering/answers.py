@@ -10,9 +10,8 @@ import xarray as xr
 
 from twinsea.config import ConfigLike, as_config
 from twinsea.core.errors import ConfigError
-from twinsea.engineering.climate import climate_tables
 from twinsea.engineering.motions import Vessel, measured_waves
-from twinsea.engineering.return_values import return_tables
+from twinsea.engineering.site import describe_site
 from twinsea.engineering.workability import load_raos, workability_tables
 from twinsea.models.vessel import Rao
 from twinsea.readers.rao import read_rao
@@ -41,9 +40,10 @@ def workability(records: xr.Dataset, config: ConfigLike) -> dict[str, pd.DataFra
 def site_tables(records: xr.Dataset, config: ConfigLike = None) -> dict[str, pd.DataFrame]:
     """The site's climate and its return values, by their files' names."""
     records, config = _prepared(records, config), as_config(config)
-    return climate_tables(records, config.climate, config.extremes)[0] | return_tables(
-        records, config.extremes
-    )
+    site = describe_site(records, config.climate, config.extremes)
+    for line in site.warnings:
+        log.warning("%s", line)
+    return site.tables
 
 
 def vessel_motions(

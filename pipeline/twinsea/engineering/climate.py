@@ -1,4 +1,4 @@
-"""The site tables: height by period and direction, exceedances, monthly heights and the largest storms."""
+"""The site's climate: height by period and by direction, exceedances, and monthly heights."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,56 +7,58 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from twinsea.config.settings import Climate, Extremes
-from twinsea.core.arrays import Array, Columns, pick, ratio
-from twinsea.core.clock import epoch_seconds, offset, share_of_time
+from twinsea.config.settings import Climate
+from twinsea.core.arrays import Array, Columns, ratio
+from twinsea.core.clock import MONTH, offset
 from twinsea.engineering.groups import by_month_of_year, month_of_year
-from twinsea.engineering.storms import storm_peaks
-from twinsea.models.glukhovsky import exceeded_height, mean_height
+from twinsea.engineering.peak_period import peak_period
+from twinsea.models.glukhovsky import exceeded_height, is_too_shallow, mean_height
 from twinsea.schema.codes import is_usable
 
 _PERIODS = ("tp", "tm02", "tz", "tm01", "te", "t13")
 _MEASURED = ("hm0", "hmax", "h10", "h13", "hmean", *_PERIODS, "tmax")
 _CONVERTED = {"h1pct": 0.01, "h4pct": 0.04, "h13pct": 0.13}
 _DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
-_STORM_QUANTILE = 0.95
+_NEARLY_AS_COMMON = 0.9
+_ROUNDING_ERROR = 1e-6  # Of a class's width.
+
+
+def chosen_variables(records: xr.Dataset, settings: Climate) -> dict[str, str]:
+    """Which height, period and direction the tables hold."""
+    usable = is_usable(records["qc_flag"].values)
+
+    def commonest(*names: str) -> str:
+        counts = {name: np.isfinite(records[name].values[usable]).sum() for name in names if name in records}
+        enough = _NEARLY_AS_COMMON * max(counts.values(), default=0)
+        return next(name for name in names if counts.get(name, 0) >= enough)
+
+    return {
+        "height": str(settings.height),
+        "period": settings.period or commonest(*_PERIODS),
+        "direction": commonest("dir_mean", "dir_peak"),
+    }
 
 
 def climate_tables(
-    records: xr.Dataset, settings: Climate, extremes: Extremes
-) -> tuple[dict[str, pd.DataFrame], dict[str, str]]:
-    """The tables by their files' names, and which height, period and direction they hold."""
-    usable, utc_offset = is_usable(records["qc_flag"].values), records.attrs["utc_offset"]
+    records: xr.Dataset, variables: dict[str, str], settings: Climate
+) -> dict[str, pd.DataFrame]:
+    """The tables by their files' names."""
+    usable = is_usable(records["qc_flag"].values)
+    utc_offset = records.attrs["utc_offset"]
     time = records["time"].values[usable]
 
     def column(name: str) -> Array:
         return records[name].values[usable] if name in records else np.full(time.size, np.nan)
 
-    def commonest(*names: str) -> str:
-        counts = {name: np.isfinite(column(name)).sum() for name in names}
-        return next(name for name in names if counts[name] >= 0.9 * max(counts.values()))
-
-    chosen = {
-        "height": str(settings.height),
-        "period": settings.period or commonest(*_PERIODS),
-        "direction": commonest("dir_mean", "dir_peak"),
-    }
-    height, period, direction = map(column, chosen.values())
-    if chosen["period"] == "tp":
-        smooth = _peak_period(records["efth"].values, records["freq"].values)[usable]
-        period = np.where(np.isnan(smooth), period, smooth)
+    height = column(variables["height"])
+    direction = column(variables["direction"])
+    period = peak_period(records)[usable] if variables["period"] == "tp" else column(variables["period"])
     classes = _Classes(time, utc_offset, settings)
     tables = {
         "scatter": classes.count(classes.of("height", height) | classes.of("period", period)),
         "rose": classes.count(classes.sectors(direction) | classes.of("height", height)),
         "exceedance": _exceedance(time, utc_offset, height, settings.height_step),
-        "heights": _heights(time, utc_offset, {name: column(name) for name in (*_MEASURED, "dpt")}),
-        "storms": _storms(
-            time,
-            {name: column(name) for name in ("hm0", "hmax", "tp", "tm02", "tz")} | {"direction": direction},
-            settings,
-            extremes,
-        ),
+        "heights": _heights(time, utc_offset, {name: column(name) for name in _MEASURED}, column("dpt")),
     }
     if "system_hm0" in records and np.isfinite(column("system_direction")).any():
         parts = _by_period(
@@ -67,7 +69,7 @@ def climate_tables(
             for name, size, angle in parts
         }
         tables["rose_systems"] = pd.concat(roses, names=["systems"]).reset_index(0).reset_index(drop=True)
-    return tables, chosen
+    return tables
 
 
 class _Classes:
@@ -80,7 +82,7 @@ class _Classes:
 
     def of(self, quantity: str, values: Array) -> Columns:
         step = getattr(self._settings, f"{quantity}_step")
-        lower = np.floor(values / step + 1e-6)
+        lower = np.floor(values / step + _ROUNDING_ERROR)
         return {
             f"{quantity}_from": np.round(lower * step, 9),
             f"{quantity}_to": np.round((lower + 1) * step, 9),
@@ -118,20 +120,6 @@ class _Classes:
         )
 
 
-def _peak_period(density: Array, freq: Array) -> Array:
-    """At the top of a parabola through the highest band and its neighbours, so that no class stays empty."""
-    peak = density.argmax(-1)
-    band = np.clip(peak, 1, freq.size - 2)
-    below, above = (
-        (pick(density, band + side) - pick(density, band)) / (freq[band + side] - freq[band])
-        for side in (-1, 1)
-    )
-    top = (freq[band - 1] + freq[band]) / 2 + ratio(below, below - above) * (
-        freq[band + 1] - freq[band - 1]
-    ) / 2
-    return np.where(band == peak, 1 / top, np.nan)
-
-
 def _by_period(systems: Columns, split: float) -> Iterator[tuple[str, Array, Array]]:
     """The height and direction of each record's long-period systems together, and of its others."""
     for name, chosen in (("long", systems["tp"] >= split), ("short", systems["tp"] < split)):
@@ -147,62 +135,54 @@ def _by_period(systems: Columns, split: float) -> Iterator[tuple[str, Array, Arr
 
 
 def _exceedance(time: Array, utc_offset: float, height: Array, step: float) -> pd.DataFrame:
-    levels, day = (
-        np.round(step * np.arange(1 + int(np.nanmax(height, initial=0) / step + 1e-6)), 9),
-        (time + offset(utc_offset)).astype("datetime64[D]"),
-    )
+    """The records that reach each height, and the days that do so in a year."""
+    classes = int(np.nanmax(height, initial=0) / step + _ROUNDING_ERROR) + 1
+    levels = np.round(step * np.arange(classes), 9)
+    day = (time + offset(utc_offset)).astype("datetime64[D]")
+
+    def reaching(values: Array) -> Array:
+        return np.asarray((values[:, None] >= levels - _ROUNDING_ERROR * step).sum(0))
+
     parts = []
+    days_in_year = np.zeros(levels.size)
     for label, rows in by_month_of_year(time, utc_offset):
-        values, firsts = height[rows], np.unique(day[rows], return_index=True)[1]
-        daily = np.fmax.reduceat(values, firsts)
-        count, days = ((found[:, None] >= levels - 1e-6 * step).sum(0) for found in (values, daily))
-        parts.append(
-            pd.DataFrame(
-                {
-                    "month": label,
-                    "height": levels,
-                    "count": count,
-                    "share": ratio(count, count[0]),
-                    "days": days,
-                }
-            )
-        )
+        if label == "all":
+            days = days_in_year
+        else:
+            dates, firsts = np.unique(day[rows], return_index=True)
+            daily_highest = np.fmax.reduceat(height[rows], firsts)
+            # A month that was seen only in part is not scaled up to a whole one.
+            days = reaching(daily_highest) / max(_months_in(dates[np.isfinite(daily_highest)]), 1)
+            days_in_year = days_in_year + days
+        count = reaching(height[rows])
+        columns = {"height": levels, "count": count, "share": ratio(count, count[0]), "days": days}
+        parts.append(pd.DataFrame({"month": label} | columns))
     return pd.concat(parts, ignore_index=True)
 
 
-def _heights(time: Array, utc_offset: float, given: Columns) -> pd.DataFrame:
+def _months_in(dates: Array) -> float:
+    """How many whole months these days add up to."""
+    months, days = np.unique(dates.astype("datetime64[M]"), return_counts=True)
+    lengths = (months + MONTH).astype("datetime64[D]") - months.astype("datetime64[D]")
+    return float((days / lengths.astype(int)).sum())
+
+
+def _heights(time: Array, utc_offset: float, measured: Columns, depth: Array) -> pd.DataFrame:
     """What was measured, and apart from that the heights that Glukhovsky's distribution converts it to."""
-    depth = np.where(given["dpt"] > 0, given.pop("dpt"), np.inf)
-    mean = np.where(np.isnan(given["hmean"]), mean_height(given["hm0"], depth), given["hmean"])
-    given = {name: values for name, values in given.items() if np.isfinite(values).any()}
-    given |= {f"{name}_converted": exceeded_height(mean, depth, share) for name, share in _CONVERTED.items()}
+    depth = np.where(depth > 0, depth, np.inf)
+    mean = np.where(np.isnan(measured["hmean"]), mean_height(measured["hm0"], depth), measured["hmean"])
+    beyond_range = is_too_shallow(mean, depth)
+    columns = {name: values for name, values in measured.items() if np.isfinite(values).any()}
+    columns |= {
+        f"{name}_converted": exceeded_height(mean, depth, share) for name, share in _CONVERTED.items()
+    }
     table = []
     for label, rows in by_month_of_year(time, utc_offset):
         row: dict[str, Any] = {"month": label, "count": time[rows].size}
-        for name, values in given.items():
+        for name, values in columns.items():
             known = values[rows][np.isfinite(values[rows])]
-            row |= {
-                f"{name}_mean": known.mean() if known.size else np.nan,
-                f"{name}_max": known.max() if known.size else np.nan,
-            }
+            row[f"{name}_mean"] = known.mean() if known.size else np.nan
+            row[f"{name}_max"] = known.max() if known.size else np.nan
+        row["converted_beyond_range"] = int(beyond_range[rows].sum())
         table.append(row)
     return pd.DataFrame(table)
-
-
-def _storms(time: Array, given: Columns, settings: Climate, extremes: Extremes) -> pd.DataFrame:
-    seconds, hm0 = epoch_seconds(time), given["hm0"]
-    threshold = np.quantile(hm0, _STORM_QUANTILE, method="lower") - 1e-9
-    peak, first, last = storm_peaks(seconds, hm0, threshold, extremes.separation_hours)
-    largest = np.argsort(-hm0[peak], stable=True)[: settings.storms]
-    above = np.r_[0, np.cumsum(np.nan_to_num(share_of_time(seconds)) * (hm0 > threshold))] / 3600
-    table = {"rank": np.arange(largest.size) + 1, "time": time[peak[largest]]} | {
-        name: v[peak[largest]] for name, v in given.items()
-    }
-    table["hmax"] = np.array([np.fmax.reduce(given["hmax"][first[n] : last[n] + 1]) for n in largest])
-    spans = {
-        "start": time[first[largest]],
-        "end": time[last[largest]],
-        "threshold": threshold,
-        "hours_above": (above[last + 1] - above[first])[largest],
-    }
-    return pd.DataFrame(table | spans)

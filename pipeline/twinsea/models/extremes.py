@@ -24,15 +24,20 @@ class Fitted:
     """Rows of the estimate and the two ends of its interval."""
 
 
-def pareto(peaks: Array, threshold: float, events: Array, confidence: float) -> Fitted:
-    """The generalised Pareto distribution, and the levels that one of so many `events` exceeds."""
+def pareto(
+    peaks: Array, threshold: float, events: Array, confidence: float, *, shape_deviation: float = np.inf
+) -> Fitted:
+    """The generalised Pareto distribution, and the levels that one of so many `events` exceeds.
+
+    A finite `shape_deviation` steadies the fit: it draws ξ towards 0, as a normal prior would.
+    """
     excess = peaks - threshold
 
     def cost(p: Array) -> Array:
-        return np.asarray(
-            excess.size * p[..., 0]
-            + ((1 + p[..., 1:]) * _reduced(excess / np.exp(p[..., :1]), p[..., 1:])).sum(-1)
-        )
+        log_scale = p[..., :1]
+        shape = p[..., 1:]
+        misfit = log_scale + (1 + shape) * _reduced(excess / np.exp(log_scale), shape)
+        return np.asarray(misfit.sum(-1) + (shape[..., 0] / shape_deviation) ** 2 / 2)
 
     def levels(p: Array) -> Array:
         return np.asarray(threshold + np.exp(p[..., :1]) * _expanded(np.log(events), p[..., 1:]))

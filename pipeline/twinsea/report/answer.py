@@ -5,12 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from twinsea.report.display import compass
+from twinsea.report.display import compass, has_text, method_title
 from twinsea.schema.codes import ONE_PEAK_MODELS, TWO_PEAK_MODELS
 from twinsea.wording import _, language, retold
 from twinsea.wording.columns import cell_text, model_title
 
 _Row = dict[Any, Any]
+_DESIGN_YEARS = 25
 
 
 def answer(tables: dict[str, pd.DataFrame], summary: dict[str, Any]) -> list[tuple[str, str]]:
@@ -100,16 +101,33 @@ def _climate(whole: _Row, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
         )
         if pd.notna(direction := tables["storms"]["direction"].iloc[0]):
             yield _("The highest came from {sector}.", sector=compass(round(direction / 22.5) % 16 * 22.5))
-    peaks = tables["return_values"].query("method == 'peaks'").sort_values("years")
-    if (given := peaks.dropna(subset="hm0")).empty:
-        yield _("There is no return value: {reason}.", reason=retold(peaks["reason"].iloc[0]))
-    else:
-        yield _(
-            "The {years:g}-year Hm0 is {hm0:.1f} m, within {low:.1f} to {high:.1f} m.",
-            **_rows(given)[-1],
-        )
-        if given["years"].max() < 25:
-            yield _("The record is too short for a design height.")
+    yield from _return_value(tables["return_values"])
+
+
+def _return_value(values: pd.DataFrame) -> Iterator[str]:
+    """That of the longest period. A doubtful figure is not quoted, since it would be taken out of context."""
+    by_peaks = values[values["method"].isin(["peaks", "peaks_steadied"])].sort_values("years", kind="stable")
+    given = by_peaks.dropna(subset="hm0")
+    if given.empty:
+        yield _("There is no return value: {reason}.", reason=retold(by_peaks["reason"].iloc[0]))
+        return
+    years = given["years"].max()
+    for row in _rows(given[given["years"] == years]):
+        method = method_title(row["method"])
+        if has_text(row["doubt"]):
+            yield _(
+                "The {years:g}-year Hm0 ({method}) cannot be trusted: {doubt}.",
+                years=years,
+                method=method,
+                doubt=retold(row["doubt"]),
+            )
+        else:
+            yield _(
+                "The {years:g}-year Hm0 is {hm0:.1f} m, within {low:.1f} to {high:.1f} m ({method}).",
+                **row | {"method": method},
+            )
+    if years < _DESIGN_YEARS:
+        yield _("The record is too short for a design height.")
 
 
 def _two_peaks(whole: _Row, summary: dict[str, Any]) -> Iterator[str]:

@@ -37,6 +37,11 @@ def formatted(
     ]
 
 
+def has_text(cell: object) -> bool:
+    """An empty cell is NaN once it has been stored."""
+    return isinstance(cell, str) and bool(cell)
+
+
 def compass(degrees: float) -> str:
     return _POINTS[int(degrees / 22.5)] if degrees % 22.5 == 0 else f"{degrees:g}°"
 
@@ -179,17 +184,21 @@ def _crossed(table: pd.DataFrame, across: "pd.Series[float]", title: Any, cell: 
 
 
 def exceedance_rows(table: pd.DataFrame, cell: str) -> Rows:
+    """The days that reach 0 m are those observed, which the others are to be set against."""
     levels = np.unique(table["height"])[1:]
     levels = levels[:: -(-levels.size // _MOST_CLASSES) or 1]
+    if cell == "days" and levels.size:
+        levels = np.r_[0, levels]
     grid = table.pivot(index="month", columns="height", values=cell).reindex(
         index=table["month"].unique(), columns=levels
     )
-    form = ".1%" if cell == "share" else ".0f"
+    form = ".1%" if cell == "share" else ".1f"
     rows = [
         [cell_text("month", month), *(format(value, form) if pd.notna(value) else "-" for value in row)]
         for month, row in zip(grid.index, grid.to_numpy(), strict=True)
     ]
-    return [[_("month"), *(f"≥ {level:g} m" for level in levels)], *rows] if levels.size else []
+    headings = [f"≥ {level:g} m" if level else _("observed") for level in levels]
+    return [[_("month"), *headings], *rows] if levels.size else []
 
 
 def storm_rows(table: pd.DataFrame) -> Rows:
@@ -202,16 +211,19 @@ def storm_rows(table: pd.DataFrame) -> Rows:
         "tm02": ".1f",
         "tz": ".1f",
     }
-    return formatted(table.dropna(axis=1, how="all"), forms | {"direction": ".0f", "hours_above": ".0f"})
+    forms |= {"direction": ".0f", "hours_above": ".0f"}
+    if table["doubt"].map(has_text).any():
+        forms["doubt"] = ""
+    return formatted(table.dropna(axis=1, how="all"), forms)
 
 
 def return_rows(table: pd.DataFrame) -> Rows:
     """A row for each period and a column for each method that has any value."""
     given = table[table["hm0"].notna()]
-    cells = {
-        (row["years"], row["method"]): f"{row['hm0']:.2f} ({row['low']:.1f}–{row['high']:.1f})"
-        for row in given.to_dict("records")
-    }
+    cells = {}
+    for row in given.to_dict("records"):
+        mark = " ?" if has_text(row["doubt"]) else ""
+        cells[row["years"], row["method"]] = f"{row['hm0']:.2f} ({row['low']:.1f}–{row['high']:.1f}){mark}"
     methods = [*given["method"].unique()]
     rows = [
         [f"{years:g}", *(cells.get((years, method), "-") for method in methods)]
@@ -227,6 +239,7 @@ def return_rows(table: pd.DataFrame) -> Rows:
 def method_title(method: str) -> str:
     return {
         "peaks": _("Peaks over threshold"),
+        "peaks_steadied": _("Peaks, steadied"),
         "gev": "GEV",
         "gumbel": "Gumbel",
         "pearson3": _("Pearson III"),

@@ -60,6 +60,10 @@ def retold(sentence: str) -> str:
                     for name, part in found.groupdict().items()
                 }
             )
+    for separator in ("; ", ", "):  # A list of messages, or of months.
+        first, found_one, rest = sentence.partition(separator)
+        if found_one and retold(first) != first:
+            return retold(first) + _(separator) + retold(rest)
     return sentence
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from twinsea.wording import _, later, retold, word
+from twinsea.wording import _, language, later, retold, word
 
 TABLES = {
     "monthly": later("Months"),
@@ -18,6 +18,7 @@ TABLES = {
     "exceedance": later("Exceedance"),
     "heights": later("Heights and periods"),
     "storms": later("Storms"),
+    "storms_rejected": later("Rejected storm records"),
     "return_values": later("Return values"),
     "return_fits": later("Return fits"),
     "return_curves": later("Return curves"),
@@ -145,4 +146,6 @@ def cell_text(column: str, value: Any) -> str:
         return "" if not isinstance(value, str) else value
     if column == "sea" and value != "measured":
         return model_title(str(value))
-    return retold(str(value)) if column == "reason" else _(str(value))
+    if column == "tests" and language.get() != "en":
+        return " ".join(map(word, str(value).split()))
+    return retold(str(value)) if column in {"reason", "doubt"} else _(str(value))

@@ -4,6 +4,10 @@ A field {n} is a number, and a field {said} is itself such a message. The first 
 """
 
 MESSAGES = """
+{n} rejected records would have been among the largest storms: {names}. storms_rejected.csv lists all, with \
+their tests
+records {n} h apart miss the highest hours of storms, so the largest storms and the return values are on the \
+low side
 {said}: {n}, first at {said2}
 {said}: {n}
 line {n}: {said}
@@ -67,6 +71,14 @@ fewer than 10 storms passed the threshold
 fewer than 10 years have an annual maximum
 too short a return period for this method
 the likelihood has no sound maximum
+these months were hardly observed: {said}
+it is far above the highest observed, {n} m
+it is far below the highest observed, {n} m
+it is more than {n} m of water usually allows
+the stormy months were observed less than the others, which makes it too low
+it rests on a lone suspect record of {n} m
+disputed between copies
+beside a gap
 plain table
 NDBC historical
 NDBC realtime

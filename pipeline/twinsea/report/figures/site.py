@@ -138,6 +138,7 @@ def return_plot(curves: pd.DataFrame, events: pd.DataFrame) -> Figure:
     figure, axes = style.new_axes(later("Return period (years)"), "Hm0 (m)", top=0.7)
     looks = {
         "peaks": (style.BLUE, "-"),
+        "peaks_steadied": (style.ORANGE, "-"),
         "gev": (style.RED, "--"),
         "gumbel": (style.GREEN, "-."),
         "pearson3": (style.PINK, ":"),
