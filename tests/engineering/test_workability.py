@@ -310,52 +310,6 @@ def test_the_best_heading_and_the_worst_without_directions(tmp_path):
     )
 
 
-FORMATS = {
-    "a.4": vessels.as_wamit,
-    "b.4": lambda: vessels.as_wamit(by_frequency=True),
-    "a.LIS": vessels.as_aqwa,
-    "a.re1": vessels.as_veres,
-    "a.yml": vessels.as_orcaflex,
-}
-
-
-@pytest.mark.parametrize("name", FORMATS)
-def test_the_same_rao_in_each_format(tmp_path, rao, name):
-    found = twinsea.read_rao(save(tmp_path / name, text := FORMATS[name]()), length=1)
-    np.testing.assert_allclose(found.values, rao.values, atol=3e-4)
-    assert (found.heading == rao.heading).all()
-    assert found.warnings == rao.warnings == ()
-    with pytest.raises(twinsea.ConfigError, match=name):
-        twinsea.read_rao(
-            save(tmp_path / name, text[: len(text) // 3] + "#" + text[len(text) // 3 + 150 :]), length=1
-        )
-
-
-def test_conventions_are_checked_and_never_guessed(tmp_path, rao):
-    path = save(tmp_path / "a.4", vessels.as_wamit(50))
-    with pytest.raises(twinsea.ConfigError, match="ULEN"):
-        twinsea.read_rao(path)
-    save(tmp_path / "a.out", " Gravity:     9.81000                Length scale:       50.00000\n")
-    np.testing.assert_allclose(twinsea.read_rao(path).values, rao.values, atol=3e-4)
-    table = pd.read_csv(save(tmp_path / "a.csv", vessels.as_csv()))
-    assert (
-        "opposes the wave's slope"
-        in twinsea.read_rao(save(tmp_path / "b.csv", table.assign(phase=-table["phase"]))).warnings[0]
-    )
-
-
-def test_real_rao_files_and_the_example_barge():
-    assert twinsea.read_rao(Path(__file__).parents[2] / "configs/example-barge.csv").warnings == ()
-    assert (
-        twinsea.read_rao(real("rao/box.LIS"), body=2).warnings
-        == twinsea.read_rao(real("rao/semisub.4")).warnings
-        == ()
-    )
-    assert "no heading over 180°" in twinsea.read_rao(real("rao/PlatformOrcaflexSmall.yml")).warnings[0]
-    with pytest.raises(twinsea.ConfigError, match="load RAOs"):
-        twinsea.read_rao(real("rao/barge_100x30x4.yml"))
-
-
 def test_a_finished_run_answers_new_questions_and_names_stay_text(cli):
     name = '=1+1, "吊装"'
     operations = [{"name": name, "hours": 3, "limits": {"hm0": 2.5}}]
@@ -369,11 +323,3 @@ def test_a_finished_run_answers_new_questions_and_names_stay_text(cli):
     assert pd.read_csv("out/workability/workability.csv")["workable"].iloc[-1] == pytest.approx(
         (results.records["hm0"] <= 2.45).mean()
     )
-
-
-def test_our_csv_may_name_its_own_units_but_no_others(tmp_path):
-    plain = twinsea.read_rao(save(tmp_path / "a.csv", vessels.as_csv()))
-    headed = vessels.as_csv().replace("period", "Period (s)", 1).replace("phase", "Phase [deg]", 1)
-    np.testing.assert_array_equal(twinsea.read_rao(save(tmp_path / "b.csv", headed)).values, plain.values)
-    with pytest.raises(twinsea.ConfigError, match="header"):
-        twinsea.read_rao(save(tmp_path / "c.csv", headed.replace("[deg]", "[rad]")))

@@ -51,12 +51,12 @@ def as_wamit(ulen=1.0, *, by_frequency=False):
     )
 
 
-def as_aqwa():
+def as_aqwa(metres=1):
     text = " * * * * F O R   S T R U C T U R E   1 * * * *\n"
     for title, scale in (("", 1), ("VEL ", 9)):
         text += f"   {title}R.A.O.S-VARIATION WITH WAVE PERIOD/FREQUENCY\n  PERIOD FREQ DIRECTION\n"
-        for period, way, row in _rows(motions() * _DEGREES * scale):
-            pairs = "".join(f"{abs(v):10.4f}{-np.angle(v, deg=True):9.2f}" for v in row)
+        for period, way, row in _rows(motions() * _DEGREES * scale * [1, 1, 1, metres, metres, metres]):
+            pairs = "".join(f"{abs(v):12.7f}{-np.angle(v, deg=True):9.2f}" for v in row)
             direction = f"{way:.2f}" if period == PERIODS[0] else ""
             text += f"{period:8.2f}{2 * np.pi / period:8.4f}{direction:>9}{pairs}\n"
     return text
@@ -72,7 +72,7 @@ def as_veres():
     return text
 
 
-def as_orcaflex():
+def as_orcaflex(per_degree_a_metre=0.3048):
     """In feet, with lags from the trough, and with bow-up pitch."""
     declared = (
         "RAOResponseUnits: degrees|WavesReferredToBy: period (s)|RAOPhaseConvention: lags"
@@ -84,7 +84,9 @@ def as_orcaflex():
         f"    {line}\n" for line in declared.split("|")
     )
     text += "    Draughts:\n      - DisplacementRAOs:\n          RAOs:\n"
-    for period, way, row in _rows(-motions() * _DEGREES * [1, 1, 1, 0.3048, -0.3048, 0.3048]):
+    values = -motions() * _DEGREES * [1, 1, 1, 1, -1, 1]
+    values[..., 3:] *= per_degree_a_metre
+    for period, way, row in _rows(values):
         text += (
             f"            - RAODirection: {way}\n              RAOPeriodOrFrequency, RAOSurgeAmp:\n"
             * bool(period == PERIODS[0])

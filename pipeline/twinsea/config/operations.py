@@ -4,7 +4,7 @@ import difflib
 import re
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
@@ -17,6 +17,9 @@ ABOVE_PERIOD, BY_PERIOD = (
     re.compile(r"hm0_by_(tp|tz|tm01|tm02|te)"),
 )
 _OTHER_NAMES = {"wind": "wind_speed", "current": "current_speed", "depth": "dpt", "hs": "hm0"}
+
+RaoAxis = Literal["period", "rad/s", "Hz", "wavenumber", "deep_wavenumber"]
+RAO_AXES = get_args(RaoAxis)
 
 _ByPeriod = tuple[tuple[Positive, NonNegative], ...]
 Limits = dict[str, float | _ByPeriod]

@@ -8,7 +8,6 @@ import numpy as np
 
 from twinsea.core.arrays import Array
 from twinsea.core.bands import Bands
-from twinsea.models._convention import GRAVITY
 
 DIRECTIONS = 72  # Of the even grid that gains are put on.
 _MIRROR = np.array([1, -1, 1, -1, 1, -1])
@@ -31,19 +30,34 @@ class Rao:
     """Complex, by frequency, heading and motion, in m or radians, with phases that lead; NaN if absent."""
     warnings: tuple[str, ...] = ()
     """What the file left open, and where it departs from the limits of long waves."""
+    depth: float | None = None
+    """The water depth in m that it was computed for, if that is known. Deep water is infinite."""
+    unit_of_length: float | None = None
+    """The length in m that its file's rotations were scaled by, in a format where that may be unstated."""
 
     @classmethod
     def of(cls, freq: Array, heading: Array, values: Array) -> Self:
         """In any order. Headings on one side alone mean a symmetric hull."""
         heading = np.round(heading % 360, 6) % 360
         if (heading <= 180).all() or ((heading >= 180) | (heading == 0)).all():
-            heading, values = (
-                np.r_[heading, (360 - heading) % 360],
-                np.concatenate([values, values * _MIRROR], 1),
-            )
-        (freq, rows), (heading, columns) = (np.unique(axis, return_index=True) for axis in (freq, heading))
-        rao = cls(freq, heading, values[rows][:, columns])
-        return replace(rao, warnings=tuple(rao._doubts()))
+            heading = np.r_[heading, (360 - heading) % 360]
+            values = np.concatenate([values, values * _MIRROR], 1)
+        freq, rows = np.unique(freq, return_index=True)
+        heading, columns = np.unique(heading, return_index=True)
+        return cls(freq, heading, values[rows][:, columns])
+
+    def noting(self, *warnings: str) -> Self:
+        return replace(self, warnings=(*self.warnings, *warnings))
+
+    @property
+    def heading_steps(self) -> Array:
+        """From each heading to the next."""
+        return np.diff(self.heading, append=self.heading[0] + 360)
+
+    @property
+    def has_open_sector(self) -> bool:
+        """Whether two headings are too far apart to interpolate between."""
+        return bool(self.heading_steps.max() > _WIDEST_STEP)
 
     def vertical(self, forward: float, to_port: float) -> Array:
         lever = {2: 1.0, 3: to_port, 4: -forward}
@@ -54,7 +68,7 @@ class Rao:
         squares, grid = np.abs(transfer) ** 2, np.arange(DIRECTIONS) * 360 / DIRECTIONS
         turned = np.array([np.interp(grid, self.heading, row, period=360) for row in squares])
         before = np.searchsorted(self.heading, grid, "right") - 1
-        uncovered = (self._steps()[before] > _WIDEST_STEP) & (grid != self.heading[before])
+        uncovered = (self.heading_steps[before] > _WIDEST_STEP) & (grid != self.heading[before])
         turned[:, uncovered] = squares.max(-1, keepdims=True)
         freq = bands.freq[:, None] + bands.width[:, None] * _WITHIN_BAND
         return np.array(
@@ -63,44 +77,6 @@ class Rao:
                 for column in turned.T
             ]
         ).T
-
-    def _steps(self) -> Array:
-        return np.diff(self.heading, append=self.heading[0] + 360)
-
-    def _doubts(self) -> Iterator[str]:
-        """A vessel follows a long wave: it heaves by its height, and tilts with its slope."""
-        if self._steps().max() > _WIDEST_STEP:
-            yield (
-                f"it has no heading over {self._steps().max():.0f}°, where the worst of the others stands in"
-            )
-        period, slope, angle = (
-            1 / self.freq[0],
-            (2 * np.pi * self.freq[0]) ** 2 / GRAVITY,
-            np.radians(self.heading),
-        )
-        if period < 18:
-            yield (
-                f"its longest period, {period:.1f} s, is too short to check its conventions against "
-                "long waves"
-            )
-            return
-        heave = self.values[0, :, 2]
-        if np.abs(np.median(np.abs(heave)) - 1) > 0.3:
-            yield f"its heave at {period:.0f} s is {np.median(np.abs(heave)):.2f} of the wave, not about 1"
-        for name, motion, along in (("pitch", 4, np.cos(angle)), ("roll", 3, np.sin(angle))):
-            at = int(np.abs(along).argmax())
-            phase = np.exp(1j * np.nan_to_num(np.angle(heave[at])))
-            found = self.values[0, at, motion] / phase * 1j / slope * np.sign(along[at])
-            if abs(along[at]) > 0.7 and (abs(found) < 0.2 or abs(found) > 8):
-                yield (
-                    f"its {name} at {period:.0f} s is {abs(found):.2g} times the wave's slope, not "
-                    "about 1: check degrees and radians"
-                )
-            elif abs(along[at]) > 0.7 and found.real < 0:
-                yield (
-                    f"its {name} at {period:.0f} s opposes the wave's slope: check the headings, "
-                    "and lead against lag"
-                )
 
 
 def spreading(first: Array, second: Array) -> Iterator[Array]:
