@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from twinsea.config import Config, ConfigLike, as_config
+from twinsea.config.applied import QUALITY, READING, noting_settings
 from twinsea.core.provenance import origin_of
 from twinsea.core.results_folder import SUMMARY
 from twinsea.core.start_up import release_memory
@@ -30,6 +31,7 @@ from twinsea.rerun import remember, state_of
 from twinsea.simulate.stand_in import with_stand_in
 from twinsea.stages.bimodal import flag_peaks
 from twinsea.stages.counts import count_records
+from twinsea.stages.directions import unused_declination
 from twinsea.stages.fit import fit_peaks
 from twinsea.stages.measure import measuring
 from twinsea.stages.monthly import monthly_tables
@@ -76,7 +78,7 @@ def run(config: ConfigLike, *, progress: Progress | None = None) -> Results:
             release_memory()
             config = config.updated("station", utc_offset=records.attrs["utc_offset"])
             compile_ahead(_kernels(config, has_spectra=bool(records["efth"].notnull().any())), runner)
-            records = _analyse(records, config, runner)
+            records = noting_settings(_analyse(records, config, runner), config, (*READING, *QUALITY))
         release_memory()
         results = _tabulate(records, config, raos, runner, account)
         for line in results.summary["warnings"][:20]:
@@ -130,6 +132,7 @@ def _tabulate(
             records, studied = study_period(records, config.studies, config.fit)
             tables = study_tables(on_calendar(records))
     dated, warnings = on_calendar(records), findings(records, account["inputs"])
+    warnings += unused_declination(records, config.station.magnetic_declination)
     with runner.step("monthly statistics"):
         monthly, tables["monthly"] = monthly_tables(dated, config.monthly, config.bimodal.significance)
     with runner.step("climate"):

@@ -63,6 +63,12 @@ def with_overrides(tree: dict[str, Any], overrides: Sequence[str]) -> Config:
     return _validate(tree, places)
 
 
+def parse_value(text: str, option: str) -> Any:
+    """A value on the command line: a list, a mapping or a quoted text in YAML, or else the text itself."""
+    is_yaml = text.startswith(("[", "{", "'", '"')) or text.lower() in {"", "null"}
+    return _parse(text, option, {}) if is_yaml else text
+
+
 def as_config(config: ConfigLike) -> Config:
     """Settings from any of the forms that the public functions accept."""
     if isinstance(config, Config):
@@ -178,9 +184,8 @@ def _apply(override: str, tree: dict[str, Any], places: dict[_Key, str]) -> None
     name, equals, text = override.partition("=")
     if not equals:
         raise ConfigError(f"--set {override}: expected section.key=value")
-    key, text = tuple(name.strip().split(".")), text.strip()
-    is_yaml = text.startswith(("[", "{", "'", '"')) or text.lower() in {"", "null"}
-    _put(tree, key, _parse(text, f"--set {name}", {}) if is_yaml else text)
+    key = tuple(name.strip().split("."))
+    _put(tree, key, parse_value(text.strip(), f"--set {name}"))
     places[key] = places[key[:1]] = f"--set {override}"
 
 

@@ -187,7 +187,8 @@ def _annual_maxima(observed: _Observed, peaks: Array) -> Array:
 
 def _storms_by_month(observed: _Observed, peaks: Array) -> Array:
     """How many storms each calendar month has, when all of it is observed."""
-    return np.bincount(observed.month[peaks], minlength=12) / np.maximum(observed.coverage.sum(0), 1e-9)
+    storms = np.bincount(observed.month[peaks], minlength=12)
+    return np.asarray(storms / np.maximum(observed.coverage.sum(0), 1e-9))
 
 
 def _levels(estimate: _Estimate, observed: _Observed, periods: Array) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from typing import Any
 import xarray as xr
 
 from twinsea.config import ConfigLike, as_config
+from twinsea.config.applied import READING, noting_settings
 from twinsea.config.settings import Input, Station
 from twinsea.execution.checksums import Checksums
 from twinsea.execution.runner import Runner
@@ -31,7 +32,8 @@ def read(
     listed = [paths] if isinstance(paths, str | os.PathLike) else paths
     config = as_config(config).updated("input", paths=[os.fspath(path) for path in listed])
     with Runner(config.engine) as runner:
-        return ingest(discover(config.input), measuring(config), config.input, config.station, runner)[0]
+        records, _ = ingest(discover(config.input), measuring(config), config.input, config.station, runner)
+    return noting_settings(records, config, READING)
 
 
 def ingest(

@@ -52,9 +52,17 @@ def _operation(months: pd.DataFrame, jonswap: pd.DataFrame) -> Iterator[str]:
         yield _("No hour is known to be good or bad: the records lack what the limits are on.")
         return
     yield _("Workable {workable:.0%} of the time.", **whole)
-    if pd.notna(whole["start_share"]):
-        yield _("The whole job can start in {start_share:.0%} of the hours.", **whole)
-    if pd.notna(whole["wait_p50"]):
+    if whole.get("workable_in_hours", 0) > whole["workable"]:
+        yield _("Within the hours of work it is {workable_in_hours:.0%}.", **whole)
+    start_share = whole.get("start_share_known", whole["start_share"])
+    if pd.notna(start_share):
+        yield _("The whole job can start in {start_share:.0%} of the hours.", start_share=start_share)
+    if whole.get("waits_are_lower_bounds"):
+        yield _(
+            "The median wait is at least {wait_p50:.0f} h, and one in ten is at least {wait_p90:.0f} h.",
+            **whole,
+        )
+    elif pd.notna(whole["wait_p50"]):
         yield _(
             "Half the waits are within {wait_p50:.0f} h, and nine in ten within {wait_p90:.0f} h.", **whole
         )

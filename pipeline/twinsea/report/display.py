@@ -111,14 +111,30 @@ def largest_wave_rows(table: pd.DataFrame) -> Rows:
 
 
 def workability_rows(table: pd.DataFrame, *, brief: bool = False) -> Rows:
+    """Tables of an earlier format lack some of these columns."""
     forms = {"month" if "month" in table else "operation": "", "workable": ".0%"}
+    if "workable_in_hours" in table and (table["workable_in_hours"] > table["workable"]).any():
+        forms["workable_in_hours"] = ".0%"
     if "month" in table and table["years"].max() > 1:
         forms |= {"workable_low": ".0%", "workable_high": ".0%"}
-    forms |= {"start_share": ".0%"} | ({} if brief else {"start_share_high": ".0%", "wait_mean": ".0f"})
-    forms |= dict.fromkeys(
-        ("wait_p50", "wait_p90", *(() if brief else ("duration_p10", "duration_p50", "duration_p90"))), ".0f"
-    )
-    return formatted(table, forms | {"stopped_by": "", "unknown_hours": ".0f", "censored_waits": ".0f"})
+    forms["start_share_known" if "start_share_known" in table else "start_share"] = ".0%"
+    times = {"waits_are_lower_bounds": ["wait_p50", "wait_p90"]}
+    if not brief:
+        forms |= {"start_share": ".0%", "start_share_high": ".0%"}
+        times["waits_are_lower_bounds"].insert(0, "wait_mean")
+        times["durations_are_lower_bounds"] = ["duration_p10", "duration_p50", "duration_p90"]
+    for flag, names in times.items():
+        are_bounds = table[flag] if flag in table else [0] * len(table)
+        table = table.assign(**{name: [*map(_hours_text, table[name], are_bounds)] for name in names})
+        forms |= dict.fromkeys(names, "")
+    headings = {"start_share": _("if gaps were bad")} if "start_share_known" in table else {}
+    return formatted(table, forms | {"stopped_by": "", "unknown_hours": ".0f"}, headings)
+
+
+def _hours_text(hours: float, is_lower_bound: int) -> str:
+    if pd.isna(hours):
+        return ""
+    return f"≥ {hours:.0f}" if is_lower_bound else f"{hours:.0f}"
 
 
 def simpler_sea_rows(table: pd.DataFrame) -> Rows:

@@ -22,6 +22,7 @@ from twinsea.execution.forked import Helpers
 from twinsea.report import display, exhibits
 from twinsea.report.answer import answer
 from twinsea.report.figures import period, style
+from twinsea.report.operations import described
 from twinsea.report.payload import payload
 from twinsea.schema.read_as import SOURCES
 from twinsea.studies.site_formula import formula_from
@@ -137,6 +138,7 @@ class Report(contextlib.ExitStack):
             tables=self._tables,
             rows=display,
             columns=columns,
+            described=described,
             answer=answer(self._tables, summary),
             formula=self._formula,
             formula_note=self._site["note"],

@@ -3,12 +3,15 @@
 from dataclasses import replace
 
 import numpy as np
+import xarray as xr
 
 from twinsea.core.arrays import Array, Columns, pick, ratio
 from twinsea.schema.codes import DirectionSource, North
 from twinsea.schema.parts import Records
 from twinsea.schema.records import DIRECTIONS, MOMENTS
+from twinsea.stages.mapping import labelled
 
+_ANGLES = ("dir_mean", "dir_peak", "current_direction")  # What an instrument's compass gives.
 _LEAST_SHARE = 0.5  # Of the energy, that must have a direction.
 
 
@@ -65,12 +68,30 @@ def with_directions(records: Records, declination: float | None, *, wanted: bool
     )
 
 
+def unused_declination(records: xr.Dataset, declination: float | None) -> list[str]:
+    """A warning, if one is given and directions of an unstated north were left as they are."""
+    unstated = np.count_nonzero(records["north"].values == North.AS_GIVEN)
+    if not declination or not unstated:
+        return []
+    return [
+        f"station.magnetic_declination is not applied to {unstated} records, whose files do not say that "
+        "their directions are magnetic"
+    ]
+
+
+def to_true_north(records: xr.Dataset, declination: float) -> xr.Dataset:
+    """Finished records, with their magnetic directions turned."""
+    names = (*_ANGLES, *MOMENTS, "system_direction", "north")
+    columns = {name: records[name].values for name in names if name in records}
+    degrees = np.where(columns["north"] == North.MAGNETIC, declination, 0)
+    turned = _turned(columns, degrees)
+    if "system_direction" in columns:
+        turned["system_direction"] = (columns["system_direction"] + degrees[:, None]) % 360
+    return records.assign({name: labelled(name, values) for name, values in turned.items()})
+
+
 def _turned(columns: Columns, degrees: Array) -> Columns:
-    turned: Columns = {
-        name: (columns[name] + degrees) % 360
-        for name in ("dir_mean", "dir_peak", "current_direction")
-        if name in columns
-    }
+    turned: Columns = {name: (columns[name] + degrees) % 360 for name in _ANGLES if name in columns}
     for order in (1, 2) if "a1" in columns else ():
         moment = (columns[f"a{order}"] + 1j * columns[f"b{order}"]) * np.exp(
             -1j * order * np.radians(degrees)

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from twinsea.config import ConfigLike, as_config
+from twinsea.config.applied import QUALITY, noting_settings
 from twinsea.config.settings import QualityControl
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.bands import Bands
@@ -38,7 +39,8 @@ def quality_control(records: xr.Dataset, config: ConfigLike = None) -> xr.Datase
     No record is removed: a rejected one keeps its values, and later stages pass it over. A record without a
     spectrum loses any period or wave height that cannot go with its Hm0, and is marked `value_dropped`.
     """
-    return judge_series(conformed(records), as_config(config).qc)
+    config = as_config(config)
+    return noting_settings(judge_series(conformed(records), config.qc), config, QUALITY)
 
 
 def judge_series(records: xr.Dataset, settings: QualityControl) -> xr.Dataset:

@@ -4,6 +4,29 @@ A field {n} is a number, and a field {said} is itself such a message. The first 
 """
 
 MESSAGES = """
+{name}: the limit on {limit} is unknown in {n} of the recorded hours, which the shares leave out
+{name}: records {n} h apart cannot show windows: the hours between them are gaps
+{name}: records {n} h apart hide the peaks between them, so windows look more frequent than they are
+{name}: no shift or day is long enough for the whole job in one go, so it has no starts or waits
+{name}: short gaps count as bad, which lengthens the mean wait from {n} to {n2} h; \
+workability.bridge_hours can bridge them
+{name}: its heading is from magnetic north in {n} of {n2} records, as their directions are; \
+station.magnetic_declination makes both true
+{name}: its RAO is for deep water, but the site has {n} m, where the vessel moves differently
+{name}: its RAO is for {n} m of water, but the site has {n2} m, where the vessel moves differently
+station.magnetic_declination is not applied to {n} records, whose files do not say that their directions \
+are magnetic
+{name}: its {said} at {n} s is {n2}° out of phase with the wave's slope: check the phases' unit
+{name}: it rolls in head or following seas of {n} s: check that headings are from the bow
+{name}: its phases all lie within 2π, and follow long waves only as radians, so they are read as radians; \
+the heading `phase (rad)` would say so
+{name}: its vessel is {n} times as long as the vessel type, and is scaled to that
+{name}: its direction {n}° lacks some periods, which are filled from its others
+{name}: points count from its RAOOrigin, {n} m forward and {n2} m to port
+{name}: it holds no RAO, so motions are solved from its forces, with no viscous damping and no mooring
+{name}: it has no .out file; its pitch in long waves shows that ULEN is 1 m
+{name}: its .out file gives a ULEN of {n} m, but rao_length is used
+{name}: it states its own lengths, so rao_length is not used
 {n} rejected records would have been among the largest storms: {names}. storms_rejected.csv lists all, with \
 their tests
 records {n} h apart miss the highest hours of storms, so the largest storms and the return values are on the \

@@ -14,7 +14,7 @@ _HEAVE_TOLERANCE = 0.3
 _ALONG = 0.7  # The cosine within which a wave runs along the axis that it tilts.
 _END_ON = 0.99
 _LEAST_TILT = 0.2  # Of the slope. Degrees for radians, or the reverse, is a factor of 57.
-_MOST_TILT = 8
+_MOST_TILT = 8.0
 _SHALLOWEST = 5.0  # Metres of water that an RAO of unknown depth may be for.
 _MOST_TILT_IN_SHALLOWEST = 2.5
 _OUT_OF_PHASE = 60
@@ -37,7 +37,7 @@ def doubts(rao: Rao) -> Iterator[str]:
     most = _MOST_TILT
     if rao.depth is None:
         steeper = wavenumber(rao.freq[0], np.array(_SHALLOWEST)) / deep_wavenumber(rao.freq[0])
-        most = max(most, _MOST_TILT_IN_SHALLOWEST * steeper)
+        most = max(most, _MOST_TILT_IN_SHALLOWEST * float(steeper))
     for name, tilt in tilts(rao).items():
         where = f"its {name} at {period:.0f} s"
         phase = abs(np.angle(tilt, deg=True))
@@ -60,7 +60,7 @@ def reaches_long_waves(rao: Rao) -> bool:
 
 def is_in_phase(rao: Rao) -> bool:
     """Whether it is known to tilt with the slope of its longest wave."""
-    phases = [abs(np.angle(tilt, deg=True)) for tilt in tilts(rao).values()]
+    phases = [abs(float(np.angle(tilt, deg=True))) for tilt in tilts(rao).values()]
     return reaches_long_waves(rao) and bool(phases) and max(phases) <= _OUT_OF_PHASE
 
 

@@ -1,0 +1,121 @@
+"""What the user should know before relying on an operation's answer."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from twinsea.config.operations import Operation
+from twinsea.core.arrays import Columns
+from twinsea.core.clock import coarse_hours, epoch_seconds
+from twinsea.engineering.workability.clock import HOUR, LONGEST_OWN_STEP
+from twinsea.engineering.workability.conditions import Conditions
+from twinsea.engineering.workability.outlook import Outlook
+from twinsea.engineering.workability.quantities import Assessment
+from twinsea.models.linear_theory import wavenumber
+from twinsea.models.vessel import Rao
+from twinsea.schema.codes import is_usable
+
+_MUCH_OUTSIDE = 0.1
+_OFTEN_UNKNOWN = 0.1  # Of the steps on which another limit is known.
+_GAPS_LENGTHEN = 1.25  # The mean wait, over that if short gaps were good.
+# Depths are far apart if they differ by the first factor, and the site's long waves by the second in length.
+_OTHER_DEPTH = 1.25
+_OTHER_WAVELENGTH = 1.03
+_LONG_WAVES = 0.9  # The quantile of the peak periods.
+
+
+def doubts(
+    operation: Operation,
+    rao: Rao | None,
+    records: xr.Dataset,
+    assessment: Assessment,
+    conditions: Conditions,
+    outlook: Outlook,
+) -> Iterator[str]:
+    yield from _of_unknown_limits(conditions)
+    yield from _of_coarse_records(records, assessment.measured)
+    yield from _of_waits(conditions, outlook)
+    if rao and assessment.motions:
+        yield from _of_motions(operation, assessment.motions)
+        yield from _of_depth(rao, records)
+
+
+def _of_unknown_limits(conditions: Conditions) -> Iterator[str]:
+    any_is_known = np.any([*conditions.weather.known.values()], 0)
+    for name, is_known in conditions.overall.known.items():
+        if not is_known.any():
+            needs = "a quantity that the records lack"
+            if name == "daylight":
+                needs = "station.latitude and station.longitude"
+            yield f"the limit on {name} needs {needs}, so no hour is known to be good"
+        elif any_is_known.any() and (share := (~is_known[any_is_known]).mean()) > _OFTEN_UNKNOWN:
+            yield (
+                f"the limit on {name} is unknown in {share:.0%} of the recorded hours, "
+                "which the shares leave out"
+            )
+
+
+def _of_coarse_records(records: xr.Dataset, quantities: Columns) -> Iterator[str]:
+    seconds = epoch_seconds(records["time"].values)
+    known = (np.isfinite(values.reshape(seconds.size, -1)[:, 0]) for values in quantities.values())
+    hours = max(coarse_hours(seconds[is_known]) for is_known in known)
+    if hours > LONGEST_OWN_STEP / HOUR:
+        yield f"records {hours:g} h apart cannot show windows: the hours between them are gaps"
+    elif hours:
+        yield (
+            f"records {hours:g} h apart hide the peaks between them, "
+            "so windows look more frequent than they are"
+        )
+
+
+def _of_waits(conditions: Conditions, outlook: Outlook) -> Iterator[str]:
+    is_asked = np.isfinite(outlook.waits.hours)
+    if not is_asked.any():
+        if conditions.overall.is_known.any():
+            yield "no shift or day is long enough for the whole job in one go, so it has no starts or waits"
+        return
+    mean = outlook.waits.hours[is_asked].mean()
+    least = outlook.waits.least_hours[is_asked].mean()
+    if mean > _GAPS_LENGTHEN * least + 1:
+        yield (
+            f"short gaps count as bad, which lengthens the mean wait from {least:.0f} to {mean:.0f} h; "
+            "workability.bridge_hours can bridge them"
+        )
+
+
+def _of_motions(operation: Operation, motions: Columns) -> Iterator[str]:
+    assessed = np.count_nonzero(motions["heading_rule"] != "")
+    if not assessed:
+        return
+    undirected = assessed - np.count_nonzero(motions["north"] != "")
+    if undirected and (operation.heading != "worst" or operation.heading_range):
+        yield (
+            f"{undirected} of {assessed} records have no directions by band, so the worst heading is "
+            "taken for them"
+        )
+    names_a_heading = operation.heading_range or not isinstance(operation.heading, str)
+    if names_a_heading and (magnetic := np.count_nonzero(motions["north"] == "magnetic")):
+        yield (
+            f"its heading is from magnetic north in {magnetic} of {assessed} records, as their directions "
+            "are; station.magnetic_declination makes both true"
+        )
+    if (outside := np.nanmean(motions["outside_share"])) > _MUCH_OUTSIDE:
+        yield (
+            f"{outside:.0%} of the wave energy lies outside the RAO's periods, where its last values are held"
+        )
+
+
+def _of_depth(rao: Rao, records: xr.Dataset) -> Iterator[str]:
+    if rao.depth is None or "dpt" not in records:
+        return
+    known = is_usable(records["qc_flag"].values) & np.isfinite(records["dpt"].values + records["tp"].values)
+    if not known.any():
+        return
+    site = np.median(records["dpt"].values[known])
+    shallower, deeper = sorted([site, rao.depth])
+    freq = 1 / np.quantile(records["tp"].values[known], _LONG_WAVES)
+    in_shallower, in_deeper = wavenumber(freq, np.array([shallower, deeper]))
+    if deeper > _OTHER_DEPTH * shallower and in_shallower > _OTHER_WAVELENGTH * in_deeper:
+        water = "deep water" if np.isinf(rao.depth) else f"{rao.depth:g} m of water"
+        yield f"its RAO is for {water}, but the site has {site:.0f} m, where the vessel moves differently"
