@@ -1,24 +1,19 @@
-"""Windows against a plain loop and the references; motions against waveresponse; RAO files; the command."""
+"""Weather windows, against plain loops, references and series whose answers are known."""
 
 import math
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
 import twinsea
-from tests.support import inputs, seas, vessels
-from tests.support.inputs import save
-from tests.support.real import real
-from tests.support.runs import run
-from twinsea import models
+from tests.support import inputs, seas
+from tests.support.real import REFERENCE, real
+from tests.support.series import parameters
+from tests.support.work import ask, bridged, end_of_job, whole
 from twinsea.core.bands import Bands
-from twinsea.engineering.motions import Vessel, Waves
-from twinsea.models.vessel import cos_squared
 
 
 def series(hm0, hours=1, start="2018-01-30"):
@@ -27,66 +22,53 @@ def series(hm0, hours=1, start="2018-01-30"):
     return seas.dataset(np.outer(np.square(hm0), shape), bands, start, hours)
 
 
-def ask(records, bridge_hours=3, station=None, **operation):
-    settings = {"bridge_hours": bridge_hours, "operations": [{"name": "a"} | operation]}
-    return twinsea.workability(records, {"workability": settings, "station": station or {}})
-
-
-def whole(tables):
-    return tables["workability"].iloc[-1]
-
-
 def plain_loop(hm0, steps, bridge):
-    values, known = list(hm0), [n for n, value in enumerate(hm0) if not math.isnan(value)]
-    for before, after in zip(known, known[1:], strict=False):  # noqa: RUF007
-        for n in range(before + 1, after if after - before - 1 <= bridge else 0):
-            values[n] = hm0[before] + (hm0[after] - hm0[before]) * (n - before) / (after - before)
-
-    def fits(at, length, limit):
-        return at + length <= len(values) and all(value <= limit for value in values[at : at + length])
-
-    def end_of_job(at):
-        for length, limit in steps:
-            at = next((n + length for n in range(at, len(values)) if fits(n, length, limit)), None)
-            if at is None:
-                return None
-        return at
-
-    total = sum(length for length, _ in steps)
-    ends = [end_of_job(n) for n in range(len(values))]
-    starts = [n for n, end in enumerate(ends) if end == n + total]
-    waits = [min(s for s in starts if s >= n) - n for n in range(starts[-1] + 1)] if starts else [math.nan]
-    durations = [end - n for n, end in enumerate(ends) if end] or [math.nan]
-    return {
-        "workable": sum(value <= min(limit for _, limit in steps) for value in values)
-        / sum(not math.isnan(v) for v in values),
-        "start_share": len(starts) / (len(values) - total + 1),
+    """For a series with short gaps, so that only its end censors."""
+    values = bridged(hm0, bridge)
+    size, total = len(values), sum(hours for hours, _, _ in steps)
+    known = [n for n in range(size) if not math.isnan(values[n])]
+    ends, least_ends = (
+        [end_of_job(values, steps, n, hopeful=way) for n in range(size + 1)] for way in (False, True)
+    )
+    starts, maybe = ([n for n, end in enumerate(found) if end == n + total] for found in (ends, least_ends))
+    waits = [min([s for s in starts if s >= n] or [s for s in maybe if s >= n]) - n for n in known]
+    windows = [n for n in range(size - total + 1) if not np.isnan(values[n : n + total]).any()]
+    found = {
+        "workable": sum(values[n] <= min(limit for _, limit, _ in steps) for n in known) / len(known),
+        "duration_p50": np.percentile([(ends[n] or least_ends[n]) - n for n in known], 50),
+        "duration_p90": np.percentile([(ends[n] or least_ends[n]) - n for n in known], 90),
+        "censored_durations": sum(ends[n] is None for n in known),
+    }
+    if any(pausable for _, _, pausable in steps):
+        return found
+    return found | {
+        "start_share": len(starts) / (size - total + 1),
+        "start_share_high": sum(n <= size - total for n in maybe) / (size - total + 1),
+        "start_share_known": len(starts) / len(windows),
         "wait_mean": np.mean(waits),
         "wait_p90": np.percentile(waits, 90),
-        "duration_p50": np.percentile(durations, 50),
-        "censored_waits": len(values) - len(waits) * bool(starts),
+        "censored_waits": sum(n > max(starts, default=-1) for n in known),
     }
 
 
 @given(
     st.integers(0, 10**6),
     st.integers(0, 4),
-    st.lists(st.tuples(st.integers(1, 9), st.floats(1.2, 2.2)), min_size=1, max_size=3),
+    st.lists(
+        st.tuples(st.integers(1, 7), st.floats(1.2, 2.2), st.sampled_from([False, False, False, True])),
+        min_size=1,
+        max_size=3,
+    ),
 )
 def test_windows_equal_a_plain_loops(seed, bridge, steps):
     rng = np.random.default_rng(seed)
-    hm0 = 1.5 + 0.6 * np.sin(np.cumsum(rng.uniform(0, 0.5, 150))) + rng.uniform(0, 0.1, 150)
-    for start in rng.integers(1, 140, 6):
+    hm0 = 1.5 + 0.6 * np.sin(np.cumsum(rng.uniform(0, 0.5, 200))) + rng.uniform(0, 0.1, 200)
+    for start in np.arange(10, 190, 40) + rng.integers(0, 9, 5):
         hm0[start : start + rng.integers(1, 7)] = np.nan
-    found = whole(
-        ask(
-            series(hm0).dropna("time"),
-            bridge,
-            steps=[{"hours": h, "limits": {"hm0": limit}} for h, limit in steps],
-        )
-    )
+    listed = [{"hours": hours, "limits": {"hm0": limit}, "pausable": pause} for hours, limit, pause in steps]
+    found = whole(ask(series(hm0).dropna("time"), bridge, steps=listed))
     expected = plain_loop(hm0, steps, bridge)
-    assert found[[*expected]].to_dict() == pytest.approx(expected, nan_ok=True)
+    assert found[[*expected]].to_dict() == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(
@@ -101,18 +83,18 @@ def test_windows_equal_a_plain_loops(seed, bridge, steps):
     ],
 )
 def test_the_windows_of_a_real_year(hours, bridge, expected):
-    found = whole(
-        ask(
-            twinsea.read(real("ndbc/41013w2020.txt.gz"), {"directions": {"enabled": False}}),
-            bridge,
-            hours=hours,
-            limits={"hm0": 1.5},
-        )
+    """The reference's waits are from every hour, and leave out those that the end of the year censors."""
+    records = twinsea.read(real("ndbc/41013w2020.txt.gz"), {"directions": {"enabled": False}})
+    tables = ask(records, bridge, hours=hours, limits={"hm0": 1.5})
+    assert whole(tables)[["workable", "start_share"]].tolist() == pytest.approx(
+        (0.6568, expected[0]), abs=0.002
     )
-    assert (found["workable"], found["start_share"]) == pytest.approx((0.6568, expected[0]), abs=0.002)
-    assert found[["wait_mean", "wait_p90", "censored_waits"]].tolist() == pytest.approx(
-        expected[1:], rel=0.01
-    )
+    by_hour = tables["workable_hours"]
+    waits = by_hour.index.to_series().where(by_hour["start"] == 1).bfill() - by_hour.index
+    assert [waits.mean(), waits.quantile(0.9), waits.isna().sum()] == pytest.approx(expected[1:], rel=0.01)
+    is_exact = by_hour["wait"].notna() & (by_hour["wait_is_lower_bound"] == 0)
+    assert is_exact.mean() > 0.9
+    assert (by_hour["wait"] == waits)[is_exact].all()
 
 
 def test_other_limits_and_options():
@@ -142,184 +124,117 @@ def test_what_the_records_lack_is_unknown_and_never_good(caplog):
     assert "the limit on wind needs" in caplog.text
 
 
-def test_waits_are_censored_by_a_long_gap_and_years_give_a_range():
+def test_a_wait_into_a_long_gap_is_a_lower_bound_and_years_give_a_range():
     hm0 = np.r_[np.ones(8760), np.tile([1.0, 2.0], 4380)]
-    hm0[4000:4200] = np.nan
-    found = ask(series(hm0, start="2018-01-01"), hours=1, limits={"hm0": 1.5})
-    assert (whole(found)["censored_waits"], whole(found)["unknown_hours"], whole(found)["wait_p90"]) == (
-        201,
+    hm0[3900:4000], hm0[4000:4200], hm0[4200:4300] = 2, np.nan, 2
+    found = ask(parameters(hm0), hours=1, limits={"hm0": 1.5})
+    assert whole(found)[["censored_waits", "unknown_hours", "waits_are_lower_bounds"]].tolist() == [
+        101,
         200,
-        1,
-    )
+        0,
+    ]
+    assert found["workable_hours"].loc[3950, ["wait", "wait_is_lower_bound"]].tolist() == [50, 1]
+    assert found["workability"].set_index("month")["waits_are_lower_bounds"]["2018-06"] == 1
     january = found["workability_by_month_of_year"].iloc[0]
     assert january[["workable", "workable_low", "workable_high", "years"]].tolist() == [0.75, 0.5, 1, 2]
 
 
+def test_a_rough_end_of_the_year_is_not_left_out_of_its_waits():
+    hm0 = np.r_[np.full(24 * 33, 0.8), np.full(24 * 28, 2.0)]
+    december = ask(parameters(hm0, start="1998-11-01"), hours=72, limits={"hm0": 1})["workability"].iloc[1]
+    assert december[["wait_p50", "waits_are_lower_bounds"]].tolist() == [pytest.approx(372, abs=1), 1]
+
+
+def test_a_real_december_waits_for_weeks():
+    """Alone, the year can only say how long it would wait if a calm followed."""
+    records = twinsea.read(real("long/A.txt.gz")).sel(time=slice("1998", "1999"))
+    calm_after = records.assign(hm0=records["hm0"].where(records["time"].dt.year == 1998, 0.5))
+    alone, followed, at_best = (
+        ask(one, hours=72, limits={"hm0": 1})["workability"].set_index("month").loc["1998-12"]
+        for one in (records.sel(time="1998"), records, calm_after)
+    )
+    assert followed["wait_p50"] == pytest.approx(1026, rel=0.02)
+    assert alone[["wait_p50", "waits_are_lower_bounds"]].tolist() == [at_best["wait_p50"], 1]
+    assert alone["wait_p50"] > 100
+
+
+def test_short_gaps_that_leave_no_room_for_the_job_censor_its_waits(caplog):
+    hm0 = np.ones(1000)
+    hm0[100:900].reshape(-1, 20)[:, :5] = np.nan
+    found = whole(ask(parameters(hm0), hours=24, limits={"hm0": 1.5}))
+    assert found[["start_share_known", "wait_p90", "waits_are_lower_bounds"]].tolist() == [1, 0, 1]
+
+
+def test_a_series_that_changes_its_step():
+    records = twinsea.read(real("faults/answers/step-change.csv", REFERENCE))
+    found = whole(ask(records, hours=12, limits={"hm0": 1.5}))
+    assert found["start_share"] == pytest.approx(0.398, abs=0.002)
+    assert found[["wait_p50", "wait_p90"]].tolist() == pytest.approx([13, 176], abs=1)
+
+
+def calm(hours, days=20, start="2018-12-05"):
+    return parameters(np.full(days * 24 // hours + 1, 0.5), hours, start)
+
+
+@pytest.mark.parametrize("hours", [1, 3, 6])
+@pytest.mark.parametrize("minute", [0, 30, 40])
+def test_a_job_as_long_as_its_shift_starts_once_a_day(hours, minute):
+    records = calm(hours, start=f"2018-12-05T00:{minute:02}")
+    found = ask(records, station={"utc_offset": 2}, hours=10, shift=[8, 18], limits={"hm0": 1})
+    starts = found["workable_hours"].query("start == 1")["time"]
+    assert starts.tolist() == pd.date_range("2018-12-05T06:00", periods=20).tolist()
+    assert whole(found)["workable_in_hours"] == 1
+
+
+@pytest.mark.parametrize("hours", [1, 3, 6])
+def test_short_steps_take_their_own_time(hours):
+    halves = whole(ask(calm(hours), steps=[{"hours": 0.5}] * 8, limits={"hm0": 1}))
+    assert halves[["duration_p10", "duration_p90"]].tolist() == [4, 4]
+    late = ask(calm(hours), hours=2, shift=["08:15", "10:15"], limits={"hm0": 1})["workable_hours"]
+    assert set(late.query("start == 1")["time"].dt.strftime("%H:%M")) == {"08:15"}
+
+
+def test_a_northern_december_has_no_twelve_hours_of_daylight(caplog):
+    found = ask(calm(6), station={"latitude": 54, "longitude": 0}, hours=12, daylight=True, limits={"hm0": 1})
+    assert whole(found)["start_share"] == 0
+    assert whole(found)["workable"] == pytest.approx(7.4 / 24, abs=0.03)
+    assert "no shift or day is long enough" in caplog.text
+
+
+def test_a_pausable_job_may_be_longer_than_its_shift():
+    found = ask(calm(1), hours=25, pausable=True, shift=[8, 18], limits={"hm0": 1})
+    assert whole(found)["duration_p10"] == 25 + 2 * 14
+
+
 @pytest.mark.parametrize(
-    ("operation", "cause"),
-    [
-        ("limits: {hm0: -1}", "above 0"),
-        ("limits: {hm0: 1.5 m}", "no unit"),
-        ("limits: {hmo: 1}", "did you mean hm0"),
-        ("limits: {heave: 1}", "needs the vessel's rao"),
-        ("limits: {hm0: 1}, shift: [8, 10]", "do not fit"),
-        ("limit: {hm0: 1}", "did you mean limits"),
-        ("limits: {roll: 1}, rao: heave.csv", "lacks the motions"),
-        ("limits: {roll: 1}, rao: absent.csv", "No such file"),
-    ],
+    ("hours", "warning"), [(1, None), (3, "hide the peaks"), (12, "cannot show windows")]
 )
-def test_a_wrong_operation_is_refused_before_any_work(cli, operation, cause):
-    save(Path("heave.csv"), vessels.as_csv(["heave"]))
-    save(Path("a.txt"), inputs.ndbc())
-    save(
-        Path("a.yaml"),
-        f"input: {{paths: a.txt}}\nworkability:\n  operations:\n    - {{name: a, hours: 6, {operation}}}\n",
+def test_coarse_records_are_warned_of(caplog, hours, warning):
+    found = whole(ask(calm(hours), hours=6, limits={"hm0": 1}))
+    assert [warning in line for line in caplog.messages] == [True] * bool(warning)
+    assert found["start_share_known"] == pytest.approx(1 if hours <= 6 else np.nan, nan_ok=True)
+
+
+def test_hours_without_wind_are_left_out_whether_rough_or_calm(caplog):
+    hm0 = np.tile(np.repeat([1.0, 2.0], 24), 50)
+    records = parameters(hm0, wind_speed=np.where(np.arange(hm0.size) < 480, 5, np.nan))
+    assert whole(ask(records, hours=6, limits={"hm0": 1.5, "wind": 12}))["workable"] == 0.5
+    assert "the limit on wind is unknown in 80%" in caplog.text
+
+
+def test_the_limit_on_tp_and_the_scatter_table_have_one_tp():
+    tp = np.linspace(7, 13, 200)
+    records = seas.dataset(
+        twinsea.models.jonswap(seas.GRIDS["0.01 Hz"].freq, hs=1.5, tp=tp[:, None]).squeeze()
     )
-    outcome = cli("run", "a.yaml")
-    assert (outcome.status, cause in outcome.text, Path("out").exists()) == (2, True, False), outcome.text
+    scatter = twinsea.site_tables(records)["scatter"].query("season == 'all' and period_to <= 10")
+    workable = whole(ask(records, hours=1, limits={"tp": 10}))["workable"]
+    assert workable == pytest.approx(scatter["share"].sum())
+    assert workable == pytest.approx(0.5, abs=0.03)
 
 
-FREQ = np.arange(0.03, 0.39, 0.002)
-JONSWAP = models.jonswap(FREQ, hs=2, tp=8)
-
-
-def directional(coming_from, r1, r2, freq=FREQ, density=JONSWAP):
-    turn = np.exp(1j * np.radians(270 - coming_from))
-    parts = {
-        "efth": density,
-        "a1": r1 * turn.real,
-        "b1": r1 * turn.imag,
-        "a2": r2 * (turn**2).real,
-        "b2": r2 * (turn**2).imag,
-    }
-    return xr.Dataset(
-        {name: (("time", "freq"), (v + 0 * freq)[None]) for name, v in parts.items()},
-        {"time": [inputs.START], "freq": freq},
-    )
-
-
-@pytest.fixture(scope="module")
-def rao(tmp_path_factory):
-    return twinsea.read_rao(save(tmp_path_factory.mktemp("rao") / "a.csv", vessels.as_csv()))
-
-
-SPREADINGS = {
-    "poisson": lambda angle: 1 / (1.64 - 1.6 * np.cos(angle)),
-    "cos2": lambda angle: np.cos(angle).clip(0) ** 2,
-    "cos2s, s = 3": lambda angle: np.cos(angle / 2) ** 6,
-    "cos2s, s = 25": lambda angle: np.cos(angle / 2) ** 50,
-}
-
-
-@pytest.fixture(scope="module")
-def fine_raos(tmp_path_factory):
-    """Ours and waveresponse's, too fine for interpolation to tell."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(vessels, "PERIODS", 1 / np.arange(0.025, 0.4, 0.002))
-        patch.setattr(vessels, "GOING_TO", np.arange(0, 181, 5.0))
-        ours = twinsea.read_rao(save(tmp_path_factory.mktemp("rao") / "a.csv", vessels.as_csv()))
-    return ours, [*vessels.waveresponse_raos(ours), vessels.waveresponse_raos(ours, (-30, 12))]
-
-
-@pytest.mark.parametrize("shape", SPREADINGS)
-@pytest.mark.parametrize("coming_from", [20, 100, 170, 250, 320])
-def test_motions_agree_with_waveresponse(fine_raos, coming_from, shape):
-    """It is given the whole spreading, and we four moments."""
-    (fine, their_raos), ways = fine_raos, np.arange(0, 360, 2.0)
-    weights = SPREADINGS[shape](angle := np.radians(ways - coming_from))
-    r1, r2 = (np.average(np.cos(order * angle), weights=weights) for order in (1, 2))
-    density = JONSWAP[:, None] * weights / (2 * weights.sum())
-    ours = twinsea.vessel_motions(
-        directional(coming_from, r1, r2), fine, heading=40, points={"tip": (-30, 12)}
-    )
-    theirs = [vessels.waveresponse_amplitude(one, FREQ, ways, density, 40) for one in their_raos]
-    np.testing.assert_allclose(
-        ours[[*vessels.NAMES, "tip_motion"]].to_array()[:, 0] * np.r_[1, 1, 1, [np.pi / 180] * 3, 1],
-        theirs,
-        rtol=0.01,
-    )
-
-
-def test_a_point_that_follows_the_surface_has_the_seas_own_moments(tmp_path):
-    path = save(
-        tmp_path / "a.csv",
-        "period,heading,dof,amplitude,phase\n"
-        + "".join(f"{p},{h},heave,1,0\n" for p in (4, 30) for h in (0, 90, 180)),
-    )
-    found = twinsea.vessel_motions(directional(10, 0.7, 0.3), path, heading=0, points={"p": (0, 0)})
-    moments = [(JONSWAP * 0.002 * (2 * np.pi * FREQ) ** n).sum() for n in (0, 2, 4)]
-    np.testing.assert_allclose(
-        found[["heave", "p_velocity", "p_acceleration"]].to_array()[:, 0], 2 * np.sqrt(moments), rtol=1e-3
-    )
-    assert found["roll"].isnull().all()
-
-
-def test_the_references_of_a_real_supply_vessel():
-    bands = Bands.even(0.02, 0.5, 0.002)
-    energy = models.jonswap(bands.freq, hs=2, tp=8)[None]
-    energy, vessel = 0.25 * energy / energy.sum(), twinsea.read_rao(real("rao/supply.re1"))
-    for way, expected in ((0, [0.3879, 0, 1.9016]), (90, [1.0514, 2.1273, 0.4633])):
-        found = twinsea.vessel_motions(
-            directional(way, 1, 1, bands.freq, energy[0] / 0.002), vessel, heading=0
-        )
-        np.testing.assert_allclose(
-            found[["heave", "roll", "pitch"]].to_array()[:, 0], expected, rtol=0.01, atol=0.01 * (not way)
-        )
-    first = np.exp(1j * np.radians([30]))
-    found = Vessel(vessel, {}, bands).amplitudes([Waves(energy, first, cos_squared(first))], np.zeros(1))
-    np.testing.assert_allclose(found[0, 0, 2:5], [0.6309, 1.3638, 1.7998], rtol=0.01)
-
-
-@pytest.mark.parametrize("heading", [0, 60, 120, 250])
-def test_four_moments_give_the_motions_of_the_full_model_spectra(heading):
-    (freq, width, ways, density), vessel = vessels.model_month(), twinsea.read_rao(real("rao/supply.re1"))
-    ours = twinsea.vessel_motions(
-        twinsea.read(real("models/W001933N55743_201605.nc")), vessel, heading=heading
-    )
-    for n, name in enumerate(vessels.NAMES):
-        gains = vessel.gains(vessel.values[..., n] * (180 / np.pi if n > 2 else 1), Bands.of(freq, width))
-        full = 2 * np.sqrt(
-            (density * 10 * width[:, None] * gains[:, np.round((ways - heading) / 5).astype(int) % 72]).sum(
-                (1, 2)
-            )
-        )
-        assert np.median(np.abs(ours[name] / full - 1)) < 0.03
-
-
-def test_what_a_one_peak_jonswap_costs_in_a_real_year():
-    found = ask(
-        twinsea.read(real("ndbc/41013w2020.txt.gz")),
-        hours=1,
-        rao=real("rao/supply.re1"),
-        heading=120,
-        limits={"heave": 0.4},
-    )
-    table = found["workability_comparison"].set_index("sea")
-    assert table["workable"].tolist() == pytest.approx([0.632, 0.599], abs=0.002)
-    # Hours at the very limit fall either way with the spreading that is made from four moments.
-    assert table.loc["jonswap", ["false_go", "false_stop"]].tolist() == pytest.approx([270, 551], rel=0.05)
-
-
-def test_the_best_heading_and_the_worst_without_directions(tmp_path):
-    path, sea = save(tmp_path / "a.csv", vessels.as_csv()), directional(75, 1, 1)
-    best = ask(sea, hours=1, rao=path, heading="best", limits={"roll": 1})["motions"].iloc[0]
-    blind = ask(sea[["efth"]], hours=1, rao=path, heading=75, limits={"roll": 1})["motions"].iloc[0]
-    assert (best["heading"] % 180, blind["heading_rule"]) == (75, "worst")
-    assert blind["roll"] == pytest.approx(
-        twinsea.vessel_motions(sea, path, heading=np.arange(0, 360, 5))["roll"].max().item(), rel=1e-3
-    )
-
-
-def test_a_finished_run_answers_new_questions_and_names_stay_text(cli):
-    name = '=1+1, "吊装"'
-    operations = [{"name": name, "hours": 3, "limits": {"hm0": 2.5}}]
-    results = run(save(Path("a.txt"), inputs.ndbc()), Path("out"), workability={"operations": operations})
-    Path("a.txt").unlink()
-    assert cli("workability", "out").status == cli("report", "out").status == 0
-    assert Path("out/workability/workability.csv").read_bytes() == Path("out/workability.csv").read_bytes()
-    assert set(pd.read_csv("out/workability.csv")["operation"]) == {f"'{name}"}
-    assert "=1+1, &#34;吊装&#34;" in Path("out/report.html").read_text()
-    assert cli("workability", "out", "--hours", 1, "--limit", "hm0=2.45").status == 0
-    assert pd.read_csv("out/workability/workability.csv")["workable"].iloc[-1] == pytest.approx(
-        (results.records["hm0"] <= 2.45).mean()
-    )
+@pytest.mark.parametrize("limits", [{"dir_mean": [330, 30]}, {"min_dir_mean": 330, "dir_mean": 30}])
+def test_a_range_of_directions_crosses_north_and_has_no_forecast_factor(limits):
+    records = parameters(np.ones(8), 3, dir_mean=[300, 330, 350, 10, 30, 60, 170, 190])
+    states = ask(records, hours=1, alpha=0.5, limits=limits)["workable_hours"]["state"]
+    assert np.flatnonzero(states == "good").tolist() == [*range(3, 13)]
