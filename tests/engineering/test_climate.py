@@ -251,3 +251,12 @@ def test_a_lower_copy_of_a_storm_never_wins_and_the_storm_is_marked(tmp_path, na
     paths = [save(tmp_path / "m.csv", table), save(tmp_path / name, copy)]
     storm = run(paths, tmp_path / "out").tables["storms"].iloc[0]
     assert (storm["hm0"], storm["doubt"]) == (9, "disputed between copies")
+
+
+def test_heights_in_half_metres_give_the_return_values_of_the_fine_ones():
+    hm0 = weather(12 * 8766, noise=0.02, hours=20)
+    fine, rounded = (
+        values_of(twinsea.site_tables(parameters(one)), "peaks_steadied")
+        for one in (hm0, np.round(2 * hm0) / 2)
+    )
+    assert rounded["hm0"][25] == pytest.approx(fine["hm0"][25], rel=0.04)

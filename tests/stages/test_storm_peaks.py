@@ -126,3 +126,16 @@ def test_a_real_buoy_loses_next_to_nothing_to_rounding(step):
     records = twinsea.read(real("long/A.txt.gz"))
     rounded = records.assign(hm0=(records["hm0"] / step).round() * step, tz=records["tz"].round())
     assert len(rejected(rounded)) < 0.001 * records.sizes["time"]
+
+
+@pytest.mark.parametrize("block", [[11, 11.4, 10.7], [9.99] * 13, [2, 2.2, 2.1, 1.9, 2, 2.1]], ids=len)
+def test_a_false_level_is_rejected_and_the_sea_after_it_stays(block):
+    hm0 = (0.3 + 0.05 * np.sin(np.arange(200))).round(2)
+    hm0[90 : 90 + len(block)] = block
+    assert rejected(parameters(hm0)) == [*range(90, 90 + len(block))]
+
+
+def test_the_sea_between_two_failures_is_no_false_level():
+    hm0 = (2 + 0.2 * np.sin(np.arange(200))).round(2)
+    hm0[50:70] = hm0[90:110] = hm0[:20] / 20
+    assert rejected(parameters(hm0)) == [*range(50, 70), *range(90, 110)]

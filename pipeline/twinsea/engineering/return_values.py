@@ -27,6 +27,8 @@ _CURVE_YEARS = np.geomspace(0.25, 200, 50)
 _REACH = 4  # Times the observed length.
 _LEAST_YEARS = 0.9
 _LEAST_PEAKS = 10
+_LEAST_HEIGHTS = 4
+_FINE_ROUNDING = 0.04  # Metres.
 _LEAST_MAXIMA = 10
 _LARGEST_SHAPE = 0.95
 _HARDLY_OBSERVED = 1 / 3  # Of the time that the average calendar month was observed.
@@ -40,6 +42,7 @@ _UNEVEN_SEASONS = 1.25  # Storms in an evenly observed year, over those in the a
 TOO_FAR = "the period is beyond four times the observed length"
 TOO_SHORT = "less than a year was observed"
 FEW_PEAKS = "fewer than 10 storms passed the threshold"
+ALIKE_PEAKS = "the storms have fewer than 4 different heights"
 FEW_MAXIMA = "fewer than 10 years have an annual maximum"
 TOO_NEAR = "too short a return period for this method"
 NO_FIT = "the likelihood has no sound maximum"
@@ -82,6 +85,13 @@ class _Observed:
             deepest=np.fmax.reduce(depths, initial=np.nan),
         )
 
+    def unrounded(self, threshold: float) -> float:
+        """Rounded heights pass a threshold only from midway between the two levels that it lies between."""
+        below = self.hm0.max(where=self.hm0 <= threshold, initial=-np.inf)
+        above = self.hm0.min(where=self.hm0 > threshold, initial=np.inf)
+        is_level = min(np.count_nonzero(self.hm0 == level) for level in (below, above)) >= _LEAST_PEAKS
+        return float(below + above) / 2 if is_level and above - below > _FINE_ROUNDING else threshold
+
     def peaks_over(self, threshold: float, separation_hours: float) -> Array:
         return find_storms(epoch_seconds(self.time), self.hm0, threshold, separation_hours).peak
 
@@ -102,6 +112,7 @@ def return_tables(records: xr.Dataset, settings: Extremes) -> dict[str, pd.DataF
     """`return_values` has a row for each method and period, with a reason where it has no value."""
     observed = _Observed.of(records)
     threshold = settings.threshold or float(np.quantile(observed.hm0, settings.quantile))
+    threshold = observed.unrounded(threshold)
     peaks = observed.peaks_over(threshold, settings.separation_hours)
     maxima = _annual_maxima(observed, peaks)
     periods = np.r_[settings.years, _CURVE_YEARS]
@@ -129,8 +140,10 @@ def _by_peaks(
     method: str, observed: _Observed, peaks: Array, threshold: float, periods: Array, confidence: float
 ) -> _Estimate:
     refusal = _unfit_record(observed)
-    if not refusal and np.unique(observed.hm0[peaks]).size < _LEAST_PEAKS:
+    if not refusal and peaks.size < _LEAST_PEAKS:
         refusal = FEW_PEAKS
+    if not refusal and np.unique(observed.hm0[peaks]).size < _LEAST_HEIGHTS:
+        refusal = ALIKE_PEAKS
     if refusal:
         return _Estimate(method, peaks, observed.years, None, refusal)
     fitted = extremes.pareto(
@@ -264,7 +277,9 @@ def _sensitivity(
         return pd.DataFrame()
     period = given["years"].max()
     rows = []
-    for threshold in np.unique([*np.quantile(observed.hm0, _OTHER_QUANTILES), chosen]):
+    for threshold in np.unique(
+        [*map(observed.unrounded, np.quantile(observed.hm0, _OTHER_QUANTILES)), chosen]
+    ):
         peaks = observed.peaks_over(threshold, settings.separation_hours)
         fitted = _by_peaks(
             "peaks", observed, peaks, threshold, np.array([period]), settings.confidence

@@ -92,6 +92,7 @@ the period is beyond four times the observed length
 less than a year was observed
 fewer than 10 storms passed the threshold
 fewer than 10 years have an annual maximum
+the storms have fewer than 4 different heights
 too short a return period for this method
 the likelihood has no sound maximum
 these months were hardly observed: {said}

@@ -6,7 +6,7 @@ from twinsea.core.arrays import Array, Columns, ratio
 from twinsea.core.clock import strays
 from twinsea.models._convention import GRAVITY
 from twinsea.schema.codes import QcTest, bit
-from twinsea.stages.quality.sensor import is_dying, is_frozen
+from twinsea.stages.quality.sensor import follows_a_collapse, is_faint_noise, is_false_level, is_frozen
 
 _STEEPEST = 1 / 7
 _CALM = 0.2  # Metres of Hm0, below which the sensor's noise may well set the periods.
@@ -23,7 +23,7 @@ _DEPTH_SHARE = 0.25
 ADVICE = {
     QcTest.TOO_STEEP: (
         "no sea is so steep. If its frequencies are in rad/s, set input.frequency_unit; else check "
-        "input.units and the sample rate"
+        "input.units and the sample rate, or name a wrong column of periods in input.columns.ignore"
     ),
     QcTest.IMPOSSIBLE_PERIOD: (
         "no sea has such periods; check the unit of its frequencies or times, or raise spectrum.fmin"
@@ -125,7 +125,12 @@ def _sensor_tests(given: Columns) -> Array:
     """A model has no sensor to fail."""
     tests = np.zeros(given["hm0"].size, np.int32)
     rows = np.flatnonzero(np.isfinite(given["hm0"]) & ~given["modelled"])
-    for test, is_found in ((QcTest.FROZEN, is_frozen), (QcTest.DYING, is_dying)):
+    for test, is_found in (
+        (QcTest.DYING, is_faint_noise),
+        (QcTest.BEYOND_OBSERVATION_ERROR, is_false_level),
+        (QcTest.FROZEN, is_frozen),
+        (QcTest.DYING, follows_a_collapse),
+    ):
         if rows.size:
             found = is_found({name: values[rows] for name, values in given.items()})
             tests[rows] |= bit(test, found)

@@ -1,4 +1,4 @@
-"""Stretches in which the sensor had stopped, or was dying. Records are in time order and have a height."""
+"""Stretches in which the sensor had stopped, had jumped or was dying. Records are in time order."""
 
 import numpy as np
 
@@ -30,7 +30,40 @@ _LOWEST_BEFORE_COLLAPSE = 0.8
 _COLLAPSE_HOURS = 3
 _HOURLY_UP_TO = 1.5
 _LEVEL_RECORDS = 3  # That show the level before a fall, and after it.
-_WEEK = 7 * 24 * _HOUR
+_DAY = 24 * _HOUR
+_WEEK = 7 * _DAY
+
+_JUMP = 3  # The factor by which a height changes within an hour, and no sea does.
+_COARSE_JUMP = 10  # The same within a few hours, from a sea of at least a metre.
+_LONGEST_JUMP_HOURS = 6.5
+_HIGH_QUANTILE = 0.9
+_ABOVE_THE_DAYS = 1.5
+
+
+def is_false_level(given: Columns) -> Array:
+    """The records between a jump and the fall that undoes it within a week."""
+    seconds = given["seconds"]
+    hm0 = given["hm0"]
+    hours = np.diff(seconds) / _HOUR
+    higher = np.maximum(hm0[1:], hm0[:-1]) - given["rounding"][1:] / 2
+    lower = np.minimum(hm0[1:], hm0[:-1]) + given["rounding"][1:] / 2
+    is_jump = np.where(
+        hours <= _HOURLY_UP_TO,
+        (higher > _JUMP * lower) & (higher > _LOWEST_BEFORE_COLLAPSE),
+        (higher > _COARSE_JUMP * np.maximum(lower, 1)) & (hours <= _LONGEST_JUMP_HOURS),
+    )
+    found = np.zeros(hm0.size, bool)
+    rises = np.flatnonzero(is_jump & (np.diff(hm0) > 0)) + 1
+    falls = np.flatnonzero(is_jump & (np.diff(hm0) < 0)) + 1
+    for stop in falls[falls > rises.min(initial=hm0.size)]:
+        start = rises[np.searchsorted(rises, stop) - 1]
+        day_before = hm0[np.searchsorted(seconds, seconds[start] - _DAY) : start]
+        day_after = hm0[stop : np.searchsorted(seconds, seconds[stop] + _DAY)]
+        # The sea between two drop-outs has a jump and a fall too, but is no higher than the days about it.
+        around = max(np.quantile(day, _HIGH_QUANTILE) for day in (day_before, day_after))
+        if seconds[stop] - seconds[start] <= _WEEK and hm0[start:stop].min() > _ABOVE_THE_DAYS * around:
+            found[start:stop] = True
+    return found
 
 
 def is_frozen(given: Columns) -> Array:
@@ -59,12 +92,10 @@ def is_frozen(given: Columns) -> Array:
     return np.asarray(is_copy & np.where(np.isfinite(given["efth"][:, 0]), of_spectra, of_parameters))
 
 
-def is_dying(given: Columns) -> Array:
-    return np.asarray(_is_faint_noise(given["hm0"], given["efth"]) | _follows_a_collapse(given))
-
-
-def _is_faint_noise(hm0: Array, density: Array) -> Array:
+def is_faint_noise(given: Columns) -> Array:
     """Runs of faint spectra in which little but the last digit of a few bands is left."""
+    hm0 = given["hm0"]
+    density = given["efth"]
     if density.shape[1] <= 2 * _FEW_BANDS:
         return np.zeros(hm0.size, bool)
     bands = np.where(np.isfinite(density[:, 0]), (density > 0).sum(-1), np.inf)
@@ -81,7 +112,7 @@ def _is_faint_noise(hm0: Array, density: Array) -> Array:
     return np.asarray(is_faint & is_sparse & (is_erratic | is_bare))
 
 
-def _follows_a_collapse(given: Columns) -> Array:
+def follows_a_collapse(given: Columns) -> Array:
     """The records from a fall that no sea makes until the height recovers."""
     seconds = given["seconds"]
     hm0 = given["hm0"] + given["rounding"] / 2
