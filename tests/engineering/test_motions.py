@@ -194,3 +194,11 @@ def test_an_rao_for_another_depth_is_warned_of(caplog, depth, is_warned):
         limits={"roll": 1},
     )
     assert (f"its RAO is for 13 m of water, but the site has {depth} m" in caplog.text) == is_warned
+
+
+def test_python_is_warned_of_a_doubtful_rao(tmp_path, caplog):
+    rows = "".join(f"{period},{heading},heave,1,0\n" for period in (3, 5) for heading in (0, 90, 180))
+    rao = twinsea.read_rao(save(tmp_path / "a.csv", "period,heading,dof,amplitude,phase\n" + rows))
+    twinsea.vessel_motions(directional(10, 0.7, 0.3), rao, heading=0)
+    assert "too short to check" in caplog.messages[0]
+    assert "of the wave energy lies outside" in caplog.messages[1]

@@ -10,7 +10,9 @@ from hypothesis import strategies as st
 
 import twinsea
 from tests.support import inputs, seas
+from tests.support.inputs import save
 from tests.support.real import REFERENCE, real
+from tests.support.runs import run
 from tests.support.series import parameters
 from tests.support.work import ask, bridged, end_of_job, whole
 from twinsea.core.bands import Bands
@@ -238,3 +240,37 @@ def test_a_range_of_directions_crosses_north_and_has_no_forecast_factor(limits):
     records = parameters(np.ones(8), 3, dir_mean=[300, 330, 350, 10, 30, 60, 170, 190])
     states = ask(records, hours=1, alpha=0.5, limits=limits)["workable_hours"]["state"]
     assert np.flatnonzero(states == "good").tolist() == [*range(3, 13)]
+
+
+@pytest.mark.parametrize("case", ["no waves", "rejected waves", "own file", "between the rows"])
+def test_the_wind_counts_when_no_usable_wave_record_holds_it(tmp_path, case):
+    time = pd.date_range("2018", periods=24 * 6, freq="h")
+    is_gale = time.hour.isin([10, 11, 12])
+    table = pd.DataFrame(
+        {"time": time, "Hs": 2 + np.sin(np.arange(time.size) / 9) / 3, "wind": 5 + 15 * is_gale}
+    )
+    files = {
+        "no waves": [table.assign(Hs=table["Hs"].mask(is_gale))],
+        "rejected waves": [table.assign(Hs=table["Hs"].mask(is_gale, 0))],
+        "own file": [table[["time", "Hs"]][~is_gale], table[["time", "wind"]]],
+        "between the rows": [
+            pd.concat(
+                [table.assign(wind=5), table.assign(Hs=np.nan, time=time + pd.Timedelta("10min"))]
+            ).sort_values("time")
+        ],
+    }[case]
+    work = {"operations": [{"name": "a", "hours": 24, "limits": {"hm0": 5, "wind": 12}}]}
+    results = run(
+        [save(tmp_path / f"{n}.csv", one) for n, one in enumerate(files)], tmp_path / "a", workability=work
+    )
+    again = run(results.out / "records.nc", tmp_path / "b", workability=work)
+    for tables in (
+        results.tables,
+        again.tables,
+        twinsea.workability(twinsea.open_records(results.out), {"workability": work}),
+    ):
+        assert whole(tables)[["workable", "start_share"]].tolist() == [21 / 24, 0]
+
+
+def test_a_shift_round_the_clock_holds_any_job():
+    assert whole(ask(calm(1), hours=30, shift=[0, 24], limits={"hm0": 1}))["start_share"] == 1

@@ -70,6 +70,7 @@ def variables():
         "Heights and periods": records.BULK,
         "Directions": records.DIRECTIONS,
         "Wind and current": records.WEATHER,
+        "Wind and current between the records (records.nc only)": records.WEATHER_BETWEEN,
         "Individual waves": records.WAVES,
         "Quality": records.QUALITY,
         "Origin": records.ORIGIN,

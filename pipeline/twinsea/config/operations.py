@@ -64,7 +64,11 @@ def _checked_limit(name: str, limit: Any) -> dict[str, Any]:
         if not (isinstance(limit, list | tuple) and limit and all(map(_is_pair, limit))):
             raise ValueError(f"{name} takes pairs of a period and a height, such as [[6, 2.5], [12, 1.5]]")
     elif name in DIRECTIONS and _is_pair(limit):
-        return _checked_limit(_LOWER + name, limit[0]) | _checked_limit(name, limit[1])
+        if not all(_PLAIN_NUMBER.fullmatch(str(end)) for end in limit):
+            raise ValueError(
+                f"{name} takes two directions from 0 to 360, such as [330, 30] (found {limit!r})"
+            )
+        return {_LOWER + name: limit[0], name: limit[1]}
     elif subject_of(name) in DIRECTIONS:
         if not _PLAIN_NUMBER.fullmatch(str(limit)):
             raise ValueError(
@@ -211,7 +215,7 @@ class Operation(Step):
         if not self.all_limits:
             raise ValueError("give at least one limit, such as limits: {hm0: 1.5}")
         longest = max((task.hours for task in self.sequence if not task.is_pausable), default=0)
-        if (self.shift and longest > self.shift_hours + 1e-9) or (self.daylight and longest >= 24):
+        if (self.shift_hours < 24 and longest > self.shift_hours + 1e-9) or (self.daylight and longest >= 24):
             raise ValueError(
                 f"{longest:g} hours do not fit in one shift or day; split the work into steps, "
                 "or make it pausable"

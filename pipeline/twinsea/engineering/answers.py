@@ -11,10 +11,11 @@ import xarray as xr
 from twinsea.config import Config, ConfigLike, as_config
 from twinsea.config.operations import SHORTEST_STATISTIC_HOURS
 from twinsea.core.errors import ConfigError
-from twinsea.engineering.motions import Vessel, measured_waves
+from twinsea.engineering.motions import Vessel, measured_waves, share_outside
 from twinsea.engineering.site import describe_site
 from twinsea.engineering.station import at_station
 from twinsea.engineering.workability import load_raos, workability_tables
+from twinsea.engineering.workability.doubts import of_energy_outside
 from twinsea.models.vessel import Rao
 from twinsea.readers.rao import read_rao
 from twinsea.schema.codes import is_usable
@@ -88,7 +89,7 @@ def vessel_motions(
     records
         What `read`, a stage or `open_records` returns.
     rao
-        What `read_rao` returns, or a file for it. That file's warnings are logged.
+        What `read_rao` returns, or a file for it.
     heading
         Where the bow points, in degrees from the records' own north; or several headings.
     points
@@ -108,17 +109,18 @@ def vessel_motions(
         raise ConfigError(f"maximum_hours must be at least {SHORTEST_STATISTIC_HOURS}")
     if not isinstance(rao, Rao):
         rao = read_rao(rao)
-        _tell([*rao.warnings])
     records = conformed(records).compute()
     bands = grids_of(records)[0]
     vessel = Vessel(rao, points or {}, bands, maximum_hours=maximum_hours)
     each_heading = headings.ravel().astype(float)
-    found = vessel.motions([measured_waves(records, bands)], each_heading)
+    waves = measured_waves(records, bands)
+    found = vessel.motions([waves], each_heading)
     usable = is_usable(records["qc_flag"].values)[:, None]
     motions = xr.Dataset(
         {name: (("time", "heading"), np.where(usable, values, np.nan)) for name, values in found.items()},
         {"time": records["time"].values, "heading": each_heading},
     )
+    _tell([*of_energy_outside(share_outside(rao, bands, waves.energy)[usable[:, 0]])])
     return motions if headings.ndim else motions.isel(heading=0)
 
 

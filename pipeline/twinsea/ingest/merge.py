@@ -23,7 +23,7 @@ from twinsea.ingest.merge_weather import joined_weather
 from twinsea.ingest.read_task import Harvest
 from twinsea.schema.codes import aggregate, with_no_data
 from twinsea.schema.parts import Records
-from twinsea.schema.records import AXES, INGESTED, MOMENTS
+from twinsea.schema.records import AXES, BETWEEN, INGESTED, MOMENTS, WEATHER_BETWEEN, WEATHER_TIME
 from twinsea.stages.mapping import labelled
 from twinsea.stages.waves import OUTER_BANDS
 
@@ -58,7 +58,9 @@ def _assemble(
         name: stacked(parts, name)[choice.rows] for name in INGESTED if name not in _LATER
     } | choice.amended
     time = np.concatenate([part.time for part in parts])[choice.rows]
-    columns |= joined_weather(epoch_seconds(time), columns, weather) if weather else {}
+    joined = joined_weather(epoch_seconds(time), columns, weather) if weather else None
+    if joined:
+        columns |= joined.of_records
     columns["qc_tests"] = with_no_data(columns["qc_tests"], columns["hm0"])
     columns["qc_flag"] = aggregate(columns["qc_tests"])
     columns["dpt"] = np.where(np.isnan(columns["dpt"]), site.get("depth", np.nan), columns["dpt"])
@@ -90,9 +92,14 @@ def _assemble(
         if np.nansum(columns[name])
     ]
     attrs = {"utc_offset": site["utc_offset"]} | ({"comment": " ".join(notices)} if notices else {})
-    return xr.Dataset(
-        {name: labelled(name, values) for name, values in (columns | spectra).items()}, coords, attrs
-    )
+    variables = {name: labelled(name, values) for name, values in (columns | spectra).items()}
+    if joined and joined.between:
+        coords[WEATHER_TIME] = joined.seconds_between.astype("datetime64[s]").astype("datetime64[ns]")
+        for name, values in joined.between.items():
+            variables[name + BETWEEN] = xr.Variable(
+                WEATHER_TIME, values, WEATHER_BETWEEN[name + BETWEEN].attrs
+            )
+    return xr.Dataset(variables, coords, attrs)
 
 
 def _spectra(parts: Sequence[Records], destinations: list[Array], size: int) -> tuple[Columns, list[Bands]]:

@@ -1,6 +1,7 @@
-"""Give the records the wind and current of other files, by time."""
+"""Give the records the wind and current of other files and rows, by time."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,23 +10,50 @@ from twinsea.core.clock import cadence, epoch_seconds
 from twinsea.ingest.merge_duplicates import stacked
 from twinsea.schema.parts import Records
 
+_FLOWS = (("wind_speed", "wind_direction"), ("current_speed", "current_direction"))
 # Seconds within which a value always holds, and beyond which it never does.
-_NEAREST, _FURTHEST = 1800, 3 * 3600
+_NEAREST = 1800
+_FURTHEST = 3 * 3600
 
 
-def joined_weather(seconds: Array, own: Columns, parts: Sequence[Records]) -> Columns:
+@dataclass(frozen=True)
+class JoinedWeather:
+    of_records: Columns
+    seconds_between: Array
+    between: Columns
+    """The readings at those times, which no record holds."""
+
+
+def joined_weather(seconds: Array, own: Columns, parts: Sequence[Records]) -> JoinedWeather:
     """A record's own value stands. Else it takes the nearest, up to half that series' step away."""
-    found: Columns = {}
     when = np.concatenate([epoch_seconds(part.time) for part in parts])
-    for speed, direction in (("wind_speed", "wind_direction"), ("current_speed", "current_direction")):
-        speeds, directions = stacked(parts, speed), stacked(parts, direction)
-        rows = np.flatnonzero(np.isfinite(speeds))
-        rows = rows[np.lexsort((-speeds[rows], when[rows]))]
-        rows = rows[np.diff(when[rows], prepend=-np.inf) > 0]
-        if rows.size:
-            nearest = np.searchsorted((when[rows][1:] + when[rows][:-1]) / 2, seconds)
-            reach = np.clip(np.nan_to_num(cadence(when[rows])) / 2, _NEAREST, _FURTHEST)[nearest]
-            takes = np.isnan(own[speed]) & (np.abs(when[rows][nearest] - seconds) <= reach)
-            found[speed] = np.where(takes, speeds[rows][nearest], own[speed])
-            found[direction] = np.where(takes, directions[rows][nearest], own[direction])
-    return found
+    is_between = (when > seconds[0]) & (when < seconds[-1]) & ~np.isin(when, seconds)
+    of_records: Columns = {}
+    unused: dict[str, tuple[Array, Array]] = {}
+    for speed, direction in _FLOWS:
+        readings = {name: stacked(parts, name) for name in (speed, direction)}
+        rows = _strongest_at_each_time(when, readings[speed])
+        if not rows.size:
+            continue
+        nearest = np.searchsorted((when[rows][1:] + when[rows][:-1]) / 2, seconds)
+        reach = np.clip(np.nan_to_num(cadence(when[rows])) / 2, _NEAREST, _FURTHEST)[nearest]
+        takes = np.isnan(own[speed]) & (np.abs(when[rows][nearest] - seconds) <= reach)
+        left = np.delete(rows, nearest[takes])
+        left = left[is_between[left]]
+        for name, values in readings.items():
+            of_records[name] = np.where(takes, values[rows][nearest], own[name])
+            if left.size:
+                unused[name] = (when[left], values[left])
+
+    times = np.unique(np.concatenate([np.empty(0, int), *(time for time, _ in unused.values())]))
+    between = {name: np.full(times.size, np.nan) for name in unused}
+    for name, (time, values) in unused.items():
+        between[name][np.searchsorted(times, time)] = values
+    return JoinedWeather(of_records, times, between)
+
+
+def _strongest_at_each_time(when: Array, speeds: Array) -> Array:
+    """Rows, in time order."""
+    rows = np.flatnonzero(np.isfinite(speeds))
+    rows = rows[np.lexsort((-speeds[rows], when[rows]))]
+    return rows[np.diff(when[rows], prepend=-np.inf) > 0]

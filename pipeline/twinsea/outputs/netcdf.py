@@ -12,7 +12,7 @@ from twinsea.core.errors import InputError
 from twinsea.core.netcdf_lock import NETCDF_LOCK
 from twinsea.core.provenance import FORMAT_VERSION, NOTICES, check_format_version
 from twinsea.core.results_folder import RECORDS
-from twinsea.schema.records import AXES
+from twinsea.schema.records import AXES, WEATHER_TIME
 from twinsea.version import __version__
 
 _TIME = {
@@ -68,11 +68,12 @@ def _define(file: Any, name: str, dataset: xr.Dataset) -> tuple[Any, Any] | None
     values = source.values
     if values.dtype.kind == "M":
         values = epoch_seconds(values)
-        attrs = (
-            _TIME | ({"bounds": "time_bounds"} if "time_bounds" in dataset.coords else {})
-            if name == "time"
-            else {}
-        )
+        attrs = {}
+        if name == "time":
+            attrs = _TIME | ({"bounds": "time_bounds"} if "time_bounds" in dataset.coords else {})
+        elif name == WEATHER_TIME:
+            attrs = _TIME | {"long_name": "time of a reading of wind or current"}
+            del attrs["axis"]
     if name in dataset.data_vars:
         auxiliary = (
             n

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 
-from twinsea.config.operations import Limits, Operation, Step, is_lower_limit
+from twinsea.config.operations import DIRECTIONS, Limits, Operation, Step, is_lower_limit
 from twinsea.wording import _, later
 
 _NORTHS = {
@@ -38,7 +38,11 @@ def _step(step: Step) -> str:
 
 
 def _limits(limits: Limits) -> Iterator[str]:
+    ranges = [name for name in DIRECTIONS if {name, f"min_{name}"} <= limits.keys()]
+    yield from (f"{_(name)} {limits[f'min_{name}']:g}°–{limits[name]:g}°" for name in ranges)
     for name, limit in limits.items():
+        if name.removeprefix("min_") in ranges:
+            continue
         if isinstance(limit, tuple):
             value = ", ".join(f"{period:g} s: {height:g} m" for period, height in limit)
         else:

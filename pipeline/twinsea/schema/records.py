@@ -98,6 +98,12 @@ WEATHER = {
         "direction that the current goes to", "degree", "sea_water_velocity_to_direction"
     ),
 }
+WEATHER_TIME = "weather_time"
+BETWEEN = "_between"
+WEATHER_BETWEEN = {
+    name + BETWEEN: replace(variable, meaning=f"{name} at the times of {WEATHER_TIME}, which no record holds")
+    for name, variable in WEATHER.items()
+}
 
 PEAKS = {
     "bimodal": Variable("1 if the rule finds two peaks, else 0; peak_status says why", dtype="i1"),

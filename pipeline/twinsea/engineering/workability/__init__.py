@@ -15,6 +15,7 @@ from twinsea.engineering.workability.doubts import doubts
 from twinsea.engineering.workability.outlook import outlook_of
 from twinsea.engineering.workability.quantities import assess
 from twinsea.engineering.workability.raos import load_raos
+from twinsea.engineering.workability.weather import with_weather_between
 from twinsea.models.vessel import Rao
 
 __all__ = ["load_raos", "workability_tables"]
@@ -34,6 +35,7 @@ def workability_tables(
         rao = raos.get(operation.name)
         assessment = assess(records, operation, rao, local_workers(workers, most=_MOST_THREADS))
         clock = Clock.of(seconds, operation, utc_offset)
+        assessment, clock = with_weather_between(assessment, clock, records)
         conditions = conditions_of(operation, assessment.measured, clock, records, settings.bridge_hours)
         outlook = outlook_of(conditions, clock)
 
@@ -48,7 +50,7 @@ def workability_tables(
 
         if rao:
             warnings += rao.warnings
-        own_doubts = doubts(operation, rao, records, assessment, conditions, outlook)
+        own_doubts = doubts(operation, rao, records, assessment, clock, conditions, outlook)
         warnings += [f"{operation.name}: {doubt}" for doubt in own_doubts]
     joined = {name: pd.concat(part, ignore_index=True) for name, part in parts.items()}
     return joined, [*dict.fromkeys(warnings)]

@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 
 from twinsea.config.operations import Operation
-from twinsea.core.arrays import Columns
-from twinsea.core.clock import coarse_hours, epoch_seconds
-from twinsea.engineering.workability.clock import HOUR, LONGEST_OWN_STEP
+from twinsea.core.arrays import Array, Columns
+from twinsea.core.clock import coarse_hours
+from twinsea.engineering.workability.clock import HOUR, LONGEST_OWN_STEP, Clock
 from twinsea.engineering.workability.conditions import Conditions
 from twinsea.engineering.workability.outlook import Outlook
 from twinsea.engineering.workability.quantities import Assessment
@@ -30,11 +30,12 @@ def doubts(
     rao: Rao | None,
     records: xr.Dataset,
     assessment: Assessment,
+    clock: Clock,
     conditions: Conditions,
     outlook: Outlook,
 ) -> Iterator[str]:
     yield from _of_unknown_limits(conditions)
-    yield from _of_coarse_records(records, assessment.measured)
+    yield from _of_coarse_records(clock, assessment.measured)
     yield from _of_waits(conditions, outlook)
     if rao and assessment.motions:
         yield from _of_motions(operation, assessment.motions)
@@ -56,10 +57,10 @@ def _of_unknown_limits(conditions: Conditions) -> Iterator[str]:
             )
 
 
-def _of_coarse_records(records: xr.Dataset, quantities: Columns) -> Iterator[str]:
-    seconds = epoch_seconds(records["time"].values)
+def _of_coarse_records(clock: Clock, quantities: Columns) -> Iterator[str]:
+    seconds = clock.seconds[clock.place]
     known = (np.isfinite(values.reshape(seconds.size, -1)[:, 0]) for values in quantities.values())
-    hours = max(coarse_hours(seconds[is_known]) for is_known in known)
+    hours = max(coarse_hours(np.unique(seconds[is_known])) for is_known in known)
     if hours > LONGEST_OWN_STEP / HOUR:
         yield f"records {hours:g} h apart cannot show windows: the hours between them are gaps"
     elif hours:
@@ -100,7 +101,11 @@ def _of_motions(operation: Operation, motions: Columns) -> Iterator[str]:
             f"its heading is from magnetic north in {magnetic} of {assessed} records, as their directions "
             "are; station.magnetic_declination makes both true"
         )
-    if (outside := np.nanmean(motions["outside_share"])) > _MUCH_OUTSIDE:
+    yield from of_energy_outside(motions["outside_share"])
+
+
+def of_energy_outside(shares: Array) -> Iterator[str]:
+    if np.isfinite(shares).any() and (outside := np.nanmean(shares)) > _MUCH_OUTSIDE:
         yield (
             f"{outside:.0%} of the wave energy lies outside the RAO's periods, where its last values are held"
         )

@@ -8,7 +8,7 @@ from twinsea.config.operations import EXAMPLE_BARGE, Operation, Workability
 from twinsea.core.errors import ConfigError
 from twinsea.engineering.motions import responses
 from twinsea.models.vessel import Rao
-from twinsea.readers.rao import read_rao
+from twinsea.readers.rao import rao_in
 
 _EXAMPLE_DEPTH = 13.0
 
@@ -28,7 +28,7 @@ def _rao_of(operation: Operation, path: Path) -> Rao:
     depth = operation.rao_depth
     if depth is None and path.resolve() == EXAMPLE_BARGE:
         depth = _EXAMPLE_DEPTH
-    rao = read_rao(
+    rao = rao_in(
         path, body=operation.rao_body, length=operation.rao_length, depth=depth, axis=operation.rao_axis
     )
     if operation.rao_length and not np.isclose(operation.rao_length, rao.unit_of_length or 0, rtol=1e-3):

@@ -7,7 +7,8 @@ from twinsea.parsing.netcdf import NetcdfFile
 from twinsea.parsing.reading import Reading, spectra
 from twinsea.readers.netcdf.efth import density_records
 from twinsea.schema.codes import SERIES_TESTS
-from twinsea.schema.records import INGESTED, MOMENTS
+from twinsea.schema.parts import Records
+from twinsea.schema.records import BETWEEN, INGESTED, MOMENTS, WEATHER, WEATHER_TIME
 
 
 def read(file: NetcdfFile, reading: Reading) -> None:
@@ -22,6 +23,10 @@ def read(file: NetcdfFile, reading: Reading) -> None:
     if "station" in file:
         reading.site["station"] = file.text("station")
     reading.simulated &= "simulated" not in file  # That variable tells it record by record.
+
+    if WEATHER_TIME in file:
+        between = {name: file.values(name + BETWEEN) for name in WEATHER if name + BETWEEN in file}
+        reading.parts.append(Records(file.time(WEATHER_TIME), columns=between, is_weather=True))
 
     records = density_records(file, "efth", {})
     records.columns = {name: _by_time(file, name) for name in (*INGESTED, *MOMENTS, "outer") if name in file}

@@ -1,5 +1,6 @@
 """Vessels' RAO files, each turned from its program's conventions to ours."""
 
+import logging
 import os
 import re
 from dataclasses import replace
@@ -18,6 +19,8 @@ from twinsea.readers.rao.entries import Stated
 
 _WAMIT_LOGS = (".out", ".out.gz", ".OUT")
 _WAMIT_FORCES = re.compile(r"\.[235-9](\.gz)?$")
+
+log = logging.getLogger(__name__)
 
 
 def read_rao(
@@ -47,9 +50,17 @@ def read_rao(
     -------
     Rao
         In our conventions. Its `warnings` say what the file left open, and where it departs from the
-        limits of long waves.
+        limits of long waves. They are logged too.
     """
-    file = Path(path)
+    rao = rao_in(Path(path), body=body, length=length, depth=depth, axis=axis)
+    for warning in rao.warnings:
+        log.warning("%s", warning)
+    return rao
+
+
+def rao_in(
+    file: Path, *, body: int | None, length: float | None, depth: float | None, axis: RaoAxis | None
+) -> Rao:
     try:
         stated = Stated(length=length, depth=depth, axis=axis)
         rao = _chosen(_bodies(file, stated), body)
@@ -62,7 +73,7 @@ def read_rao(
 
 def _wamit_logs(path: Path) -> list[Path]:
     logs = (path.with_name(stem_of(path.name) + ending) for ending in _WAMIT_LOGS)
-    return [log for log in logs if log.is_file()]
+    return [file for file in logs if file.is_file()]
 
 
 def _chosen(bodies: list[Rao], body: int | None) -> Rao:
@@ -108,7 +119,7 @@ def _bodies(file: Path, stated: Stated) -> list[Rao]:
     if wamit.is_numeric(text):
         if _WAMIT_FORCES.search(file.name):
             raise InputError("by its name it holds WAMIT's forces; the motions are in the .4 file")
-        logs = [_text(_source(log)) for log in _wamit_logs(file)]
+        logs = [_text(_source(path)) for path in _wamit_logs(file)]
         return wamit.read(text, logs[0] if logs else "", stated)
     if "WAMIT" in text[:5000]:
         raise InputError("it is WAMIT's log; name the .4 file, and leave this one beside it")
