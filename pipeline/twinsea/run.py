@@ -22,6 +22,7 @@ from twinsea.execution.compiling import compile_ahead
 from twinsea.execution.publishing import claim
 from twinsea.execution.runner import Progress, Runner
 from twinsea.ingest import ingest
+from twinsea.ingest.doubts import reading_doubts
 from twinsea.ingest.find import discover
 from twinsea.models.vessel import Rao
 from twinsea.outputs.summary import heading, write_json
@@ -132,6 +133,7 @@ def _tabulate(
             records, studied = study_period(records, config.studies, config.fit)
             tables = study_tables(on_calendar(records))
     dated, warnings = on_calendar(records), findings(records, account["inputs"])
+    warnings += reading_doubts(account["inputs"], config.input)
     warnings += unused_declination(records, config.station.magnetic_declination)
     with runner.step("monthly statistics"):
         monthly, tables["monthly"] = monthly_tables(dated, config.monthly, config.bimodal.significance)

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from twinsea.parsing import cells
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.reading import Defects
+from twinsea.readers.table import cells
 
 OPENING = "a,time,b\n" + "".join(f"{n}.5,2018-01-01T00:00:{n:02}.250,-{n}\n" for n in range(40))
 PLAIN = st.from_regex(r"-?([0-9]{1,7}\.?[0-9]{0,8}|\.[0-9]{1,15})", fullmatch=True)

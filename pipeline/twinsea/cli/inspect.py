@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from twinsea.cli.options import Overrides, Paths
+from twinsea.cli.plan_table import advice_lines, plan_lines
 from twinsea.cli.run import FILE_LEFT_OUT
 from twinsea.cli.terminal import say
 from twinsea.core.errors import TwinseaError
@@ -17,7 +18,7 @@ def inspect(
     ] = None,
     overrides: Overrides = None,
 ) -> None:
-    """Say what each file is, its time span and its defects. Nothing is written."""
+    """Say what each file is, its time span, how each column is read, and its defects. Nothing is written."""
     from twinsea.config import load_config
     from twinsea.ingest.account import how_read, survey
 
@@ -33,6 +34,7 @@ def inspect(
             *file["facts"],
             *weather,
             *how_read(file["read_as"]),
+            *plan_lines(file["plan"]),
             *(f"read with {other['path']}" for other in file["companions"]),
         ):
             say(f"  {line}")
@@ -40,6 +42,11 @@ def inspect(
     for verdict in ("passed_over", "left_out"):
         for file in found[verdict]:
             say(f"{file['path']}\n  {verdict.replace('_', ' ')}: {file['reason']}")
+            for line in (
+                *advice_lines(file.get("settings", {})),
+                *plan_lines(file.get("plan", {}) | {"open": ()}),
+            ):
+                say(f"  {line}")
     read, lost, passed = (len(found[verdict]) for verdict in ("inputs", "left_out", "passed_over"))
     say(f"Files: {read} readable, {lost} left out, {passed} passed over.")
     raise typer.Exit(FILE_LEFT_OUT * bool(lost) if read else TwinseaError.exit_status)

@@ -1,6 +1,7 @@
 """`twinsea run`."""
 
 import logging
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,6 +15,9 @@ if TYPE_CHECKING:
     from twinsea.config import Config
 
 FILE_LEFT_OUT = 3
+_SECTION = re.compile(
+    rb'(?m)(?:^|[{,]\s*)"?(?:input|station|qc|fit|engine|report|workability)"?:\s*(?:$|\{|#)'
+)
 _WORST_FIRST = (TwinseaError.exit_status, ConfigError.exit_status, FILE_LEFT_OUT, 0)
 
 log = logging.getLogger(__name__)
@@ -26,7 +30,7 @@ def run(
     ] = None,
     inputs: Annotated[
         list[str] | None,
-        typer.Option("--input", metavar="PATH", help="A file, folder or quoted pattern. May be repeated."),
+        typer.Option("--input", metavar="PATH", help="Files, folders or patterns. May be repeated."),
     ] = None,
     out: Annotated[
         Path | None,
@@ -43,13 +47,17 @@ def run(
     """
     from twinsea.config import load_config
 
+    if inputs and configs:
+        # A shell makes `--input *.wpr` a list, of which only the first has the option before it.
+        inputs = [*inputs, *(path for path in configs if _is_data(path))]
+        configs = [path for path in configs if not _is_data(path)]
     if not configs or len(configs) == 1:
         config = load_config(
             configs[0] if configs else None, inputs=inputs or (), out=out, overrides=overrides or ()
         )
         raise typer.Exit(_run_one(config))
     if inputs:
-        raise ConfigError("--input goes with one configuration. If it is a pattern, put it in quotes")
+        raise ConfigError("--input goes with one configuration")
 
     statuses, taken = [], set[Path]()
     for path in configs:
@@ -69,6 +77,17 @@ def run(
             statuses.append(getattr(error, "exit_status", TwinseaError.exit_status))
     say_table([("configuration", "exit status"), *zip(configs, map(str, statuses), strict=True)])
     raise typer.Exit(min(statuses, key=_WORST_FIRST.index))
+
+
+def _is_data(argument: str) -> bool:
+    """A configuration ends in .yaml or .yml, names an example, or has the sections of one."""
+    path = Path(argument)
+    if not path.exists() or path.suffix.lower() in {".yaml", ".yml"}:
+        return False
+    if not path.is_file():
+        return path.is_dir()
+    with path.open("rb") as file:
+        return not _SECTION.search(file.read(4096))
 
 
 def _run_one(config: "Config") -> int:

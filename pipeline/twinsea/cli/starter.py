@@ -1,7 +1,6 @@
 """A first configuration for the files of a survey."""
 
 import os
-import re
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,23 +10,23 @@ import yaml
 
 from twinsea.config import Config
 
-# An example and a hint for each setting that a reader may ask for.
-_QUESTIONS = {
-    "start": ("2018-01-01T00:00:00", "The time of second 0."),
-    "sample_interval": ("0.5", "Seconds between samples."),
-    "date_order": ("dmy", "Or mdy, or ymd."),
-    "decimal": ("comma", "Or point."),
-    "units": ("cm", "Or m, dm, mm, ft, in."),
-    "time_zone": ("+8", "Hours ahead of UTC, or a name such as Europe/Berlin."),
-    "time_unit": ("s", "Or ms, min, h, d."),
-    "station": ("1", "A name, a number from 1, or lat,lon."),
-    "frequency_unit": ("Hz", "Or rad/s."),
-    "speed_unit": ("m/s", "Or cm/s, kn, km/h."),
-    "pressure_unit": ("dbar", "Or Pa, hPa, kPa, mbar, bar, psi, m."),
-    "pressure_kind": ("gauge", "Or absolute, if it includes the air's."),
-    "good_flags": ("[0]", "The flags of good rows."),
-    "columns": ("{time: 1, elevation: 2}", "By name or number; or heave and pressure."),
+# What else a setting that a reader asks for may be.
+_HINTS = {
+    "start": "The time of second 0, or the day of the first row.",
+    "sample_interval": "Seconds between samples.",
+    "date_order": "dmy, mdy or ymd.",
+    "decimal": "comma or point.",
+    "units": "m, dm, cm, mm, ft or in.",
+    "time_zone": "Hours ahead of UTC, or a name such as Europe/Berlin.",
+    "time_unit": "ms, s, min, h or d.",
+    "station": "A name, a number from 1, or lat,lon.",
+    "frequency_unit": "Hz or rad/s.",
+    "speed_unit": "m/s, cm/s, kn or km/h.",
+    "pressure_unit": "dbar, Pa, hPa, kPa, mbar, bar, psi or m.",
+    "pressure_kind": "gauge, or absolute if it includes the air's.",
+    "good_flags": "The flags of good rows.",
 }
+_ANY_QUANTITY = "Put its quantity for QUANTITY: hm0, tp, tz, direction, wind_speed or another."
 
 _OPERATION = """
 # workability:
@@ -37,9 +36,33 @@ _OPERATION = """
 
 
 def open_questions(found: dict[str, Any]) -> list[str]:
-    """The settings that the readers asked for, in their reasons for leaving files out."""
-    asked = set(re.findall(r"input\.(\w+)", " ".join(file["reason"] for file in found["left_out"])))
-    return [f"input.{name}" for name in _QUESTIONS if name in asked]
+    """The settings without which files are left out."""
+    asked = (key.partition(".")[0] for file in found["left_out"] for key in file.get("settings", ()))
+    return [f"input.{key}" for key in dict.fromkeys(asked)]
+
+
+def _open_lines(found: dict[str, Any], given: dict[str, Any]) -> Iterator[str]:
+    """What the files leave open, as comments that become settings when their # is taken out."""
+    questions = [(file["reason"], file.get("settings", {})) for file in found["left_out"]]
+    questions += [
+        (question["cause"], question["settings"])
+        for file in (*found["inputs"], *found["left_out"])
+        for question in file["plan"].get("open", ())
+    ]
+    asked: dict[str, str] = {}
+    columns: dict[str, str] = {}
+    for cause, settings in questions:
+        for key, value in settings.items():
+            section, _, name = key.partition(".")
+            if name:
+                hint = _ANY_QUANTITY if name == "QUANTITY" else " ".join(cause.partition(";")[0].split())
+                columns.setdefault(f"  #   {name}: {_scalar(value)}", hint)
+            elif section not in given:
+                asked.setdefault(section, f"  # {section}: {_scalar(value)}  # {_HINTS.get(section, '')}")
+    yield from asked.values()
+    if columns:
+        yield "  # Add to columns:" if "columns" in given else "  # columns:"
+        yield from (f"{line}  # {hint}" for line, hint in columns.items())
 
 
 def starter_text(found: dict[str, Any], config: Config, folder: Path) -> str:
@@ -57,10 +80,7 @@ def starter_text(found: dict[str, Any], config: Config, folder: Path) -> str:
                 "Hours ahead of UTC, of the months and of times that name no zone.",
             ),
         },
-        "input": {
-            key.removeprefix("input."): _QUESTIONS[key.removeprefix("input.")]
-            for key in open_questions(found)
-        },
+        "input": {},
         "fit": {
             "significant_only": ("false", "true fits only second peaks that are more than sampling noise.")
         },
@@ -86,6 +106,7 @@ def starter_text(found: dict[str, Any], config: Config, folder: Path) -> str:
                 key == "name" or (key == "utc_offset" and "input.time_zone" not in open_questions(found))
             )
             lines += [f"  {'' if is_set else '# '}{key}: {example}  # {hint}"] * (key not in values)
+        lines += _open_lines(found, values) if section == "input" else ()
     return "\n".join(lines) + "\n" + _OPERATION * ("workability" not in given)
 
 

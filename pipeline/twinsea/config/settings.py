@@ -1,22 +1,19 @@
 """Every setting, with its default and its meaning. docs/configuration.md is made from this file."""
 
-from itertools import pairwise
 from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from twinsea.config.fields import (
-    Encoding,
     Hours,
     Moment,
     NonNegative,
     Positive,
     Section,
     Share,
-    Texts,
-    ZoneName,
 )
+from twinsea.config.input import Input
 from twinsea.config.operations import Workability
 
 
@@ -37,91 +34,6 @@ class Station(Section):
     """Height of an AWAC's head, or of a pressure gauge, above the bed, in m."""
     magnetic_declination: float | None = Field(default=None, ge=-180, le=180)
     """Degrees by which magnetic north lies east of true north. With it, compass directions become true."""
-
-
-class TableColumns(Section):
-    """Columns of a plain table, by name or by number from 1, where their names are not recognised."""
-
-    time: str | tuple[str, ...] | None = None
-    """Date and time, or seconds; or a list of the columns that make up the time, the largest unit first."""
-    elevation: str | None = None
-    """Surface elevation."""
-    heave: str | None = None
-    """A ship's heave, to be added to `pressure`."""
-    pressure: str | None = None
-    """A pressure gauge at `station.sensor_height`; or with `heave`, the water level on the hull."""
-    hm0: str | None = None
-    """Significant height."""
-    tp: str | None = None
-    """Peak period."""
-    tz: str | None = None
-    """Mean period."""
-    direction: str | None = None
-    """Where the waves come from."""
-    wind_speed: str | None = None
-    """Wind speed."""
-    ignore: Texts = ()
-    """Columns that have no bearing on the waves."""
-
-    @model_validator(mode="after")
-    def _one_way(self) -> Self:
-        if self.elevation and (self.heave or self.pressure):
-            raise ValueError("give elevation, or heave and pressure, not both")
-        return self
-
-
-class Input(Section):
-    """What to read, and what the files leave unsaid."""
-
-    paths: Texts = ()
-    """Files, folders or patterns, relative to the configuration file. `--input` replaces them."""
-    exclude: Texts = ()
-    """Patterns of file names to pass over, such as `*.pdf`."""
-    start: Moment | None = None
-    """Time of second 0, for a file with no calendar time."""
-    time_unit: Literal["ms", "s", "min", "h", "d"] | None = None
-    """Unit of a table's time where it counts from `start`. By default s."""
-    time_zone: ZoneName | None = None
-    """Zone of tables that state none or an unclear one (`+8`, `Europe/Berlin`). By default the station's."""
-    station: str | None = None
-    """The point to read from files of several: a name, a number from 1, or `lat,lon`."""
-    record_seconds: float = Field(default=1800, ge=60, le=86400)
-    """Length of the records that a continuous series is cut into."""
-    sample_interval: float | None = Field(default=None, gt=0, le=2.5)
-    """Seconds between rows, for a series whose times are absent or coarser than its samples."""
-    columns: TableColumns = TableColumns()
-    units: Literal["m", "dm", "cm", "mm", "ft", "in"] | None = None
-    """Unit of length in a plain table whose header gives none. By default m."""
-    speed_unit: Literal["m/s", "cm/s", "kn", "km/h"] | None = None
-    """Unit of wind and current in a plain table whose header gives none. By default m/s."""
-    frequency_unit: Literal["Hz", "rad/s"] | None = None
-    """Unit of frequency in a plain table that gives none. By default Hz."""
-    pressure_unit: Literal["Pa", "hPa", "kPa", "mbar", "dbar", "bar", "psi", "m"] | None = None
-    """Unit of a pressure column that gives none."""
-    pressure_kind: Literal["gauge", "absolute"] | None = None
-    """Whether that pressure includes the air's, where neither its heading nor `station.depth` tells."""
-    air_pressure: float = Field(default=1013.25, ge=500, le=1100)
-    """In hPa, for an absolute gauge with no barometer beside it."""
-    good_flags: Texts = ()
-    """Values of a table's quality column that mark a good row. By default QARTOD's, or 0 alone."""
-    model_output: bool = False
-    """Marks the input as model output, for hindcasts whose files do not say so."""
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    """Order of day, month and year in a plain table where its dates do not settle it."""
-    decimal: Literal["point", "comma"] | None = None
-    """Decimal mark of a plain table where its numbers do not settle it."""
-    encoding: Encoding | None = None
-    """Encoding of text files. By default it is detected."""
-    response: tuple[tuple[NonNegative, Positive], ...] = ()
-    """Correction of a table's elevations: pairs of Hz and the factor on amplitude, joined by lines."""
-    surface: Literal["auto", "ast", "pressure"] = "auto"
-    """An AWAC's signal. `auto` takes surface tracking, and pressure in bursts where that fails."""
-
-    @model_validator(mode="after")
-    def _rising_response(self) -> Self:
-        if any(a[0] >= b[0] for a, b in pairwise(self.response)):
-            raise ValueError("the frequencies of response must rise")
-        return self
 
 
 class Samples(Section):

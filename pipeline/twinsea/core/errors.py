@@ -1,5 +1,7 @@
 """Faults that are the user's to mend. Each message names the file, the place and the cause."""
 
+from collections.abc import Mapping
+
 OUT_OF_MEMORY = "memory ran out. Ask for more, or lower engine.workers or engine.slice_megabytes"
 
 
@@ -11,6 +13,23 @@ class TwinseaError(Exception):
 
 class InputError(TwinseaError):
     """An input file cannot be read as wave records."""
+
+
+class Question(InputError):  # noqa: N818 - it is one, before it is an error
+    """What a file leaves open, and the settings that would settle it."""
+
+    def __init__(self, cause: str, settings: Mapping[str, object]) -> None:
+        """`settings` are keys below `input`, each with a value that might be the right one."""
+        super().__init__(cause)
+        self.settings = dict(settings)
+        self.read_as: dict[str, object] = {}
+        """How far the file was understood."""
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Question, (str(self), self.settings)
+
+    def shown(self) -> dict[str, object]:
+        return {"cause": str(self), "settings": self.settings}
 
 
 class ConfigError(TwinseaError):

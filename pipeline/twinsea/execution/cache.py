@@ -24,6 +24,8 @@ from twinsea.version import __version__
 # JSON values, with arrays of numbers or times as further leaves.
 Tree = Any
 
+# Code, the tables of words and providers, the templates and the catalogues.
+_SOURCE_SUFFIXES = {".py", ".tsv", ".yaml", ".html", ".css", ".js", ".po"}
 _PREFIX = struct.Struct("<IQ")
 log = logging.getLogger(__name__)
 
@@ -33,7 +35,7 @@ def source_digest() -> str:
     """Tells any two states of our code apart, also between releases."""
     digest = hashlib.sha256(__version__.encode())
     for package in (Path(__file__).parents[1], Path(twinsea_kernels.__file__).parent):
-        for file in sorted(package.rglob("*.py")):
+        for file in sorted(file for file in package.rglob("*") if file.suffix in _SOURCE_SUFFIXES):
             digest.update(file.read_bytes())
     return digest.hexdigest()
 

@@ -3,6 +3,7 @@
 Raw samples stay in the task that reads them.
 """
 
+import logging
 import os
 from collections.abc import Sequence
 from typing import Any
@@ -11,15 +12,19 @@ import xarray as xr
 
 from twinsea.config import ConfigLike, as_config
 from twinsea.config.applied import READING, noting_settings
-from twinsea.config.settings import Input, Station
+from twinsea.config.input import Input
+from twinsea.config.settings import Station
 from twinsea.execution.checksums import Checksums
 from twinsea.execution.runner import Runner
 from twinsea.ingest.account import account_of, nothing_readable, tell
+from twinsea.ingest.doubts import reading_doubts
 from twinsea.ingest.find import Inventory, discover
 from twinsea.ingest.merge import merge
 from twinsea.ingest.read import read_files
 from twinsea.parsing.hints import Hints
 from twinsea.stages.measure import Measure, measuring
+
+log = logging.getLogger(__name__)
 
 
 def read(
@@ -32,7 +37,11 @@ def read(
     listed = [paths] if isinstance(paths, str | os.PathLike) else paths
     config = as_config(config).updated("input", paths=[os.fspath(path) for path in listed])
     with Runner(config.engine) as runner:
-        records, _ = ingest(discover(config.input), measuring(config), config.input, config.station, runner)
+        records, account = ingest(
+            discover(config.input), measuring(config), config.input, config.station, runner
+        )
+    for doubt in reading_doubts(account["inputs"], config.input):
+        log.warning("%s", doubt)
     return noting_settings(records, config, READING)
 
 

@@ -22,6 +22,7 @@ from twinsea.schema.parts import Records
 from twinsea.schema.read_as import SOURCES
 from twinsea.stages.measure import measuring
 
+_NOT_STORED = {"by_position", "is_pressure", "pressure_kind", "columns"}
 _MOST_TOLD = 20  # Files named in the log or in an error; summary.json has them all.
 
 
@@ -31,21 +32,23 @@ log = logging.getLogger(__name__)
 def account_of(
     inventory: Inventory, harvests: Mapping[Found, Harvest], checksums: Checksums | None = None
 ) -> dict[str, Any]:
-    unread = {found.source.path: harvest.error for found, harvest in harvests.items() if harvest.error}
-    reasons = {
-        "left_out": sorted((inventory.left_out | unread).items()),
-        "passed_over": [*inventory.passed_over.items()],
+    unread = {found.source.path: harvest for found, harvest in harvests.items() if harvest.error}
+    unread |= {
+        path: Harvest(error=reason) for path, reason in inventory.left_out.items() if path not in unread
     }
     return {
-        "inputs": [_describe(f, harvest, checksums) for f, harvest in harvests.items() if not harvest.error]
-    } | {
-        verdict: [{"path": str(path), "reason": why} for path, why in files]
-        for verdict, files in reasons.items()
+        "inputs": [_describe(f, harvest, checksums) for f, harvest in harvests.items() if not harvest.error],
+        "left_out": [
+            {"path": str(path), "reason": unread[path].error}
+            | ({"settings": unread[path].asked} if unread[path].asked else {})
+            for path in sorted(unread)
+        ],
+        "passed_over": [{"path": str(path), "reason": why} for path, why in inventory.passed_over.items()],
     }
 
 
 def survey(config: Config) -> dict[str, Any]:
-    """The account without a run. Each input also has the `site` that it states, and further `facts`."""
+    """The account without a run. Each input also has its `site`, further `facts` and its `plan`."""
     inventory = discover(config.input)
     with Runner(Engine()) as runner:
         harvests = read_files(
@@ -55,6 +58,9 @@ def survey(config: Config) -> dict[str, Any]:
     for file, harvest in zip(account["inputs"], (h for h in harvests.values() if not h.error), strict=True):
         file |= {"site": harvest.site, "facts": [*_facts(harvest.parts)] if harvest.parts else []}
         file["defects"] += _record_defects(harvest.parts) if harvest.parts else ()
+    plans = {str(found.source.path): harvest.read_as for found, harvest in harvests.items()}
+    for file in (*account["inputs"], *account["left_out"]):
+        file["plan"] = plans.get(file["path"], {})
     return account
 
 
@@ -64,6 +70,7 @@ def nothing_readable(account: dict[str, Any], paths: Sequence[str]) -> InputErro
         f"{file['path']}: "
         + (
             "it holds wind or current but no waves. If a column is a height, set input.columns.hm0"
+            + "".join(f"; {question['cause']}" for question in file["read_as"].get("open", ())[:3])
             if file["weather_rows"]
             else "it holds no whole record"
         )
@@ -113,6 +120,7 @@ def _record_defects(parts: list[Records]) -> Iterator[str]:
 
 def _describe(found: Found, harvest: Harvest, checksums: Checksums | None) -> dict[str, Any]:
     time = harvest.time
+    weather = np.concatenate([time[:0], *(part.time for part in harvest.weather)]).astype(time.dtype)
     own, *companions = (
         {
             "path": str(source.path),
@@ -126,10 +134,9 @@ def _describe(found: Found, harvest: Harvest, checksums: Checksums | None) -> di
         "companions": companions,
         "simulated": any(np.nansum(part.columns["simulated"]) for part in harvest.parts),
         "modelled": any(np.any(part.columns["modelled"]) for part in harvest.parts),
-        "read_as": {
-            key: value for key, value in harvest.read_as.items() if key not in {"by_position", "is_pressure"}
-        },
+        "read_as": {key: value for key, value in harvest.read_as.items() if key not in _NOT_STORED},
         "weather_rows": sum(len(part.time) for part in harvest.weather),
+        "weather_span": [str(iso(weather.min())), str(iso(weather.max()))] if weather.size else None,
         "records": time.size,
         "first": str(iso(time.min())) if time.size else None,
         "last": str(iso(time.max())) if time.size else None,

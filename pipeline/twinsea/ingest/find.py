@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from twinsea.config.settings import Input
+from twinsea.config.input import Input
 from twinsea.core.errors import ConfigError, InputError
 from twinsea.core.results_folder import (
     ANSWER_FOLDER,
@@ -110,7 +110,15 @@ def discover(settings: Input, out: Path | None = None) -> Inventory:
         with _leaving_out(path, inventory):
             take(_source(path, settings), on_disk)
     _place_companions(inventory, companions)
+    _require_fitting_patterns(settings, inventory)
     return inventory
+
+
+def _require_fitting_patterns(settings: Input, inventory: Inventory) -> None:
+    paths = [*(found.source.path for found in inventory.files), *inventory.left_out, *inventory.passed_over]
+    fitting = {pattern for path in paths for pattern in settings.patterns_fitting(path)}
+    if idle := [pattern for pattern in settings.files if pattern not in fitting]:
+        raise ConfigError(f"input.files: no input file has a name like {idle[0]!r}")
 
 
 @contextlib.contextmanager
@@ -138,7 +146,7 @@ def explain(error: Exception) -> str:
 def _source(path: Path, settings: Input) -> Source:
     if path.exists() and not path.is_file():
         raise InputError("it is not a regular file")
-    return Source(path, path.stat().st_size, settings.encoding)
+    return Source(path, path.stat().st_size, settings.for_file(path).encoding)
 
 
 def _matches(path: Path, patterns: tuple[str, ...]) -> bool:

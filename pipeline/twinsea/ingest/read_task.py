@@ -9,11 +9,11 @@ import numpy as np
 
 from twinsea.core.arrays import Array
 from twinsea.core.bands import Bands
-from twinsea.core.errors import OUT_OF_MEMORY, InputError, TwinseaError
+from twinsea.core.errors import OUT_OF_MEMORY, InputError, Question, TwinseaError
 from twinsea.execution.cache import Tree
 from twinsea.ingest.find import Found, explain
 from twinsea.parsing.hints import Hints
-from twinsea.parsing.reading import Defects, NeedsWholeFileError, Reading, Series
+from twinsea.parsing.reading import Defects, Reading, Series, SliceReader
 from twinsea.parsing.series import Slots, cut_series, fills_its_slots, join
 from twinsea.readers.formats import BY_NAME
 from twinsea.schema.parts import Bursts, Records
@@ -40,10 +40,17 @@ class Harvest:
     """Whether that series starts and ends where the clock would cut it anyway."""
     ends: list[Series] = field(default_factory=list)
     """The first and last hours of a long series. Their records wait for the neighbours' samples."""
-    needs_whole_file: bool = False
     error: str = ""
+    asked: dict[str, Any] = field(default_factory=dict)
+    """The settings below `input` that would mend the error, each with a value that might be right."""
     passing: bool = False
     """Whether the error may be gone on the next run."""
+
+    @classmethod
+    def of_error(cls, error: InputError | OSError) -> Self:
+        if isinstance(error, Question):
+            return cls(error=str(error), asked=error.settings, read_as=error.read_as)
+        return cls(error=explain(error), passing=isinstance(error, OSError))
 
     @property
     def time(self) -> Array:
@@ -81,8 +88,8 @@ class Piece:
 
     found: Found
     byte_range: tuple[int, int] | None = None
-    date_order: str | None = None
-    """As another slice of the file has settled it."""
+    reader: SliceReader | None = field(default=None, compare=False)
+    """Of a slice. It holds the plan that was made for the whole file."""
 
 
 @dataclass(frozen=True)
@@ -103,10 +110,8 @@ def harvest(task: ReadTask, hints: Hints, measure: Measure) -> Tree:
     path = task.piece.found.source.path
     try:
         return _harvest(task, hints, measure).to_tree()
-    except NeedsWholeFileError:
-        return Harvest(needs_whole_file=True).to_tree()
     except (InputError, OSError) as error:
-        return Harvest(error=explain(error), passing=isinstance(error, OSError)).to_tree()
+        return Harvest.of_error(error).to_tree()
     except MemoryError:
         raise TwinseaError(f"{path}: {OUT_OF_MEMORY}, or split the file") from None
     except Exception as error:
@@ -116,12 +121,13 @@ def harvest(task: ReadTask, hints: Hints, measure: Measure) -> Tree:
 
 def _harvest(task: ReadTask, hints: Hints, measure: Measure) -> Harvest:
     reading = Reading() if task.marks else _read(task.piece, hints)
+    own = hints.for_file(task.piece.found.source.path)
     zone = (
         hints.station_zone
         if BY_NAME[task.piece.found.format_name].is_local
         else {"value": "UTC", "from": "format"}
     )
-    marks = task.marks or {"simulated": reading.simulated, "modelled": reading.modelled or hints.model_output}
+    marks = task.marks or {"simulated": reading.simulated, "modelled": reading.modelled or own.model_output}
     result = Harvest(
         defects=reading.defects,
         site=reading.site,
@@ -133,7 +139,7 @@ def _harvest(task: ReadTask, hints: Hints, measure: Measure) -> Harvest:
     if task.owned:
         parts += _cut_at_seam(_series_of(reading), task, hints, result)
     elif series := _series_of(reading):
-        parts += _cut_alone(series[0], Slots.of(hints), result)
+        parts += _cut_alone(series[0], Slots.of(own), result)
     for part in parts:
         if len(part.time):
             records = measure(part)
@@ -146,11 +152,10 @@ def _harvest(task: ReadTask, hints: Hints, measure: Measure) -> Harvest:
 
 
 def _read(piece: Piece, hints: Hints) -> Reading:
-    form = BY_NAME[piece.found.format_name]
-    if piece.byte_range and form.read_slice:
-        hints = hints.model_copy(update={"date_order": hints.date_order or piece.date_order})
-        return form.read_slice(piece.found.source, hints, *piece.byte_range)
-    return form.read(piece.found.source, hints)
+    source = piece.found.source
+    if piece.byte_range and piece.reader:
+        return piece.reader(source, hints.for_file(source.path), *piece.byte_range)
+    return BY_NAME[piece.found.format_name].read(source, hints.for_file(source.path))
 
 
 def _series_of(reading: Reading) -> list[Series]:
@@ -179,6 +184,5 @@ def _cut_at_seam(own: list[Series], task: ReadTask, hints: Hints, result: Harves
     for series in own:  # Joined within this piece's own span only to count its overlaps.
         join([piece.between(*series.milliseconds[[0, -1]]) for piece in pieces], result.defects)
     whole = join(pieces, Defects())
-    return [
-        bursts for owned in task.owned for bursts in cut_series(whole, Slots.of(hints), result.defects, owned)
-    ]
+    slots = Slots.of(hints.for_file(task.piece.found.source.path))
+    return [bursts for owned in task.owned for bursts in cut_series(whole, slots, result.defects, owned)]

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from twinsea.core.arrays import Array
-from twinsea.core.errors import InputError
+from twinsea.core.errors import InputError, Question
 from twinsea.parsing.numbers import calendar_time, full_year
 
 _Span = tuple[int, int]
@@ -27,6 +27,7 @@ _FILLER = re.compile(
 )
 _MOST_SHAPES = 5000
 _OPEN, _YEAR_FIRST, _YEAR_LAST, _DAY_FIRST = range(1, 5)  # How much a date's spelling settles of its order.
+_FEWEST_TELLING = 2  # Dates that only one order reads. One alone may be a slip.
 DAY = 86_400_000
 
 
@@ -136,7 +137,7 @@ def parse_stamps(cells: Array, lines: Array, order: str | None) -> Stamps:
             zone[rows] = zones.index(named)
     dates, which = _distinct(keys, keys[:, None])
     days, order = _calendar(dates, which, cells, lines, order)
-    return Stamps(days[which], clock, zone, zones, order)
+    return Stamps(days, clock, zone, zones, order)
 
 
 def _distinct(values: Array, comparable: Array) -> tuple[Array, Array]:
@@ -180,6 +181,11 @@ def _fields(shape: Shape, text: str, digits: Array) -> tuple[Array | int, Array,
     return key, clock, named
 
 
+def month_named(word: str) -> int:
+    """By its English name, or 0."""
+    return _calendar_words(("en",)).get(word.lower(), 0)
+
+
 def _calendar_word(word: str) -> int | None:
     """A month's number, 0 for a weekday, or None."""
     if word.isupper() and word in {"Z", "UTC", "GMT"}:
@@ -203,7 +209,7 @@ def _calendar_words(languages: tuple[str, ...]) -> dict[str, int]:
 def _calendar(
     keys: Array, which: Array, cells: Array, lines: Array, given: str | None
 ) -> tuple[Array, str | None]:
-    """The day of each distinct date, and the order if it mattered. One order holds for the whole file."""
+    """The day of each cell, and the order if it mattered."""
     first, middle, last, layout = keys // 10**9, keys // 10**5 % 10**4, keys // 10 % 10**4, keys % 10
 
     def read(order: str) -> Array:
@@ -214,6 +220,10 @@ def _calendar(
         day = np.where(year_first, last, np.where(month_first, middle, first))
         return calendar_time(full_year(year, first=1970), np.where(month_first, first, middle), day)
 
+    if (layout == _YEAR_LAST).sum() >= 2 * _FEWEST_TELLING:
+        changed = _with_changed_order(read("dmy"), read("mdy"), which, lines)
+        if changed is not None:
+            return changed, "dmy and mdy"
     readings, counts = (
         {order: read(order) for order in ([given] if given else ["dmy", "mdy", "ymd"])},
         np.bincount(which),
@@ -227,9 +237,39 @@ def _calendar(
         differs = ~np.isnat(readings[best]) & ~np.isnat(readings[other]) & (readings[best] != readings[other])
         if differs.any():
             row = int(differs[which].argmax())
-            raise InputError(
+            raise Question(
                 f"line {lines[row]}: the date {cells[row].decode(errors='replace')} is ambiguous, "
                 "since day and month can be read in more than one order; "
-                f"set input.date_order to {' or '.join([best, *others])}"
+                f"set input.date_order to {' or '.join([best, *others])}",
+                {"date_order": best},
             )
-    return readings[best], best if np.isin(layout, [_OPEN, _YEAR_LAST]).any() else None
+    return readings[best][which], best if np.isin(layout, [_OPEN, _YEAR_LAST]).any() else None
+
+
+def _with_changed_order(day_first: Array, month_first: Array, which: Array, lines: Array) -> Array | None:
+    """Joined files may change their order once, at the place that keeps the days in a row."""
+    only = [
+        ~np.isnat(one) & np.isnat(other)
+        for one, other in ((day_first, month_first), (month_first, day_first))
+    ]
+    if min(map(np.count_nonzero, only)) < _FEWEST_TELLING:
+        return None
+    starts = np.flatnonzero(np.diff(which, prepend=-1))
+    runs = which[starts]
+    telling = [np.flatnonzero(mask[runs]) for mask in only]
+    early, late = (0, 1) if telling[0][0] < telling[1][0] else (1, 0)
+    before, after = ((day_first, month_first)[index][runs] for index in (early, late))
+    options = []
+    for place in range(telling[early][-1] + 1, telling[late][0] + 1):
+        days = np.r_[before[:place], after[place:]]
+        between = days[telling[early][-1] : telling[late][0] + 1]
+        steps = np.diff(between[~np.isnat(between)]).astype(float)
+        if (steps >= 0).all() or (steps <= 0).all():
+            options.append((float((steps**2).sum()), place))
+    if not options:
+        raise InputError(
+            f"line {lines[starts[telling[late][0]]]}: some dates have the day first and some the month, "
+            "as after a spreadsheet has changed them; write them all as 2018-01-31"
+        )
+    place = min(options)[1]
+    return np.repeat(np.r_[before[:place], after[place:]], np.diff(starts, append=len(which)))

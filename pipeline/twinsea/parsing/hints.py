@@ -4,7 +4,8 @@ from typing import Self
 
 import numpy as np
 
-from twinsea.config.settings import Input, Station
+from twinsea.config.input import Input
+from twinsea.config.settings import Station
 from twinsea.core import clock
 from twinsea.parsing.zones import fixed_zone
 

@@ -55,6 +55,8 @@ def _looks_cut(last: str, before: list[str], is_ragged: bool) -> bool:
 
     if not before or not last.strip():
         return False
+    if re.match(r"\W*[^\W\d]", last) and re.match(r"\W*\d", before[-1]):  # A note below the rows.
+        return False
     widths, places = {len(line.rstrip()) for line in before}, {decimals(line) for line in before}
     fields = max((min(line.count(mark) for line in before) - last.count(mark) for mark in ",;\t"), default=0)
     if fields > 0 and not is_ragged:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from twinsea.core.errors import InputError
+from twinsea.core.errors import InputError, Question
 from twinsea.schema.parts import Records
 
 _MAX_USUAL_HM0 = 20
@@ -35,5 +35,6 @@ def require_wave_spectra(records: Records) -> Records:
     elif (density < 0).mean() > 0.2:
         reason = "many are negative"
     if reason:
-        raise InputError(f"its values are directions or something else, not wave spectra: {reason}")
+        cause = f"its values are directions or something else, not wave spectra: {reason}"
+        raise Question(cause, {"units": "cm"}) if hm0 > _MAX_USUAL_HM0 else InputError(cause)
     return records

@@ -1,6 +1,6 @@
 """What a reader returns. Times are UTC; lengths are metres."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,6 +10,8 @@ from twinsea.core.arrays import Array
 from twinsea.core.bands import Bands
 from twinsea.core.errors import InputError
 from twinsea.parsing import limits
+from twinsea.parsing.hints import Hints
+from twinsea.parsing.source import Source
 from twinsea.schema.codes import Basis, North
 from twinsea.schema.parts import Bursts, Records
 from twinsea.schema.records import MOMENTS
@@ -74,8 +76,8 @@ class Reading:
         self.parts.append(records.take(~np.isnat(records.time)))
 
 
-class NeedsWholeFileError(Exception):
-    """A slice of this file cannot be understood alone."""
+SliceReader = Callable[[Source, Hints, int, int], Reading]
+"""Reads the records that begin from one byte to before another."""
 
 
 def on_times(time: Array, other_time: Array, values: Array) -> Array:

@@ -11,8 +11,15 @@ from typing import Protocol
 from twinsea.core.decoding import decode
 from twinsea.core.errors import InputError
 from twinsea.parsing import limits
-from twinsea.parsing.vocabulary import KNOWN_WORDS
 
+# Words that tell one Chinese encoding from another.
+KNOWN_WORDS = tuple(
+    re.findall(
+        r"\w+",
+        "时间 時間 时刻 時刻 日期 波面 水面 水位 高程 升沉 压力 壓力 "
+        "波高 频率 頻率 单位 單位 周期 週期 小时 分钟 风速 風速",
+    )
+)
 _GZIP = b"\x1f\x8b"
 _HEAD_BYTES = 256 * 1024
 _BLOCK_BYTES = 1024**2
@@ -109,6 +116,11 @@ def read_text(source: Source) -> tuple[str, bool]:
     if not text.lstrip().startswith("{"):  # JSON may be one line.
         _refuse_long_lines(text)
     return (text, False) if whole else (text[: text.rfind("\n") + 1], True)
+
+
+def read_decoded(source: Source) -> str:
+    """For markup, whose lines may be of any length."""
+    return _decode(source.unpacked()[0], source)
 
 
 def read_lines(source: Source, start: int, stop: int, encoding: str) -> str:

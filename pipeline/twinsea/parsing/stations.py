@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from twinsea.core.arrays import Array
-from twinsea.core.errors import InputError
+from twinsea.core.errors import Question
 
 _MOST_LISTED = 12
 _FURTHEST_DEGREES = 1.0
@@ -49,4 +49,5 @@ def choose_station(
         return f"{index + 1}{f' {names[index]!r}' * bool(names[index])}{place}"
 
     more = f"; and {len(names) - _MOST_LISTED} more" * (len(names) > _MOST_LISTED)
-    raise InputError(f"{cause}: {'; '.join(map(entry, range(min(len(names), _MOST_LISTED))))}{more}")
+    listed = "; ".join(map(entry, range(min(len(names), _MOST_LISTED))))
+    raise Question(f"{cause}: {listed}{more}", {"station": names[0] or "1"})

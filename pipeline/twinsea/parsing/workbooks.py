@@ -1,4 +1,4 @@
-"""The sheets of an xlsx, xls or ods workbook, each as the text of a plain table."""
+"""The sheets of an xlsx, xls or ods workbook, or the tables of a web page, each as plain text."""
 
 import contextlib
 import functools
@@ -7,11 +7,13 @@ import re
 import zipfile
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
 
 from twinsea.core.errors import InputError
 from twinsea.parsing import limits
 from twinsea.parsing.archives import ZIP, require_unpacked_size, stream_of
-from twinsea.parsing.source import Head, Source
+from twinsea.parsing.source import Head, Source, read_decoded
+from twinsea.parsing.web_tables import Grid, grids_of, is_web_table
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _MOST_CELLS = 200_000_000
@@ -22,11 +24,21 @@ class _Sheet:
     container: Source
     name: str
     stamp: int
+    is_hidden: bool
     is_sheet: bool = True
     is_cut: bool = False
 
     def read(self, start: int, stop: int) -> bytes:
-        return _texts(self.container, self.stamp)[self.name][start:stop]
+        return _texts(self.container, self.stamp)[self.name].text[start:stop]
+
+
+class _Text(NamedTuple):
+    text: bytes
+    is_hidden: bool
+
+
+def is_hidden_sheet(source: Source) -> bool:
+    return isinstance(source.member, _Sheet) and source.member.is_hidden
 
 
 def is_workbook(head: Head) -> bool:
@@ -41,6 +53,8 @@ def is_workbook(head: Head) -> bool:
                 or b"opendocument.spreadsheet" in head.raw[:200]
             )
         return head.source.path.suffix.lower() in {".xlsx", ".xlsm", ".ods"}
+    if is_web_table(head.raw):
+        return True
     return head.raw.startswith(_OLD_EXCEL) and head.source.path.suffix.lower() not in {".doc", ".ppt", ".db"}
 
 
@@ -51,30 +65,20 @@ def sheets(source: Source) -> list[Source]:
             source.path / re.sub(r"^\.+$|/", "_", name),
             len(text),
             "utf-8",
-            member=_Sheet(source, name, stamp),
+            member=_Sheet(source, name, stamp, is_hidden),
         )
-        for name, text in _texts(source, stamp).items()
+        for name, (text, is_hidden) in _texts(source, stamp).items()
     ]
 
 
 @functools.lru_cache(maxsize=4)
-def _texts(source: Source, stamp: int) -> dict[str, bytes]:
+def _texts(source: Source, stamp: int) -> dict[str, _Text]:
     """A sheet of notes may state the zone or the unit, so the others get it as a title."""
-    from python_calamine import CalamineWorkbook
-
-    content = source.read_bytes()
-    try:
-        if content.startswith(ZIP):
-            _require_modest(zipfile.ZipFile(io.BytesIO(content)), source)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        found = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
-    except (InputError, MemoryError):
-        raise
-    except BaseException as error:  # A panic in the Rust parser is no Exception.
-        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
-            raise
-        raise InputError(f"it is a workbook, but cut, damaged or locked by a password ({error})") from None
-    texts = {name: "".join("\t".join(map(_text, row)) + "\n" for row in rows) for name, rows in found.items()}
+    grids = grids_of(read_decoded(source)) if is_web_table(Head(source).raw) else _grids(source)
+    texts = {
+        name: "".join("\t".join(map(_text, row)) + "\n" for row in _unmerged(grid))
+        for name, grid in grids.items()
+    }
     is_table = {name: _holds_numbers(text) for name, text in texts.items()}
     if not any(is_table.values()):
         raise InputError("it is a workbook with no table of numbers")
@@ -85,7 +89,53 @@ def _texts(source: Source, stamp: int) -> dict[str, bytes]:
         if re.search(r"(?i)zone|utc|gmt|\bunit|missing|时|单位|缺测|simulated|hindcast", line)
         and len(notes) < 100
     )
-    return {name: (title + text).encode(errors="replace") for name, text in texts.items() if is_table[name]}
+    return {
+        name: _Text((title + text).encode(errors="replace"), grids[name].is_hidden)
+        for name, text in texts.items()
+        if is_table[name]
+    }
+
+
+def _grids(source: Source) -> dict[str, Grid]:
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    content = source.read_bytes()
+    grids = {}
+    try:
+        if content.startswith(ZIP):
+            _require_modest(zipfile.ZipFile(io.BytesIO(content)), source)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        for about in book.sheets_metadata:
+            sheet = book.get_sheet_by_name(about.name)
+            top, left = sheet.start or (0, 0)
+            merged = [
+                ((first[0] - top, first[1] - left), (last[0] - top, last[1] - left))
+                for first, last in sheet.merged_cell_ranges or ()
+            ]
+            rows: list[list[object]] = [[*row] for row in sheet.to_python()]
+            grids[about.name] = Grid(rows, merged, about.visible != SheetVisibleEnum.Visible)
+    except (InputError, MemoryError):
+        raise
+    except BaseException as error:  # A panic in the Rust parser is no Exception.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        raise InputError(f"it is a workbook, but cut, damaged or locked by a password ({error})") from None
+    return grids
+
+
+def _unmerged(grid: Grid) -> list[list[object]]:
+    """Each merged cell's value in all its places. One that runs on from the first column is a title."""
+    width = max(map(len, grid.rows), default=0)
+    limits.require_at_most(width * len(grid.rows), _MOST_CELLS, "cells in a sheet")
+    rows = [row + [""] * (width - len(row)) for row in grid.rows]
+    for (top, left), (bottom, right) in grid.merged:
+        if not (0 <= top < len(rows) and 0 <= left < width) or (not left and right > 1):
+            continue
+        # A number that is merged across columns is one quantity's, and not each one's.
+        last = left if isinstance(rows[top][left], float) and right > left else min(right, width - 1)
+        for row in rows[top : bottom + 1]:
+            row[left : last + 1] = [rows[top][left]] * (last + 1 - left)
+    return rows
 
 
 def _holds_numbers(text: str) -> bool:
@@ -128,4 +178,4 @@ def _text(cell: object) -> str:
         return (moment + timedelta(microseconds=5000 if is_whole else 500)).isoformat(
             " ", "seconds" if is_whole else "milliseconds"
         )
-    return re.sub(r'[\t\r\n"]+', " ", str(cell))
+    return re.sub(r'[\t\r\n"]+', " ", str(cell)).strip()

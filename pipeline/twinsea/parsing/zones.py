@@ -29,9 +29,19 @@ _CUE = re.compile(
 _ZONE_CUE = re.compile(r"(?:time ?zone|(?<![a-z])tz|[时時][区區])\s*[:=]\s*(\S.*)")
 _ZONE_LABEL = re.compile(r"(?i)\W*(?:(?:local)?[ _]?time[ _]?zone|tz\b|utc[ _]?offset|[时時][区區])")
 _UTC_OFFSET = re.compile(
-    r"(?:(?:utc|gmt|zone|tz)[ _-]?offset|offset (?:from|to) (?:utc|gmt))(?P<unit>[^\d+-]*)"
+    r"(?:(?:utc|gmt|zone|tz)[ _-]?offset|offset (?:from|to) (?:utc|gmt))(?P<unit>[^\d;+-]*)"
     r"(?P<value>[-+]?\d+(?:\.\d+|(?<!\d{3}):\d\d)?)"
 )
+_WINTER_AND_SUMMER = re.compile(r"\b(UTC|[A-Z]{2,3}[TZ]) ?(?:/|or|and|&) ?(?!UTC|GMT)([A-Z]{2,3}[TZ])\b")
+_PAIRS = {
+    ("GMT", "BST"): "Europe/London",
+    ("CET", "CEST"): "Europe/Berlin",
+    ("MEZ", "MESZ"): "Europe/Berlin",
+    ("EST", "EDT"): "America/New_York",
+    ("PST", "PDT"): "America/Los_Angeles",
+    ("AEST", "AEDT"): "Australia/Sydney",
+    ("NZST", "NZDT"): "Pacific/Auckland",
+}
 _IN_WORDS = {
     r"(?<![-+\d.:])([\d.]+) ?h\w* ahead of (?:utc|gmt)": r"UTC+\1",
     r"(?<![-+\d.:])([\d.]+) ?h\w* behind (?:utc|gmt)": r"UTC-\1",
@@ -54,6 +64,8 @@ def fixed_zone(hours: float) -> Zone:
 def find_zone(text: str) -> Zone | None:
     """The zone in a text that is about a time: its heading, or what follows it in a cell."""
     lower = text.lower()
+    if pair := _WINTER_AND_SUMMER.search(text):
+        return Zone(pair[0], tuple(key for names, key in _PAIRS.items() if {*names} == {pair[1], pair[2]}))
     if found := _UTC.search(lower):
         if found[1] or not (other := _named(_UTC.sub(" ", lower), text)) or "coordinated" in lower:
             return _with_offset(found)
@@ -89,7 +101,10 @@ def title_zones(title: str) -> set[Zone]:
 
 def _with_sign(line: str) -> str:
     """An offset that is given in words, as UTC+8 and its like."""
-    if found := _UTC_OFFSET.search(line.lower()):
+    line = re.sub(r"(?i)(offset\W*)(?:none|zero|nil)\b", r"\g<1>0", line)
+    if (found := _UTC_OFFSET.search(line.lower())) and not re.search(
+        r"[a-z],", found["unit"].partition(":")[2]
+    ):
         value, unit = found["value"], found["unit"]
         if ":" not in value and (per_hour := 3600 if "sec" in unit else 60 * ("min" in unit)):
             value = f"{float(value) / per_hour:g}"
@@ -120,18 +135,26 @@ def _statements(title: str) -> Iterator[str]:
     """A title's lines; and where a row of labels stands over a row of values, each label with its value."""
     lines = title.split("\n")
     rows = [re.split(r"[,;\t]", line) for line in lines]
+    is_labels = False
     for line, labels, values in zip(lines, rows, [*rows[1:], []], strict=True):
+        if is_labels:  # These are the values, which are told already.
+            is_labels = False
+            continue
         is_labels = len(labels) == len(values) > 1 and all(re.fullmatch(r"[\w ()]*", cell) for cell in labels)
-        if is_labels and not re.search(r"\d", line) and any(map(_ZONE_LABEL.match, labels)):
+        is_labels = is_labels and not re.search(r"\d", line) and any(map(_ZONE_LABEL.match, labels))
+        if is_labels:
             yield from (f"{a}: {b}" for a, b in zip(labels, values, strict=True) if _ZONE_LABEL.match(a))
         else:
-            yield line
+            yield from re.split(r"(?<=[a-zA-Z)])\. +(?=[A-Z])", line)
 
 
 def to_utc(time: Array, meaning: float | str) -> Array:
     """A summer time's repeated hour is told by the order of the rows, or else lost."""
     if not isinstance(meaning, str):
         return time - clock.offset(meaning)
+    steps = np.diff(time[~np.isnat(time)].astype(np.int64))
+    if (steps < 0).sum() > (steps > 0).sum():
+        return to_utc(time[::-1], meaning)[::-1]
     index = pd.DatetimeIndex(time)
     try:
         placed = index.tz_localize(zoneinfo.ZoneInfo(meaning), ambiguous="infer", nonexistent="NaT")

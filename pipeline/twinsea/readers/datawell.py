@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from twinsea.core.arrays import Array, Columns
-from twinsea.core.errors import InputError
+from twinsea.core.errors import InputError, Question
 from twinsea.parsing import limits
 from twinsea.parsing.directions import from_angles
 from twinsea.parsing.hints import FROM_START, Hints
@@ -108,7 +108,8 @@ def _time(source: Source, hints: Hints, reading: Reading) -> Array:
     if hints.start:
         reading.read_as |= FROM_START
         return np.array([hints.first_instant])
-    raise InputError(
+    raise Question(
         "a Datawell file has its time only in its name (buoy}2005-07-01T00h30Z);"
-        " restore that, or set input.start"
+        " restore that, or set input.start",
+        {"start": "2018-01-01T00:00:00"},
     )

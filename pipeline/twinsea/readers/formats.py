@@ -7,12 +7,13 @@ from enum import IntEnum
 
 from twinsea.core.errors import InputError
 from twinsea.parsing.hints import Hints
-from twinsea.parsing.reading import Reading
+from twinsea.parsing.reading import Reading, SliceReader
 from twinsea.parsing.source import Head, Source, stem_of
 from twinsea.readers import datawell, ndbc, netcdf, owhl, swan, triaxys, waves4, wavewatch
 from twinsea.readers.awac import exports, nmea, wad, wap, wpr
 from twinsea.readers.spotter import card, download, parsed
 from twinsea.readers.table import reader as table
+from twinsea.readers.table.slices import plan_slices
 from twinsea.readers.unread import known_kind
 
 
@@ -34,7 +35,8 @@ class Format:
     rank: Rank = Rank.EXPORT
     companions: Callable[[str], dict[str, list[str]]] = field(default=lambda name: {})
     """From a file's name, the names that each of its companions may have."""
-    read_slice: Callable[[Source, Hints, int, int], Reading] | None = None
+    plan_slices: Callable[[Source, Hints, int], SliceReader | None] | None = None
+    """For a file that is longer than a slice of this many bytes. None if it must be read whole."""
     if_empty: str = "it holds no records"
     kernels: tuple[str, ...] = ()
     """What its reading is known to need compiled."""
@@ -70,7 +72,7 @@ FORMATS: tuple[Format | Companion, ...] = (
         wpr.is_wpr,
         wpr.read,
         Rank.ORIGINAL,
-        read_slice=wpr.read,
+        plan_slices=lambda source, hints, size: wpr.read,
         if_empty=wpr.NO_BURSTS,
         kernels=("nortek", "samples", "drop-outs"),
         is_local=True,
@@ -124,7 +126,7 @@ FORMATS: tuple[Format | Companion, ...] = (
         "AWAC .was spectra or .wdr directions", wap.is_was, "the .wap file of the same name", holds_data=True
     ),
     Companion("true parameters of a simulation", table.is_simulation_truth, "the simulated records"),
-    Format("plain table", table.is_text, table.read, read_slice=table.read_slice),
+    Format("plain table", table.is_text, table.read, plan_slices=plan_slices),
 )
 BY_NAME = {form.name: form for form in FORMATS if isinstance(form, Format)}
 # What Nortek's software writes beside its wave files: currents, sensors, directions and logs.

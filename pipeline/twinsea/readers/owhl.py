@@ -7,15 +7,15 @@ import numpy as np
 
 from twinsea.core.errors import InputError
 from twinsea.models.linear_theory import METRES_PER_DBAR
-from twinsea.parsing.cells import read_cells
-from twinsea.parsing.headings import parse_heading
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import load_text
+from twinsea.parsing.plan.meaning import meaning_of
 from twinsea.parsing.reading import Defects, Reading, Series
 from twinsea.parsing.source import Head, Source
-from twinsea.parsing.table import Table
-from twinsea.parsing.times import find_times
+from twinsea.readers.table.cells import read_cells
 from twinsea.readers.table.reader import read_table
+from twinsea.readers.table.table import Table
+from twinsea.readers.table.times import find_times
 
 _FURTHEST = 6 * 3_600_000  # Milliseconds from a reading of the barometer.
 
@@ -28,7 +28,7 @@ def is_log(head: Head) -> bool:
 
 def is_barometer(head: Head) -> bool:
     names = re.split("[,;\t]", head.lines[0]) if head.lines else []
-    return len(names) == 2 and [parse_heading(name.strip('"')).role for name in names] == [
+    return len(names) == 2 and [meaning_of(name.strip('"')).role for name in names] == [
         "time",
         "air_pressure",
     ]

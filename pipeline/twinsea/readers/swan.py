@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from twinsea.core.arrays import Array, Columns
-from twinsea.core.errors import InputError
+from twinsea.core.errors import InputError, Question
 from twinsea.models.linear_theory import METRES_PER_DBAR
 from twinsea.parsing.directions import distinct_directions, from_spread, over_directions
 from twinsea.parsing.hints import FROM_START, Hints
@@ -86,7 +86,10 @@ def _steps(text: str, is_timed: bool, hints: Hints, reading: Reading) -> tuple[A
         stamps = [day + clock.ljust(6, "0") for day, clock in zip(pieces[::3], pieces[1::3], strict=True)]
         return packed_time(np.array(stamps, float)), pieces[2::3]
     if not hints.start:
-        raise InputError("it is from a stationary run, which has no time; set input.start")
+        raise Question(
+            "it is from a stationary run, which has no time; set input.start",
+            {"start": "2018-01-01T00:00:00"},
+        )
     reading.read_as |= FROM_START
     return np.array([hints.first_instant]), [text]
 

@@ -146,6 +146,7 @@ class Basis(IntEnum):
     PRESSURE = 3
     VELOCITY = 4
     PROVIDER_H13 = 5
+    CONVERTED_FROM_H10 = 6
 
 
 class North(IntEnum):

@@ -6,8 +6,8 @@ import xarray as xr
 
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.bands import Bands
-from twinsea.core.errors import ConfigError
-from twinsea.parsing.units import unit_named
+from twinsea.core.errors import ConfigError, InputError
+from twinsea.parsing.plan.densities import density_scale
 from twinsea.schema.codes import aggregate, with_no_data
 from twinsea.schema.records import AXES, SPECTRA
 from twinsea.stages.mapping import map_columns, map_records, require_variables
@@ -55,26 +55,24 @@ def _in_utc(records: xr.Dataset) -> xr.Dataset:
 
 def _in_si(records: xr.Dataset) -> xr.Dataset:
     texts = {name: str(records[name].attrs.get("units", "")) for name in ("freq", "efth")}
-    axis, unit = unit_named(texts["freq"] or "Hz"), unit_named(texts["efth"] or "m2 s")
-    if not axis or axis.kind != "frequency":
-        raise ConfigError(f"freq has the units {texts['freq']!r}; give it in Hz or rad/s")
-    if not unit or unit.kind != "density":
-        raise ConfigError(
-            f"efth has the units {texts['efth']!r}; give it in m2/Hz, summed over any directions"
-        )
+    try:
+        scale = density_scale(texts["efth"], texts["freq"], has_directions=False)
+    except InputError as error:
+        raise ConfigError(f"efth and freq: {error}") from None
     if "bandwidth" in records.variables and records["bandwidth"].dims != ("freq",):
         if records["bandwidth"].ndim:
             raise ConfigError("bandwidth must lie on freq, or be one number")
         records = records.assign_coords(
             bandwidth=("freq", np.full(records.sizes["freq"], float(records["bandwidth"])))
         )
-    factor = unit.factor / (axis.factor if unit.text.endswith(" s") else 1)
-    if factor != 1:
-        records = records.assign(efth=(records["efth"] * factor).assign_attrs(SPECTRA["efth"].attrs))
-    for name in ("bandwidth", "freq") if axis.factor != 1 else ():
+    if scale.to_density != 1:
+        records = records.assign(
+            efth=(records["efth"] * scale.to_density).assign_attrs(SPECTRA["efth"].attrs)
+        )
+    for name in ("bandwidth", "freq") if scale.to_hertz != 1 else ():
         if name in records.variables:
             records = records.assign_coords(
-                {name: ("freq", records[name].values * axis.factor, AXES[name].attrs)}
+                {name: ("freq", records[name].values * scale.to_hertz, AXES[name].attrs)}
             )
     return records
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from twinsea.core.arrays import Array
-from twinsea.core.errors import InputError
+from twinsea.core.errors import InputError, Question
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import Rows
 from twinsea.parsing.reading import Defects, Reading
@@ -82,8 +82,10 @@ def _count_from_headers(
         )
     interval = 1 / description.rate if description.rate else hints.sample_interval
     if interval is None:
-        raise InputError(
-            "its sample rate is unknown; put the .hdr file beside it, or set input.sample_interval (1 or 0.5)"
+        raise Question(
+            "its sample rate is unknown; put the .hdr file beside it, "
+            "or set input.sample_interval (1 or 0.5)",
+            {"sample_interval": 0.5},
         )
     counters, first, repeats = np.unique(headers.counter, return_index=True, return_counts=True)
     if not counters.size or (repeats > 1).any():

@@ -20,9 +20,7 @@ def read(source: Source, hints: Hints) -> Reading:
         reading.simulated = is_marked_simulated(" ".join(map(str, file.attrs.values())))
         # Measured files may name models among their users, so only these attributes count.
         about = " ".join(str(value) for key, value in file.attrs.items() if key.lower() in _ABOUT)
-        reading.modelled = (
-            is_marked_model(f"{about} {source.path.name}") or "swh" in file or "grib" in about.lower()
-        )
+        reading.modelled = is_marked_model(f"{about} {source.path.name}") or "grib" in about.lower()
         if "efth" in file and "twinsea_version" in file.attrs:
             records.read(file, reading)
         elif "waveEnergyDensity" in file:
@@ -30,9 +28,9 @@ def read(source: Source, hints: Hints) -> Reading:
         elif "xyzZDisplacement" in file:
             cdip.read_displacement(file, reading)
         elif name := efth.density_name(file):
-            efth.read(file, name, hints.station, reading)
+            efth.read(file, name, hints, reading)
         else:
-            parameters.read(file, hints.station, reading)
+            parameters.read(file, hints, reading)
         named = next(
             (
                 str(file.attrs[key]).strip()

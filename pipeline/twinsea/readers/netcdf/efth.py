@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from twinsea.core.arrays import Array, Columns
-from twinsea.core.errors import InputError
+from twinsea.core.errors import InputError, Question
 from twinsea.parsing.directions import (
     as_moments,
     distinct_directions,
@@ -13,12 +13,14 @@ from twinsea.parsing.directions import (
     from_spread,
     over_directions,
 )
+from twinsea.parsing.hints import Hints
 from twinsea.parsing.netcdf import NetcdfFile
 from twinsea.parsing.parameters import tidy, with_heights
+from twinsea.parsing.plan.apply import turned
+from twinsea.parsing.plan.densities import density_scale
 from twinsea.parsing.reading import Reading, spectra
-from twinsea.parsing.units import LENGTHS
-from twinsea.readers.netcdf.parameters import parameter_columns
-from twinsea.readers.netcdf.points import choose_point, time_name
+from twinsea.readers.netcdf.parameters import Variables
+from twinsea.readers.netcdf.points import choose_point, is_cartesian, time_name
 from twinsea.schema.codes import North
 from twinsea.schema.parts import Records
 from twinsea.schema.records import MOMENTS
@@ -40,17 +42,19 @@ def _axis(file: NetcdfFile, name: str, pattern: str) -> str | None:
     return next((dim for dim in file.dims(name) if re.fullmatch(pattern, dim.lower())), None)
 
 
-def read(file: NetcdfFile, name: str, station: str | None, reading: Reading) -> None:
+def read(file: NetcdfFile, name: str, hints: Hints, reading: Reading) -> None:
     axes = {*file.dims(time_name(file)), _axis(file, name, "f|freq.*"), _axis(file, name, "dir.*|theta")}
-    at = choose_point(file, name, {axis for axis in axes if axis}, station, reading)
+    at = choose_point(file, name, {axis for axis in axes if axis}, hints.station, reading)
     reading.modelled |= (
         name in {"d2fd", "ef"} or "log10" in file.units(name) or ("wnd" in file and "frequency" in file)
     )
     records = density_records(file, name, at)
-    stated = tidy(parameter_columns(file, at, reading))
+    stated = tidy(Variables(file, hints, reading).parameters(at))
     records.columns = (with_heights(stated) if "hm0" in stated else stated) | records.columns
     if name == "d2fd" and not np.nansum(records.density):  # type: ignore[arg-type]
-        raise InputError("the point has no waves: it is land or ice. Set input.station to another")
+        raise Question(
+            "the point has no waves: it is land or ice. Set input.station to another", {"station": "2"}
+        )
     reading.add(records)
 
 
@@ -91,25 +95,23 @@ def density_records(file: NetcdfFile, name: str, at: dict[str, int]) -> Records:
         }
     else:
         density = linear(table(name))
-        moments = _stored_moments(
-            {
-                n: table(n)
-                for n in file
-                if n != name and set(file.dims(n)) == set(file.dims(name)) and file.is_numeric(n)
-            }
-        )
+        beside = [
+            n for n in file if n != name and {*file.dims(n)} == {*file.dims(name)} and file.is_numeric(n)
+        ]
+        moments = _stored_moments({other: table(other) for other in beside}, file)
     if len(density) != time.size:
         raise InputError(f"variable {name}: it does not lie on the times of {of_time}")
-    width = _widths(file, of_freq)
-    if "rad" in file.units(of_freq):
-        freq, width = freq / (2 * np.pi), None if width is None else width / (2 * np.pi)
-        density = density * (1 if "hz" in units else 2 * np.pi)
-    elif "rad" in units and not of_direction:
-        raise InputError(
-            f"variable {name}: its unit is {units!r}, but its frequencies are in Hz and it has no directions"
+    if name == "density" and "scale_density" in file:  # SWAN packs each spectrum by its own factor.
+        density = density * file.values("scale_density", at).reshape(-1, 1)
+    try:
+        scale = density_scale(
+            units, "" if name == "d2fd" else file.units(of_freq), has_directions=bool(of_direction)
         )
-    length = re.match(r"cm|mm|ft|", units)
-    return spectra(time, freq, density * LENGTHS.get(length[0] if length else "", 1) ** 2, width, **moments)
+    except InputError as error:
+        raise InputError(f"variable {name}: {error}") from None
+    width = _widths(file, of_freq)
+    width = None if width is None else width * scale.to_hertz
+    return spectra(time, freq * scale.to_hertz, density * scale.to_density, width, **moments)
 
 
 def _widths(file: NetcdfFile, of_freq: str) -> Array | None:
@@ -126,13 +128,13 @@ def _directions(file: NetcdfFile, name: str, axis: str) -> tuple[Array, Array, f
     degrees = np.degrees(angles) if in_radians else angles
     if name == "d2fd":
         degrees = (7.5 + 15 * (angles - 1) if angles.max() == angles.size else degrees) + 180
-    elif "cartesian" in str(file.attrs.get("Directional_convention", "")).lower():
-        degrees = 270 - degrees
+    elif is_cartesian(file):
+        degrees = turned(degrees, "cartesian", "from")
     elif re.search(
         r"(?<![a-z])to[ _]direction",
         f"{file.attribute(axis, 'standard_name')} {file.attribute(axis, 'long_name')}",
     ) and "from_direction" not in file.attribute(axis, "standard_name"):
-        degrees = degrees + 180
+        degrees = turned(degrees, "to", "from")
     kept, step = distinct_directions(degrees)
     if not step:
         raise InputError(f"variable {axis}: the directions repeat or are unevenly spaced")
@@ -140,7 +142,7 @@ def _directions(file: NetcdfFile, name: str, axis: str) -> tuple[Array, Array, f
     return kept, degrees[kept], float(np.radians(step)) if per_radian else step
 
 
-def _stored_moments(found: Columns) -> Columns:
+def _stored_moments(found: Columns, file: NetcdfFile) -> Columns:
     if found.keys() >= MOMENTS.keys():
         return as_moments(found["a1"] + 1j * found["b1"], found["a2"] + 1j * found["b2"], North.TRUE)
     of_ndbc = ("mean_wave_dir", "wave_spectrum_r1", "principal_wave_dir", "wave_spectrum_r2")
@@ -150,5 +152,6 @@ def _stored_moments(found: Columns) -> Columns:
         return from_angles(alpha1, scale * r1, alpha2, scale * r2, North.TRUE)
     for direction, spread in (("th1m", "sth1m"), ("theta_1d", "spread_1d")):
         if direction in found and spread in found:
-            return from_spread(found[direction], found[spread], North.TRUE)
+            coming_from = turned(found[direction], "cartesian" if is_cartesian(file) else "from", "from")
+            return from_spread(coming_from, found[spread], North.TRUE)
     return {}

@@ -1,144 +1,166 @@
-"""Wave parameters, wind and current in NetCDF, by standard name or by Copernicus', IMOS's and ERA5's."""
+"""Wave parameters, wind and current in NetCDF, read by the same plan as a table's columns."""
 
 import re
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from twinsea.core.arrays import Array, Columns
-from twinsea.core.errors import InputError
+from twinsea.core.errors import Question
+from twinsea.parsing.hints import Hints
 from twinsea.parsing.netcdf import NetcdfFile
-from twinsea.parsing.parameters import HEIGHTS, KINDS, parameter_records
+from twinsea.parsing.parameters import RECORD_HEIGHTS, WEATHER, parameter_records
+from twinsea.parsing.plan.apply import apply_plan
+from twinsea.parsing.plan.checks import checked
+from twinsea.parsing.plan.choice import make_plan, require_something
+from twinsea.parsing.plan.columns import Column, Context, Understood, understand
+from twinsea.parsing.plan.meaning import IRRELEVANT, Meaning
+from twinsea.parsing.plan.missing import codes_in
+from twinsea.parsing.plan.shown import plan_shown
 from twinsea.parsing.reading import Reading
-from twinsea.parsing.units import unit_named
-from twinsea.parsing.vocabulary import role_of, spelling_rank
-from twinsea.readers.netcdf.points import choose_point, time_name
-from twinsea.schema.codes import North, QcFlag, vendor_tests
-from twinsea.schema.records import INGESTED
+from twinsea.readers.netcdf.points import choose_point, is_cartesian, time_name
+from twinsea.schema.codes import QcFlag
 
-_WAVE = "sea_surface_wave_"
-_STANDARD = {
-    variable.standard_name: name for name, variable in reversed(INGESTED.items()) if name in KINDS
-} | {
-    _WAVE + "zero_upcrossing_period": "tz",
-    _WAVE + "to_direction": "dir_mean",
-    _WAVE + "mean_from_direction": "dir_mean",
-    _WAVE + "peak_period": "tp",
-    "significant_height_of_wind_and_swell_waves": "hm0",
-    "direction_of_sea_water_velocity": "current_direction",
-    "eastward_wind": "wind_east",
-    "northward_wind": "wind_north",
-    "eastward_sea_water_velocity": "current_east",
-    "northward_sea_water_velocity": "current_north",
-}
 _LEVELS = re.compile(r"(?i)depth|level|height|z|expver")
+_OF_FLAGS = re.compile(r"(?i).*_(?:qc|quality_control|dm)(?:_\w+)?|qc|.*quality.*|.*flags?")
+_ABOUT = ("title", "source", "product_name", "institution", "GRIB_centre", "GRIB_centreDescription")
+_EXAMPLES = 3
 
 
-def roles(file: NetcdfFile) -> dict[str, str]:
-    """The variable for each of our names. A name outranks a standard name, which two may share."""
-    found: dict[str, list[str]] = {}
-    along = set(file.dims(time_name(file)))
-    for name in file:
-        standard = file.attribute(name, "standard_name")
-        role = role_of(name) if role_of(name) in KINDS else _STANDARD.get(standard or "none", "")
-        is_part = name.upper() == "SWHT" or re.search("swell_wave|_wind_wave", standard)
-        is_level = role == "dpt" and name != "dpt" and "sea_floor" not in standard
-        by_band = any(re.fullmatch("f|freq.*", dim.lower()) for dim in file.dims(name))
-        is_timed = along <= set(file.dims(name)) or role == "dpt"
-        if (
-            role
-            and is_timed
-            and file.is_numeric(name)
-            and not (is_part or is_level or by_band or name in file.dims(name))
-        ):
-            found.setdefault(role, []).append(name)
-    return {
-        role: min(names, key=lambda n: (role_of(n) != role, spelling_rank(role, n.lower())))
-        for role, names in found.items()
-    }
+class Variables:
+    """Those that lie along the time, with the plan for them."""
 
-
-def read(file: NetcdfFile, station: str | None, reading: Reading) -> None:
-    found = roles(file)
-    main = next(
-        (
-            found[role]
-            for role in (*HEIGHTS, "wind_speed", "wind_east", "current_speed", "current_east")
-            if role in found
-        ),
-        None,
-    )
-    if not main:
-        raise InputError(
-            f"it is NetCDF with no wave spectra, wave height, wind or current among {', '.join([*file][:12])}"
+    def __init__(self, file: NetcdfFile, hints: Hints, reading: Reading) -> None:
+        self._file = file
+        self._reading = reading
+        self._time = time_name(file)
+        self._at: dict[str, int] = {}
+        self._owners: dict[int, int] = {}
+        """For each variable of flags, the one that it is on."""
+        self.names = [name for name in file if self._is_a_column(name)]
+        self.columns = [*map(self._described, self.names)]
+        context = Context.of(self.columns, "", "", hints)
+        about = "\n".join(str(file.attrs.get(key, "")) for key in _ABOUT)
+        provider = Context.of(self.columns, about, "", hints).provider
+        self._context = replace(
+            context, provider=provider, north="true", sense="cartesian" * is_cartesian(file)
         )
+        self.understood = [*map(self._as_in_netcdf, self.names, understand(self.columns, self._context))]
+        self.plan = make_plan(self.columns, self.understood, self._context)
+        for role, use in self.plan.uses.items():
+            if (flag := self._flag_on(self.names[use.column])) is not None:
+                self._owners[flag] = use.column
+                self.plan.uses[role] = replace(use, flags=(flag,))
+        reading.modelled |= provider.modelled
+
+    def parameters(self, at: dict[str, int]) -> Columns:
+        """At this point of the file."""
+        self._at = at
+        columns = checked(self.plan, self.columns, apply_plan(self.plan, self))
+        self._reading.read_as |= self.shown()
+        return columns
+
+    def shown(self) -> dict[str, Any]:
+        def examples(column: int) -> list[str]:
+            name = self.names[column]
+            along = {*self._file.dims(self._time)}
+            first = {dim: slice(_EXAMPLES) if dim in along else 0 for dim in self._file.dims(name)}
+            is_empty = 0 in self._file.sizes(name).values()
+            return [] if is_empty else [f"{v:.4g}" for v in self._file.values(name, first | self._at).ravel()]
+
+        return plan_shown(self.plan, self.columns, self.understood, self._context, {}, examples)
+
+    def numbers_of(self, column: int, kind: str) -> Array:
+        values = self._on_first_level(self.names[column], self.names[column])
+        stated = [code for code in self._context.hints.missing if np.isclose(values, code).any()]
+        for code in dict.fromkeys([*stated, *codes_in(values, is_angle=kind == "angle")]):
+            is_coded = np.isclose(values, code)
+            self._reading.defects.note(f"rows with {code:.10g} for no value", int(is_coded.sum()))
+            values[is_coded] = np.nan
+        return values
+
+    def flags_of(self, column: int) -> Array:
+        name = self.names[column]
+        flags = self._on_first_level(name, self.names[self._owners.get(column, column)])
+        if good := self._context.hints.good_flags:
+            numbers = [float(flag) for flag in good if flag.lstrip("-").isdecimal()]
+            return np.where(np.isin(flags, numbers) | np.isnan(flags), QcFlag.PASS, QcFlag.FAIL)
+        # Copernicus calls 3 bad, and IMOS questionable.
+        doubtful = QcFlag.FAIL if name.endswith("_QC") else QcFlag.SUSPECT
+        return np.select([flags == 3, (flags == 4) | (flags == 9)], [doubtful, QcFlag.FAIL], QcFlag.PASS)
+
+    def _is_a_column(self, name: str) -> bool:
+        file = self._file
+        dims = file.dims(name)
+        is_timed = {*file.dims(self._time)} <= {*dims}
+        is_depth = name == "dpt" or "sea_floor" in file.attribute(name, "standard_name")
+        is_by_band = any(re.fullmatch("f|freq.*|nv|.*bo?u?nds", dim.lower()) for dim in dims)
+        is_axis = name in dims or " since " in file.units(name)
+        return (is_timed or is_depth) and file.is_numeric(name) and not (is_by_band or is_axis)
+
+    def _described(self, name: str) -> Column:
+        texts = (self._file.attribute(name, key) for key in ("long_name", "reference_datum", "units"))
+        standard_name = self._file.attribute(name, "standard_name")
+        return Column(
+            name,
+            (name,),
+            "number",
+            standard_name=standard_name if "_" in standard_name else "",
+            descriptions=tuple(filter(None, texts)),
+            unit=re.sub(r"^deg(?!.*c$).*", "deg", self._file.units(name)),
+        )
+
+    def _as_in_netcdf(self, name: str, understood: Understood) -> Understood:
+        """A bare depth is a sensor's, and flags are found from the variable that they are on."""
+        is_a_level = understood.role == "dpt" and "seabed" not in understood.meaning.tags
+        is_flag = understood.role == "flag" or _OF_FLAGS.fullmatch(name)
+        if not understood.setting and (is_a_level or is_flag):
+            return Understood(Meaning(role=IRRELEVANT), understood.source)
+        return understood
+
+    def _flag_on(self, name: str) -> int | None:
+        listed = self._file.attribute(name, "ancillary_variables").split()
+        own = [other for other in listed if re.search("(?i)qc|quality", other)]
+        found = (other for other in (f"{name}_QC", f"{name}_quality_control", *own) if other in self.names)
+        return next(map(self.names.index, found), None)
+
+    def _on_first_level(self, name: str, of: str) -> Array:
+        """By time, from the first level at which the variable `of` has a value."""
+        leading = self._by_time(of)
+        values = leading if name == of else np.broadcast_to(self._by_time(name), leading.shape)
+        return np.asarray(values[np.arange(len(values)), np.isfinite(leading).argmax(-1)])
+
+    def _by_time(self, name: str) -> Array:
+        dims = [dim for dim in self._file.dims(name) if dim not in self._at]
+        values = self._file.values(name, self._at)
+        along = self._file.dims(self._time)
+        size = self._file.values(self._time).size
+        if along and along[0] in dims:
+            return np.moveaxis(values, dims.index(along[0]), 0).reshape(size, -1)
+        return np.tile(values.ravel(), (size, 1))
+
+
+def read(file: NetcdfFile, hints: Hints, reading: Reading) -> None:
+    variables = Variables(file, hints, reading)
+    try:
+        require_something(variables.plan, variables.columns, variables.understood)
+    except Question as question:
+        question.read_as = variables.shown()
+        raise
+    uses = variables.plan.uses
+    order = (*RECORD_HEIGHTS, *(role for role in WEATHER if role != "dpt"), *uses)
+    main = next(variables.names[uses[role].column] for role in order if role in uses)
     of_time = time_name(file)
     axes = {*file.dims(of_time), *(dim for dim in file.dims(main) if _LEVELS.fullmatch(dim))}
-    columns = parameter_columns(file, choose_point(file, main, axes, station, reading), reading)
+    columns = variables.parameters(choose_point(file, main, axes, hints.station, reading))
     time = file.time(of_time)
     if f"{of_time}_QC" in file:
         time[file.values(f"{of_time}_QC") == QcFlag.FAIL] = np.datetime64("NaT", "ms")
     reading.defects.note("records with no usable time", int(np.isnat(time).sum()))
-    reading.parts += parameter_records(time, columns)
+    reading.parts += parameter_records(time, columns, reading.read_as["notes"])
     if not reading.parts:
-        raise InputError(
-            f"variable {main} has no values there; if the point is land or ice, set input.station to another"
+        raise Question(
+            f"variable {main} has no values there; if the point is land or ice, set input.station to another",
+            {"station": "2"},
         )
-
-
-def parameter_columns(file: NetcdfFile, at: dict[str, int], reading: Reading) -> Columns:
-    columns: Columns = {}
-    for role, name in roles(file).items():
-        text, standard = file.units(name), file.attribute(name, "standard_name")
-        unit = unit_named(re.sub(r"^deg.*", "deg", text))
-        if text and (not unit or unit.kind != KINDS[role]):
-            if role in HEIGHTS:
-                raise InputError(f"variable {name}: {text!r} is not a known unit of length")
-            continue
-        values, flags = _series(file, name, at)
-        values = values * (unit.factor if unit else 1)
-        if "dir" in role and ("from_" if role == "current_direction" else "_to_") in standard:
-            values = values + 180
-        if role in HEIGHTS and (role == "hm0" or "qc_tests" not in columns):
-            columns["qc_tests"] = vendor_tests(np.where(np.isnan(values), QcFlag.PASS, flags))
-        else:
-            values = np.where(flags == QcFlag.FAIL, np.nan, values)
-        if role.startswith("dir_"):
-            datum = " ".join(
-                file.attribute(name, key) for key in ("reference_datum", "long_name", "units")
-            ).lower()
-            columns["north"] = np.full(len(values), North.MAGNETIC if "magnetic" in datum else North.TRUE)
-        columns[role] = values
-        reading.read_as.setdefault("units", []).append(
-            {"of": name, "value": unit.text if unit else "SI", "from": "heading" if unit else "default"}
-        )
-    return columns
-
-
-def _series(file: NetcdfFile, name: str, at: dict[str, int]) -> tuple[Array, Array]:
-    """Values and QARTOD's flags by time, from the first level that has any."""
-    of_time = time_name(file)
-
-    def by_time(variable: str) -> Array:
-        dims, values = [dim for dim in file.dims(variable) if dim not in at], file.values(variable, at)
-        if file.dims(of_time) and file.dims(of_time)[0] in dims:
-            return np.moveaxis(values, dims.index(file.dims(of_time)[0]), 0).reshape(
-                file.values(of_time).size, -1
-            )
-        return np.tile(values.ravel(), (file.values(of_time).size, 1))
-
-    values = by_time(name)
-    rows, level = np.arange(len(values)), np.isfinite(values).argmax(-1)
-    listed = [
-        other
-        for other in file.attribute(name, "ancillary_variables").split()
-        if re.search("(?i)qc|quality", other)
-    ]
-    flag_name = file.first_of(f"{name}_QC", f"{name}_quality_control", *listed[:1])
-    flags = (
-        np.broadcast_to(by_time(flag_name), values.shape)[rows, level] if flag_name else np.ones(len(values))
-    )
-    # Copernicus calls 3 bad, and IMOS questionable.
-    doubtful = QcFlag.FAIL if flag_name == f"{name}_QC" else QcFlag.SUSPECT
-    return values[rows, level], np.select(
-        [flags == 3, (flags == 4) | (flags == 9)], [doubtful, QcFlag.FAIL], QcFlag.PASS
-    )

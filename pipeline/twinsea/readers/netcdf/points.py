@@ -29,6 +29,11 @@ def time_name(file: NetcdfFile) -> str:
     return name
 
 
+def is_cartesian(file: NetcdfFile) -> bool:
+    """SWAN says so once, for all its directions, whatever their own names say."""
+    return "cartesian" in str(file.attrs.get("Directional_convention", "")).lower()
+
+
 def choose_point(
     file: NetcdfFile, name: str, axes: Collection[str], wanted: str | None, reading: Reading
 ) -> dict[str, int]:

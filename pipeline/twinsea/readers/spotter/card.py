@@ -39,26 +39,33 @@ def is_side_file(head: Head) -> bool:
 def read(source: Source, hints: Hints) -> Reading:
     reading = Reading()
     header, _, body = load_text(source, reading.defects).lstrip().partition("\n")
-    (_read_displacements if "outx" in header.lower() else _read_spectra)(comma_parted(body), reading)
+    # Newer cards have a fourth channel, n, which is of no use here.
+    has_fourth = bool(re.search(r"(?i)outn|snn_re", header))
+    reader = _read_displacements if "outx" in header.lower() else _read_spectra
+    reader(comma_parted(body), 4 if has_fourth else 3, reading)
     return reading
 
 
-def _read_displacements(body: str, reading: Reading) -> None:
-    # A sixth field, I, marks samples taken while the filter starts.
-    body = re.sub(r"(?m)(?:[ \t]+\S+){3}[ \t]+I[ \t]*$", " 1e20 1e20 1e20", body) if "I" in body else body
-    rows = parse_rows(body, 5, reading.defects, 2)
+def _read_displacements(body: str, channels: int, reading: Reading) -> None:
+    # A last field, I, marks samples taken while the filter starts.
+    if "I" in body:
+        body = re.sub(rf"(?m)(?:[ \t]+\S+){{{channels}}}[ \t]+I[ \t]*$", " 1e20" * channels, body)
+    rows = parse_rows(body, 2 + channels, reading.defects, 2)
     rows, time = dated(rows, epoch_time(rows.values[:, 1]), reading.defects)
     metres = np.where(rows.values[:, [4, 2, 3]] < 1e19, rows.values[:, [4, 2, 3]] / 1000, np.nan)
     reading.parts.append(Series(*in_order(time.astype(np.int64), metres, reading.defects), is_filtered=True))
 
 
-def _read_spectra(body: str, reading: Reading) -> None:
+def _read_spectra(body: str, channels: int, reading: Reading) -> None:
     body = re.sub(r"(?i)nan", "0", re.sub(r"(?im)^ *SPEC\w* ", "", body))
-    rows = parse_rows(body, 4 + 12 * _BANDS, reading.defects, 2)
+    in_a_band = 4 * channels
+    rows = parse_rows(body, 4 + in_a_band * _BANDS, reading.defects, 2)
     rows, time = dated(rows, epoch_time(rows.values[:, 2] - _RECORD_SECONDS), reading.defects)
-    xx, yy, zz, xy, *_, zx, zy = np.moveaxis(
-        rows.values[:, 4:].reshape(-1, _BANDS, 12)[:, FIRST_WAVE_BAND:], -1, 0
-    )
+    values = np.moveaxis(rows.values[:, 4:].reshape(-1, _BANDS, in_a_band)[:, FIRST_WAVE_BAND:], -1, 0)
+    # The real parts and then the imaginary, each with the channels' own spectra before xy, zx and zy.
+    xx, yy, zz = values[:3]
+    xy = values[channels]
+    zx, zy = values[3 * channels + 1 : 3 * channels + 3]
     scale = np.sqrt(np.abs(zz * (xx + yy)))
     first, second = (
         ratio(zx, scale) + 1j * ratio(zy, scale),

@@ -9,14 +9,14 @@ import pandas as pd
 
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.errors import InputError
-from twinsea.parsing.cells import read_cells
 from twinsea.parsing.directions import as_moments
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import epoch_time, load_text
 from twinsea.parsing.parameters import parameter_records, tidy, with_heights
+from twinsea.parsing.plan.words import bare
 from twinsea.parsing.reading import Reading, by_grid, spectra
 from twinsea.parsing.source import Head, Source, read_text
-from twinsea.parsing.vocabulary import bare
+from twinsea.readers.table.cells import read_cells
 from twinsea.schema.codes import North
 from twinsea.schema.records import MOMENTS
 

@@ -5,18 +5,18 @@ import re
 import numpy as np
 
 from twinsea.core.arrays import Array
-from twinsea.core.errors import InputError
+from twinsea.core.errors import InputError, Question
 from twinsea.parsing.directions import as_moments
-from twinsea.parsing.headings import parse_heading
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import calendar_time, comma_parted, dated, load_text, parse_rows
 from twinsea.parsing.parameters import parameter_records
+from twinsea.parsing.plan.meaning import meaning_of
+from twinsea.parsing.plan.units import known_unit
+from twinsea.parsing.plan.words import bare
 from twinsea.parsing.plausibility import require_wave_spectra
 from twinsea.parsing.reading import Defects, Reading, Series, on_times, spectra
 from twinsea.parsing.series import in_order
 from twinsea.parsing.source import Head, Source, floats
-from twinsea.parsing.table import known_unit
-from twinsea.parsing.vocabulary import bare
 from twinsea.readers.spotter.download import PARAMETERS
 from twinsea.schema.codes import North
 from twinsea.schema.records import MOMENTS
@@ -25,6 +25,8 @@ BAND, FIRST_WAVE_BAND = 2.5 / 256, 3
 _DATE = re.compile(r"(?i)(\W*)year\W+month\W+day\W+hour\W+min\w*\W+sec\w*\W+m\w*s\w*[\s\",;|]+")
 _NOT_HEAVE = re.compile(r"(?i)(?<![a-z])(?:[ab][12]|S(?:xx|yy)|[CQ](?:xy|xz|yz))(?![a-z\d])")
 _NO_VALUE = 1e20
+# The parser takes the card's t0, where the last 102 s of the half-hour begin. Our records have their start.
+_STAMP_AFTER_START = np.timedelta64(1698, "s")
 
 
 def _after_date(head: Head) -> list[str]:
@@ -41,7 +43,7 @@ def _names(text: str) -> list[str]:
 
 
 def is_displacement(head: Head) -> bool:
-    return [parse_heading(name).name for name in _after_date(head)[:3]] == ["x", "y", "z"]
+    return [meaning_of(name).name for name in _after_date(head)[:3]] == ["x", "y", "z"]
 
 
 def is_parsed(head: Head) -> bool:
@@ -55,7 +57,13 @@ def is_side_table(head: Head) -> bool:
     names, name = _after_date(head), head.source.path.name.lower()
     if names[:1] == ["dof"]:
         return bool(_NOT_HEAVE.search(name))
-    return bool(names) and name in {"location.csv", "sst.csv", "system.csv", "barometer.csv"}
+    if (
+        name in {"gps.csv", "system.csv"}
+        and head.lines
+        and re.match(r"(?i)\W*(?:year|millis|gps)", head.lines[0])
+    ):
+        return True
+    return bool(names) and name in {"location.csv", "sst.csv", "system.csv", "barometer.csv", "gps.csv"}
 
 
 def moment_files(name: str) -> dict[str, list[str]]:
@@ -77,9 +85,11 @@ def _load(source: Source, defects: Defects) -> tuple[list[str], Array, Array]:
 def read_displacement(source: Source, hints: Hints) -> Reading:
     reading = Reading()
     names, values, time = _load(source, reading.defects)
-    heading = parse_heading(names[2])
-    if (heading.unit and heading.unit.kind != "length") or (heading.unexplained and not hints.units):
-        raise InputError(f"line 1: the unit of column {names[2]!r} is not known; set input.units")
+    heading = meaning_of(names[2])
+    if (heading.unit and heading.unit.kind != "length") or (heading.unknown and not hints.units):
+        raise Question(
+            f"line 1: the unit of column {names[2]!r} is not known; set input.units", {"units": "m"}
+        )
     metres = values[:, [2, 0, 1]] * (heading.unit or known_unit(hints.units or "m")).factor
     reading.parts.append(Series(*in_order(time.astype(np.int64), metres, reading.defects)))
     return reading
@@ -87,7 +97,8 @@ def read_displacement(source: Source, hints: Hints) -> Reading:
 
 def read(source: Source, hints: Hints) -> Reading:
     reading = Reading()
-    names, values, time = _load(source, reading.defects)
+    names, values, stamp = _load(source, reading.defects)
+    time = stamp - _STAMP_AFTER_START
     if names[0] != "dof":
         stated = {
             PARAMETERS[bare(name)]: values[:, column]
@@ -102,7 +113,7 @@ def read(source: Source, hints: Hints) -> Reading:
     waves = np.flatnonzero(freq > BAND * (FIRST_WAVE_BAND - 0.5))
     others = {role: _load(file, Defects()) for role, file in source.companions.items()}
     found = {
-        role: on_times(time, when, table)[:, 1 + waves]
+        role: on_times(stamp, when, table)[:, 1 + waves]
         for role, (heads, table, when) in others.items()
         if heads == names
     }

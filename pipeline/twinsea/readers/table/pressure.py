@@ -6,7 +6,7 @@ import numpy as np
 
 from twinsea.core.arrays import Array
 from twinsea.models.linear_theory import METRES_PER_DBAR
-from twinsea.parsing.table import Table
+from twinsea.readers.table.table import Table
 
 _LEAST_AIR = 9.3  # Metres of water that the air is worth, in the deepest low.
 _ABSOLUTE, _GAUGE = (
@@ -27,7 +27,8 @@ def head_of_water(table: Table, column: int) -> Array:
             )
         table.read_as["notes"].append("the pressure has no mean, so station.depth gives it")
         return np.asarray(head + hints.depth - hints.sensor_height)
-    if not _is_absolute(table, column, known):
+    table.read_as["pressure_kind"] = "absolute" if _is_absolute(table, column, known) else "gauge"
+    if table.read_as["pressure_kind"] == "gauge":
         table.read_as["notes"].append("gauge pressure")
         return head
     barometer = table.find("air_pressure")
@@ -36,6 +37,7 @@ def head_of_water(table: Table, column: int) -> Array:
         "absolute pressure, less " + ("the barometer's" if barometer else "input.air_pressure")
     )
     if barometer:
+        table.take(barometer[:1], "air pressure")
         measured = table.numbers(barometer[:1])[:, 0]
         # In whatever unit: the air's pressure is always near one atmosphere.
         usual = np.median(measured[measured > 0]) if (measured > 0).any() else 1.0
@@ -56,7 +58,8 @@ def _is_absolute(table: Table, column: int, known: Array) -> bool:
         return bool(usual - (hints.depth - hints.sensor_height) > 5)
     if _GAUGE.search(name):
         return False
-    raise table.error(
+    raise table.question(
         f"column {table.label(column)} is worth {usual:.1f} m of water, which may include the air's pressure;"
-        " set input.pressure_kind to gauge or absolute, or give station.depth"
+        " set input.pressure_kind to gauge or absolute, or give station.depth",
+        {"pressure_kind": "gauge"},
     )

@@ -1,73 +1,48 @@
 """What decides whether a row counts: its station, its quality flag, and whether its time is its own."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
 from twinsea.core.arrays import Array
-from twinsea.core.errors import InputError
+from twinsea.core.errors import Question
 from twinsea.parsing.reading import Reading
 from twinsea.parsing.stations import choose_station
-from twinsea.parsing.table import Table
+from twinsea.readers.table.table import Table
 from twinsea.schema.codes import QcFlag
 
-_WORDS = {
-    QcFlag.PASS: "good|ok|pass(?:ed)?|valid|g|正常|合格|正确|",
-    QcFlag.SUSPECT: "suspect|questionable|doubtful|可疑",
-    QcFlag.FAIL: "bad|fail(?:ed)?|invalid|error|rejected|missing|异常|错误|不合格|缺测",
-}
+_DAY = 86_400_000
+_LAST_CLOCK = 2400
 
 
 def keep_one_station(table: Table, reading: Reading) -> None:
-    for column in table.find("station"):
+    """A table may give both a station's number and its name. The setting may be either."""
+    wanted = (table.hints.station or "").strip().lower()
+
+    def holds_wanted(column: int) -> bool:
+        return bool(wanted) and bool((table.cells.texts(column).str.lower() == wanted).any())
+
+    columns = [table.chosen["station"]] if "station" in table.chosen else table.find("station")
+    for column in sorted(columns, key=lambda column: not holds_wanted(column)):
         which, names = pd.factorize(table.cells.texts(column))
         # A name that one row alone has is damage, or a number that counts rows.
         real = np.flatnonzero((np.bincount(which) > (len(which) > 2 * len(names))) & (names != ""))
         if real.size and (table.kinds[column] == "text" or len(names) <= max(1, len(which) / 2)):
             chosen = real[choose_station(table.hints.station, names[real].tolist())]
-            table.used.add(column)
+            table.take([column], "station")
             if real.size > 1:
                 table.cells = table.cells.take(which == chosen)
                 reading.site["station"] = str(names[chosen])
                 table.read_as["station"] = str(names[chosen])
 
 
-def flags_of(table: Table, column: int) -> Array:
-    """Each row's flag in QARTOD's terms. Providers differ on 0, 1 and 2, so a mix of those is asked about."""
-    table.used.add(column)
-    which, words = pd.factorize(table.cells.texts(column).str.lower())
-    if table.hints.good_flags:
-        good = [flag.lower() for flag in table.hints.good_flags]
-        return np.where(words.isin([*good, ""]), QcFlag.PASS, QcFlag.FAIL)[which]
-    found = set(words) - {""}
-    by_word = [
-        next((flag for flag, known in _WORDS.items() if re.fullmatch(known, word)), 0) for word in words
-    ]
-    if all(by_word):
-        return np.array(by_word)[which]
-    if len(found) == 1 and not found & {"3", "4", "9"}:
-        return np.full(len(which), QcFlag.PASS)
-    if found <= {"1", "2", "3", "4", "9"}:
-        return np.array([int(word or 1) for word in words])[which]
-    raise table.error(
-        f"column {table.label(column)} holds the flags {', '.join(sorted(found)[:8])}; set "
-        "input.good_flags to those that mean good, or name it in input.columns.ignore"
-    )
-
-
-def flags_for(table: Table, column: int | None) -> Array:
-    """The worst of the flags on whole rows and on this column, which is a record's height or a signal."""
+def flags_for(table: Table, column: int) -> Array:
+    """The worst of the flags on whole rows and on this column, which holds samples or densities."""
     flags = np.full(len(table.cells.lines), QcFlag.PASS)
-    own = table.headings[column].name if column is not None else None
-    for other in (c for c, role in enumerate(table.roles) if role == "flag" and table.kinds[c] != "missing"):
-        subject = re.sub(
-            r"(qc|quality|control|flag|code|status|valid(ity)?|error|[质質].*)+$",
-            "",
-            table.headings[other].name,
-        )
-        if subject in {"", own, "wave", "waves"}:
-            flags = np.maximum(flags, flags_of(table, other))
+    for other in table.find("flag"):
+        subject = table.headings[other].flag_of
+        if table.kinds[other] != "missing" and (not subject or subject.role == table.roles[column]):
+            flags = np.maximum(flags, table.flags_of(other))
+            table.take([other], "flag")
     return flags
 
 
@@ -76,28 +51,33 @@ def require_own_times(table: Table, time: Array, values: Array) -> None:
     order = np.argsort(time, stable=True)
     time, values = time[order], np.nan_to_num(values[order])
     clash = (time[1:] == time[:-1]) & (values[1:] != values[:-1]).any(-1)
-    if clash.sum() >= max(2, 0.1 * len(time)) or (clash.any() and len(time) < 5):
-        unused = ", ".join(map(table.label, [c for c in range(len(table.names)) if c not in table.used][:6]))
+    if clash.sum() < max(2, 0.1 * len(time)) and not (clash.any() and len(time) < 5):
+        return
+    read = {*table.taken, *(use.column for use in (table.plan.uses.values() if table.plan else ()))}
+    unused = [column for column in range(len(table.names)) if column not in read][:6]
+    advice = "Its times may be cut short, or lack AM and PM"
+    if unused:
         advice = (
-            f"If one of {unused} is a part of the time, list them all in input.columns.time; if "
-            "it names stations, head it `station`"
-            if unused
-            else "Its times may be cut short, or lack AM and PM"
+            f"If one of {', '.join(map(table.label, unused))} is a part of the time, list them all in "
+            "input.columns.time; if it names stations, set input.columns.station"
         )
-        raise InputError(
-            f"line {table.cells.lines[order][1:][clash].min()}: rows share a time but differ in "
-            f"value. {advice}"
-        )
+    line = table.cells.lines[order][1:][clash].min()
+    settings: dict[str, object] = {"columns.station": table.columns[unused[0]].label} if unused else {}
+    raise Question(f"line {line}: rows share a time but differ in value. {advice}", settings)
 
 
 def require_no_stray_hour(table: Table, time: Array) -> None:
     """A column of hours that nothing names would leave every record at midnight."""
-    if not np.isnat(time).all() and np.ptp(time[~np.isnat(time)].astype(np.int64) % 86_400_000) == 0:
-        last = max((c for c in table.used if table.roles[c] in {"time", "day"}), default=len(table.names))
-        for column in (c for c in table.find("") if c == last + 1 and table.kinds[c] == "number"):
-            values = table.cells.numbers(column)
-            if np.nanmax(values % 1) == 0 and np.nanmin(values) >= 0 and 0 < np.nanmax(values) <= 2400:
-                raise table.error(
-                    f"column {table.label(column)} may be the hour; list it with the date in "
-                    "input.columns.time, or name it in input.columns.ignore"
-                )
+    known = time[~np.isnat(time)].astype(np.int64)
+    dates = [column for column in table.taken if table.roles[column] in {"time", "day"}]
+    if not known.size or np.ptp(known % _DAY) or not dates:
+        return
+    column = max(dates) + 1
+    if column in table.find("") and table.kinds[column] == "number":
+        values = table.cells.floats(column)
+        if np.nanmax(values % 1) == 0 and np.nanmin(values) >= 0 and 0 < np.nanmax(values) <= _LAST_CLOCK:
+            raise table.question(
+                f"column {table.label(column)} may be the hour; list it with the date in "
+                "input.columns.time, or name it in input.columns.ignore",
+                {"columns.time": [*table.read_as["time"], table.columns[column].label]},
+            )

@@ -1,34 +1,39 @@
 """A table of samples: elevation, a gauge's pressure, or a ship's heave and hull pressure."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from twinsea.core.arrays import Array
-from twinsea.core.errors import InputError
+from twinsea.core.errors import InputError, Question
 from twinsea.parsing.hints import Hints
+from twinsea.parsing.plan.columns import Understood
+from twinsea.parsing.plan.meaning import SIGNALS, Meaning, meaning_of
 from twinsea.parsing.reading import Series
 from twinsea.parsing.series import in_order, require_wave_sampling
-from twinsea.parsing.table import Table, known_unit
-from twinsea.parsing.times import find_times, since_start
 from twinsea.readers.table import rows
 from twinsea.readers.table.pressure import head_of_water
+from twinsea.readers.table.table import Table
+from twinsea.readers.table.times import find_times, since_start
 from twinsea.schema.codes import Basis, QcFlag
 from twinsea.schema.parts import Bursts
 
 _LEAST_BURST = 128  # Samples in a row.
+_LONGEST_SAMPLE_STEP = 2500  # Milliseconds.
+_FEWEST_SAMPLES = 20
 _RATE = re.compile(r"(?i)(?:sampl\w*[ _](?:rate|freq\w*)|\bfs|采样[频頻]?率)\D{0,8}?(\d+(?:\.\d+)?) ?hz")
 
 
-def read_series(table: Table) -> Series:
+def read_series(table: Table, time: Array | None) -> Series:
     cells, hints = table.cells, table.hints
-    time = find_times(table, of_samples=True)
-    elevation, basis = _signal(table)
-    interval = _interval(table)
+    elevation, basis = _signal(table, _signal_columns(table, is_fast=time is None or are_of_samples(time)))
+    interval = interval_of(table)
     if time is None:
         if interval is None:
-            raise InputError(
-                "no column holds times; set input.columns.time, or input.sample_interval and input.start"
+            raise Question(
+                "no column holds times; set input.columns.time, or input.sample_interval and input.start",
+                {"sample_interval": 0.5, "start": "2018-01-01T00:00:00"},
             )
         # By line, so that an empty cell, which in one column is an empty line, stays a gap.
         time = since_start(table, (cells.lines - cells.lines[0]) * interval, "its rows have no times")
@@ -47,6 +52,16 @@ def read_series(table: Table) -> Series:
     return Series(milliseconds, elevation, correctable=True, basis=basis)
 
 
+def are_of_samples(time: Array) -> bool:
+    """Their stamps may be coarser than they are, and they may come in bursts."""
+    steps = np.abs(np.diff(time[~np.isnat(time)][:200].astype(np.int64)))
+    if steps.size <= _FEWEST_SAMPLES:
+        return False
+    return bool(
+        np.median(steps) <= _LONGEST_SAMPLE_STEP and steps.mean() <= _FEWEST_SAMPLES * _LONGEST_SAMPLE_STEP
+    )
+
+
 def burst_columns(table: Table) -> list[int]:
     """The columns of a table with a burst in each row: very many, and numbered or timed if headed at all."""
     found = [
@@ -63,14 +78,16 @@ def burst_columns(table: Table) -> list[int]:
 
 
 def read_bursts(table: Table, columns: list[int]) -> Bursts:
-    time, interval = find_times(table, of_samples=False), _interval(table)
+    time, interval = find_times(table, of_samples=False), interval_of(table)
     if time is None or interval is None:
-        lacking = "input.columns.time" if time is None else "input.sample_interval"
-        raise table.error(f"each row seems to hold a burst of {len(columns)} samples; if so, set {lacking}")
+        lacking: dict[str, object] = {"columns.time": 1} if time is None else {"sample_interval": 0.5}
+        cause = f"each row seems to hold a burst of {len(columns)} samples; if so, set input.{min(lacking)}"
+        raise table.question(cause, lacking)
     table.roles[columns[0]] = "elevation"
-    first, values = table.quantity(columns[0], "length"), table.numbers(columns)
-    values *= known_unit(table.read_as["units"][-1]["value"]).factor
-    values[:, 0] = first
+    table.understood[columns[0]] = Understood(Meaning(unit=table.headings[columns[0]].unit), "heading")
+    values = table.numbers(columns) * table.unit(columns[0], "length")[0].factor
+    table.take(columns, "")
+    table.take(columns[:1], f"the first of {len(columns)} samples")
     known = ~np.isnat(time)
     table.cells.defects.note_lines("rows with no readable time", table.cells.lines[~known])
     rows.require_own_times(table, time, values)
@@ -86,25 +103,26 @@ def read_bursts(table: Table, columns: list[int]) -> Bursts:
     )
 
 
-def _interval(table: Table) -> float | None:
+def interval_of(table: Table) -> float | None:
     rate = _RATE.search(table.title)
     return table.hints.sample_interval or (1 / float(rate[1]) if rate and float(rate[1]) >= 0.4 else None)
 
 
-def _signal(table: Table) -> tuple[Array, Basis]:
-    columns = _signal_columns(table)
+def _signal(table: Table, columns: list[int]) -> tuple[Array, Basis]:
     is_gauge = [table.roles[column] for column in columns] == ["pressure"]
     if is_gauge:
         values = head_of_water(table, columns[0])
     else:
-        if len(columns) == 1 and table.headings[columns[0]].role == "pressure":
-            raise table.error(
+        if len(columns) == 1 and meaning_of(table.names[columns[0]]).role == "pressure":
+            raise table.question(
                 f"column {table.label(columns[0])} is a pressure, not the surface; name it in "
-                "input.columns.pressure"
+                "input.columns.pressure",
+                {"columns.pressure": table.columns[columns[0]].label},
             )
         kinds = ["pressure" if table.roles[column] == "pressure" else "length" for column in columns]
         if "pressure" in kinds and not table.hints.units:  # On a hull it is a level, in metres unless stated.
-            table.hints = table.hints.model_copy(update={"pressure_unit": table.hints.pressure_unit or "m"})
+            hints = table.hints.model_copy(update={"pressure_unit": table.hints.pressure_unit or "m"})
+            table.context = replace(table.context, hints=hints)
         values = np.sum(
             [table.quantity(column, kind) for column, kind in zip(columns, kinds, strict=True)], axis=0
         )
@@ -122,7 +140,8 @@ def _check_level(table: Table, values: Array) -> None:
         return
     spread = 1.48 * np.median(np.abs(values - np.median(values)))
     if spread > 8 and table.read_as["units"][-1]["from"] == "default":
-        raise table.error(f"its Hm0 would be about {4 * spread:.0f} m; if the unit is not m, set input.units")
+        cause = f"its Hm0 would be about {4 * spread:.0f} m; if the unit is not m, set input.units"
+        raise table.question(cause, {"units": "cm"})
     if np.median(values) > max(1.0, 4 * spread):
         table.cells.defects.note(
             "elevations far above 0, as a head of water is (for a pressure gauge, set "
@@ -131,10 +150,8 @@ def _check_level(table: Table, values: Array) -> None:
         )
 
 
-def _signal_columns(table: Table) -> list[int]:
-    if chosen := [
-        column for role, column in table.chosen.items() if role in {"elevation", "heave", "pressure"}
-    ]:
+def _signal_columns(table: Table, *, is_fast: bool) -> list[int]:
+    if chosen := [column for role, column in table.chosen.items() if role in SIGNALS]:
         return chosen
     free = [c for c in table.find("") if table.kinds[c] == "number"]
     if not any(table.names) and len(free) == 1:
@@ -157,10 +174,16 @@ def _signal_columns(table: Table) -> list[int]:
         if elevation or heave or pressure
         else "none is an elevation, a pressure, a wave height or a frequency"
     )
-    raise table.error(
+    hinted = [column for column, heading in enumerate(table.headings) if heading.guess in SIGNALS]
+    likely = (*elevation, *heave, *pressure, *hinted, *free, len(table.names) - 1)[0]
+    role = table.headings[likely].guess if table.headings[likely].guess in SIGNALS else "elevation"
+    role = role if is_fast else "hm0"
+    raise table.question(
         f"of its columns ({table.listing()}) {problem}. If it does hold waves, set "
         "input.columns.elevation for the"
-        " surface, input.columns.pressure for a pressure gauge, or input.columns.hm0 for a significant height"
+        " surface, input.columns.pressure for a pressure gauge, "
+        "or input.columns.hm0 for a significant height",
+        {f"columns.{role}": table.columns[likely].label},
     )
 
 
@@ -170,9 +193,10 @@ def _refine_stamps(milliseconds: Array, elevation: Array, interval: float | None
     if not same.size or (same & (np.diff(elevation) != 0)).mean() < 0.05:
         return milliseconds
     if interval is None:
-        raise InputError(
+        raise Question(
             f"line {lines[same.argmax() + 1]}: rows share a time but differ in value. If the times are"
-            " coarser than the samples, set input.sample_interval"
+            " coarser than the samples, set input.sample_interval",
+            {"sample_interval": 0.5},
         )
     step, row = 1000 * interval, np.arange(len(milliseconds))
     rough = milliseconds + step * (row - np.maximum.accumulate(np.where(np.r_[False, same], 0, row)))

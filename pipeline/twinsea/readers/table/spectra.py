@@ -8,19 +8,16 @@ import numpy as np
 
 from twinsea.core.arrays import Array
 from twinsea.parsing import limits
-from twinsea.parsing.cells import Cells, read_cells
-from twinsea.parsing.headings import parse_heading, title_units
-from twinsea.parsing.hints import Hints
-from twinsea.parsing.layout import kind_of
 from twinsea.parsing.parameters import tidy, with_heights
+from twinsea.parsing.plan.notes import ANYTHING, read_notes
+from twinsea.parsing.plan.units import Unit, known_unit, unit_named
 from twinsea.parsing.plausibility import require_wave_spectra
 from twinsea.parsing.reading import by_grid, spectra
-from twinsea.parsing.table import Table, known_unit
-from twinsea.parsing.times import find_times, since_start
-from twinsea.parsing.units import Unit, unit_named
 from twinsea.readers.table import rows
 from twinsea.readers.table.parameters import parameter_columns
-from twinsea.schema.codes import vendor_tests
+from twinsea.readers.table.reshape import ANGULAR
+from twinsea.readers.table.table import Table
+from twinsea.readers.table.times import find_times, no_times, since_start
 from twinsea.schema.parts import Records
 
 _MIN_BANDS = 5
@@ -29,22 +26,6 @@ _FREQUENCY = re.compile(
     r"(?P<value>(?:\d+[.,p]?\d*|[.,]\d+)(?:e[-+]?\d+)?)[ _(\[]*(?P<unit>hz|rad/s|s\b)?[)\]]*(?: "
     r"*[(\[](?P<remark>.*)[)\]])?"
 )
-_ANGULAR = re.compile(r"(?i)ω|\bomega\b|(?:angular|circular) freq|[圆角][频頻]率")
-
-
-def upright(cells: Cells, hints: Hints) -> Cells:
-    """Turn a table whose headings are times, so that each row is a record."""
-    names = cells.layout.names
-    times = [column for column, name in enumerate(names) if kind_of(name) == "time"]
-    if "time" in cells.layout.kinds or not times or times[0] == 0 or len(times) < len(names) / 2:
-        return cells
-    limits.require_at_most(len(cells.lines), limits.BANDS, "bands")
-    unit = "rad/s" if _ANGULAR.search(names[0]) else getattr(parse_heading(names[0]).unit, "text", "")
-    freq = cells.numbers(0)
-    lines = [["time", *(f"{value:.10g} {unit}" for value in freq)]]
-    lines += [[names[column], *map(str, cells.numbers(column))] for column in times]
-    text = "\n".join([cells.layout.title, *map("\t".join, lines), ""])
-    return read_cells(text, hints.model_copy(update={"decimal": "point"}), cells.defects)
 
 
 def holds_spectra(table: Table) -> bool:
@@ -57,7 +38,7 @@ def read_spectra(table: Table) -> list[Records]:
     if time is None and (long or len(table.cells.lines) == 1):
         time = since_start(table, np.zeros(len(table.cells.lines)), "it holds one spectrum")
     if time is None:
-        raise table.error("no column holds times; set input.columns.time")
+        raise no_times(table)
     table.cells.defects.note_lines("rows with no readable time", table.cells.lines[np.isnat(time)])
     rows.require_no_stray_hour(table, time)
     parts = _read_long(table, time, *long) if long else [_read_wide(table, time)]
@@ -68,7 +49,7 @@ def _frequency_headings(table: Table) -> dict[int, re.Match[str]]:
     found = {
         c: _FREQUENCY.fullmatch(name.lower())
         for c, name in enumerate(table.names)
-        if table.roles[c] != "irrelevant"
+        if table.understood[c].source != "setting"
     }
     return {column: match for column, match in found.items() if match}
 
@@ -86,21 +67,22 @@ def _long_columns(table: Table) -> tuple[int, int] | None:
     ):
         density = unknown
     if not any(table.names) and table.kinds == ("number", "number") and 10 <= len(table.cells.lines) <= 600:
-        first, second = (table.cells.silenced().numbers(column) for column in (0, 1))
+        first, second = (table.cells.floats(column) for column in (0, 1))
         if np.nanmax(first, initial=0) <= 13 and (np.diff(first) > 0).all() and (second >= 0).all():
             table.roles[:] = ["frequency", "density"]
             return 0, 1
     if freq and len(density) > 1:
-        raise table.error(
+        raise table.question(
             f"columns {' and '.join(map(table.label, density[:4]))} are each a density; name the "
-            "others in input.columns.ignore"
+            "others in input.columns.ignore",
+            {"columns.ignore": [table.columns[column].label for column in density[1:]]},
         )
     return (freq[0], density[0]) if freq and density else None
 
 
 def _read_wide(table: Table, time: Array) -> Records:
     found = _frequency_headings(table)
-    if strays := [c for c in range(min(found), max(found)) if c not in found and c not in table.used]:
+    if strays := [c for c in range(min(found), max(found)) if c not in found and c not in table.taken]:
         raise table.error(f"column {table.label(strays[0])} stands among the frequencies but is none")
     if any(match["unit"] == "s" for match in found.values()):
         raise table.error("its columns are periods; twinsea reads densities by frequency")
@@ -110,11 +92,13 @@ def _read_wide(table: Table, time: Array) -> Records:
     # A corner cell such as "time \ frequency (rad/s)" speaks for the whole table.
     corner = " ; ".join(name for column, name in enumerate(table.names) if table.roles[column] == "time")
     headed |= {
-        u for u, _ in title_units(corner) if isinstance(u, Unit) and u.kind in {"frequency", "density"}
+        u for u, _ in read_notes(corner).units if isinstance(u, Unit) and u.kind in {"frequency", "density"}
     }
     prefixes = " ".join({match["prefix"] or "" for match in found.values()})
     to_hertz, to_density = _factors(table, freq, headed, f"{corner} {prefixes}")
     density = table.numbers([*found]) * to_density
+    table.take([*found], "")
+    table.take([min(found)], f"the first of {len(found)} densities")
     filled = np.flatnonzero(np.isfinite(density).any(0))
     if filled.size >= _MIN_BANDS and filled.size < freq.size:  # Else no record at all would be complete.
         if holes := sorted({*range(filled[0], filled[-1])} - {*filled}):
@@ -123,23 +107,20 @@ def _read_wide(table: Table, time: Array) -> Records:
         freq, density = freq[filled], density[:, filled]
     stated = tidy(parameter_columns(table))
     stated = with_heights(stated) if stated.keys() & {"hm0", "h13"} else stated
-    stated.setdefault("qc_tests", vendor_tests(rows.flags_for(table, None)))
     rows.require_own_times(table, time, density)
     return spectra(time, freq * to_hertz, density, **stated)
 
 
 def _read_long(table: Table, time: Array, of_freq: int, of_density: int) -> list[Records]:
-    table.used.add(of_freq)
+    table.take([of_freq], "frequency")
+    table.take([of_density], "density")
     freq = table.cells.numbers(of_freq)
     headed = {unit for column in (of_freq, of_density) if (unit := table.headings[column].unit)}
-    if (
-        (doubt := table.headings[of_density].unexplained)
-        and doubt not in {"f", "ω", "w"}
-        and not table.hints.units
-    ):
-        raise table.error(
-            f"column {table.label(of_density)}: its unit is not clear from {doubt!r}; set input.units"
-        )
+    bracketed = " ".join(re.findall(r"[(\[].*", table.names[of_density].lower()))
+    doubts = [word for word in table.headings[of_density].unknown if word in bracketed]
+    if doubts and not table.hints.units:
+        cause = f"column {table.label(of_density)}: its unit is not clear from {' '.join(doubts)!r}"
+        raise table.question(f"{cause}; set input.units", {"units": "m"})
     to_hertz, to_density = _factors(
         table, freq[np.isfinite(freq)], headed, f"{table.names[of_freq]} {table.names[of_density]}"
     )
@@ -173,7 +154,7 @@ def _read_long(table: Table, time: Array, of_freq: int, of_density: int) -> list
 
 def _factors(table: Table, freq: Array, headed: set[Unit], words: str) -> tuple[float, float]:
     """What turns the frequencies into Hz, and the densities into m²/Hz."""
-    titled = {unit for unit, of in table.stated_units if isinstance(unit, Unit) and not of}
+    titled = {unit for unit, of in table.context.notes.units if isinstance(unit, Unit) and of == ANYTHING}
 
     def stated(kind: str, setting: str) -> tuple[Unit | None, str]:
         for units, source in ((headed, "heading"), (titled, "title")):
@@ -181,8 +162,9 @@ def _factors(table: Table, freq: Array, headed: set[Unit], words: str) -> tuple[
             if len(found) == 1:
                 return found.popitem()[1], source
             if found and not getattr(table.hints, setting):
-                raise table.error(
-                    f"it names both {' and '.join(u.text for u in found.values())}; set input.{setting}"
+                raise table.question(
+                    f"it names both {' and '.join(u.text for u in found.values())}; set input.{setting}",
+                    {setting: "m" if setting == "units" else "Hz"},
                 )
         given = getattr(table.hints, setting)
         return (
@@ -197,16 +179,17 @@ def _factors(table: Table, freq: Array, headed: set[Unit], words: str) -> tuple[
     if not unit and len(lengths := {u for u in titled if u.kind == "length"}) == 1:
         side = lengths.pop()
         unit, source = Unit(f"{side.text}2 s", "density", side.factor**2), "title"
-    if not unit and (odd := [u for u, _ in table.stated_units if isinstance(u, str)]):
-        raise table.error(f"its unit is not clear from {odd[0]!r}; set input.units")
+    if not unit and (odd := [u for u, _ in table.context.notes.units if isinstance(u, str)]):
+        raise table.question(f"its unit is not clear from {odd[0]!r}; set input.units", {"units": "m"})
     unit = unit or known_unit("m2")
-    if not axis and _ANGULAR.search(f"{words} {table.title}"):
+    if not axis and ANGULAR.search(f"{words} {table.title}"):
         axis, axis_source = known_unit("rad/s"), "title"
     elif not axis and unit.per_radian:
         # No spectrum in rad/s ends before 1, and none in Hz starts after 0.12 and runs past 1.5.
         if not (freq.max() <= 1 or (freq[freq > 0].min() > 0.12 and freq.max() > 1.5)):
-            raise table.error(
-                "its densities are per radian, but its frequencies have no unit; set input.frequency_unit"
+            raise table.question(
+                "its densities are per radian, but its frequencies have no unit; set input.frequency_unit",
+                {"frequency_unit": "rad/s"},
             )
         axis, axis_source = known_unit("hz" if freq.max() <= 1 else "rad/s"), "cells"
     axis = axis or known_unit("hz")

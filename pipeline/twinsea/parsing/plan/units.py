@@ -1,5 +1,6 @@
-"""Units, however they are spelt, and where a heading or a title states them."""
+"""The one table of units, however they are spelt."""
 
+import functools
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -22,12 +23,12 @@ class Unit:
 
 # Other spellings of the symbols below. The longer come first.
 _SPELLINGS = {
-    r"degrees?[ _]?(?:true|north|t|n)?|deg[tn]|°[tn]?|度": "deg",
+    r"(?:degrees?|degs?|°)[ _]?(?:true|north|magnetic|t|n|m)|degrees?|degr|degs|grad(?:os)?|°|度": "deg",
     "centimet(?:re|er)s?|厘米|釐米|公分": "cm",
     "millimet(?:re|er)s?|毫米|公釐": "mm",
     "decimet(?:re|er)s?|分米": "dm",
-    "kph|kmh|公里/小时|千米/小时": "km/h",
-    "met(?:re|er)s?|米|公尺": "m",
+    "kph|kmh|kmph|km/hr|kilomet(?:re|er)s? per hour|公里/小时|千米/小时": "km/h",
+    "met(?:re|er)s?|metros?|米|公尺": "m",
     "feet|foot|英尺": "ft",
     "inch(?:es)?|英寸": "inch",
     "milliseconds?|msecs?|毫秒": "ms",
@@ -37,7 +38,7 @@ _SPELLINGS = {
     "days?|天": "d",
     "hertz|赫兹|赫茲|赫": "hz",
     "radians?|rads|弧度": "rad",
-    "knots?|kts?|节": "kn",
+    "knots?|kts?|knt|节|節|nudos": "kn",
     "decibars?|db|分巴": "dbar",
     "millibars?|mb|hectopascals?|百帕|毫巴": "mbar",
     "kilopascals?|千帕": "kpa",
@@ -100,6 +101,7 @@ def scaled(unit: Unit, before: str) -> Unit | None:
     return None if re.search(r"(?<![a-z\d/])[\d.]*\d ?$", before) else unit
 
 
+@functools.lru_cache(maxsize=65536)
 def unit_named(text: str) -> Unit | None:
     """The unit, if the text is one and nothing else."""
     text = symbols(text).strip(" ()[]")
@@ -108,3 +110,9 @@ def unit_named(text: str) -> Unit | None:
         return None
     before = text[: found[1].start()]
     return scaled(found[0], before) if not before or _SCALE.fullmatch(before) else None
+
+
+def known_unit(text: str) -> Unit:
+    unit = unit_named(text)
+    assert unit
+    return unit

@@ -7,9 +7,12 @@ import numpy as np
 from twinsea.core.arrays import Array
 from twinsea.parsing.dates import DAY
 from twinsea.parsing.numbers import packed_time
+from twinsea.parsing.parameters import RECORD_HEIGHTS
+from twinsea.parsing.plan.meaning import SIGNALS
+from twinsea.parsing.plan.units import unit_named
 from twinsea.parsing.starts import moment_in
-from twinsea.parsing.table import Table
-from twinsea.parsing.units import unit_named
+from twinsea.readers.table.kinds import NUMBER
+from twinsea.readers.table.table import Table
 
 # The range that tells each, and its number for 1970-01-01.
 _DAY_NUMBERS = {
@@ -20,7 +23,7 @@ _DAY_NUMBERS = {
 _MODIFIED_JULIAN = (30_000, 90_000, 40587)
 
 
-def calendar_of(table: Table, column: int, *, of_samples: bool) -> tuple[Array, bool] | None:
+def calendar_of(table: Table, column: int, *, of_samples: bool | None) -> tuple[Array, bool] | None:
     """Milliseconds since 1970 and whether they are UTC; None if the numbers count from an unknown start."""
     values, heading, name = table.cells.numbers(column), table.headings[column], table.names[column]
     known = np.unique(values[np.isfinite(values)][:5000])
@@ -42,16 +45,16 @@ def calendar_of(table: Table, column: int, *, of_samples: bool) -> tuple[Array, 
             and (start := moment_in(since[2], None, first_year=1))
         ):
             milliseconds = start.time.astype(np.int64) + values * 1000 * size.factor
-            return taken_as(since[0].rstrip(")] ,"), _unrounded(milliseconds, of_samples))
+            return taken_as(since[0].rstrip(")] ,"), _unrounded(milliseconds))
     if (
         unit in {None, "d"}
-        and step < (1e-3 if of_samples else 32)
+        and step < (1e-3 if of_samples or _is_a_sample_step(table, step) else 32)
         and not (table.hints.time_unit and table.hints.start)
     ):
         kinds = {"modified Julian days": _MODIFIED_JULIAN} if "mjd" in name.lower() else _DAY_NUMBERS
         for kind, (low, high, of_1970) in kinds.items():
             if low < usual < high:
-                return taken_as(kind, _unrounded((values - of_1970) * DAY, of_samples))
+                return taken_as(kind, _unrounded((values - of_1970) * DAY))
     if not unit and (packed := _packed(values, usual, heading.name)) is not None:
         return taken_as("packed date", packed)
     for symbol, size_in_ms in {"s": 1e3, "ms": 1.0, "us": 1e-3, "ns": 1e-6}.items():
@@ -62,9 +65,15 @@ def calendar_of(table: Table, column: int, *, of_samples: bool) -> tuple[Array, 
     return None
 
 
-def _unrounded(milliseconds: Array, of_samples: bool) -> Array:
+def _is_a_sample_step(table: Table, step: float) -> bool:
+    """Beside an elevation, steps of 0.5 are seconds and not half days."""
+    return bool(table.find(*SIGNALS)) and not table.find(*RECORD_HEIGHTS) and step >= 0.05
+
+
+def _unrounded(milliseconds: Array) -> Array:
     """Day numbers are often cut to five decimals, which leaves a record's time up to half a second out."""
-    if of_samples:
+    steps = np.abs(np.diff(milliseconds[np.isfinite(milliseconds)][:200]))
+    if steps.size and np.median(steps) < 10_000:
         return np.asarray(np.round(milliseconds))
     minutes = np.round(milliseconds / 60_000) * 60_000
     return np.asarray(
@@ -94,12 +103,9 @@ def clock_of(table: Table, column: int) -> Array:
     top, spelt = np.quantile(known, 0.99) if known.size else 0, table.names[column].lower()
     if heading.unit and heading.unit.kind == "time":
         return np.asarray(np.round(values * 1000 * heading.unit.factor))
-    written = max(len(row[column]) for row in table.cells.layout.sample if len(row) > column)
-    is_padded = (
-        written >= 4
-        and not (known % 1).any()
-        and not any("." in row[column] for row in table.cells.layout.sample if len(row) > column)
-    )
+    cells = [cell for cell in table.cells.layout.written[column] if NUMBER.fullmatch(cell)]
+    written = max(map(len, cells), default=0)
+    is_padded = written >= 4 and not (known % 1).any() and not any("." in cell for cell in cells)
     if top <= 24 and "hhmm" not in spelt and not is_padded:
         if top < 1 and heading.role != "hour":
             return np.asarray(np.round(values * 86400) * 1000)
@@ -111,8 +117,9 @@ def clock_of(table: Table, column: int) -> Array:
     hour, minute, second = packed // 10000, packed // 100 % 100, packed % 100
     sound = (hour <= 24) & (minute < 60) & (second < 60)
     if sound[np.isfinite(values)].mean() < 0.98:
-        raise table.error(
+        raise table.question(
             f"column {table.label(column)} is no clock such as 1330; if it counts seconds or minutes, put"
-            " (s) or (min) in its heading, or else name it in input.columns.ignore"
+            " (s) or (min) in its heading, or else name it in input.columns.ignore",
+            {"columns.ignore": [table.columns[column].label]},
         )
     return np.where(sound, np.round(1000 * (3600 * hour + 60 * minute + second)), np.nan)

@@ -1,4 +1,4 @@
-"""Parse a table's rows into columns."""
+"""Parse a table's body into columns."""
 
 import io
 import re
@@ -13,14 +13,19 @@ from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError
 from twinsea.parsing import limits
 from twinsea.parsing.hints import Hints
-from twinsea.parsing.layout import MISSING_WORDS, SPACES, Layout, decimal_mark, find_layout
 from twinsea.parsing.reading import Defects
+from twinsea.readers.table import odd_rows
+from twinsea.readers.table.kinds import MISSING_WORDS, NUMBER, SPACES, kind_of
+from twinsea.readers.table.layout import Layout, decimal_mark, find_layout, with_cells_on_one_line
 from twinsea_kernels.plain_rows import split_plain_rows
 
+ANOTHER_TABLE = "rows of another table below, not read"
 _LONG_TEXT = 1_000_000  # Characters, below which pandas takes less time than loading a kernel.
 _MISSING = sorted(
     {form(word) for word in MISSING_WORDS for form in (str.lower, str.upper, str.title)} | {"NaN"}
 )
+_MOST_WORDS_FOR_NONE = 3  # Such as `offline`, in a column of numbers.
+_MOST_TEXTS_WEIGHED = 500
 
 
 @dataclass(frozen=True)
@@ -33,10 +38,6 @@ class Cells:
 
     def take(self, rows: Array) -> "Cells":
         return replace(self, frame=self.frame[rows], lines=self.lines[rows])
-
-    def silenced(self) -> "Cells":
-        """For a trial, whose defects do not count."""
-        return replace(self, defects=Defects())
 
     def encoded(self, column: int) -> Array:
         """A column of times, as UTF-8 bytes."""
@@ -53,6 +54,14 @@ class Cells:
 
     def numbers(self, column: int) -> Array:
         """A column as floats. A cell that is neither a number nor a usual mark for none is counted."""
+        values = self.floats(column)
+        if self.frame[column].dtype.kind not in "fi":
+            is_damaged = np.isnan(values) & ~self.texts(column).isin(_MISSING).to_numpy()
+            self.defects.note_lines("cells that are not numbers", self.lines[is_damaged])
+        return values
+
+    def floats(self, column: int) -> Array:
+        """With NaN for any other cell."""
         cells = self.frame[column]
         if cells.dtype.kind not in "fi":
             texts = self.texts(column)
@@ -64,25 +73,27 @@ class Cells:
             cells = pd.to_numeric(
                 texts.str.replace(",", ".") if self.decimal == "," else texts, errors="coerce"
             )
-            self.defects.note_lines(
-                "cells that are not numbers", self.lines[cells.isna() & ~texts.isin(_MISSING)]
-            )
         values = cells.to_numpy(float, na_value=np.nan)
         return np.where(np.abs(values) < 1e30, values, np.nan)
 
+    def with_true_kinds(self) -> "Cells":
+        """The layout saw some rows; a column's kind is that of all its cells."""
+        kinds = tuple(
+            kind if kind == "time" else _kind_of_all(self.frame[column], kind)
+            for column, kind in enumerate(self.layout.kinds)
+        )
+        return replace(self, layout=replace(self.layout, kinds=kinds))
 
-def read_cells(text: str, hints: Hints, defects: Defects, lines_left_out: int = 0) -> Cells:
-    """For a slice of a file, `text` is the file's opening lines and then the slice, which alone is parsed.
 
-    `lines_left_out` is then the number of those opening lines.
-    """
-    if "M" in text:  # Keeps AM and PM with their clock where spaces part the columns.
-        text = re.sub(r" (?<=:\d\d )(?=[AP]M\b)", "", text)
-    layout = find_layout(text)
-    width, decimal = len(layout.kinds), decimal_mark(layout, hints.decimal)
+def read_cells(text: str, hints: Hints, defects: Defects) -> Cells:
+    layout, body = find_layout(with_cells_on_one_line(text))
+    decimal = decimal_mark(layout, hints.decimal)
+    return parse_body(body, layout, decimal, defects, layout.skipped_lines + 1).with_true_kinds()
+
+
+def parse_body(body: str, layout: Layout, decimal: str, defects: Defects, first_line: int) -> Cells:
+    width = len(layout.kinds)
     limits.require_at_most(width, 8 * limits.BANDS, "columns")
-    skipped = lines_left_out or layout.skipped_lines
-    body, first_line = text.split("\n", skipped)[-1], 1 if lines_left_out else skipped + 1
     frame = _plain_frame(body, layout) if len(body) >= _LONG_TEXT and decimal == "." else None
     if frame is not None:
         return Cells(frame, np.arange(len(frame)) + first_line, layout, decimal, defects)
@@ -90,10 +101,23 @@ def read_cells(text: str, hints: Hints, defects: Defects, lines_left_out: int = 
         body = "\n".join(
             line.replace('"', "\ufffd") if line.count('"') % 2 else line for line in body.split("\n")
         )
-    # One column more than the table has, to catch rows with too many cells.
+    frame = _frame(body, layout, decimal)
+    if layout.delimiter == SPACES and (short := np.flatnonzero(frame[width - 1].isna())).size:
+        mended, lost = odd_rows.with_blanks_filled(body, short, layout)
+        defects.note_lines("rows with too few cells", lost + first_line)
+        frame = frame if mended is body else _frame(mended, layout, decimal)
+    return _without_odd_rows(Cells(frame, np.arange(len(frame)) + first_line, layout, decimal, defects), body)
+
+
+def _frame(body: str, layout: Layout, decimal: str) -> pd.DataFrame:
+    """With one column more than the table has, to catch rows with too many cells."""
+    width = len(layout.kinds)
     header = layout.delimiter.join(map(str, range(width + 1)))
-    stamps = [column for column, kind in enumerate(layout.kinds) if kind == "time"]
-    types: dict[Any, Any] = {str(column): str for column, kind in enumerate(layout.kinds) if kind == "text"}
+    types: dict[Any, Any] = {
+        str(column): str if kind == "text" else f"S{_room(layout, column)}"
+        for column, kind in enumerate(layout.kinds)
+        if kind in {"text", "time"}
+    }
     try:
         with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
             frame = pd.read_csv(
@@ -106,19 +130,53 @@ def read_cells(text: str, hints: Hints, defects: Defects, lines_left_out: int = 
                 skipinitialspace=layout.delimiter != "\t",
                 keep_default_na=False,
                 na_values=_MISSING,
-                dtype=types | {str(column): f"S{_room(layout, column)}" for column in stamps},
+                dtype=types,
             )
     except pd.errors.ParserError as error:
         if "memory" in str(error):
             raise MemoryError from None
         raise InputError(f"its rows cannot be parted into cells ({error})") from None
     frame.columns = pd.RangeIndex(width + 1)
-    cells = Cells(frame, np.arange(len(frame)) + first_line, layout, decimal, defects)
-    crowded, blank = frame[width].notna().to_numpy(), frame.drop(columns=stamps).isna().all(axis=1).to_numpy()
-    for column in stamps if blank.any() else ():
-        blank = blank & (cells.encoded(column) == b"")
-    defects.note_lines("rows with too many cells", cells.lines[crowded])
-    return cells.take(~crowded & ~blank) if (crowded | blank).any() else cells
+    return frame
+
+
+def _without_odd_rows(cells: Cells, body: str) -> Cells:
+    """Those that are blank or have too many cells, a header that comes again, and another table below."""
+    frame, kinds = cells.frame, cells.layout.kinds
+    stamps = [column for column, kind in enumerate(kinds) if kind == "time"]
+    unwanted = frame.drop(columns=stamps).isna().all(axis=1).to_numpy()
+    for column in stamps if unwanted.any() else ():
+        unwanted = unwanted & (cells.encoded(column) == b"")
+
+    numeric = [column for column, kind in enumerate(kinds) if kind == "number"]
+    if any(frame[column].dtype.kind not in "fi" for column in numeric):
+        has_number = np.logical_or.reduce([np.isfinite(cells.floats(column)) for column in numeric])
+        repeated, end = odd_rows.headers_among(body, np.flatnonzero(~has_number & ~unwanted), cells.layout)
+        is_below = np.arange(len(frame)) >= (len(frame) if end is None else end)
+        cells.defects.note_lines(ANOTHER_TABLE, cells.lines[is_below & ~unwanted])
+        unwanted = unwanted | is_below
+        unwanted[repeated] = True
+
+    crowded = frame[len(kinds)].notna().to_numpy() & ~unwanted
+    if crowded.any():
+        crowded[crowded] = ~odd_rows.end_in_a_remark(frame[crowded], kinds)
+    cells.defects.note_lines("rows with too many cells", cells.lines[crowded])
+    return cells.take(~crowded & ~unwanted) if (crowded | unwanted).any() else cells
+
+
+def _kind_of_all(cells: "pd.Series[Any]", seen: str) -> str:
+    if cells.dtype.kind in "fi":
+        return "number" if seen == "number" or cells.notna().any() else "missing"
+    counts = cells.dropna().astype(str).str.strip().value_counts().iloc[:_MOST_TEXTS_WEIGHED]
+    counts = counts[[kind_of(str(text)) != "missing" for text in counts.index]]
+    is_number = np.array([bool(NUMBER.fullmatch(str(text))) for text in counts.index], bool)
+    if not len(counts):
+        return "missing"
+    has_few_words = (~is_number).sum() <= _MOST_WORDS_FOR_NONE < is_number.sum()
+    is_mostly_numbers = counts[is_number].sum() >= counts.sum() / 2
+    return (
+        "number" if has_few_words or is_mostly_numbers or (seen == "number" and is_number.any()) else "text"
+    )
 
 
 def _plain_frame(body: str, layout: Layout) -> pd.DataFrame | None:
@@ -140,4 +198,4 @@ def _plain_frame(body: str, layout: Layout) -> pd.DataFrame | None:
 
 def _room(layout: Layout, column: int) -> int:
     """Bytes for a time: enough for a zone or a fraction that the first rows lack, in whole words."""
-    return max(len(row[column].encode()) for row in layout.sample if len(row) > column) // 8 * 8 + 24
+    return max((len(cell.encode()) for cell in layout.written[column]), default=0) // 8 * 8 + 24

@@ -6,8 +6,8 @@ import numpy as np
 
 from twinsea.config.fields import zone_meaning
 from twinsea.core.arrays import Array
-from twinsea.parsing.table import Table
 from twinsea.parsing.zones import Zone, find_zone, fixed_zone, title_zones, to_utc
+from twinsea.readers.table.table import Table
 
 
 def in_utc(table: Table, time: Array, columns: Sequence[int], named: tuple[list[str], Array] | None) -> Array:
@@ -42,7 +42,7 @@ def _zone_column(table: Table, columns: Sequence[int], size: int) -> tuple[list[
     for column in (*table.find("zone"), *after) if size == len(table.cells.lines) else ():
         names, which = np.unique(table.cells.texts(column).to_numpy(str), return_inverse=True)
         if column not in after or (names.size < 4 and all(find_zone(name) for name in names if name)):
-            table.used.add(column)
+            table.take([column], "zone")
             return names.tolist(), which
     return None
 
@@ -67,12 +67,15 @@ def _settled(table: Table, zone: Zone | None, source: str) -> tuple[float | str,
         return zone.meanings[0], source
     if hints.time_zone:
         return zone_meaning(hints.time_zone), "setting"
+    if not zone and table.context.provider.zone:
+        return zone_meaning(table.context.provider.zone), "provider"
     if hints.utc_offset is not None and (not zone or not zone.meanings or hints.utc_offset in zone.meanings):
         return hints.utc_offset, "setting"
     if not zone:
         return 0, "default"
     options = " or ".join(sorted(m if isinstance(m, str) else fixed_zone(m).name for m in zone.meanings))
-    raise table.error(
+    raise table.question(
         f"its times are in {zone.name}, which {f'may be {options}' if options else 'is no known zone'};"
-        " set input.time_zone, or station.utc_offset if the station keeps that clock"
+        " set input.time_zone, or station.utc_offset if the station keeps that clock",
+        {"time_zone": "+08:00"},
     )

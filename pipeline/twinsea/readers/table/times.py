@@ -4,23 +4,29 @@ import re
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from twinsea.core.arrays import Array
-from twinsea.core.errors import InputError
-from twinsea.parsing import day_numbers
-from twinsea.parsing.dates import DAY, parse_stamps
+from twinsea.core.errors import InputError, Question
+from twinsea.parsing.dates import DAY, Stamps, parse_stamps
 from twinsea.parsing.hints import FROM_START
 from twinsea.parsing.numbers import calendar_time, full_year
+from twinsea.parsing.plan.columns import the_column
+from twinsea.parsing.plan.meaning import CALENDAR, IRRELEVANT, NOT_KEPT, SIGNALS
+from twinsea.parsing.plan.units import known_unit
 from twinsea.parsing.starts import stated_start
-from twinsea.parsing.table import Table, known_unit
-from twinsea.parsing.table_zones import in_utc
-from twinsea.parsing.vocabulary import CALENDAR
 from twinsea.parsing.zones import find_zone
+from twinsea.readers.table import day_numbers, period
+from twinsea.readers.table.table import Table
+from twinsea.readers.table.zones import in_utc
 
 _MILLISECONDS = {"hour": 3_600_000, "minute": 60_000, "second": 1000, "millisecond": 1, "fraction": 1}
 _LARGER = {"hour": DAY, "minute": 3_600_000, "second": 60_000, "millisecond": 1000, "fraction": 1000}
 _LETTERS = {"year": "y", "month": "m", "day": "d", "hour": "h", "minute": "m", "second": "s"}
 _RANGES = {"year": 2200, "month": 12, "day": 31, "hour": 24, "minute": 59, "second": 60}
+_A_LEAP_YEAR = 2000
+_START: dict[str, object] = {"start": "2018-01-01T00:00:00"}
+_YEARLESS = r"^(\d\d?)(?:月(\d\d?)[日号]?|([-/. ])(\d\d?|[A-Za-z]{3,9})\.?)(?= |$|\d\d?[:时])"
 # Before this, a date only props up a clock.
 _SPREADSHEET_DAY_0 = np.datetime64("1905", "ms").astype(np.int64)
 
@@ -43,8 +49,11 @@ class _Part:
         return replace(self, milliseconds=self.milliseconds + milliseconds, columns=(*self.columns, column))
 
 
-def find_times(table: Table, *, of_samples: bool) -> Array | None:
-    """UTC, with NaT where a row's time is unreadable; None if no column holds any."""
+def find_times(table: Table, *, of_samples: bool | None) -> Array | None:
+    """UTC, with NaT where a row's time is unreadable; None if no column holds any.
+
+    `of_samples` is None where the rows may be samples or records.
+    """
     columns = _time_columns(table)
     texts = [_from_text(table, column) for column in columns if table.kinds[column] != "number"]
     counts = [c for c in columns if table.kinds[c] == "number" and table.roles[c] == "time"]
@@ -54,11 +63,13 @@ def find_times(table: Table, *, of_samples: bool) -> Array | None:
             zone = (["UTC"], np.zeros(len(found[0]), int)) if found[1] else None
             dated.append(_Part(found[0], (column,), True, zone))
             counts.remove(column)
-    dated += _from_fields(table)
+    dated += _from_fields(table, is_needed=not dated)
     clocks = [part for part in texts if not part.is_dated]
     if dated:
         whole = min(dated, key=lambda part: (part.is_whole(DAY), not _is_zoned(table, part), part.columns[0]))
         if whole.is_whole(DAY):
+            if clocks or counts or table.find("hour"):
+                whole = replace(whole, milliseconds=_filled_down(whole.milliseconds))
             whole = _with_clock(table, whole, clocks, counts)
     elif clocks or table.find("hour"):
         whole = clocks[0] if clocks else _Part(np.zeros(len(table.cells.lines)), (), False)
@@ -66,14 +77,20 @@ def find_times(table: Table, *, of_samples: bool) -> Array | None:
         return _elapsed(table, counts[0], of_samples=of_samples)
     else:
         return None
-    whole = _with_fields(table, whole)
+    whole = _with_fields(table, whole, of_samples=bool(of_samples))
     if not whole.is_dated:
         whole = _on_start_day(table, whole)
-    for column in (column for column in counts if column not in whole.columns and of_samples):
+    for column in (column for column in counts if column not in whole.columns and of_samples is not False):
         whole = _with_count(table, whole, column)
-    table.used.update(whole.columns)
+    table.take(whole.columns, "time")
     table.read_as["time"] = [table.names[column] or str(column + 1) for column in whole.columns]
     return in_utc(table, _as_time(whole.milliseconds), whole.columns, whole.zone)
+
+
+def no_times(table: Table) -> Question:
+    return table.question(
+        "no column holds times; set input.columns.time", {"columns.time": table.columns[0].label}
+    )
 
 
 def since_start(table: Table, seconds: Array, why: str) -> Array:
@@ -90,8 +107,8 @@ def _start(table: Table, why: str) -> np.datetime64:
         return table.hints.first_instant
     found = stated_start(table.title, table.file_name, table.hints.date_order)
     if not found or not found.has_clock:
-        raise InputError(
-            f"{why}, with no calendar time; set input.start, as in --set input.start=2018-01-31T06:00"
+        raise Question(
+            f"{why}, with no calendar time; set input.start, as in --set input.start=2018-01-31T06:00", _START
         )
     table.read_as["start"] = found.source
     start: np.datetime64 = in_utc(table, np.array([found.time]), (), ([found.zone], np.zeros(1, int)))[0]
@@ -113,7 +130,8 @@ def _time_columns(table: Table) -> list[int]:
     """Those of dates, clocks and counts. Calendar fields get their roles, whatever they are called."""
     wanted = table.hints.columns.time
     named = [
-        table.configured(name, "time") for name in ([wanted] if isinstance(wanted, str) else wanted or ())
+        the_column(table.columns, name, "time")
+        for name in ([wanted] if isinstance(wanted, str) else wanted or ())
     ]
     if len(named) > 2 and all(table.kinds[column] == "number" for column in named):
         for column, role in zip(named, CALENDAR, strict=False):
@@ -127,20 +145,60 @@ def _time_columns(table: Table) -> list[int]:
             kind == "number" and table.headings[column].name in {"s", "ms"},
         )
         if (column in named and (role not in CALENDAR or len(named) == 1)) or (
-            kind == "time" and (role != "irrelevant" or not table.names[column])
+            kind == "time" and (role not in {IRRELEVANT, NOT_KEPT} or not table.names[column])
         ):
             table.roles[column] = "time"
         elif role == "time" and kind == "missing":
-            table.roles[column] = "irrelevant"
+            table.roles[column] = IRRELEVANT
         elif column == 0 and (is_counted or (not any(table.names) and len(table.names) == 2)):
             table.roles[column] = "time"
+    for column in table.find("time"):
+        if (
+            "date" in table.headings[column].tags
+            and table.kinds[column] != "time"
+            and _are_days(table, column)
+        ):
+            table.roles[column] = "day"
     _name_fields_by_place(table)
     found = table.find("time")
     if named:  # A clock still completes a chosen date.
         found = [
             c for c in found if c in named or (table.kinds[c] == "time" and not _from_text(table, c).is_dated)
         ]
-    return [c for c in found if table.kinds[c] != "text" or c in named or len(found) == 1]
+    return [
+        c for c in found if table.kinds[c] != "text" or c in named or len(found) == 1 or _lacks_year(table, c)
+    ]
+
+
+def _are_days(table: Table, column: int) -> bool:
+    cells = [cell for cell in table.cells.layout.written[column] if cell[:1].isdigit()]
+    return bool(cells) and all(re.fullmatch(r"(?:0?[1-9]|[12]\d|3[01])[日号]?", cell) for cell in cells)
+
+
+def _lacks_year(table: Table, column: int) -> bool:
+    cells = [cell for cell in table.cells.layout.written[column] if cell]
+    return table.kinds[column] == "text" and 2 * sum(bool(re.match(_YEARLESS, cell)) for cell in cells) > len(
+        cells
+    )
+
+
+def _field(table: Table, column: int) -> Array:
+    """A year, a month or a day, which may have its word after it, or be written only where it changes."""
+    if table.kinds[column] != "text":
+        return _filled_down(table.cells.numbers(column))
+    which, words = pd.factorize(table.cells.texts(column))
+    digits = np.array(words.str.extract(r"^(\d+) ?[年月日号]?$")[0], float)
+    named = parse_stamps(np.char.encode(("1 " + words + " 2000").to_numpy(str)), table.cells.lines, None).day
+    months = np.where(np.isnat(named), np.nan, named.astype("datetime64[M]").astype(int) % 12 + 1)
+    return _filled_down(np.where(np.isnan(digits), months, digits)[which])
+
+
+def _filled_down(values: Array) -> Array:
+    """A date that is written once for its day. Among dates that are written in every row, a gap stays one."""
+    is_known = np.isfinite(values)
+    if is_known.mean() > 0.5 or np.count_nonzero(np.diff(values[is_known]) == 0) > 0.1 * is_known.sum():
+        return values
+    return np.asarray(pd.Series(values).ffill())
 
 
 def _name_fields_by_place(table: Table) -> None:
@@ -155,7 +213,7 @@ def _name_fields_by_place(table: Table) -> None:
             or (is_bare and 2 < len(table.names) > column + 1)
         )
         if fits and role != following and column not in table.chosen.values():
-            values = table.cells.silenced().numbers(column)[:200]
+            values = table.cells.floats(column)[:200]
             whole = (values % 1 == 0) | (following == "second")
             least = 1900 if is_bare and following == "year" else 0
             month_follows = (
@@ -174,7 +232,10 @@ def _name_fields_by_place(table: Table) -> None:
 def _from_text(table: Table, column: int) -> _Part:
     cells, lines = table.cells.encoded(column), table.cells.lines
     order = table.hints.date_order or _spelt_order(f"{table.names[column]}\n{table.title}")
-    stamps = parse_stamps(cells, lines, order)
+    order = order or table.context.provider.date_order
+    stamps = (
+        _with_year(table, column, order) if _lacks_year(table, column) else parse_stamps(cells, lines, order)
+    )
     if stamps.order:
         table.read_as["date_order"] = stamps.order
     day = _as_milliseconds(stamps.day)
@@ -190,33 +251,39 @@ def _from_text(table: Table, column: int) -> _Part:
     return _Part(stamps.clock, (column,), False, zone)
 
 
+def _with_year(table: Table, column: int, order: str | None) -> Stamps:
+    def parsed(years: Array) -> Stamps:
+        parts = table.cells.texts(column).str.extract(_YEARLESS + "(.*)").fillna("")
+        year = pd.Series(years.astype(int).astype(str), parts.index)
+        dates = (parts[0] + "-" + parts[3] + "-" + year).where(
+            parts[1] == "", year + "-" + parts[0] + "-" + parts[1]
+        )
+        return parse_stamps(np.char.encode((dates + " " + parts[4]).to_numpy(str)), table.cells.lines, order)
+
+    days = parsed(np.full(len(table.cells.lines), _A_LEAP_YEAR)).day
+    months = np.where(np.isnat(days), np.nan, days.astype("datetime64[M]").astype(int) % 12 + 1)
+    return parsed(period.year_of(table, months))
+
+
 def _spelt_order(text: str) -> str | None:
     found = re.search(r"(?i)\b(d+|m+|y+)[-/.](d+|m+)[-/.](d+|y+)\b", text)
     order = "".join(part[0] for part in found.groups()).lower() if found else None
     return order if order in {"dmy", "mdy", "ymd"} else None
 
 
-def _from_fields(table: Table) -> list[_Part]:
+def _from_fields(table: Table, *, is_needed: bool) -> list[_Part]:
+    """If no other column gives a date, the title may give the year and the month."""
     year, month, day, of_year = (table.find(role)[:1] for role in ("year", "month", "day", "day_of_year"))
-    if not year or not ((month and day) or of_year or day):
+    if day and ((year and month) or (is_needed and not of_year)):
+        days = _field(table, day[0])
+        months = _field(table, month[0]) if month else period.month_of(table, days)
+        years = full_year(_field(table, year[0]), first=1970) if year else period.year_of(table, months)
+        return [_Part(_as_milliseconds(calendar_time(years, months, days)), (*year, *month, *day), True)]
+    if not of_year or not (year or is_needed):
         return []
-    years = full_year(table.cells.numbers(year[0]), first=1970)
-    if month and day:
-        months = table.cells.texts(month[0]) if table.kinds[month[0]] == "text" else None
-        if months is not None:
-            named = parse_stamps(
-                np.char.encode(("1 " + months + " 2000").to_numpy(str)), table.cells.lines, None
-            )
-            numbers = np.where(
-                np.isnat(named.day), np.nan, named.day.astype("datetime64[M]").astype(int) % 12 + 1
-            )
-        else:
-            numbers = table.cells.numbers(month[0])
-        time = calendar_time(years, numbers, table.cells.numbers(day[0]))
-        return [_Part(_as_milliseconds(time), (*year, *month, *day), True)]
-    if not of_year:
-        return []
-    days, ones = table.cells.numbers(of_year[0]), np.ones_like(years)
+    days = table.cells.numbers(of_year[0])
+    years = full_year(_field(table, year[0]), first=1970) if year else period.year_of(table, days)
+    ones = np.ones_like(years)
     since = np.round((np.where((days >= 1) & (days < 367), days, np.nan) - 1) * DAY)
     return [_Part(_as_milliseconds(calendar_time(years, ones, ones)) + since, (*year, *of_year), True)]
 
@@ -238,10 +305,12 @@ def _with_clock(table: Table, date: _Part, clocks: list[_Part], counts: list[int
     return date
 
 
-def _with_fields(table: Table, whole: _Part) -> _Part:
+def _with_fields(table: Table, whole: _Part, *, of_samples: bool) -> _Part:
     for role, size in _MILLISECONDS.items():
         for column in table.find(role)[:1]:
-            if table.kinds[column] == "number" and whole.is_whole(_LARGER[role]):
+            # Among a record's values, `min` is a minimum and `ss` a sea state.
+            is_in_place = of_samples or role == "hour" or {column - 1, column + 1} & {*whole.columns}
+            if table.kinds[column] == "number" and is_in_place and whole.is_whole(_LARGER[role]):
                 values = table.cells.numbers(column)
                 if role == "hour":
                     values = day_numbers.clock_of(table, column) / size
@@ -261,13 +330,13 @@ def _with_fields(table: Table, whole: _Part) -> _Part:
 
 def _on_start_day(table: Table, clock: _Part) -> _Part:
     """Clocks with no date. One that falls back by over half a day has passed midnight."""
-    if table.find("month", "day", "day_of_year"):
-        raise table.error("its dates lack a year or a month; add that column")
+    if table.find("month"):
+        raise table.error("its dates lack a day; add that column")
     found = stated_start(table.title, table.file_name, table.hints.date_order)
     start = table.hints.start
     if not start and not found:
-        raise table.error(
-            f"column {table.label(clock.columns[0])} has clock times but no date; set input.start"
+        raise table.question(
+            f"column {table.label(clock.columns[0])} has clock times but no date; set input.start", _START
         )
     day = np.datetime64(start.date()) if start else found.time.astype("datetime64[D]")  # type: ignore[union-attr]
     table.read_as |= {"start": "setting" if start or not found else found.source, "by_position": True}
@@ -294,7 +363,7 @@ def _with_count(table: Table, whole: _Part, column: int) -> _Part:
     return whole.plus(count, column) if restarts else whole
 
 
-def _elapsed(table: Table, column: int, *, of_samples: bool) -> Array:
+def _elapsed(table: Table, column: int, *, of_samples: bool | None) -> Array:
     values, heading, label = table.cells.numbers(column), table.headings[column], table.label(column)
     stated = heading.unit.text if heading.unit and heading.unit.kind == "time" else None
     stated = stated or {"second": "s", "millisecond": "ms", "minute": "min"}.get(heading.role)
@@ -304,14 +373,18 @@ def _elapsed(table: Table, column: int, *, of_samples: bool) -> Array:
         else np.nan
     )
     # Rows of samples are at most 2.5 s apart and records at least a minute, so other steps are not seconds.
-    is_odd = (step > 2.5 or step < 0.0009) if of_samples else step < 60
-    if not (stated or table.hints.time_unit) and (is_odd or heading.unexplained):
-        raise table.error(
+    may_be_samples = of_samples or (of_samples is None and bool(table.find(*SIGNALS)))
+    is_of_samples = may_be_samples and 0.0009 <= step <= 2.5
+    is_of_records = not of_samples and step >= 60
+    is_odd = not (is_of_samples or is_of_records or np.isnan(step))
+    if not (stated or table.hints.time_unit) and (is_odd or heading.unknown):
+        raise table.question(
             f"column {label} counts time in steps of {step:g}, in no known unit; set input.time_unit,"
-            " and input.start to the time at which it is 0"
+            " and input.start to the time at which it is 0",
+            {"time_unit": "s"} | _START,
         )
     unit = stated or table.hints.time_unit or "s"
-    table.used.add(column)
+    table.take([column], "time")
     table.read_as["time"] = [table.names[column] or str(column + 1)]
     table.note_unit(
         table.read_as["time"][0],

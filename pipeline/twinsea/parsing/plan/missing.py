@@ -1,0 +1,55 @@
+"""Numbers that stand for no value, such as 99.99 and -999."""
+
+import re
+
+import numpy as np
+
+from twinsea.core.arrays import Array
+
+_NINES = [round(10.0**digits - 10.0**-places, places) for digits in range(1, 7) for places in range(5)]
+_CODES = np.unique([sign * code for code in (*_NINES, 32767, 32768, 65535) for sign in (1, -1)])
+_NUMBER = r"(-?\d+(?:\.\d+)?)"
+_STATED = re.compile(
+    rf"(?i)(?:missing|no[ _]?data|fill[ _]?value|invalid|nulo|sin dato|缺[测測失省]值?)"
+    rf"[^\d;。]{{0,20}}?{_NUMBER}"
+    rf"(?![\d.]* ?(?:%|h\b|hours|days|records|[小天条年月]|-\d))"
+    rf"|{_NUMBER}\W{{0,3}}(?:is |means |for |表示|为)?(?:missing(?! (?:rec|row|hour|day))|no data|缺[测測失])"
+)
+_LEAST_CODE = 9
+_LARGE_CODE = 99  # From here on, a code need not stand apart if it is far commoner than its neighbours.
+_LONG_CODE = 9.99  # Too many nines to be the highest value more than once.
+_NEIGHBOURHOOD = 0.05
+
+
+def stated_codes(notes: str) -> list[float]:
+    codes = [float(first or second) for line in notes.split("\n") for first, second in _STATED.findall(line)]
+    return [code for code in codes if code < 0 or code >= _LEAST_CODE]
+
+
+def codes_in(values: Array, *, is_angle: bool = False) -> list[float]:
+    """The codes that stand apart from the other values, or are far commoner than their neighbours."""
+    values = values[np.isfinite(values)]
+    large = values[np.abs(values) >= _LEAST_CODE]
+    found, counts = np.unique(large[np.isin(large, _CODES)], return_counts=True)
+    if not found.size:
+        return []
+    others = values[~np.isin(values, found)]
+    if is_angle:
+        return [float(code) for code in found if abs(code) > 360 or code < 0 <= others.min(initial=0)]
+    return [float(code) for code, count in zip(found, counts, strict=True) if _is_code(code, count, others)]
+
+
+def _is_code(code: float, count: int, others: Array) -> bool:
+    low, high = (others.min(), others.max()) if others.size else (0, 0)
+    margin = (high - low) / 2
+    is_apart = code < 0 <= low or not low - margin <= code <= max(high + margin, 1.5 * high)
+    is_common = count > 2 + np.count_nonzero(np.abs(others / code - 1) < _NEIGHBOURHOOD) / 3
+    if abs(code) >= _LARGE_CODE:
+        return bool(is_apart or is_common)
+    if not others.size:
+        return False
+    if code >= _LONG_CODE:
+        return bool(count > 1 and (is_apart or (code > high and is_common)))
+    if code == _LEAST_CODE:  # A storm in whole metres may well reach it.
+        return bool(count > 1 and code > 2 * high)
+    return bool(is_apart and (code < 0 or count > 1))
