@@ -69,7 +69,7 @@ def variables():
         "Directional moments (records.nc only)": records.MOMENTS,
         "Heights and periods": records.BULK,
         "Directions": records.DIRECTIONS,
-        "Wind and current": records.WEATHER,
+        "Wind and current": records.WEATHER | records.BORROWED,
         "Wind and current between the records (records.nc only)": records.WEATHER_BETWEEN,
         "Individual waves": records.WAVES,
         "Quality": records.QUALITY,

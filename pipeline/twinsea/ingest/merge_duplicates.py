@@ -11,12 +11,13 @@ from twinsea.ingest.find import Found
 from twinsea.readers.formats import BY_NAME, Rank
 from twinsea.schema.codes import DirectionSource, QcTest, WaveStatus, aggregate, bit, is_usable
 from twinsea.schema.parts import Records
-from twinsea.schema.records import DIRECTIONS, WAVES, WEATHER
+from twinsea.schema.records import BORROWED, BORROWED_MARK, DIRECTIONS, WAVES, WEATHER
 
 _LONE_TOLERANCE, _LONGEST_TOLERANCE = 120, 1800
 # Differences of Hm0, in metres and as a share, that rounding or another method can explain.
 _SAME_FORM, _OTHER_FORM = (0.005, 0.01), (0.1, 0.2)
 _INHERITED = ("hm0_provider", "vendor_code", *WEATHER)
+_AMENDED = (*_INHERITED, *BORROWED, *DIRECTIONS, *WAVES)
 _VENDOR_TESTS = int(QcTest.VENDOR_ERROR | QcTest.VENDOR_WARNING)
 
 
@@ -35,7 +36,7 @@ class Choice:
 def choose_records(parts: Sequence[Records], files: Sequence[Found]) -> Choice:
     """Samples beat a spectrum, and that beats bare parameters; then the format's rank decides."""
     seconds = np.concatenate([epoch_seconds(part.time) for part in parts])
-    known = {name: stacked(parts, name) for name in ("hm0", "duration", *_INHERITED, *DIRECTIONS, *WAVES)}
+    known = {name: stacked(parts, name) for name in ("hm0", "duration", *_AMENDED)}
     known["qc_tests"] = np.nan_to_num(stacked(parts, "qc_tests")).astype(np.int32)
     good = is_usable(aggregate(known["qc_tests"])) & np.isfinite(known["hm0"])
     known["hm0"][~good] = np.nan
@@ -65,7 +66,7 @@ def choose_records(parts: Sequence[Records], files: Sequence[Found]) -> Choice:
             _inherit(known, kept[twin[close]], rows[close])
             rows, in_another_form = rows[~close], in_another_form + int(close.sum())
         kept = np.r_[kept, rows][np.argsort(seconds[np.r_[kept, rows]])]
-    amended = {name: known[name][kept] for name in ("qc_tests", *_INHERITED, *DIRECTIONS, *WAVES)}
+    amended = {name: known[name][kept] for name in ("qc_tests", *_AMENDED)}
     return Choice(kept, amended, repeated, in_another_form, conflicting)
 
 
@@ -125,6 +126,9 @@ def _inherit(known: Columns, kept: Array, dropped: Array) -> None:
     lacking = is_doubtful & (known["north"][dropped] > 0)
     for name in DIRECTIONS:
         known[name][kept[lacking]] = known[name][dropped[lacking]]
+    for speed in ("wind_speed", "current_speed"):
+        mark = known[BORROWED_MARK[speed]]
+        mark[kept] = np.where(np.isnan(known[speed][kept]), mark[dropped], mark[kept])
     for name in _INHERITED:
         known[name][kept] = np.where(np.isnan(known[name][kept]), known[name][dropped], known[name][kept])
 

@@ -98,6 +98,14 @@ WEATHER = {
         "direction that the current goes to", "degree", "sea_water_velocity_to_direction"
     ),
 }
+BORROWED = {
+    f"{flow}_borrowed": Variable(
+        f"1 if the {flow} is a copy of the nearest reading, which workability counts at its own time",
+        dtype="i1",
+    )
+    for flow in ("wind", "current")
+}
+BORROWED_MARK = {name: name.partition("_")[0] + "_borrowed" for name in WEATHER}
 WEATHER_TIME = "weather_time"
 BETWEEN = "_between"
 WEATHER_BETWEEN = {
@@ -244,7 +252,7 @@ SHAPE = {
     },
 }
 
-INGESTED = BULK | WAVES | QUALITY | ORIGIN | DIRECTIONS | WEATHER
+INGESTED = BULK | WAVES | QUALITY | ORIGIN | DIRECTIONS | WEATHER | BORROWED
 IN_RECORDS_CSV = (
     INGESTED | PEAKS | PARTITION | FIT | REFINED | INTERVALS | BEST_MODEL | LARGEST_WAVE | SYSTEMS
 )

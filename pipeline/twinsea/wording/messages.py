@@ -7,6 +7,9 @@ MESSAGES = """
 {name}: the limit on {limit} is unknown in {n} of the recorded hours, which the shares leave out
 {name}: records {n} h apart cannot show windows: the hours between them are gaps
 {name}: records {n} h apart hide the peaks between them, so windows look more frequent than they are
+{name}: for {names}, records {n} h apart cannot show windows: the hours between them are gaps
+{name}: for {names}, records {n} h apart hide the peaks between them, so windows look more frequent than \
+they are
 {name}: no shift or day is long enough for the whole job in one go, so it has no starts or waits
 {name}: short gaps count as bad, which lengthens the mean wait from {n} to {n2} h; \
 workability.bridge_hours can bridge them

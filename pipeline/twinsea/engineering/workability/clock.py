@@ -26,7 +26,7 @@ class Clock:
     step: int
     """In seconds: an hour, or a whole fraction of one."""
     place: Array
-    """The step that each record is nearest to."""
+    """The step that each record is nearest to. A reading of wind or current may lie beyond the ends."""
 
     @classmethod
     def of(cls, seconds: Array, operation: Operation, utc_offset: float) -> Self:
@@ -59,7 +59,8 @@ class Clock:
     def highest(self, values: Array) -> Array:
         """Of the records in each step; NaN where it has none."""
         found = np.full(self.size, np.nan)
-        np.fmax.at(found, self.place, values)
+        is_within = (self.place >= 0) & (self.place < self.size)
+        np.fmax.at(found, self.place[is_within], values[is_within])
         return found
 
     def interpolated(self, values: Array, *, is_angle: bool = False) -> Array:
@@ -76,18 +77,20 @@ class Clock:
         That is 0 at a record, and between two that are one step of their own stretch apart. It is infinite
         before the first and after the last.
         """
-        found = np.full(self.size, np.inf)
         ticks = self.place[is_known]
-        ticks = ticks[np.diff(ticks, prepend=-1) > 0]
+        ticks = ticks[np.diff(ticks, prepend=-np.inf) > 0]
         if not ticks.size:
-            return found
+            return np.full(self.size, np.inf)
         apart = np.diff(ticks) * self.step
         own_step = own_steps(apart)
         is_on_schedule = apart <= _JITTER * np.minimum(own_step, LONGEST_OWN_STEP)
         missing = np.where(is_on_schedule, 0, apart - np.minimum(own_step, HOUR)) / HOUR
+        first = min(ticks[0], 0)
+        ticks = ticks - first
+        found = np.full(max(self.size - first, ticks[-1] + 1), np.inf)
         found[ticks[0] : ticks[-1]] = np.repeat(missing, np.diff(ticks))
         found[ticks] = 0
-        return found
+        return found[-first : self.size - first]
 
 
 def _step_of_records(seconds: Array) -> int:

@@ -15,6 +15,7 @@ from twinsea.engineering.workability.quantities import Assessment
 from twinsea.models.linear_theory import wavenumber
 from twinsea.models.vessel import Rao
 from twinsea.schema.codes import is_usable
+from twinsea.schema.records import WEATHER
 
 _MUCH_OUTSIDE = 0.1
 _OFTEN_UNKNOWN = 0.1  # Of the steps on which another limit is known.
@@ -58,16 +59,21 @@ def _of_unknown_limits(conditions: Conditions) -> Iterator[str]:
 
 
 def _of_coarse_records(clock: Clock, quantities: Columns) -> Iterator[str]:
-    seconds = clock.seconds[clock.place]
-    known = (np.isfinite(values.reshape(seconds.size, -1)[:, 0]) for values in quantities.values())
-    hours = max(coarse_hours(np.unique(seconds[is_known])) for is_known in known)
-    if hours > LONGEST_OWN_STEP / HOUR:
-        yield f"records {hours:g} h apart cannot show windows: the hours between them are gaps"
-    elif hours:
-        yield (
-            f"records {hours:g} h apart hide the peaks between them, "
-            "so windows look more frequent than they are"
-        )
+    """Each quantity has its own step. One that only the wind or the current has is told by their names."""
+    seconds = clock.place * clock.step
+    by_hours: dict[float, list[str]] = {}
+    for subject, values in sorted(quantities.items()):
+        is_known = np.isfinite(values.reshape(seconds.size, -1)[:, 0])
+        by_hours.setdefault(coarse_hours(np.unique(seconds[is_known])), []).append(subject)
+    for hours, subjects in by_hours.items():
+        whose = f"for {', '.join(subjects)}, " if WEATHER.keys() >= {*subjects} else ""
+        if hours > LONGEST_OWN_STEP / HOUR:
+            yield f"{whose}records {hours:g} h apart cannot show windows: the hours between them are gaps"
+        elif hours:
+            yield (
+                f"{whose}records {hours:g} h apart hide the peaks between them, "
+                "so windows look more frequent than they are"
+            )
 
 
 def _of_waits(conditions: Conditions, outlook: Outlook) -> Iterator[str]:

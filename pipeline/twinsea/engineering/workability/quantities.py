@@ -25,7 +25,7 @@ from twinsea.engineering.workability.limits import Limit, limits_of
 from twinsea.engineering.workability.simpler_seas import simpler_seas
 from twinsea.models.vessel import Rao
 from twinsea.schema.codes import North, QcTest, is_usable
-from twinsea.schema.records import WEATHER
+from twinsea.schema.records import BORROWED_MARK, WEATHER
 from twinsea.stages.mapping import grids_of
 
 _BLOCK_RECORDS = 1100  # Their motions at all headings stay in the processor's cache.
@@ -107,8 +107,6 @@ def _assess_block(task: _Task, records: xr.Dataset) -> Assessment:
 def _of_records(records: xr.Dataset, operation: Operation) -> Columns:
     """Every subject of a limit, as far as the records hold it."""
     usable = is_usable(records["qc_flag"].values)
-    # A wave sensor tends to fail in bad weather, so the wind counts whatever became of the waves.
-    is_logged = records["qc_tests"].values & QcTest.FROZEN == 0
     found = {}
     for subject in {subject for limit in all_limits(operation) for subject in limit.subjects}:
         if subject == "tp":
@@ -117,8 +115,18 @@ def _of_records(records: xr.Dataset, operation: Operation) -> Columns:
             values = records[subject].values
         else:
             values = np.full(usable.size, np.nan)
-        found[subject] = np.where(is_logged if subject in WEATHER else usable, values.astype(float), np.nan)
+        counts = _is_a_reading(records, subject) if subject in WEATHER else usable
+        found[subject] = np.where(counts, values.astype(float), np.nan)
     return found
+
+
+def _is_a_reading(records: xr.Dataset, subject: str) -> Array:
+    """Which records hold a wind or current of their own time."""
+    # A wave sensor tends to fail in bad weather, so the wind counts whatever became of the waves.
+    is_logged = records["qc_tests"].values & QcTest.FROZEN == 0
+    if BORROWED_MARK[subject] not in records:
+        return np.asarray(is_logged)
+    return np.asarray(is_logged & (records[BORROWED_MARK[subject]].values != 1))
 
 
 def _periods_above(operation: Operation) -> dict[str, float]:

@@ -7,7 +7,7 @@ import xarray as xr
 
 from twinsea.core.arrays import Columns
 from twinsea.core.clock import epoch_seconds
-from twinsea.engineering.workability.clock import Clock
+from twinsea.engineering.workability.clock import LONGEST_OWN_STEP, Clock
 from twinsea.engineering.workability.quantities import Assessment
 from twinsea.schema.records import BETWEEN, WEATHER_TIME
 
@@ -21,7 +21,8 @@ def with_weather_between(
         return assessment, clock
     seconds = epoch_seconds(records[WEATHER_TIME].values)
     place = (seconds - clock.seconds[0] + clock.step // 2) // clock.step
-    is_within = (place >= 0) & (place < clock.size)
+    margin = LONGEST_OWN_STEP // clock.step
+    is_within = (place >= -margin) & (place < clock.size + margin)
     readings = {subject: records[name].values[is_within] for subject, name in names.items()}
     places = np.r_[clock.place, place[is_within]]
     order = np.argsort(places, stable=True)
