@@ -139,3 +139,30 @@ def test_the_sea_between_two_failures_is_no_false_level():
     hm0 = (2 + 0.2 * np.sin(np.arange(200))).round(2)
     hm0[50:70] = hm0[90:110] = hm0[:20] / 20
     assert rejected(parameters(hm0)) == [*range(50, 70), *range(90, 110)]
+
+
+def with_block(block, level=1.4, step=0.01):
+    hm0 = np.round(level * (1 + 0.2 * np.sin(np.arange(400) / 3)) / step) * step
+    hm0[200 : 200 + len(block)] = block
+    return hm0
+
+
+@pytest.mark.parametrize("hours", [3, 6, 12])
+@pytest.mark.parametrize("size", [3, 4, 5, 9])
+@pytest.mark.parametrize(("level", "stuck"), [(1.4, 9.99), (1.4, 8.43), (3, 0.62)])
+def test_a_stuck_block_in_coarse_records_is_rejected(hours, size, level, stuck):
+    assert rejected(parameters(with_block([stuck] * size, level), hours)) == [*range(200, 200 + size)]
+
+
+@pytest.mark.parametrize(
+    ("block", "step"), [([8.43] * 2, 0.01), ([8.5] * 3, 0.5), ([8.43, 8.43, 8.43, 5.2, 3.1], 0.01)]
+)
+def test_equal_heights_that_a_storm_could_give_are_kept_and_doubted(block, step):
+    records = twinsea.quality_control(parameters(with_block(block, step=step), 6))
+    largest = twinsea.site_tables(records)["storms"].iloc[0]
+    assert (largest["hm0"], largest["doubt"]) == (block[0], "suspect")
+
+
+def test_a_typhoon_stays_in_a_table_that_repeats_each_value():
+    hm0 = np.repeat(with_block([7.31]), 3)
+    assert rejected(parameters(hm0, 2)) == []

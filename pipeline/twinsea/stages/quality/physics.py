@@ -6,7 +6,14 @@ from twinsea.core.arrays import Array, Columns, ratio
 from twinsea.core.clock import strays
 from twinsea.models._convention import GRAVITY
 from twinsea.schema.codes import QcTest, bit
-from twinsea.stages.quality.sensor import follows_a_collapse, is_faint_noise, is_false_level, is_frozen
+from twinsea.stages.quality.sensor import (
+    follows_a_collapse,
+    is_faint_noise,
+    is_false_level,
+    is_frozen,
+    is_stuck,
+    may_be_stuck,
+)
 
 _STEEPEST = 1 / 7
 _CALM = 0.2  # Metres of Hm0, below which the sensor's noise may well set the periods.
@@ -128,8 +135,10 @@ def _sensor_tests(given: Columns) -> Array:
     for test, is_found in (
         (QcTest.DYING, is_faint_noise),
         (QcTest.BEYOND_OBSERVATION_ERROR, is_false_level),
+        (QcTest.BEYOND_OBSERVATION_ERROR, is_stuck),
         (QcTest.FROZEN, is_frozen),
         (QcTest.DYING, follows_a_collapse),
+        (QcTest.STANDS_OUT, may_be_stuck),
     ):
         if rows.size:
             found = is_found({name: values[rows] for name, values in given.items()})

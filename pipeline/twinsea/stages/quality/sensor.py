@@ -1,5 +1,7 @@
 """Stretches in which the sensor had stopped, had jumped or was dying. Records are in time order."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from twinsea.core.arrays import Array, Columns, group_means
@@ -38,6 +40,70 @@ _COARSE_JUMP = 10  # The same within a few hours, from a sea of at least a metre
 _LONGEST_JUMP_HOURS = 6.5
 _HIGH_QUANTILE = 0.9
 _ABOVE_THE_DAYS = 1.5
+
+_DOUBTFUL_JUMP = 2
+_LOWEST_BASE = 0.5  # Metres. A jump from a lower sea counts as one from this.
+_LEAST_STUCK = 3  # Records. Two may lie on the two flanks of a real peak.
+_FINE_ROUNDING = 0.02  # Of the height. A coarser step makes equal heights of a real storm's top.
+_BESIDE_HOURS = 12.5
+_RUNS_EACH_SIDE = 5
+
+
+@dataclass(frozen=True)
+class _Plateaus:
+    """The runs of equal heights."""
+
+    sizes: Array
+    is_fine: Array
+    """Whether rounding is too fine to explain it."""
+    lesser_jump: Array
+    """The factor by which it lies above the records on both sides, or below both."""
+    greater_jump: Array
+    """The factor between it and the side that differs more."""
+    has_neighbours: Array
+
+
+def is_stuck(given: Columns) -> Array:
+    """Equal heights between a severalfold jump and the one that undoes it, at any step."""
+    plateaus = _plateaus(given)
+    # A table may repeat each value of a coarser series, and then a long run is one reading.
+    padded = np.pad(plateaus.sizes, _RUNS_EACH_SIDE, constant_values=1)
+    usual_size = np.median(np.lib.stride_tricks.sliding_window_view(padded, 2 * _RUNS_EACH_SIDE + 1), -1)
+    is_long = plateaus.sizes >= _LEAST_STUCK * usual_size
+    found = is_long & plateaus.is_fine & plateaus.has_neighbours & (plateaus.lesser_jump > _JUMP)
+    return np.repeat(found, plateaus.sizes)
+
+
+def may_be_stuck(given: Columns) -> Array:
+    """Equal heights after a jump, where a real sea or its rounding could also explain them."""
+    plateaus = _plateaus(given)
+    stands_apart = (plateaus.sizes > 1) & (plateaus.lesser_jump > _DOUBTFUL_JUMP)
+    is_too_even = (plateaus.sizes >= _LEAST_STUCK) & plateaus.is_fine
+    found = stands_apart | (is_too_even & (plateaus.greater_jump > _DOUBTFUL_JUMP))
+    return np.repeat(found, plateaus.sizes)
+
+
+def _plateaus(given: Columns) -> _Plateaus:
+    sizes = np.bincount(run_numbers(given["hm0"]))
+    first = np.cumsum(sizes) - sizes
+    height = given["hm0"][first]
+    rounding = given["rounding"][first]
+    at_least = height - rounding / 2
+    at_most = np.maximum(height + rounding / 2, _LOWEST_BASE)
+
+    def on_both_sides(values: Array) -> Array:
+        return np.array([np.r_[np.nan, values[:-1]], np.r_[values[1:], np.nan]])
+
+    above = at_least / on_both_sides(at_most)
+    below = on_both_sides(at_least) / at_most
+    hours = np.diff(given["seconds"], prepend=-np.inf, append=np.inf) / _HOUR
+    return _Plateaus(
+        sizes=sizes,
+        is_fine=rounding <= _FINE_ROUNDING * height,
+        lesser_jump=np.fmax(np.fmin(*above), np.fmin(*below)),
+        greater_jump=np.fmax(np.fmax(*above), np.fmax(*below)),
+        has_neighbours=np.maximum(hours[first], hours[first + sizes]) <= _BESIDE_HOURS,
+    )
 
 
 def is_false_level(given: Columns) -> Array:
