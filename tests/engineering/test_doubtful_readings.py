@@ -7,7 +7,8 @@ import pytest
 import twinsea
 from tests.support.inputs import save
 from tests.support.runs import run
-from tests.support.work import ask, whole
+from tests.support.series import parameters
+from tests.support.work import JONSWAP, ask, directional, whole
 
 
 def coarse_flow(column, minutes=0):
@@ -42,3 +43,52 @@ def test_readings_beyond_the_waves_ends_bear_on_their_first_and_last_hours(tmp_p
     states = ask(records, hours=1, limits={"wind": 2.3})["workable_hours"]["state"].tolist()
     assert states[:4] == ["good", "good", "bad", "good"]
     assert states[-4:] == ["good", "bad", "good", "good"]
+
+
+def squall(heights):
+    hm0 = 1 + 0.03 * np.sin(np.arange(600.0))
+    hm0[100:110] = [1.3, 1.7, 2.1, 2.5, 2.7, 2.7, 2.5, 2.1, 1.7, 1.3]
+    hm0[300 : 300 + len(heights)] = heights
+    wind = 5 + np.sin(np.arange(600.0))
+    wind[300 : 300 + len(heights)] = 22
+    records = twinsea.quality_control(parameters(hm0, wind_speed=wind))
+    assert (records["qc_flag"][300 : 300 + len(heights)] == 4).all()
+    return records
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        {"hours": 6, "limits": {"hm0": 1.5}},
+        {"steps": [{"hours": 3, "limits": {"hm0": 1.5}}, {"hours": 3, "limits": {"hm0": 1.6}}]},
+    ],
+)
+def test_a_rejected_squall_is_not_bridged_into_good_hours(caplog, job):
+    hours = ask(squall([2.0, 1.9]), **job)["workable_hours"]
+    assert hours["state"][299:303].tolist() == ["good", "unknown", "unknown", "good"]
+    assert hours["start"][294:303].tolist() == [1, 0, 0, 0, 0, 0, 0, 0, 1]
+    assert "2 h, first at 2018-01-13T12:00:00Z, are unknown rather than good" in caplog.text
+
+
+@pytest.mark.parametrize(("limits", "state"), [({"hm0": 2.2}, "good"), ({"hm0": 1.5, "wind": 12}, "bad")])
+def test_a_rejected_reading_that_decides_nothing_costs_no_known_hour(caplog, limits, state):
+    tables = ask(squall([2.0, 1.9]), hours=6, limits=limits)
+    assert (tables["workable_hours"]["state"][300], whole(tables)["unknown_hours"]) == (state, 0)
+    assert not caplog.messages
+
+
+def test_a_reading_that_is_no_sea_is_bridged_with_a_warning(caplog):
+    assert whole(ask(squall([15]), hours=6, limits={"hm0": 1.5}))["unknown_hours"] == 0
+    assert "1 h, first at 2018-01-13T12:00:00Z, count as good" in caplog.text
+
+
+@pytest.mark.parametrize("heading", ["worst", "hold"])
+def test_a_rejected_squall_counts_for_a_motion_too(heading):
+    height = 1 + 0.03 * np.sin(np.arange(60.0))
+    height[30] = 2
+    records = twinsea.quality_control(directional([0] * 60, 0.8, 0.5, density=height[:, None] ** 2 * JONSWAP))
+    job = {"hours": 1, "rao": "example-barge.csv", "heading": heading}
+    heave = ask(records, limits={"heave": 9}, **job)["motions"]["heave"]
+    assert np.isnan(heave[30])
+    hours = ask(records, limits={"heave": 1.2 * heave.max()}, **job)["workable_hours"]
+    assert (hours["state"][30], hours["start"][29:32].tolist()) == ("unknown", [1, 0, 1])

@@ -10,6 +10,10 @@ MESSAGES = """
 {name}: for {names}, records {n} h apart cannot show windows: the hours between them are gaps
 {name}: for {names}, records {n} h apart hide the peaks between them, so windows look more frequent than \
 they are
+{name}: {n} h, first at {time}, are unknown rather than good, since a rejected reading that may be a real \
+sea breaks a limit
+{name}: {n} h, first at {time}, count as good by the records about them, though a rejected reading, taken \
+as a fault, breaks a limit
 {name}: no shift or day is long enough for the whole job in one go, so it has no starts or waits
 {name}: short gaps count as bad, which lengthens the mean wait from {n} to {n2} h; \
 workability.bridge_hours can bridge them

@@ -36,7 +36,7 @@ def workability_tables(
         assessment = assess(records, operation, rao, local_workers(workers, most=_MOST_THREADS))
         clock = Clock.of(seconds, operation, utc_offset)
         assessment, clock = with_weather_between(assessment, clock, records)
-        conditions = conditions_of(operation, assessment.measured, clock, records, settings.bridge_hours)
+        conditions = conditions_of(operation, assessment, clock, records, settings.bridge_hours)
         outlook = outlook_of(conditions, clock)
 
         found = tables.by_month_and_pooled(conditions, outlook, clock, utc_offset)

@@ -1,7 +1,7 @@
 """On each step of the clock: which limits hold, which fail, and which are unknown."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
@@ -11,7 +11,7 @@ from twinsea.core.arrays import Array, Columns
 from twinsea.engineering.workability.clock import HOUR, Clock
 from twinsea.engineering.workability.headings import allowed_headings, at_chosen_heading, at_heading
 from twinsea.engineering.workability.limits import TOLERANCE, Limit, limits_of
-from twinsea.engineering.workability.quantities import all_limits
+from twinsea.engineering.workability.quantities import Assessment, all_limits
 from twinsea.engineering.workability.windows import Part
 from twinsea.models.sun import is_daylight
 
@@ -26,6 +26,8 @@ class Verdict:
     fails: Columns
     is_bridged: Array
     """Whether a value was interpolated across a gap."""
+    is_withheld: Array | bool = False
+    """Whether it would be good, but that a rejected reading breaks a limit."""
 
     @property
     def is_good(self) -> Array:
@@ -49,7 +51,13 @@ class Verdict:
         fails = self.fails | {
             name: found | self.fails.get(name, False) for name, found in other.fails.items()
         }
-        return Verdict(holds, fails, self.is_bridged | other.is_bridged)
+        return Verdict(holds, fails, self.is_bridged | other.is_bridged, self.is_withheld | other.is_withheld)
+
+    def doubted_by(self, other: "Verdict") -> "Verdict":
+        """A good step is unknown if it is bad in the other. A bad one stays known, and so in the shares."""
+        is_withheld = self.is_good & other.is_bad
+        holds = {name: found & ~(is_withheld & other.fails[name]) for name, found in self.holds.items()}
+        return replace(self, holds=holds, is_withheld=is_withheld)
 
 
 @dataclass(frozen=True)
@@ -64,23 +72,41 @@ class Conditions:
     """The job's parts, once for each heading that it could be held at; otherwise once."""
     headings: Array | None
     """Those headings."""
+    is_withheld: Array
+    """The steps that a rejected reading makes unknown, for any part of the job at any heading."""
+    is_overruled: Array
+    """The steps that stay good, since the rejected reading that breaks a limit is no sea."""
 
 
 def conditions_of(
-    operation: Operation, quantities: Columns, clock: Clock, records: xr.Dataset, bridge_hours: float
+    operation: Operation, assessment: Assessment, clock: Clock, records: xr.Dataset, bridge_hours: float
 ) -> Conditions:
     work_time = _work_time(operation, clock, records)
     every_limit = all_limits(operation)
-    weather = judge(every_limit, at_chosen_heading(quantities, every_limit, operation), clock, bridge_hours)
+    is_withheld = np.zeros(clock.size, bool)
+
+    def judged(quantities: Columns, limits: Sequence[Limit], heading: int | None) -> Verdict:
+        if heading is None:
+            return judge(limits, at_chosen_heading(quantities, limits, operation), clock, bridge_hours)
+        return judge(limits, at_heading(quantities, heading), clock, bridge_hours)
+
+    def of_weather(limits: Sequence[Limit], heading: int | None) -> Verdict:
+        verdict = judged(assessment.measured, limits, heading)
+        if assessment.plausible and limits:
+            verdict = verdict.doubted_by(judged(assessment.plausible, limits, heading))
+            is_withheld[verdict.is_withheld] = True
+        return verdict
+
+    weather = of_weather(every_limit, None)
     overall = weather.joined(work_time)
+    is_overruled = np.zeros(clock.size, bool)
+    if assessment.as_read:
+        is_overruled = overall.is_good & judged(assessment.as_read, every_limit, None).is_bad
 
     def part(task: Task, heading: int | None) -> Part:
         limits = limits_of(operation.limits, operation.alpha) + limits_of(task.limits, operation.alpha)
-        if heading is not None:
-            verdict = judge(limits, at_heading(quantities, heading), clock, bridge_hours).joined(work_time)
-        elif operation.steps:
-            chosen = at_chosen_heading(quantities, limits, operation)
-            verdict = judge(limits, chosen, clock, bridge_hours).joined(work_time)
+        if heading is not None or operation.steps:
+            verdict = of_weather(limits, heading).joined(work_time)
         else:
             verdict = overall
         everywhere = np.ones(clock.size, bool)
@@ -98,7 +124,8 @@ def conditions_of(
         ways = [[part(task, heading) for task in operation.sequence] for heading in range(headings.size)]
     else:
         ways = [[part(task, None) for task in operation.sequence]]
-    return Conditions(weather, overall, np.ones(clock.size, bool) & ~work_time.is_bad, ways, headings)
+    is_work_time = np.ones(clock.size, bool) & ~work_time.is_bad
+    return Conditions(weather, overall, is_work_time, ways, headings, is_withheld, is_overruled)
 
 
 def judge(limits: Sequence[Limit], quantities: Columns, clock: Clock, bridge_hours: float) -> Verdict:

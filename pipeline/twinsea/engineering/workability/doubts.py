@@ -7,7 +7,7 @@ import xarray as xr
 
 from twinsea.config.operations import Operation
 from twinsea.core.arrays import Array, Columns
-from twinsea.core.clock import coarse_hours
+from twinsea.core.clock import coarse_hours, iso
 from twinsea.engineering.workability.clock import HOUR, LONGEST_OWN_STEP, Clock
 from twinsea.engineering.workability.conditions import Conditions
 from twinsea.engineering.workability.outlook import Outlook
@@ -37,6 +37,7 @@ def doubts(
 ) -> Iterator[str]:
     yield from _of_unknown_limits(conditions)
     yield from _of_coarse_records(clock, assessment.measured)
+    yield from _of_rejected_readings(conditions, clock)
     yield from _of_waits(conditions, outlook)
     if rao and assessment.motions:
         yield from _of_motions(operation, assessment.motions)
@@ -74,6 +75,23 @@ def _of_coarse_records(clock: Clock, quantities: Columns) -> Iterator[str]:
                 f"{whose}records {hours:g} h apart hide the peaks between them, "
                 "so windows look more frequent than they are"
             )
+
+
+def _of_rejected_readings(conditions: Conditions, clock: Clock) -> Iterator[str]:
+    def hours_and_first(steps: Array) -> str:
+        first = iso(clock.seconds[steps.argmax()].astype("datetime64[s]"))
+        return f"{steps.sum() * clock.step_hours:g} h, first at {first},"
+
+    if conditions.is_withheld.any():
+        yield (
+            f"{hours_and_first(conditions.is_withheld)} are unknown rather than good, "
+            "since a rejected reading that may be a real sea breaks a limit"
+        )
+    if conditions.is_overruled.any():
+        yield (
+            f"{hours_and_first(conditions.is_overruled)} count as good by the records about them, "
+            "though a rejected reading, taken as a fault, breaks a limit"
+        )
 
 
 def _of_waits(conditions: Conditions, outlook: Outlook) -> Iterator[str]:

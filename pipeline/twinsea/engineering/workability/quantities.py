@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import xarray as xr
@@ -22,9 +22,10 @@ from twinsea.engineering.motions import (
 from twinsea.engineering.peak_period import peak_period
 from twinsea.engineering.workability.headings import allowed_headings, at_chosen_heading, best_heading
 from twinsea.engineering.workability.limits import Limit, limits_of
+from twinsea.engineering.workability.rejected import may_be_a_sea
 from twinsea.engineering.workability.simpler_seas import simpler_seas
 from twinsea.models.vessel import Rao
-from twinsea.schema.codes import North, QcTest, is_usable
+from twinsea.schema.codes import North, QcFlag, QcTest, is_usable
 from twinsea.schema.records import BORROWED_MARK, WEATHER
 from twinsea.stages.mapping import grids_of
 
@@ -43,6 +44,10 @@ class Assessment:
     """If a limit depends on the spectrum: the same for each simpler sea, at the heading it would choose."""
     motions: Columns
     """The columns of motions.csv, if there is a vessel."""
+    as_read: Columns = field(default_factory=dict)
+    """If a record was rejected: as `measured`, but with the values of such records."""
+    plausible: Columns = field(default_factory=dict)
+    """The same with only those that may have been a real sea."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +69,25 @@ def all_limits(operation: Operation) -> list[Limit]:
 
 
 def assess(records: xr.Dataset, operation: Operation, rao: Rao | None, threads: int) -> Assessment:
+    found = _assess_as_read(records, operation, rao, threads)
+    flags = records["qc_flag"].values
+    measured = _only(found.measured, is_usable(flags))
+    if not (flags == QcFlag.FAIL).any():
+        return replace(found, measured=measured)
+    plausible = _only(found.measured, may_be_a_sea(records))
+    return replace(found, measured=measured, as_read=found.measured, plausible=plausible)
+
+
+def _only(quantities: Columns, counts: Array) -> Columns:
+    """The waves of these records alone. A wave sensor tends to fail in bad weather, so all winds stay."""
+    return {
+        subject: values if subject in WEATHER else np.where(counts, values.T, np.nan).T
+        for subject, values in quantities.items()
+    }
+
+
+def _assess_as_read(records: xr.Dataset, operation: Operation, rao: Rao | None, threads: int) -> Assessment:
+    """Its `measured` still has the values of rejected records."""
     has_spectra = np.isfinite(records["efth"].values[:, 0]).any()
     if not has_spectra or not (rao or _periods_above(operation)):
         return Assessment(_of_records(records, operation), {}, {})
@@ -92,21 +116,22 @@ def _assess_block(task: _Task, records: xr.Dataset) -> Assessment:
     usable = is_usable(records["qc_flag"].values)
     of_records = _of_records(records, operation)
     waves = measured_waves(records, task.bands) if task.vessel else undirected_waves(records, task.bands)
-    motions = _motions(task.vessel, [waves], operation, usable)
-    measured = of_records | _of_sea(task, [waves], motions, usable)
+    motions = _motions(task.vessel, [waves], operation)
+    measured = of_records | _of_sea(task, [waves], motions)
 
     simpler = {}
     if operation.limited_motions or _periods_above(operation):
         for name, sea in simpler_seas(records, waves, task.bands):
-            found = _of_sea(task, sea, _motions(task.limited_vessel, sea, operation, usable), usable)
-            simpler[name] = at_chosen_heading(of_records | found, all_limits(operation), operation)
-    table = _motions_table(task, task.rao, records, waves, motions, measured) if task.rao else {}
+            found = of_records | _of_sea(task, sea, _motions(task.limited_vessel, sea, operation))
+            simpler[name] = at_chosen_heading(_only(found, usable), all_limits(operation), operation)
+    table = {}
+    if task.rao:
+        table = _motions_table(task, task.rao, records, waves, _only(motions, usable), measured)
     return Assessment(measured, simpler, table)
 
 
 def _of_records(records: xr.Dataset, operation: Operation) -> Columns:
     """Every subject of a limit, as far as the records hold it."""
-    usable = is_usable(records["qc_flag"].values)
     found = {}
     for subject in {subject for limit in all_limits(operation) for subject in limit.subjects}:
         if subject == "tp":
@@ -114,15 +139,14 @@ def _of_records(records: xr.Dataset, operation: Operation) -> Columns:
         elif subject in records and subject not in operation.motions:
             values = records[subject].values
         else:
-            values = np.full(usable.size, np.nan)
-        counts = _is_a_reading(records, subject) if subject in WEATHER else usable
+            values = np.full(records.sizes["time"], np.nan)
+        counts = _is_a_reading(records, subject) if subject in WEATHER else True
         found[subject] = np.where(counts, values.astype(float), np.nan)
     return found
 
 
 def _is_a_reading(records: xr.Dataset, subject: str) -> Array:
     """Which records hold a wind or current of their own time."""
-    # A wave sensor tends to fail in bad weather, so the wind counts whatever became of the waves.
     is_logged = records["qc_tests"].values & QcTest.FROZEN == 0
     if BORROWED_MARK[subject] not in records:
         return np.asarray(is_logged)
@@ -135,19 +159,18 @@ def _periods_above(operation: Operation) -> dict[str, float]:
     return {found[0]: float(found[1]) for found in map(ABOVE_PERIOD.fullmatch, subjects) if found}
 
 
-def _motions(vessel: Vessel | None, sea: list[Waves], operation: Operation, usable: Array) -> Columns:
-    motions = vessel.motions(sea, allowed_headings(operation)) if vessel else {}
-    return {name: np.where(usable[:, None], values, np.nan) for name, values in motions.items()}
+def _motions(vessel: Vessel | None, sea: list[Waves], operation: Operation) -> Columns:
+    return vessel.motions(sea, allowed_headings(operation)) if vessel else {}
 
 
-def _of_sea(task: _Task, sea: list[Waves], motions: Columns, usable: Array) -> Columns:
+def _of_sea(task: _Task, sea: list[Waves], motions: Columns) -> Columns:
     """The subjects that depend on the spectrum."""
     ending = MAXIMUM if task.operation.maximum_hours else ""
     found = {name: motions[name + ending] for name in task.operation.limited_motions}
     for subject, period in _periods_above(task.operation).items():
         is_longer = task.bands.share_below(np.array(1 / max(period, _SHORTEST_PERIOD)))
         variance = np.sum([(waves.energy * is_longer).sum(-1) for waves in sea], 0)
-        found[subject] = np.where(usable, 4 * np.sqrt(variance), np.nan)
+        found[subject] = 4 * np.sqrt(np.maximum(variance, 0))
     return found
 
 

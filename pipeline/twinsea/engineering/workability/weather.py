@@ -35,5 +35,11 @@ def with_weather_between(
         return found
 
     simpler = {name: joined(quantities) for name, quantities in assessment.simpler.items()}
-    assessment = replace(assessment, measured=joined(assessment.measured), simpler=simpler)
+    assessment = replace(
+        assessment,
+        measured=joined(assessment.measured),
+        simpler=simpler,
+        as_read=joined(assessment.as_read),
+        plausible=joined(assessment.plausible),
+    )
     return assessment, replace(clock, place=places[order])
