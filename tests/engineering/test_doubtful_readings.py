@@ -92,3 +92,43 @@ def test_a_rejected_squall_counts_for_a_motion_too(heading):
     assert np.isnan(heave[30])
     hours = ask(records, limits={"heave": 1.2 * heave.max()}, **job)["workable_hours"]
     assert (hours["state"][30], hours["start"][29:32].tolist()) == ("unknown", [1, 0, 1])
+
+
+@pytest.mark.parametrize("flow", ["wind", "current"])
+@pytest.mark.parametrize(("hours", "stuck"), [(1, 0), (1, 3.4), (6, 0)])
+def test_a_frozen_flow_is_unknown(caplog, flow, hours, stuck):
+    at = np.arange(0, 720, hours)
+    speed = np.where((at >= 120) & (at < 420), stuck, 6 + np.sin(at))
+    records = parameters(np.ones(at.size), hours, **{f"{flow}_speed": speed})
+    found = whole(ask(records, hours=12, limits={flow: 4}))
+    assert (found["workable"], found["unknown_hours"]) == (0, 299 + hours)
+    assert f"{flow}_speed is frozen at one value for 300 h, first at 2018-01-06T00" in caplog.text
+
+
+def test_a_wind_that_is_always_zero_is_unknown():
+    assert whole(ask(parameters(np.ones(100), wind_speed=0), hours=1, limits={"wind": 9}))["known_hours"] == 0
+
+
+def test_a_wind_frozen_between_the_wave_records_is_unknown(tmp_path):
+    waves, _ = coarse_flow("wind speed")
+    time = pd.date_range("2020", periods=6 * 240 + 1, freq="10min")
+    wind = np.where(time.day.isin([3, 4, 5]), 2, 15 + np.sin(np.arange(time.size)))
+    winds = pd.DataFrame({"time": time, "wind speed": wind})
+    records = twinsea.read([save(tmp_path / "a.csv", waves), save(tmp_path / "b.csv", winds)])
+    assert whole(ask(records, hours=1, limits={"wind": 12}))["workable"] == 0
+
+
+@pytest.mark.parametrize("case", ["a calm", "whole knots", "daily values", "a gap"])
+def test_a_real_wind_is_not_frozen(caplog, case):
+    at = np.arange(2400)
+    wind = 6 + 2 * np.sin(at / 5)
+    if case == "a calm":
+        wind[100:140] = 0
+    elif case == "whole knots":
+        wind = 0.514 * np.round(12 + 3 * np.sin(at / 30))
+    elif case == "daily values":
+        wind = np.repeat(np.resize([5, 7, 6, 6, 6, 6, 8], 100), 24)
+    else:
+        wind[100:400] = np.r_[[5] * 10, [np.nan] * 280, [5] * 10]
+    ask(parameters(np.ones(at.size), wind_speed=wind), hours=6, limits={"wind": 12})
+    assert "frozen" not in caplog.text

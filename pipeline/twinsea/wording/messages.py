@@ -14,6 +14,7 @@ they are
 sea breaks a limit
 {name}: {n} h, first at {time}, count as good by the records about them, though a rejected reading, taken \
 as a fault, breaks a limit
+{name}: {limit} is frozen at one value for {n} h, first at {time}, so those hours are unknown
 {name}: no shift or day is long enough for the whole job in one go, so it has no starts or waits
 {name}: short gaps count as bad, which lengthens the mean wait from {n} to {n2} h; \
 workability.bridge_hours can bridge them

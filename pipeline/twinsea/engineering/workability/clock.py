@@ -27,6 +27,8 @@ class Clock:
     """In seconds: an hour, or a whole fraction of one."""
     place: Array
     """The step that each record is nearest to. A reading of wind or current may lie beyond the ends."""
+    read_at: Array
+    """Each record's own time."""
 
     @classmethod
     def of(cls, seconds: Array, operation: Operation, utc_offset: float) -> Self:
@@ -43,7 +45,7 @@ class Clock:
         if operation.shift:  # Its edges must fall between steps, so the records move by half a step at most.
             local_phase = (phase + round(utc_offset * HOUR)) % step
             phase += step - local_phase if 2 * local_phase >= step else -local_phase
-        return cls(np.arange(ticks[0], ticks[-1] + 1) * step + phase, step, ticks - ticks[0])
+        return cls(np.arange(ticks[0], ticks[-1] + 1) * step + phase, step, ticks - ticks[0], seconds)
 
     @property
     def size(self) -> int:

@@ -1,7 +1,7 @@
 """The quantities that an operation's limits are on, in each record: as measured, and in simpler seas."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 
@@ -48,6 +48,16 @@ class Assessment:
     """If a record was rejected: as `measured`, but with the values of such records."""
     plausible: Columns = field(default_factory=dict)
     """The same with only those that may have been a real sea."""
+
+    def changed(self, change: Callable[[Columns], Columns]) -> "Assessment":
+        """With the same change to each set of quantities that it has."""
+        return replace(
+            self,
+            measured=change(self.measured),
+            simpler={name: change(quantities) for name, quantities in self.simpler.items()},
+            as_read=change(self.as_read) if self.as_read else {},
+            plausible=change(self.plausible) if self.plausible else {},
+        )
 
 
 @dataclass(frozen=True)

@@ -34,12 +34,5 @@ def with_weather_between(
             found[subject] = np.concatenate([values, readings.get(subject, unknown)])[order]
         return found
 
-    simpler = {name: joined(quantities) for name, quantities in assessment.simpler.items()}
-    assessment = replace(
-        assessment,
-        measured=joined(assessment.measured),
-        simpler=simpler,
-        as_read=joined(assessment.as_read),
-        plausible=joined(assessment.plausible),
-    )
-    return assessment, replace(clock, place=places[order])
+    read_at = np.r_[clock.read_at, seconds[is_within]]
+    return assessment.changed(joined), replace(clock, place=places[order], read_at=read_at[order])
