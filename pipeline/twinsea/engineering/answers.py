@@ -12,6 +12,7 @@ from twinsea.config import Config, ConfigLike, as_config
 from twinsea.config.operations import SHORTEST_STATISTIC_HOURS
 from twinsea.core.errors import ConfigError
 from twinsea.engineering.motions import Vessel, measured_waves, share_outside
+from twinsea.engineering.rao_coverage import as_far_as_given, of_headings, of_periods
 from twinsea.engineering.site import describe_site
 from twinsea.engineering.station import at_station
 from twinsea.engineering.workability import load_raos, workability_tables
@@ -109,6 +110,7 @@ def vessel_motions(
         raise ConfigError(f"maximum_hours must be at least {SHORTEST_STATISTIC_HOURS}")
     if not isinstance(rao, Rao):
         rao = read_rao(rao)
+    rao = as_far_as_given(rao)
     records = conformed(records).compute()
     bands = grids_of(records)[0]
     vessel = Vessel(rao, points or {}, bands, maximum_hours=maximum_hours)
@@ -121,6 +123,7 @@ def vessel_motions(
         {"time": records["time"].values, "heading": each_heading},
     )
     _tell([*of_energy_outside(share_outside(rao, bands, waves.energy)[usable[:, 0]])])
+    _tell([*of_headings(rao), *of_periods(rao, bands, waves.energy[usable[:, 0]])])
     return motions if headings.ndim else motions.isel(heading=0)
 
 

@@ -15,6 +15,10 @@ sea breaks a limit
 {name}: {n} h, first at {time}, count as good by the records about them, though a rejected reading, taken \
 as a fault, breaks a limit
 {name}: {limit} is frozen at one value for {n} h, first at {time}, so those hours are unknown
+{name}: the RAO's headings leave a gap of {n}°, so motions in seas from there are a guess, and may be far \
+too low
+{name}: {n} of the wave energy lies in holes between the RAO's periods, most of it from {n2} to {n3} s, \
+so motions may be far too low
 {name}: no shift or day is long enough for the whole job in one go, so it has no starts or waits
 {name}: short gaps count as bad, which lengthens the mean wait from {n} to {n2} h; \
 workability.bridge_hours can bridge them
@@ -86,7 +90,6 @@ absolute pressure, less the barometer's
 dropped. If there are many, check the columns' units
 {name}: most are marked {said}: {advice}
 {name}: it holds {n} bodies or draughts, and the first is read; rao_body chooses
-{name}: it has no heading over {n}°, where the worst of the others stands in
 {name}: its longest period, {n} s, is too short to check its conventions against long waves
 {name}: its heave at {n} s is {n2} of the wave, not about 1
 {name}: its {said} at {n} s is {size} times the wave's slope, not about 1: check degrees and radians

@@ -8,6 +8,7 @@ import xarray as xr
 from twinsea.config.operations import Operation
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.clock import coarse_hours, iso
+from twinsea.engineering.rao_coverage import of_headings, of_periods
 from twinsea.engineering.workability.clock import HOUR, LONGEST_OWN_STEP, Clock
 from twinsea.engineering.workability.conditions import Conditions
 from twinsea.engineering.workability.outlook import Outlook
@@ -16,6 +17,7 @@ from twinsea.models.linear_theory import wavenumber
 from twinsea.models.vessel import Rao
 from twinsea.schema.codes import is_usable
 from twinsea.schema.records import WEATHER
+from twinsea.stages.mapping import grids_of
 
 _MUCH_OUTSIDE = 0.1
 _OFTEN_UNKNOWN = 0.1  # Of the steps on which another limit is known.
@@ -42,6 +44,10 @@ def doubts(
     if rao and assessment.motions:
         yield from _of_motions(operation, assessment.motions)
         yield from _of_depth(rao, records)
+        yield from of_headings(rao)
+        bands = grids_of(records)[0]
+        usable = is_usable(records["qc_flag"].values)
+        yield from of_periods(rao, bands, records["efth"].values[usable] * bands.width)
 
 
 def _of_unknown_limits(conditions: Conditions) -> Iterator[str]:

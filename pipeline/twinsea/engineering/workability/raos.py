@@ -7,6 +7,7 @@ import numpy as np
 from twinsea.config.operations import EXAMPLE_BARGE, Operation, Workability
 from twinsea.core.errors import ConfigError
 from twinsea.engineering.motions import responses
+from twinsea.engineering.rao_coverage import as_far_as_given
 from twinsea.models.vessel import Rao
 from twinsea.readers.rao import rao_in
 
@@ -34,8 +35,12 @@ def _rao_of(operation: Operation, path: Path) -> Rao:
     if operation.rao_length and not np.isclose(operation.rao_length, rao.unit_of_length or 0, rtol=1e-3):
         rao = rao.noting(f"{path.name}: it states its own lengths, so rao_length is not used")
 
+    rao = as_far_as_given(rao)
     known = responses(rao, operation.points)
     for name in operation.limited_motions:
         if np.isnan(known[name].transfer).any():
-            raise ConfigError(f"{path}: it lacks the motions for the limit on {name} of {operation.name!r}")
+            raise ConfigError(
+                f"{path}: it lacks the motions for the limit on {name} of {operation.name!r}: they are "
+                "absent, are zero throughout, or need waves from other headings than it has"
+            )
     return rao
