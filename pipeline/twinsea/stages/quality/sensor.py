@@ -47,6 +47,7 @@ _LEAST_STUCK = 3  # Records. Two may lie on the two flanks of a real peak.
 _FINE_ROUNDING = 0.02  # Of the height. A coarser step makes equal heights of a real storm's top.
 _BESIDE_HOURS = 12.5
 _RUNS_EACH_SIDE = 5
+_RECORDS_EACH_SIDE = 8
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,8 @@ class _Plateaus:
     greater_jump: Array
     """The factor between it and the side that differs more."""
     has_neighbours: Array
+    is_unusual: Array
+    """Whether it is unlike the sea about it. A steady sea beside a spike has a jump too, but is not."""
 
 
 def is_stuck(given: Columns) -> Array:
@@ -70,8 +73,8 @@ def is_stuck(given: Columns) -> Array:
     padded = np.pad(plateaus.sizes, _RUNS_EACH_SIDE, constant_values=1)
     usual_size = np.median(np.lib.stride_tricks.sliding_window_view(padded, 2 * _RUNS_EACH_SIDE + 1), -1)
     is_long = plateaus.sizes >= _LEAST_STUCK * usual_size
-    found = is_long & plateaus.is_fine & plateaus.has_neighbours & (plateaus.lesser_jump > _JUMP)
-    return np.repeat(found, plateaus.sizes)
+    stands_apart = plateaus.has_neighbours & plateaus.is_unusual & (plateaus.lesser_jump > _JUMP)
+    return np.repeat(is_long & plateaus.is_fine & stands_apart, plateaus.sizes)
 
 
 def may_be_stuck(given: Columns) -> Array:
@@ -80,7 +83,7 @@ def may_be_stuck(given: Columns) -> Array:
     stands_apart = (plateaus.sizes > 1) & (plateaus.lesser_jump > _DOUBTFUL_JUMP)
     is_too_even = (plateaus.sizes >= _LEAST_STUCK) & plateaus.is_fine
     found = stands_apart | (is_too_even & (plateaus.greater_jump > _DOUBTFUL_JUMP))
-    return np.repeat(found, plateaus.sizes)
+    return np.repeat(found & plateaus.is_unusual, plateaus.sizes)
 
 
 def _plateaus(given: Columns) -> _Plateaus:
@@ -103,7 +106,23 @@ def _plateaus(given: Columns) -> _Plateaus:
         lesser_jump=np.fmax(np.fmin(*above), np.fmin(*below)),
         greater_jump=np.fmax(np.fmax(*above), np.fmax(*below)),
         has_neighbours=np.maximum(hours[first], hours[first + sizes]) <= _BESIDE_HOURS,
+        is_unusual=_is_unusual(given["hm0"], first, sizes),
     )
+
+
+def _is_unusual(hm0: Array, first: Array, sizes: Array) -> Array:
+    """For each run of two or more: whether most records about it are well below it, or most well above."""
+    found = np.zeros(first.size, bool)
+    runs = np.flatnonzero(sizes > 1)
+    windows = np.lib.stride_tricks.sliding_window_view(
+        np.pad(hm0, _RECORDS_EACH_SIDE, constant_values=np.nan), _RECORDS_EACH_SIDE
+    )
+    about = np.hstack([windows[first[runs]], windows[first[runs] + sizes[runs] + _RECORDS_EACH_SIDE]])
+    height = hm0[first[runs], None]
+    lower = (_ABOVE_THE_DAYS * about < height).sum(-1)
+    higher = (about > _ABOVE_THE_DAYS * height).sum(-1)
+    found[runs] = np.maximum(lower, higher) >= _RECORDS_EACH_SIDE
+    return found
 
 
 def is_false_level(given: Columns) -> Array:
