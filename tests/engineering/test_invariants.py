@@ -64,10 +64,13 @@ def test_a_limit_that_always_holds_changes_nothing_where_it_is_known(seed, job):
     hm0, names = gappy(seed), ["workable", "start_share_known"]
     plain = answer(hm0, job)["workability"]
     with_wind = job | {"limits": {"wind": 12}}
-    pd.testing.assert_frame_equal(answer(hm0, with_wind, wind_speed=5)["workability"][names], plain[names])
+    wind = 5 + np.sin(np.arange(SIZE))
+    pd.testing.assert_frame_equal(answer(hm0, with_wind, wind_speed=wind)["workability"][names], plain[names])
 
     # April's last windows reach a day into May.
-    partly = answer(hm0, with_wind, wind_speed=np.where(np.arange(SIZE) < 24 * 31, 5, np.nan))["workability"]
+    partly = answer(hm0, with_wind, wind_speed=np.where(np.arange(SIZE) < 24 * 31, wind, np.nan))[
+        "workability"
+    ]
     for name in names:
         assert partly[name][0] == pytest.approx(plain[name][0], nan_ok=True)
         assert np.isnan(partly[name][2])
