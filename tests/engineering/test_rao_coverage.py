@@ -24,7 +24,7 @@ def table():
     [
         ("period > 0", None),
         ("period not in [20, 25] and heading % 45 == 0", None),
-        ("period <= 5 or period >= 12.5", "holes between the RAO's periods, most of it from 5 to 12.5 s"),
+        ("period <= 5 or period >= 12.5", "holes between the RAO's periods, chiefly from 5 to 12.5 s"),
         ("heading in [0, 45, 135, 180]", "headings leave a gap of 90°"),
         ("heading in [0, 90, 180]", "headings leave a gap of 90°"),
     ],

@@ -52,6 +52,6 @@ def of_periods(rao: Rao, bands: Bands, energy: Array) -> Iterator[str]:
     if in_holes.sum() > _MUCH_IN_HOLES:
         longer, shorter = 1 / rao.freq[in_holes.argmax() :][:2]
         yield (
-            f"{in_holes.sum():.0%} of the wave energy lies in holes between the RAO's periods, most of it "
+            f"{in_holes.sum():.0%} of the wave energy lies in holes between the RAO's periods, chiefly "
             f"from {shorter:.3g} to {longer:.3g} s, so motions may be far too low"
         )

@@ -17,7 +17,7 @@ as a fault, breaks a limit
 {name}: {limit} is frozen at one value for {n} h, first at {time}, so those hours are unknown
 {name}: the RAO's headings leave a gap of {n}°, so motions in seas from there are a guess, and may be far \
 too low
-{name}: {n} of the wave energy lies in holes between the RAO's periods, most of it from {n2} to {n3} s, \
+{name}: {n} of the wave energy lies in holes between the RAO's periods, chiefly from {n2} to {n3} s, \
 so motions may be far too low
 {name}: no shift or day is long enough for the whole job in one go, so it has no starts or waits
 {name}: short gaps count as bad, which lengthens the mean wait from {n} to {n2} h; \
