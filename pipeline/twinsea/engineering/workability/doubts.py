@@ -7,7 +7,8 @@ import xarray as xr
 
 from twinsea.config.operations import Operation
 from twinsea.core.arrays import Array, Columns
-from twinsea.core.clock import coarse_hours
+from twinsea.core.clock import coarse_hours, iso
+from twinsea.engineering.rao_coverage import of_headings, of_periods
 from twinsea.engineering.workability.clock import HOUR, LONGEST_OWN_STEP, Clock
 from twinsea.engineering.workability.conditions import Conditions
 from twinsea.engineering.workability.outlook import Outlook
@@ -15,6 +16,8 @@ from twinsea.engineering.workability.quantities import Assessment
 from twinsea.models.linear_theory import wavenumber
 from twinsea.models.vessel import Rao
 from twinsea.schema.codes import is_usable
+from twinsea.schema.records import WEATHER
+from twinsea.stages.mapping import grids_of
 
 _MUCH_OUTSIDE = 0.1
 _OFTEN_UNKNOWN = 0.1  # Of the steps on which another limit is known.
@@ -36,10 +39,15 @@ def doubts(
 ) -> Iterator[str]:
     yield from _of_unknown_limits(conditions)
     yield from _of_coarse_records(clock, assessment.measured)
+    yield from _of_rejected_readings(conditions, clock)
     yield from _of_waits(conditions, outlook)
     if rao and assessment.motions:
         yield from _of_motions(operation, assessment.motions)
         yield from _of_depth(rao, records)
+        yield from of_headings(rao)
+        bands = grids_of(records)[0]
+        usable = is_usable(records["qc_flag"].values)
+        yield from of_periods(rao, bands, records["efth"].values[usable] * bands.width)
 
 
 def _of_unknown_limits(conditions: Conditions) -> Iterator[str]:
@@ -58,15 +66,37 @@ def _of_unknown_limits(conditions: Conditions) -> Iterator[str]:
 
 
 def _of_coarse_records(clock: Clock, quantities: Columns) -> Iterator[str]:
-    seconds = clock.seconds[clock.place]
-    known = (np.isfinite(values.reshape(seconds.size, -1)[:, 0]) for values in quantities.values())
-    hours = max(coarse_hours(np.unique(seconds[is_known])) for is_known in known)
-    if hours > LONGEST_OWN_STEP / HOUR:
-        yield f"records {hours:g} h apart cannot show windows: the hours between them are gaps"
-    elif hours:
+    """Each quantity has its own step. One that only the wind or the current has is told by their names."""
+    seconds = clock.place * clock.step
+    by_hours: dict[float, list[str]] = {}
+    for subject, values in sorted(quantities.items()):
+        is_known = np.isfinite(values.reshape(seconds.size, -1)[:, 0])
+        by_hours.setdefault(coarse_hours(np.unique(seconds[is_known])), []).append(subject)
+    for hours, subjects in by_hours.items():
+        whose = f"for {', '.join(subjects)}, " if WEATHER.keys() >= {*subjects} else ""
+        if hours > LONGEST_OWN_STEP / HOUR:
+            yield f"{whose}records {hours:g} h apart cannot show windows: the hours between them are gaps"
+        elif hours:
+            yield (
+                f"{whose}records {hours:g} h apart hide the peaks between them, "
+                "so windows look more frequent than they are"
+            )
+
+
+def _of_rejected_readings(conditions: Conditions, clock: Clock) -> Iterator[str]:
+    def hours_and_first(steps: Array) -> str:
+        first = iso(clock.seconds[steps.argmax()].astype("datetime64[s]"))
+        return f"{steps.sum() * clock.step_hours:g} h, first at {first},"
+
+    if conditions.is_withheld.any():
         yield (
-            f"records {hours:g} h apart hide the peaks between them, "
-            "so windows look more frequent than they are"
+            f"{hours_and_first(conditions.is_withheld)} are unknown rather than good, "
+            "since a rejected reading that may be a real sea breaks a limit"
+        )
+    if conditions.is_overruled.any():
+        yield (
+            f"{hours_and_first(conditions.is_overruled)} count as good by the records about them, "
+            "though a rejected reading, taken as a fault, breaks a limit"
         )
 
 
