@@ -73,7 +73,7 @@ def test_real_rao_files_and_the_example_barge():
         == twinsea.read_rao(real("rao/semisub.4")).warnings
         == ()
     )
-    assert "no heading over 180°" in twinsea.read_rao(real("rao/PlatformOrcaflexSmall.yml")).warnings[0]
+    assert "leave a gap of 180°" in twinsea.read_rao(real("rao/PlatformOrcaflexSmall.yml")).warnings[0]
     with pytest.raises(twinsea.ConfigError, match="load RAOs"):
         twinsea.read_rao(real("rao/barge_100x30x4.yml"))
 

@@ -135,8 +135,9 @@ def spotter_card_spectra():
 
 def spotter_parsed():
     freq = np.arange(128) * 2.5 / 256
+    # The parser stamps a spectrum with the card's t0, 102 s before its half-hour ends.
     body = rows(
-        hours(COUNT).strftime("%Y %m %d %H 0 0 0 30 nan nan nan"), _on(freq)[:, 3:], form="{:.4e}"
+        hours(COUNT).strftime("%Y %m %d %H 28 18 0 30 nan nan nan"), _on(freq)[:, 3:], form="{:.4e}"
     ).replace(" ", ",")
     return f"# year,month,day,hour,min,sec,milisec,dof,{','.join(map(str, freq))}\n{body}"
 

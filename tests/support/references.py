@@ -12,6 +12,7 @@ from tests.support.real import PROJECT
 from twinsea import Config
 from twinsea.config.operations import Operation
 from twinsea.core.provenance import SIMULATED_NOTICE
+from twinsea.parsing.plan import words
 from twinsea.schema import records
 from twinsea.schema.monthly import MONTHLY_VARIABLES
 from twinsea.simulate.climate import SHALLOW_SHELF, random_components, sea_states, true_spectra
@@ -98,8 +99,15 @@ def variables():
     )
 
 
+def recognised_words():
+    return "\n" + table(
+        ["Meaning", "Words"], [[f"`{tags}`", ", ".join(known)] for tags, known in words.rows()]
+    )
+
+
 def pages():
-    for name, rest in (("configuration", settings()), ("variables", variables())):
+    generated = {"configuration": settings(), "variables": variables(), "tables": recognised_words()}
+    for name, rest in generated.items():
         path = PROJECT / f"docs/{name}.md"
         yield path, path.read_text().partition(MARK)[0] + MARK + rest
 

@@ -33,7 +33,7 @@ def inspect(
         for line in (
             *file["facts"],
             *weather,
-            *how_read(file["read_as"]),
+            *how_read(file["plan"]),
             *plan_lines(file["plan"]),
             *(f"read with {other['path']}" for other in file["companions"]),
         ):

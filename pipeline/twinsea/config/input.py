@@ -56,7 +56,7 @@ Named = Annotated[str | ColumnSetting | None, BeforeValidator(_column)]
 
 class TableColumns(Section):
     """Which column of a table, or variable of a NetCDF file, holds what. Each is a name, a number from 1, or
-    [`{column, unit, sense, north}`](inputs.md#settings-for-columns)."""
+    [`{column, unit, sense, north}`](tables.md#settings-for-columns)."""
 
     time: str | tuple[str, ...] | None = None
     """Date and time, or seconds; or a list of the columns that make up the time, the largest unit first."""

@@ -17,7 +17,6 @@ _NO_MOTION = 1e-6  # In m or radians for a wave of 1 m: what a solver leaves of 
 _ALIGNED = np.sin(np.radians(5))
 _NEED_WAVES_ACROSS = ("sway", "roll", "yaw")
 _NEED_WAVES_ALONG = ("surge", "pitch", "yaw")
-_READERS_DOUBT = "it has no heading over"
 
 
 def as_far_as_given(rao: Rao) -> Rao:
@@ -28,17 +27,14 @@ def as_far_as_given(rao: Rao) -> Rao:
         is_absent |= np.isin(MOTIONS, _NEED_WAVES_ACROSS)
     if (np.abs(np.cos(angle)) < _ALIGNED).all():
         is_absent |= np.isin(MOTIONS, _NEED_WAVES_ALONG)
-    # `of_headings` says that more fully.
-    warnings = tuple(line for line in rao.warnings if _READERS_DOUBT not in line)
+    # `of_headings` says that, of any RAO.
+    warnings = tuple(line for line in rao.warnings if not line.endswith(rao.heading_gap))
     return replace(rao, values=np.where(is_absent, np.nan, rao.values), warnings=warnings)
 
 
 def of_headings(rao: Rao) -> Iterator[str]:
-    if (widest := rao.heading_steps.max()) > _WIDEST_HEADING_STEP:
-        yield (
-            f"the RAO's headings leave a gap of {widest:.0f}°, so motions in seas from there are a guess, "
-            "and may be far too low"
-        )
+    if rao.heading_steps.max() > _WIDEST_HEADING_STEP:
+        yield rao.heading_gap
 
 
 def of_periods(rao: Rao, bands: Bands, energy: Array) -> Iterator[str]:

@@ -23,6 +23,7 @@ from twinsea.schema.read_as import SOURCES
 from twinsea.stages.measure import measuring
 
 _NOT_STORED = {"by_position", "is_pressure", "pressure_kind", "columns"}
+_UNCONVERTED = {"m", "s", "m/s", "deg"}
 _MOST_TOLD = 20  # Files named in the log or in an error; summary.json has them all.
 
 
@@ -80,7 +81,8 @@ def nothing_readable(account: dict[str, Any], paths: Sequence[str]) -> InputErro
 
 
 def how_read(read_as: dict[str, Any]) -> Iterator[str]:
-    """For `twinsea inspect`."""
+    """For `twinsea inspect`. Where its table of columns shows a unit, only a conversion is told here."""
+    tabled = {row["heading"] for row in read_as.get("columns", ()) if row.get("unit") in _UNCONVERTED}
     if read_as.get("time"):
         yield f"time from {', '.join(read_as['time'])}" + f", dates as {read_as.get('date_order')}" * (
             "date_order" in read_as
@@ -89,7 +91,8 @@ def how_read(read_as: dict[str, Any]) -> Iterator[str]:
         yield f"start {SOURCES[read_as['start']]}"
     yield f"zone {read_as['zone']['value']}, {SOURCES[read_as['zone']['from']]}"
     for unit in read_as.get("units", ()):
-        yield f"{unit['of']} in {unit['value']}, {SOURCES[unit['from']]}"
+        if unit["of"] not in tabled:
+            yield f"{unit['of']} in {unit['value']}, {SOURCES[unit['from']]}"
     yield from [f"station {read_as.get('station')}"] * ("station" in read_as)
     yield from read_as.get("notes", ())
     if read_as.get("ignored"):

@@ -55,6 +55,14 @@ class Rao:
         return np.diff(self.heading, append=self.heading[0] + 360)
 
     @property
+    def heading_gap(self) -> str:
+        """The warning for headings that lie too far apart."""
+        return (
+            f"the RAO's headings leave a gap of {self.heading_steps.max():.0f}°, "
+            "so motions in seas from there are a guess, and may be far too low"
+        )
+
+    @property
     def has_open_sector(self) -> bool:
         """Whether two headings are too far apart to interpolate between."""
         return bool(self.heading_steps.max() > _WIDEST_STEP)

@@ -84,7 +84,22 @@ empty bands at its ends are left out
 absolute pressure, less input.air_pressure
 absolute pressure, less the barometer's
 {name} is turned by 180°
-{name} is no compass direction, and is left out
+rows with too few cells
+rows of another table below, not read
+rows with no known unit
+cells that are no direction
+records of a hidden sheet that a visible one replaces
+its rows begin in the year {n}
+its rows begin in month {n}
+Hm0 is converted from H1/10, by dividing it by {n}
+{name}: Hm0 is converted from H1/10, by dividing it by {n}
+{name}: column {names} is not understood; {setting} would read it
+{name}: column {names} is not understood ({words}); {setting} would read it
+{name}: column {names} is read, though {words} in its heading is not understood; {setting} would leave it out
+{name}: column {names} runs against the strongest winds; if it has the other sense, say so in {setting}
+{name}: column {names} is a Beaufort force, which gives no speed; {setting} silences this
+{name}: its wind or current is of other times than the waves, and is not used
+{setting} names {names}, which no file has
 {n} records lie far in time from all others, and stay out: {times}
 {n} records have a period or a wave height that cannot go with their Hm0, first at {time}; those values are \
 dropped. If there are many, check the columns' units

@@ -70,7 +70,7 @@ def make_plan(
         for index in candidates:
             if index != chosen.get(role) and index not in plan.open:
                 plan.passed_over[index] = (
-                    "a part of the sea" if understood[index].meaning.part else "a second one"
+                    "a part of the sea" if understood[index].meaning.part else "another column is preferred"
                 )
 
     for flow in _FLOWS:

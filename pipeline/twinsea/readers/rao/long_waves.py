@@ -24,8 +24,7 @@ _ROLL_END_ON = 0.4  # Of the pitch.
 
 def doubts(rao: Rao) -> Iterator[str]:
     if rao.has_open_sector:
-        widest = rao.heading_steps.max()
-        yield f"it has no heading over {widest:.0f}°, where the worst of the others stands in"
+        yield rao.heading_gap
     period = 1 / rao.freq[0]
     if not reaches_long_waves(rao):
         yield f"its longest period, {period:.1f} s, is too short to check its conventions against long waves"
