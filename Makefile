@@ -1,5 +1,5 @@
 # make year CONFIG=jiangsu2018.yaml [INPUT=path] [OUT=folder]
-# make test | lint | test-slurm | bench [ONLY="grid year decade"] | docs | pins
+# make test | lint | test-thorough | test-slurm | bench [ONLY="grid year decade"] | docs | pins
 
 PYTHON ?= python3
 CONFIG := jiangsu2018.yaml
@@ -16,7 +16,7 @@ export TWINSEA_OUT := $(value OUT)
 export TWINSEA_ONLY := $(value ONLY)
 MAKEOVERRIDES :=
 
-.PHONY: year test lint test-slurm bench docs pins
+.PHONY: year test lint test-thorough test-slurm bench docs pins
 
 year: .venv/run.installed
 	@$(BIN)/twinsea run $${TWINSEA_INPUT:+"--input=$$TWINSEA_INPUT"} $${TWINSEA_OUT:+"--out=$$TWINSEA_OUT"} \
@@ -31,6 +31,9 @@ lint: .venv/dev.installed
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+test-thorough: .venv/dev.installed
+	$(BIN)/pytest -m thorough
 
 test-slurm: .venv/dev.installed
 	$(BIN)/pytest -m slurm

@@ -10,7 +10,8 @@ from twinsea.parsing.parameters import KINDS, RECORD_HEIGHTS
 from twinsea.parsing.plan.choice import Plan
 from twinsea.schema.codes import QcFlag, vendor_tests
 
-_FULL_TURN = 360.001  # Chinese stations write 361 for a calm, and 362 for a varying direction.
+_NO_DIRECTION = (361, 362)  # Chinese stations write these for a calm, and for a varying direction.
+_DEGREES = (-180, 540)
 
 
 class Values(Protocol):
@@ -31,8 +32,9 @@ def apply_plan(plan: Plan, values: Values) -> Columns:
     for role, use in plan.uses.items():
         found = values.numbers_of(use.column, KINDS[role]) * use.unit.factor
         if use.bearing:
-            found = np.where((found >= -180) & (found <= _FULL_TURN), found, np.nan)
-            found = turned(found, use.bearing.sense, "to" if role == "current_direction" else "from")
+            found = turned(
+                _only_directions(found), use.bearing.sense, "to" if role == "current_direction" else "from"
+            )
             if role.startswith("dir_"):
                 columns["north"] = np.full(found.size, use.bearing.north)
         flags = [values.flags_of(column) for column in use.flags]
@@ -51,6 +53,14 @@ def turned(degrees: Array, sense: str, wanted: str) -> Array:
     if sense == "cartesian":
         degrees, sense = 90 - degrees, "to"
     return np.asarray((degrees if sense == wanted else degrees + 180) % 360)
+
+
+def _only_directions(degrees: Array) -> Array:
+    """Some files have added 180° and not gone round."""
+    is_sound = (degrees >= _DEGREES[0]) & (degrees <= _DEGREES[1])
+    if not (degrees[is_sound] > max(_NO_DIRECTION)).any():
+        is_sound &= ~np.isin(degrees, _NO_DIRECTION)
+    return np.where(is_sound, degrees, np.nan)
 
 
 def _unless_bad(values: Array, flags: Sequence[Array]) -> Array:

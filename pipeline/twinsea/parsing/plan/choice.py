@@ -90,6 +90,7 @@ def require_something(plan: Plan, columns: Sequence[Column], understood: Sequenc
     has_weather = any(role.startswith(_FLOWS) for role in plan.uses)
     heights = [at for at, one in enumerate(understood) if one.meaning.guess in RECORD_HEIGHTS]
     filled = [at for at in heights if columns[at].kind != "missing"]
+    filled.sort(key=lambda at: bool(understood[at].meaning.part))
     if heights and not filled and not has_weather:
         raise InputError(
             f"every cell of column {columns[heights[0]].label!r} is empty; "
@@ -106,7 +107,7 @@ def require_something(plan: Plan, columns: Sequence[Column], understood: Sequenc
         question = Question(
             f"column {label!r} {doubt}; to read it, set input.columns.hm0", {"columns.hm0": label}
         )
-        if not has_weather:
+        if not has_weather or (unknown and understood[filled[0]].meaning.has_subject):
             raise question
         plan.open.setdefault(filled[0], question)
     elif not has_weather:

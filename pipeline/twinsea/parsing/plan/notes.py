@@ -121,7 +121,9 @@ def _phrases(words: tuple[Word, ...]) -> Iterator[str]:
     run: list[str] = []
     for word in (*words, Word("")):
         is_break = (
-            not word.tags or word.text in {"and", "for"} or word.tags & {"time", "year", "month", "station"}
+            not word.tags
+            or word.text in {"and", "for"}
+            or word.tags & {"time", "year", "month", "station", "unit"}
         )
         if is_break and run:
             yield " ".join(run)

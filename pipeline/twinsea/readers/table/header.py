@@ -1,6 +1,7 @@
 """The rows that head a table's columns, among the lines above its first record."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -132,7 +133,8 @@ def _bands(row: _Row) -> int:
     """How many frequencies, hours or times it has. Numbers in no order are a row of totals."""
     plain = [float(cell) for cell in row if re.fullmatch(r"\d*\.?\d+", cell)]
     falls = sum(later < earlier for earlier, later in pairwise(plain))
-    count = len({cell for cell in row if NUMBER.search(cell)})
+    shapes = Counter(re.sub(r"[\d.,]+", "0", cell) for cell in {*row} if NUMBER.search(cell))
+    count = max(shapes.values(), default=0)
     is_in_order = falls <= 1 or falls == len(plain) - 1
     return count if count >= _FEWEST_BANDS and is_in_order else 0
 

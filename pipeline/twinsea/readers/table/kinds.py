@@ -10,6 +10,7 @@ NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+|\d{1,3}(?:[., ']\d{3})+[.,]\d+
 _MISSING = "|nan|-nan|nat|na|n/a|#n/a|null|none|mm|missing|-|--|---|----|/|//|///|—|缺测|缺測|缺"
 MISSING_WORDS = frozenset(_MISSING.split("|"))
 _SPACED_TIME = re.compile(r"(?:19|20)\d\d(?: \d\d?){2,5}")
+_LABELLED = re.compile(r"\D*[^\W\d] ?[:=]")  # As in `Exported: 2022-03-14`.
 _LONGEST_TIME = 60  # Characters.
 
 Kinds = tuple[str, ...]
@@ -21,6 +22,8 @@ def kind_of(cell: str) -> str:
         return "number"
     if cell.lower() in MISSING_WORDS:
         return "missing"
+    if _LABELLED.match(cell):
+        return "text"
     if len(cell) < _LONGEST_TIME and (is_moment(cell) or _SPACED_TIME.fullmatch(cell)):
         return "time"
     return "text"

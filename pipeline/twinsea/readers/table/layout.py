@@ -65,6 +65,7 @@ def find_layout(text: str) -> tuple[Layout, str]:
     further = _lines_across(rest, _PROBES if len(probes[-1]) < _LONG_LINE else 0)
     kinds = _usual_kinds([split(line, delimiter) for line in (*probes, *further)])
     rows = [split(line, delimiter) for line in lines]
+    kinds = _with_sparse_dates(kinds, rows)
     first = _first_record(lines, rows, delimiter, kinds)
 
     header = find_header(lines[:first], delimiter, kinds)
@@ -143,6 +144,19 @@ def _lines_across(text: str, count: int) -> list[str]:
     starts = {text.rfind("\n", 0, len(text) * place // count) + 1 for place in range(count)}
     lines = (text[start : text.find("\n", start)] for start in sorted(starts))
     return [line for line in lines if re.search(r"\d", line)]
+
+
+def _with_sparse_dates(kinds: Kinds, rows: list[list[str]]) -> Kinds:
+    """A date that is written once a day may be in none of the lines that were looked at."""
+    whole = (
+        [row for row in rows if len(row) == len(kinds) and is_record(row, kinds)]
+        if "missing" in kinds
+        else []
+    )
+    return tuple(
+        "time" if kind == "missing" and any(kind_of(row[column]) == "time" for row in whole) else kind
+        for column, kind in enumerate(kinds)
+    )
 
 
 def _first_record(lines: list[str], rows: list[list[str]], delimiter: str, kinds: Kinds) -> int:

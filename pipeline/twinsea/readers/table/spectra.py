@@ -8,7 +8,7 @@ import numpy as np
 
 from twinsea.core.arrays import Array
 from twinsea.parsing import limits
-from twinsea.parsing.parameters import tidy, with_heights
+from twinsea.parsing.parameters import RECORD_HEIGHTS, tidy, with_heights
 from twinsea.parsing.plan.notes import ANYTHING, read_notes
 from twinsea.parsing.plan.units import Unit, known_unit, unit_named
 from twinsea.parsing.plausibility import require_wave_spectra
@@ -57,6 +57,8 @@ def _frequency_headings(table: Table) -> dict[int, re.Match[str]]:
 def _long_columns(table: Table) -> tuple[int, int] | None:
     """Those of frequency and density."""
     freq, density = table.find("frequency"), table.find("density")
+    if table.find(*RECORD_HEIGHTS) and not any(table.headings[column].unit for column in freq):
+        return None  # Beside a height, F and E may be anything.
     density = density or [
         c for c, heading in enumerate(table.headings) if heading.unit and heading.unit.kind == "density"
     ]
