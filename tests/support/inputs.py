@@ -177,7 +177,7 @@ def block(kind, size, body=b""):
     return sealed((struct.pack("<BBH", 0xA5, kind, size // 2) + body).ljust(size - 2, b"\0"))
 
 
-def wpr(bursts=3, samples=600, *, suv=False, between=b"", echo=True):
+def wpr(bursts=3, samples=600, *, suv=False, between=b"", echo=True, pitch=0, kilohertz=0):
     """Hourly bursts at 1 Hz in 10 m of water."""
     n = np.arange(samples)
     signals = (
@@ -185,11 +185,15 @@ def wpr(bursts=3, samples=600, *, suv=False, between=b"", echo=True):
     )
     opening = (0xA5, 0x36, 1234) if suv else (0xA5, 0x30, 12)
     data = b"".join(sealed(struct.pack("<BBHHH8xH4x", *opening, *row)) for row in signals.round().astype(int))
-    content = block(0x05, 48, b"WPR 1234") + block(0x04, 224) + block(0x00, 512, bytes(14) + b"\x03")
+    content = (
+        block(0x05, 48, b"WPR 1234")
+        + block(0x04, 224, struct.pack("<2xH", kilohertz))
+        + block(0x00, 512, bytes(14) + b"\x03")
+    )
     for time in hours(bursts):
         clock = bytes.fromhex(time.strftime("%M%S%d%H%y%m"))
         content += (
-            block(0x31, 60, clock + struct.pack("<H", samples))
+            block(0x31, 60, clock + struct.pack("<H8xh", samples, 10 * pitch))
             + data
             + (block(0x42, 40, between) if between else b"")
         )
