@@ -33,7 +33,7 @@ lint: .venv/dev.installed
 	$(BIN)/lint-imports
 
 test-thorough: .venv/dev.installed
-	$(BIN)/pytest -m thorough
+	$(BIN)/pytest -m thorough --numprocesses=auto --maxprocesses=4
 
 test-slurm: .venv/dev.installed
 	$(BIN)/pytest -m slurm

@@ -14,6 +14,7 @@ from tests.support import inputs
 from tests.support.inputs import save
 from tests.support.runs import assert_same_results, run
 from tests.support.surface import settings as all_settings
+from twinsea.config.input import TableColumns
 from twinsea.parsing.source import Source
 from twinsea.simulate.deployment import simulate
 
@@ -142,12 +143,14 @@ OTHER_VALUES = {
     "station": "name=b utc_offset=8 latitude=30 longitude=120 depth=14 sensor_height=2"
     " magnetic_declination=-6",
     "input": "exclude=*.txt start=2018-01-01T00:10 record_seconds=600 sample_interval=0.5"
-    " columns.time=1 columns.elevation=other columns.heave=other columns.pressure=other"
+    " columns.time=1"
     " units=dm date_order=dmy decimal=point encoding=latin-1 response=[[0.1,2]]"
     " surface=pressure time_unit=h time_zone=+3 station=1 speed_unit=kn frequency_unit=rad/s"
     " pressure_unit=Pa pressure_kind=gauge air_pressure=990 good_flags=0 model_output=true"
-    " columns.hm0=other columns.tp=other columns.tz=other columns.direction=other"
-    " columns.wind_speed=other columns.ignore=elevation",
+    " missing=[0.5] files={series.csv:~{units:~cm}} columns.ignore=elevation "
+    + " ".join(
+        f"columns.{name}=other" for name in TableColumns.model_fields if name not in {"time", "ignore"}
+    ),
     "systems": "enabled=false most=1 threshold=200",
     "directions": "enabled=false",
     "workability": "bridge_hours=0 operations=[{name:~a,hours:~3,limits:~{hm0:~1}}]",
@@ -189,7 +192,13 @@ def cached(tmp_path_factory):
     return files, run(files, folder / "out").out
 
 
-@pytest.mark.parametrize("change", CHANGES)
+def quick_or_thorough(change):
+    """The first change of each section is quick."""
+    section, _, rest = change.partition(".")
+    return pytest.param(change, marks=() if OTHER_VALUES[section].startswith(rest) else pytest.mark.thorough)
+
+
+@pytest.mark.parametrize("change", [*map(quick_or_thorough, CHANGES)])
 def test_after_a_change_of_any_setting_a_cached_run_equals_a_fresh_one(cached, tmp_path, monkeypatch, change):
     """What is to be written is compared: writing is never cached, and would be most of this test's time."""
     monkeypatch.setattr(sys.modules["twinsea.run"], "_store", lambda *given: None)

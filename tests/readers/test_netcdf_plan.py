@@ -127,3 +127,17 @@ def test_a_last_direction_that_repeats_the_first_counts_once(tmp_path):
     even = spectra(inputs.densities() / 360, "m2 s degree-1").efth.expand_dims(dir=np.arange(0, 361, 30))
     even.to_netcdf(tmp_path / "a.nc")
     np.testing.assert_allclose(read(tmp_path / "a.nc")["hm0"], inputs.heights(inputs.densities()), rtol=1e-6)
+
+
+def test_what_a_file_that_was_made_by_hand_says_is_heeded(tmp_path):
+    is_bad = np.arange(72) == 5
+    variables = {
+        "hs": ("time", SEA.hm0 / 0.3048, {"Units": "feet", "ancillary_variables": "hs_q"}),
+        "hs_q": ("time", is_bad * 1, {"flag_values": [0, 1], "flag_meanings": "good bad"}),
+        "wdir": ("time", SEA.dir_mean + 180, {"long_name": "mean wave direction", "comment": "towards"}),
+    }
+    coords = {"time": SEA.index + np.timedelta64(8, "h")}
+    xr.Dataset(variables, coords, {"time_zone": "UTC+8"}).to_netcdf(tmp_path / "a.nc")
+    records = read(tmp_path / "a.nc")
+    assert_same(records, "hm0", "dir_mean")
+    np.testing.assert_array_equal(records["qc_flag"] == 4, is_bad)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from twinsea.cli.options import Overrides, Paths
+from twinsea.cli.options import Overrides
 from twinsea.cli.plan_table import advice_lines, plan_lines
 from twinsea.cli.run import FILE_LEFT_OUT
 from twinsea.cli.terminal import say
@@ -12,7 +12,10 @@ from twinsea.core.errors import TwinseaError
 
 
 def inspect(
-    paths: Paths,
+    paths: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[PATH]...", help="Files, folders or patterns; else those of --config."),
+    ] = None,
     config: Annotated[
         str | None, typer.Option(metavar="FILE", help="Read the files with this configuration.")
     ] = None,
@@ -22,7 +25,7 @@ def inspect(
     from twinsea.config import load_config
     from twinsea.ingest.account import how_read, survey
 
-    found = survey(load_config(config, inputs=paths, overrides=overrides or ()))
+    found = survey(load_config(config, inputs=paths or (), overrides=overrides or ()))
     for file in found["inputs"]:
         say(
             f"{file['path']}\n  "

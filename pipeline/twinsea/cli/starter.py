@@ -56,13 +56,14 @@ def _open_lines(found: dict[str, Any], given: dict[str, Any]) -> Iterator[str]:
             section, _, name = key.partition(".")
             if name:
                 hint = _ANY_QUANTITY if name == "QUANTITY" else " ".join(cause.partition(";")[0].split())
-                columns.setdefault(f"  #   {name}: {_scalar(value)}", hint)
+                slot = f"{name} {value}" if name in {"QUANTITY", "ignore"} else name
+                columns.setdefault(slot, f"  #   {name}: {_scalar(value)}  # {hint}")
             elif section not in given:
                 asked.setdefault(section, f"  # {section}: {_scalar(value)}  # {_HINTS.get(section, '')}")
     yield from asked.values()
     if columns:
         yield "  # Add to columns:" if "columns" in given else "  # columns:"
-        yield from (f"{line}  # {hint}" for line, hint in columns.items())
+        yield from columns.values()
 
 
 def starter_text(found: dict[str, Any], config: Config, folder: Path) -> str:

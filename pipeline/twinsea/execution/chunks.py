@@ -13,6 +13,7 @@ from twinsea.core.clock import local_months
 from twinsea.core.cores import allocated_cores
 from twinsea.execution.cache import work_key
 from twinsea.execution.runner import Job, Runner
+from twinsea.schema.records import WEATHER_TIME
 from twinsea.stages.mapping import labelled, on_all_cores
 
 Stage = Callable[..., xr.Dataset]
@@ -48,8 +49,9 @@ class ChunkedRecords:
                     added[variable] = np.empty((self.records.sizes["time"], *values.shape[1:]), values.dtype)
                 added[variable][self._chunks[index]] = values
 
+        of_records = self._of_records()
         jobs = [
-            Job(functools.partial(_added_by, step, self.records.isel(time=chunk), self._threads), key)
+            Job(functools.partial(_added_by, step, of_records.isel(time=chunk), self._threads), key)
             for chunk, key in zip(self._chunks, self._keys, strict=True)
         ]
         self._runner.run(name, jobs, fill)
@@ -57,8 +59,12 @@ class ChunkedRecords:
             {variable: labelled(variable, values) for variable, values in added.items()}
         )
 
+    def _of_records(self) -> xr.Dataset:
+        """The weather between records belongs to no month, and no stage needs it."""
+        return self.records.drop_dims(WEATHER_TIME, errors="ignore")
+
     def _content_key(self, chunk: slice) -> str:
-        variables = self.records.variables
+        variables = self._of_records().variables
         return work_key(
             {
                 str(name): v.values[chunk] if "time" in v.dims else v.values

@@ -20,6 +20,7 @@ _CLOCK = re.compile(
     r"(?<![\d:+])(0{1,2})(?:(?::|[时時点點]|h)(0{1,2})(?:[:分m](0{1,2})(?:[.,:](0+))?)?[分秒s]?|[时時点點])(?![\d])"
 )
 _PACKED_CLOCK = re.compile(r"(?<=0[Tt])(00)(00)(00)?(?:\.(0+))?(?![\d:])")
+_DOTTED_CLOCK = re.compile(r"0[-/.]\w+[-/.]0+[ T](00?\.00(?:\.00)?)(?!0)")
 _OFFSET = re.compile(r"(?:(?i:utc|gmt) ?)?([-+])(0{1,2})(?::?(00))?(?![\d/.-])")
 _MERIDIEM = re.compile(r"(?i)(?<![a-z])([ap])\.? ?m\.?(?![a-z])|([上下中]午|凌晨|晚上|早上)")
 _FILLER = re.compile(
@@ -70,6 +71,8 @@ def _shape(text: str) -> Shape | None:
 
     if len(text) > 64 or re.search(r"[;|\t=<>%*\ufffd]", text):
         return None
+    if dotted := _DOTTED_CLOCK.search(text):
+        text = text[: dotted.start(1)] + dotted[1].replace(".", ":") + text[dotted.end(1) :]
     half = _MERIDIEM.search(text)
     take(half)
     text = re.sub(r"(?<=0000):(?=00:)", " ", text)

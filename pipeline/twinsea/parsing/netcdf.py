@@ -35,13 +35,19 @@ class NetcdfFile:
         return tuple(self._variable(name).dimensions)
 
     def units(self, name: str) -> str:
-        return str(getattr(self._variable(name), "units", "")).lower()
+        return (self.attribute(name, "units") or self.attribute(name, "unit")).lower()
 
     def __iter__(self) -> Iterator[str]:
         return map(str, self._variables)
 
     def attribute(self, name: str, key: str) -> str:
-        return str(getattr(self._variable(name), key, ""))
+        """In any letter case."""
+        variable = self._variable(name)
+        return next((str(variable.getncattr(own)) for own in variable.ncattrs() if own.lower() == key), "")
+
+    def numbers_in(self, name: str, key: str) -> list[float]:
+        values = np.ravel(getattr(self._variable(name), key, []))
+        return values.astype(float).tolist() if values.dtype.kind in "fiu" else []
 
     def sizes(self, name: str) -> dict[str, int]:
         return dict(zip(self.dims(name), self._variable(name).shape, strict=True))

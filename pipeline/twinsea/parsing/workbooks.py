@@ -16,6 +16,7 @@ from twinsea.parsing.source import Head, Source, read_decoded
 from twinsea.parsing.web_tables import Grid, grids_of, is_web_table
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_MOST_NOTES = 100  # Lines.
 _MOST_CELLS = 200_000_000
 
 
@@ -73,7 +74,7 @@ def sheets(source: Source) -> list[Source]:
 
 @functools.lru_cache(maxsize=4)
 def _texts(source: Source, stamp: int) -> dict[str, _Text]:
-    """A sheet of notes may state the zone or the unit, so the others get it as a title."""
+    """A sheet of notes may state the zone, units or senses, so the others get it as a title."""
     grids = grids_of(read_decoded(source)) if is_web_table(Head(source).raw) else _grids(source)
     texts = {
         name: "".join("\t".join(map(_text, row)) + "\n" for row in _unmerged(grid))
@@ -83,17 +84,22 @@ def _texts(source: Source, stamp: int) -> dict[str, _Text]:
     if not any(is_table.values()):
         raise InputError("it is a workbook with no table of numbers")
     notes = [line for name, text in texts.items() if not is_table[name] for line in text.split("\n")]
-    title = "".join(
-        re.sub(r":? *\t+", ": ", line.strip()) + "\n"
-        for line in notes
-        if re.search(r"(?i)zone|utc|gmt|\bunit|missing|时|单位|缺测|simulated|hindcast", line)
-        and len(notes) < 100
-    )
+    told = [line for line in notes if line.strip()]
+    title = "".join(_as_a_note(line) for line in told[:_MOST_NOTES] if not _is_a_date_alone(line))
     return {
         name: _Text((title + text).encode(errors="replace"), grids[name].is_hidden)
         for name, text in texts.items()
         if is_table[name]
     }
+
+
+def _as_a_note(line: str) -> str:
+    return re.sub(r"\t+", ", ", re.sub(r":? *\t+", ": ", line.strip(), count=1)) + "\n"
+
+
+def _is_a_date_alone(line: str) -> bool:
+    """Such a date is the workbook's, and not each sheet's start."""
+    return bool(re.search(r"\d{4}[-/]\d", line)) and not re.search(r"(?i)zone|utc|gmt|时", line)
 
 
 def _grids(source: Source) -> dict[str, Grid]:

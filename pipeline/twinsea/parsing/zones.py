@@ -33,6 +33,7 @@ _UTC_OFFSET = re.compile(
     r"(?P<value>[-+]?\d+(?:\.\d+|(?<!\d{3}):\d\d)?)"
 )
 _WINTER_AND_SUMMER = re.compile(r"\b(UTC|[A-Z]{2,3}[TZ]) ?(?:/|or|and|&) ?(?!UTC|GMT)([A-Z]{2,3}[TZ])\b")
+_UNKNOWN_ABBREVIATION = re.compile(r"[(\[](?!START|TEXT|INT|FLOAT)([A-Z]{2,4}T|WIB|WITA|MSK)[)\]]")
 _PAIRS = {
     ("GMT", "BST"): "Europe/London",
     ("CET", "CEST"): "Europe/Berlin",
@@ -74,7 +75,11 @@ def find_zone(text: str) -> Zone | None:
         return _with_offset(found)
     if re.search(r"(?:^|[_( \[])z\W*$", lower):
         return fixed_zone(0)
-    return _named(lower, text) or (Zone("local time", ()) if _LOCAL.search(lower) else None)
+    if named := _named(lower, text):
+        return named
+    if unknown := _UNKNOWN_ABBREVIATION.search(text):
+        return Zone(unknown[1], ())
+    return Zone("local time", ()) if _LOCAL.search(lower) else None
 
 
 def title_zones(title: str) -> set[Zone]:

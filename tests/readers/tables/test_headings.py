@@ -221,3 +221,44 @@ def test_input_takes_the_list_that_a_shell_makes(cli, tmp_path):
     settings = save(tmp_path / "site.yaml", "report: {enabled: false}\n")
     assert cli("run", settings, "--input", *paths, "--out", "out").status == 0
     assert_same(twinsea.read(tmp_path / "out/records.nc"), "hm0")
+
+
+@pytest.mark.parametrize(
+    ("text", "answer"),
+    [
+        ("Heights converted from feet to metres\n" + "Time,Hs\n" + rows_of("hm0"), {"units": "m"}),
+        ("Datum: MLLW, feet\n" + "Time,Hs\n" + rows_of("hm0"), {"units": "m"}),
+        ("Time,Hs (pulgadas)\n" + rows_of(SEA.hm0 / 0.0254), {"units": "in"}),
+        ("Time (BRT),Hs\n" + rows_of("hm0", time=SEA.index - pd.Timedelta(hours=3)), {"time_zone": "-3"}),
+        ("Time,Hs,Valid\n" + rows_of("hm0", ["TRUE"] * 71 + ["FALSE"]), {"good_flags": ["true"]}),
+        (
+            "A,B,Hs\n" + rows_of(SEA.index, "hm0", time=SEA.index + pd.Timedelta(hours=2)),
+            {"columns": {"time": "B"}},
+        ),
+    ],
+    ids=range(6),
+)
+def test_what_could_be_read_in_two_ways_is_asked(tmp_path, text, answer):
+    with pytest.raises(twinsea.InputError, match=rf"input\.{min(answer)}"):
+        read(tmp_path / "a.csv", text)
+    assert_same(read(tmp_path / "a.csv", **answer), "hm0")
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Directions are not coming from\nTime,Hs,X,Dir",
+        "Time,Hs,X,Wave heading",
+        "Time,Hs,Swell height,Direction",
+    ],
+)
+def test_a_direction_in_doubt_is_left_out_and_named(tmp_path, caplog, header):
+    records = read(tmp_path / "a.csv", f"{header}\n" + rows_of("hm0", ONES, "dir_mean"))
+    assert records["dir_mean"].isnull().all()
+    assert "input.columns.direction" in caplog.text
+
+
+@pytest.mark.parametrize("note", ["Dir: going to", "Hindcast; mean direction to which waves are travelling"])
+def test_a_note_on_the_waves_turns_no_wind(tmp_path, note):
+    text = f"{note}\nTime,Hs,Dir,WS,WD\n" + rows_of("hm0", TURNED, "wind_speed", "wind_direction")
+    assert_same(read(tmp_path / "a.csv", text), "dir_mean", "wind_direction")

@@ -61,6 +61,20 @@ LAYOUTS = {
     "labels over their values": "latitude,utc_offset_seconds,timezone,timezone_abbreviation\n"
     "32.5,28800,Asia/Shanghai,GMT+8\n\ntime,wave_height (m),tp\n" + rows_of("hm0", "tp", time=BEIJING),
     "long form": LONG.set_axis(["时间", "要素", "数值"], axis=1),
+    "long form of a historian": LONG.set_axis(["ts", "tag", "val"], axis=1),
+    "times across the columns": SEA[["hm0", "tp"]].rename_axis(columns="parameter").T.to_csv(),
+    "a note beside the table": "Time,Hs,Tp,Notes\n"
+    + rows_of((100 * SEA.hm0).round(), "tp", ["Heights in cm", *[""] * 71]),
+    "scaled units in a note": "单位：波高0.1m，周期0.1s\n时间,有效波高,谱峰周期\n"
+    + rows_of((10 * SEA.hm0).round(1), (10 * SEA.tp).round(1)),
+    "the time of receipt first": "received,measured,hs,tp\n"
+    + rows_of(TIME, "hm0", "tp", time=TIME + pd.Timedelta(minutes=95)),
+    "a clock with points": "Time,Hs,Tp\n" + rows_of("hm0", "tp", time=TIME.strftime("%d-%b-%y %I.%M.%S %p")),
+    "Oceanweather's times": "CCYYMM,DDHHmm,HS,TP\n"
+    + rows_of(TIME.strftime("%d%H%M"), "hm0", "tp", time=TIME.strftime("%Y%m")),
+    "fixed widths with an empty column": "YEAR MO DY HR    Hs  Depth     Tp\n"
+    "     UTC          m      m    sec\n"
+    + "".join(f"{row.Index:%Y %m %d %H}{row.hm0:6.2f}{row.tp:14.2f}\n" for row in SEA.itertuples()),
     "a web page": f"<html><body><p>Site A</p>{HTML}</body></html>",
 }
 
@@ -153,3 +167,10 @@ def test_summer_time_is_followed_in_either_order_of_the_rows(tmp_path, step):
     local = truth.index.tz_localize("UTC").tz_convert("Europe/London").tz_localize(None)
     text = "Time (GMT/BST),Hs\n" + rows_of(truth.hm0[::step], time=local[::step])
     assert_same(read(tmp_path / "a.csv", text), "hm0", truth=truth)
+
+
+def test_a_sheet_of_notes_speaks_for_the_others(tmp_path):
+    rows = zip(BEIJING, SEA.hm0 / 0.3048, SEA.dir_mean + 180, strict=True)
+    notes = [["Time zone", "UTC+8"], ["Heights in feet"], ["Wave directions are going to"]]
+    path = workbook(tmp_path / "a.xlsx", {"Notes": notes, "Data": [["Time", "Hs", "Dir"], *rows]})
+    assert_same(read(path), "hm0", "dir_mean")

@@ -11,6 +11,7 @@ from twinsea.parsing.plan.choice import Plan
 from twinsea.schema.codes import QcFlag, vendor_tests
 
 _NO_DIRECTION = (361, 362)  # Chinese stations write these for a calm, and for a varying direction.
+_LARGEST_CODE = 10
 _DEGREES = (-180, 540)
 
 
@@ -58,6 +59,8 @@ def turned(degrees: Array, sense: str, wanted: str) -> Array:
 def _only_directions(degrees: Array) -> Array:
     """Some files have added 180° and not gone round."""
     is_sound = (degrees >= _DEGREES[0]) & (degrees <= _DEGREES[1])
+    if np.unique(degrees[is_sound & (degrees < 0)]).size == 1:  # One negative number is a code, such as -1.
+        is_sound &= (degrees >= 0) | (degrees < -_LARGEST_CODE)
     if not (degrees[is_sound] > max(_NO_DIRECTION)).any():
         is_sound &= ~np.isin(degrees, _NO_DIRECTION)
     return np.where(is_sound, degrees, np.nan)

@@ -6,7 +6,7 @@ import numpy as np
 
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.errors import Question
-from twinsea.parsing.parameters import RECORD_HEIGHTS
+from twinsea.parsing.parameters import KINDS, RECORD_HEIGHTS
 from twinsea.parsing.plan.choice import Plan
 from twinsea.parsing.plan.columns import Column
 from twinsea.parsing.plan.scales import setting_for
@@ -14,6 +14,7 @@ from twinsea.parsing.plan.scales import setting_for
 _FEWEST = 10  # Values that a median says something about.
 _HIGHEST_USUAL_HEIGHT = 15
 _HIGHEST_USUAL_SPEED = {"wind_speed": 35, "current_speed": 4}
+_LONGEST_USUAL_PERIOD = 30
 _TURN = 2 * np.pi
 _FEWEST_FOR_RADIANS = 24
 _COMPONENTS_DISAGREE = 30  # Degrees.
@@ -61,6 +62,8 @@ def _impossible(plan: Plan, labels: dict[str, str], columns: Columns) -> Iterato
             continue
         if _usual(np.abs(values)) > _HIGHEST_USUAL_SPEED.get(role, np.inf):
             yield in_other_unit(role, "is too fast for m/s", "cm/s" if role == "current_speed" else "km/h")
+        if KINDS[role] == "time" and _usual(values) > _LONGEST_USUAL_PERIOD:
+            yield in_other_unit(role, "is too long for seconds", "0.1 s")
         has_many = np.unique(values[np.isfinite(values)] % 180).size >= _FEWEST_FOR_RADIANS
         if use.bearing and has_many and np.nanmax(values % 180) <= _TURN:
             yield in_other_unit(role, "lies within 2π, as radians do", "rad")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from twinsea.core.errors import InputError, Question
 from twinsea.parsing.parameters import KINDS, RECORD_HEIGHTS
-from twinsea.parsing.plan.columns import Column, Context, Understood, listing
+from twinsea.parsing.plan.columns import Column, Context, Understood, garbling_advice, listing
 from twinsea.parsing.plan.meaning import IRRELEVANT, NOT_KEPT, Meaning
 from twinsea.parsing.plan.scales import Bearing, bearing_of, setting_for, unit_of
 from twinsea.parsing.plan.units import Unit
@@ -115,7 +115,7 @@ def require_something(plan: Plan, columns: Sequence[Column], understood: Sequenc
         example = next((columns[at].label for at in plan.open), 1)
         raise next(of_weather, None) or Question(
             f"of its columns ({listing(columns)}) none is a significant wave height, a wind or a current. "
-            "If one is a height, set input.columns.hm0",
+            "If one is a height, set input.columns.hm0" + garbling_advice(columns),
             {"columns.hm0": example},
         )
 
@@ -291,7 +291,13 @@ def _is_to_be_asked_about(column: Column, meaning: Meaning) -> bool:
     if column.kind == "text":
         return not meaning.role and meaning.guess in {*KINDS, "flag"}
     is_lone_letter = len(meaning.name) == 1  # T may be a period, and S a speed.
-    return not meaning.role or meaning.role == "value" or (is_lone_letter and meaning.name != "z")
+    may_be_a_period = meaning.role == "time" and meaning.name.startswith("t") and "time" not in meaning.name
+    return (
+        not meaning.role
+        or meaning.role == "value"
+        or may_be_a_period
+        or (is_lone_letter and meaning.name != "z")
+    )
 
 
 def _what_is_it(column: Column, meaning: Meaning) -> Question:

@@ -16,7 +16,8 @@ from twinsea.parsing.plan.words import bare, words_of
 
 _STANDARD_NAME = re.compile(r"[a-z]+(?:_[a-z]+){2,}|(?:east|north)ward_wind|wind_speed")
 _SHORTEST_PERIOD = 0.5  # Seconds. ERA5's `tp` is rain.
-_DIRECTION_TAGS = frozenset({"from", "to", "coming", "going", "cartesian", "true", "magnetic"})
+_SENSE_TAGS = frozenset({"from", "to", "coming", "going", "cartesian"})
+_DIRECTION_TAGS = _SENSE_TAGS | {"true", "magnetic"}
 _MOST_LISTED = 12
 
 
@@ -38,6 +39,8 @@ class Column:
     """As an attribute gives it."""
     has_own_units: bool = False
     """Whether its cells, or a column beside it, give each value's unit."""
+    is_verdict: bool = False
+    """Whether its cells are words such as good and bad."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,12 @@ class Context:
     @classmethod
     def of(cls, columns: Sequence[Column], notes: str, file_name: str, hints: Hints) -> "Context":
         headings = {text for column in columns for text in column.stack}
-        return cls(hints, read_notes(notes), provider_of(headings, f"{notes}\n{file_name}"), file_name)
+        return cls(
+            hints,
+            read_notes(notes, frozenset(headings)),
+            provider_of(headings, f"{notes}\n{file_name}"),
+            file_name,
+        )
 
 
 @dataclass(frozen=True)
@@ -108,6 +116,11 @@ def listing(columns: Sequence[Column]) -> str:
     )
 
 
+def garbling_advice(columns: Sequence[Column]) -> str:
+    is_odd = any(not word.isascii() for column in columns for word in meaning_of(*column.stack).unknown)
+    return ". If the names are garbled, set input.encoding" if is_odd else ""
+
+
 def _alone(column: Column, context: Context) -> Understood:
     stack = tuple(context.provider.names.get(text, text) for text in column.stack)
     meaning = meaning_of(*stack)
@@ -117,16 +130,21 @@ def _alone(column: Column, context: Context) -> Understood:
     standard_name = column.standard_name or next(filter(_STANDARD_NAME.fullmatch, legend), "")
     descriptions = [text for text in (*legend, *column.descriptions) if text != standard_name]
     described = [meaning_of(text) for text in descriptions if not unit_named(text)]
-    whole = next((one for one in described if one.role in {*KINDS, NOT_KEPT} and one.has_subject), None)
+    whole = next(filter(_is_a_quantity, described), None)
     if standard_name and source != "provider":
         meaning, source = _with_outranking(meaning, meaning_of(standard_name)), "standard name"
         if not meaning.role and not meaning.guess:
             meaning = replace(meaning, role=IRRELEVANT)
-    elif whole and (not meaning.role or whole.part or legend) and source != "provider":
+    elif whole and (meaning.role != whole.role or whole.part or legend) and source != "provider":
         meaning, source = _with_outranking(meaning, whole), "legend"
 
+    if column.is_verdict and not meaning.role:
+        meaning = replace(meaning, role="flag")
     if not meaning.senses:
         senses = {tag for one in described if one.role in KINDS for tag in one.tags & _DIRECTION_TAGS}
+        if not senses & _SENSE_TAGS:
+            said = (read_notes(f"direction {text}").directions for text in descriptions)
+            senses |= {word for directions in said for word, _ in directions}
         meaning = replace(meaning, tags=meaning.tags | senses)
     if any("magnetic" in one.tags for one in described):
         meaning = replace(meaning, tags=meaning.tags | {"magnetic"})
@@ -135,11 +153,19 @@ def _alone(column: Column, context: Context) -> Understood:
     return Understood(_unless_implausible(meaning, column), source)
 
 
+def _is_a_quantity(meaning: Meaning) -> bool:
+    """A bare `height` or `direction` adds nothing to a name."""
+    return meaning.role in {*KINDS, NOT_KEPT} and (
+        meaning.has_subject or bool(meaning.tags & {"peak", "significant"})
+    )
+
+
 def _with_outranking(own: Meaning, other: Meaning) -> Meaning:
     """The other meaning, made more exact by the column's own name if the two agree: VAVH is H1/3."""
     own_words = own.tags - _DIRECTION_TAGS if other.senses else own.tags
     both = replace(other, level=other.level or own.level, unit=own.unit or other.unit)
-    if own.role in KINDS and other.role in KINDS and KINDS[own.role] == KINDS[other.role]:
+    are_waves = not (own.tags | other.tags) & {"wind", "current"}
+    if are_waves and own.role in KINDS and KINDS[own.role] == KINDS.get(other.role):
         refined = both.with_tags(*own_words)
         if refined.role == own.role:
             return refined
@@ -183,15 +209,21 @@ def _by_neighbours(columns: Sequence[Column], found: list[Understood], context: 
     subjects = {tag for word in told for tag in word.tags} & {"wave", "wind", "current"}
 
     settled: list[Understood] = []
+    is_after_a_part = False
     for column, one in zip(columns, found, strict=True):
         meaning = one.meaning
         before = settled[-1].meaning if settled else Meaning()
         flow = next(iter(before.tags & {"wind", "current"}), "")
+        is_after_a_part = bool(before.part) or (
+            is_after_a_part and not before.role and not before.has_subject
+        )
         if meaning.role == BARE_SPEED:
             is_clear = len(subjects) == 1 and "wave" not in subjects and not has_waves
             meaning = (
                 meaning.with_tags(*subjects) if is_clear else replace(meaning, role="", guess="wind_speed")
             )
+        elif is_after_a_part and meaning.tags - _DIRECTION_TAGS - {"filler"} in ({"period"}, {"direction"}):
+            meaning = replace(meaning, role="")  # It may be that part's, or the whole sea's.
         elif meaning.role == "dir_mean" and not meaning.has_subject:
             follows_a_speed = "direction" not in before.tags and flow and f"{flow}_direction" not in roles
             if follows_a_speed:

@@ -1,10 +1,13 @@
 """The units of a spectrum in a NetCDF file or a user's Dataset, by one rule."""
 
+import re
 from dataclasses import dataclass
 from math import pi
 
 from twinsea.core.errors import InputError
 from twinsea.parsing.plan.units import find_units, symbols, unit_named
+
+_BESIDE_A_DENSITY = re.compile(r"log|\de|deg|rad|hz|\bs\b")  # As in log10(m2 s rad-1+1E-12).
 
 
 @dataclass(frozen=True)
@@ -20,8 +23,8 @@ def density_scale(density_units: str, frequency_units: str, *, has_directions: b
     if not axis or axis.kind != "frequency":
         raise InputError(f"its frequencies have the units {frequency_units!r}; give them in Hz or rad/s")
     text = symbols(density_units or "m2 s")
-    unit = next((unit for unit, _ in find_units(text) if unit.kind == "density"), None)
-    if not unit:
+    unit, found = next((pair for pair in find_units(text) if pair[0].kind == "density"), (None, None))
+    if not unit or not found or re.search("[a-z]", _BESIDE_A_DENSITY.sub("", text.replace(found[0], " "))):
         raise InputError(f"its densities have the units {density_units!r}; give them in m2/Hz")
     if not has_directions and ("deg" in text or ("rad" in text and not axis.per_radian)):
         raise InputError(

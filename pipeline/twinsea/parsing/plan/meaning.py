@@ -57,6 +57,7 @@ _WAVE_QUANTITIES: dict[str, tuple[tuple[str, str, set[str]], ...]] = {
     "spread": (("spread_peak", "peak", {"mean"}), ("spread", "mean", set()), ("spread", "", set())),
 }
 _OTHER_ROLES = ("air_pressure", "heave", "pressure", "elevation", "density", "frequency", "bandwidth")
+_VERDICTS = {"valid", "ok", "good", "isgood", "usable", "bad", "invalid", "rejected"}  # As whole headings.
 _HIGHEST_SENSOR_NUMBER = 3  # After a wind, a larger number is its height.
 _SHORTEST_AVERAGE = 60  # Seconds. In a wave's heading, a shorter time is a band of periods.
 
@@ -147,6 +148,11 @@ def meaning_of(*stack: str) -> Meaning:
 
     if name == "min":
         tags = {"minute"}
+    if name in _VERDICTS:
+        tags, unknown = {"flag"}, []
+    is_t = name.startswith("t") and not name.startswith("time") and "time" in tags
+    if is_t and tags & _STATISTICS and [unit.text for unit in units] == ["s"]:  # As in T平均(s).
+        tags = tags - {"time"} | {"wave", "period"}
     unit, others = _unit_among(units, tags)
     bracketed = " ".join(re.findall(r"[(\[][^()\[\]]*[)\]]?$", " ".join(stack).lower()))
     has_odd_unit = bool(unknown) and not unit and all(word in bracketed for word in unknown)

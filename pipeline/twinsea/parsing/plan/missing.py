@@ -7,7 +7,13 @@ import numpy as np
 from twinsea.core.arrays import Array
 
 _NINES = [round(10.0**digits - 10.0**-places, places) for digits in range(1, 7) for places in range(5)]
-_CODES = np.unique([sign * code for code in (*_NINES, 32767, 32768, 65535) for sign in (1, -1)])
+_CODES = np.unique(
+    [
+        sign * code
+        for code in (*_NINES, 327.67, 3276.7, 32767, 32768, 655.35, 6553.5, 65535)
+        for sign in (1, -1)
+    ]
+)
 _NUMBER = r"(-?\d+(?:\.\d+)?)"
 _STATED = re.compile(
     rf"(?i)(?:missing|no[ _]?data|fill[ _]?value|invalid|nulo|sin dato|缺[测測失省]值?)"
@@ -21,9 +27,10 @@ _LONG_CODE = 9.99  # Too many nines to be the highest value more than once.
 _NEIGHBOURHOOD = 0.05
 
 
-def stated_codes(notes: str) -> list[float]:
+def stated_codes(notes: str, *, may_be_zero: bool = False) -> list[float]:
+    """A stated 0 is for a height or a period. It is a true elevation, direction or calm."""
     codes = [float(first or second) for line in notes.split("\n") for first, second in _STATED.findall(line)]
-    return [code for code in codes if code < 0 or code >= _LEAST_CODE]
+    return [code for code in codes if code < 0 or code >= _LEAST_CODE or (may_be_zero and code == 0)]
 
 
 def codes_in(values: Array, *, is_angle: bool = False) -> list[float]:

@@ -4,6 +4,7 @@ import functools
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from twinsea.parsing.parameters import KINDS
 from twinsea.parsing.plan.meaning import IRRELEVANT, meaning_of
@@ -22,11 +23,19 @@ _ANY_CUE = re.compile(rf"(?:{_UNIT_CUE}|\bin|[(\[:=为以])\s*[\d./-]*\s*$")
 _UNKNOWN_UNIT = re.compile(r"(?:\bunits?|(?<![\u4e00-\u9fff]{2})[单單]位) ?[:=] ?([a-z]+|[^\W\d_]{1,3})\W*$")
 _UNMISTAKABLE = {"rad/s", "dbar", "kpa", "psi", "kn", "km/h", "mph", "cm/s", "m/s"}
 _SHORT_LENGTHS = {"cm", "mm", "ft"}  # Unmistakable too, unless in capitals, as in a station's name.
+_SCALE_AFTER_A_NAME = re.compile(r"[^\W\d] ?0\.0*1 ?$")  # As in 单位:波高0.1m,周期0.1s.
 _OF_NO_COLUMN = re.compile(
     r"depth|altitude|position|coordinat|distance|sensor h|resolution|accuracy|水深|坐标|精度|分辨率"
 )
 _SUBJECTS = {"wave": "wave", "swell": "wave", "wind": "wind", "current": "current"}
-_SPEAKS_OF_DIRECTIONS = re.compile(r"(?i)dir|convention|nautical|cartesian|going|coming|towards|向|mwd|dp")
+_SPEAKS_OF_DIRECTIONS = re.compile(
+    r"(?i)dir|convention|nautical|cartesian|向|mwd|\bdp|(?:wave|wind|current|swell).*(?:going|coming|towards)"
+)
+_OF_ALL = re.compile(r"(?i)\ball\b|\bdirections\b.*\b(?:but|except)\b|所有|全部")
+_HISTORY = re.compile(
+    r"(?i)conver(?:ted|sion)|original|former|previous|instead|until|换算|转换|原为|原始|改为"
+)
+_DENIAL = re.compile(r"(?i)\bnot\b|n't\b|\brather than|\bexcept|不是|并非|而非|除.+外")
 
 
 @dataclass(frozen=True)
@@ -51,17 +60,15 @@ class Notes:
 
 
 @functools.lru_cache(maxsize=64)
-def read_notes(text: str) -> Notes:
+def read_notes(text: str, headings: frozenset[str] = frozenset()) -> Notes:
     text = text[:_MOST_CHARACTERS]
     sentences = [sentence for sentence in _SENTENCE_END.split(text) if sentence.strip()]
-    clauses = [
-        clause for sentence in sentences for clause in re.split(r"[,\t]", _DATE_FORMAT.sub(" ", sentence))
-    ]
     # A row of a legend is about its own column alone.
     prose = [one for one in sentences if _SPEAKS_OF_DIRECTIONS.search(one) and not re.search(r"\w_\w+_", one)]
+    prose = [one for one in prose if re.split(r"[:=]| - ", one)[0].strip(' #%*"') not in headings]
     return Notes(
         text,
-        units=tuple(found for clause in clauses for found in _units_in(clause)),
+        units=tuple(found for sentence in sentences for found in _units_in_sentence(sentence)),
         directions=tuple(found for sentence in prose for found in _directions_in(sentence)),
     )
 
@@ -77,7 +84,20 @@ def quantities_named(title: str) -> list[str]:
     return [*found.values()]
 
 
-def _units_in(clause: str) -> Iterator[tuple[Unit | str, str]]:
+def _units_in_sentence(sentence: str) -> Iterator[tuple[Unit | str, str]]:
+    """Where it tells of a conversion, or denies something, we cannot say which unit holds now."""
+    is_history = bool(_HISTORY.search(sentence) or _DENIAL.search(sentence))
+    clauses = [clause for clause in re.split(r"[,\t]", _DATE_FORMAT.sub(" ", sentence)) if clause.strip()]
+    for before, clause in pairwise(["", *clauses]):
+        # A unit after a comma belongs to what stands before that.
+        is_lone = bool(before and unit_named(clause))
+        for unit, subject in _units_in(f"{before} {clause}" if is_lone else clause, sentence):
+            is_unbound = is_lone and subject == ANYTHING and not re.search(_UNIT_CUE, before.lower())
+            is_of_spectrum = isinstance(unit, Unit) and unit.kind in {"density", "frequency"}
+            yield unit, UNCLEAR if (is_history or is_unbound) and not is_of_spectrum else subject
+
+
+def _units_in(clause: str, sentence: str) -> Iterator[tuple[Unit | str, str]]:
     """A word that merely looks like a unit is none: it takes a cue, brackets or an unmistakable spelling."""
     text = symbols(clause)
     start = 0
@@ -87,6 +107,9 @@ def _units_in(clause: str) -> Iterator[tuple[Unit | str, str]]:
         is_cued = bool(_ANY_CUE.search(before))
         is_unmistakable = bool(found["per"]) or unit.text in _UNMISTAKABLE
         is_unmistakable |= unit.text in _SHORT_LENGTHS and not re.search(r"\b(CM|MM|F[Tt])\b", clause)
+        is_unmistakable |= bool(
+            _SCALE_AFTER_A_NAME.search(before) and re.search(_UNIT_CUE, symbols(sentence))
+        )
         if unit.kind == "density" and not found["per"]:  # M2 may be a buoy.
             is_cued = bool(re.search(rf"{_UNIT_CUE}|\bin\b|densit|spectr|[谱譜]", before))
         is_in_a_name = not found["per"] and re.match(r"[-.]\w", text[start:])
@@ -143,13 +166,19 @@ def _directions_in(sentence: str) -> Iterator[tuple[str, str]]:
         following = words[index + 1] if index + 1 < len(words) else None
         for value in _direction_values(word, following, sentence):
             stated.append((value, subjects))
-    unclaimed = subjects if not stated or stated[-1][1] is not subjects else []
-    for value, own in stated:
-        yield from ((value, subject) for subject in own or unclaimed or [ANYTHING])
+    for place, (value, own) in enumerate(stated):
+        later = next((named for _, named in stated[place:] if named), subjects)
+        is_in_doubt = value in {"from", "to"} and _DENIAL.search(sentence)
+        values = ("from", "to") if is_in_doubt else (value,)
+        is_general = not own and _OF_ALL.search(sentence)
+        for subject in [ANYTHING] if is_general else own or later or [ANYTHING]:
+            yield from ((one, subject) for one in values)
 
 
 def _direction_values(word: Word, following: Word | None, sentence: str) -> Iterator[str]:
     """`from` and `to` are prepositions too, so they count only where nothing follows them in their clause."""
+    if word.text == "from east" and re.search(r"(?i)from north|90", sentence):  # As in `90 = from east`.
+        return
     yield from word.tags & {"true", "magnetic", "cartesian"}
     ends_clause = not following or bool(re.search(rf"(?i)\b{re.escape(word.text)}\b ?[,)\"']", sentence))
     ends_clause |= following is not None and bool(

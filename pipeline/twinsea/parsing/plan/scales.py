@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from twinsea.core.errors import Question
-from twinsea.parsing.parameters import ALL_HEIGHTS
+from twinsea.parsing.parameters import ALL_HEIGHTS, KINDS
 from twinsea.parsing.plan.columns import Column, Context, Understood
 from twinsea.parsing.plan.notes import ANYTHING, UNCLEAR
 from twinsea.parsing.plan.units import Unit, known_unit, unit_named
@@ -20,7 +20,7 @@ _UNSTATED = {
     "angle": ("", "deg"),
 }
 _EXAMPLE_UNITS = {"length": "m", "speed": "m/s", "pressure": "dbar", "time": "s", "angle": "deg"}
-_ALIKE = {*ALL_HEIGHTS, "elevation", "heave"}
+_ALIKE = ({*ALL_HEIGHTS, "elevation", "heave"}, {role for role, kind in KINDS.items() if kind == "time"})
 _OWN_UNITS = Unit("each value's own unit", "", 1)
 _NORTHS = {"true": North.TRUE, "magnetic": North.MAGNETIC, "": North.AS_GIVEN}
 
@@ -65,7 +65,7 @@ def unit_of(column: Column, understood: Understood, kind: str, context: Context)
             advice = f"if it is, set its unit in input.{setting_for(understood.role)}"
         raise question(f" is in {stated.text}, which is no {kind}; {advice}")
 
-    is_noted = name and not understood.meaning.has_odd_unit
+    is_noted = not understood.meaning.has_odd_unit
     noted = _noted_units(understood.role, kinds, context) if is_noted else set()
     if len(noted) == 1 and isinstance(only := next(iter(noted)), Unit):
         return only, "title"
@@ -88,14 +88,19 @@ def unit_of(column: Column, understood: Understood, kind: str, context: Context)
 def _noted_units(role: str, kinds: set[str], context: Context) -> set[Unit | str]:
     """Those stated for this quantity; else for none in particular; else for one like it."""
     fitting = [(unit, of) for unit, of in context.notes.units if isinstance(unit, str) or unit.kind in kinds]
+    if "time" in kinds:  # A wave period in minutes or hours is the length of a record.
+        fitting = [(unit, of) for unit, of in fitting if isinstance(unit, Unit) and unit.factor <= 1]
     flow = role.partition("_")[0]
     own = {role, f"{flow}_speed"}
-    for subjects in (own, set() if role == "dpt" else {ANYTHING}, _ALIKE if role in _ALIKE else set()):
+    alike = next((group for group in _ALIKE if role in group), set())
+    # A second or a degree that names nothing may be the clock's or the position's.
+    takes_any = role != "dpt" and not kinds & {"time", "angle"}
+    for subjects in (own, {ANYTHING} if takes_any else set(), alike):
         if found := {unit for unit, of in fitting if of in subjects}:
             pressures = {unit for unit in found if isinstance(unit, Unit) and unit.kind == "pressure"}
             return {*pressures} or found
     # A unit whose subject we do not know may be this column's, so it must be asked about.
-    unclear = [unit for unit, of in fitting if of == UNCLEAR and isinstance(unit, Unit) and role != "dpt"]
+    unclear = [unit for unit, of in fitting if of == UNCLEAR and isinstance(unit, Unit) and takes_any]
     return {unit.text for unit in unclear if unit.factor != 1}
 
 

@@ -23,7 +23,7 @@ class Unit:
 
 # Other spellings of the symbols below. The longer come first.
 _SPELLINGS = {
-    r"(?:degrees?|degs?|°)[ _]?(?:true|north|magnetic|t|n|m)|degrees?|degr|degs|grad(?:os)?|°|度": "deg",
+    r"(?:degrees?|degs?|°)[ _]?(?:true|north|magnetic|t|n|m)|degrees?|degr|degs|grad(?:os|en)?|°|度": "deg",
     "centimet(?:re|er)s?|厘米|釐米|公分": "cm",
     "millimet(?:re|er)s?|毫米|公釐": "mm",
     "decimet(?:re|er)s?|分米": "dm",
@@ -44,6 +44,7 @@ _SPELLINGS = {
     "kilopascals?|千帕": "kpa",
     "pascals?|帕": "pa",
     "mps": "m/s",
+    "cmps": "cm/s",
 }
 _RESPELT = re.compile("(?<![a-z])(?:" + "|".join(f"({words})" for words in _SPELLINGS) + ")(?![a-z])")
 LENGTHS = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "inch": 0.0254}

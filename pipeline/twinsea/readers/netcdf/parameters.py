@@ -1,10 +1,12 @@
 """Wave parameters, wind and current in NetCDF, read by the same plan as a table's columns."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.errors import Question
@@ -15,16 +17,21 @@ from twinsea.parsing.plan.apply import apply_plan
 from twinsea.parsing.plan.checks import checked
 from twinsea.parsing.plan.choice import make_plan, require_something
 from twinsea.parsing.plan.columns import Column, Context, Understood, understand
+from twinsea.parsing.plan.flags import flags_of, is_a_verdict
 from twinsea.parsing.plan.meaning import IRRELEVANT, Meaning
 from twinsea.parsing.plan.missing import codes_in
 from twinsea.parsing.plan.shown import plan_shown
 from twinsea.parsing.reading import Reading
+from twinsea.readers.netcdf.clock import in_utc
 from twinsea.readers.netcdf.points import choose_point, is_cartesian, time_name
 from twinsea.schema.codes import QcFlag
 
 _LEVELS = re.compile(r"(?i)depth|level|height|z|expver")
 _OF_FLAGS = re.compile(r"(?i).*_(?:qc|quality_control|dm)(?:_\w+)?|qc|.*quality.*|.*flags?")
+_BY_CONVENTION = re.compile(r"_QC$|_quality_control$")
 _ABOUT = ("title", "source", "product_name", "institution", "GRIB_centre", "GRIB_centreDescription")
+_DESCRIBING = ("long_name", "description", "comment", "convention", "reference_datum", "units")
+_OF_CONVENTIONS = re.compile(r"(?i).*(?:dir.*conv|conv.*dir|units?$).*")
 _EXAMPLES = 3
 
 
@@ -40,7 +47,7 @@ class Variables:
         """For each variable of flags, the one that it is on."""
         self.names = [name for name in file if self._is_a_column(name)]
         self.columns = [*map(self._described, self.names)]
-        context = Context.of(self.columns, "", "", hints)
+        context = Context.of(self.columns, "\n".join(_notes(file)), "", hints)
         about = "\n".join(str(file.attrs.get(key, "")) for key in _ABOUT)
         provider = Context.of(self.columns, about, "", hints).provider
         self._context = replace(
@@ -83,9 +90,14 @@ class Variables:
     def flags_of(self, column: int) -> Array:
         name = self.names[column]
         flags = self._on_first_level(name, self.names[self._owners.get(column, column)])
-        if good := self._context.hints.good_flags:
-            numbers = [float(flag) for flag in good if flag.lstrip("-").isdecimal()]
-            return np.where(np.isin(flags, numbers) | np.isnan(flags), QcFlag.PASS, QcFlag.FAIL)
+        if self._context.hints.good_flags or not _BY_CONVENTION.search(name):
+            meanings = self._file.attribute(name, "flag_meanings").split()
+            named = dict(zip(self._file.numbers_in(name, "flag_values"), meanings, strict=False))
+            if self._context.hints.good_flags or not is_a_verdict({*named.values()}):
+                named = {}
+            which, codes = pd.factorize(flags)
+            words = np.array([*(named.get(code, f"{code:g}") for code in codes), ""])
+            return flags_of(pd.Series(words[which]), name, self._context)
         # Copernicus calls 3 bad, and IMOS questionable.
         doubtful = QcFlag.FAIL if name.endswith("_QC") else QcFlag.SUSPECT
         return np.select([flags == 3, (flags == 4) | (flags == 9)], [doubtful, QcFlag.FAIL], QcFlag.PASS)
@@ -100,7 +112,7 @@ class Variables:
         return (is_timed or is_depth) and file.is_numeric(name) and not (is_by_band or is_axis)
 
     def _described(self, name: str) -> Column:
-        texts = (self._file.attribute(name, key) for key in ("long_name", "reference_datum", "units"))
+        texts = (self._file.attribute(name, key) for key in _DESCRIBING)
         standard_name = self._file.attribute(name, "standard_name")
         return Column(
             name,
@@ -114,15 +126,23 @@ class Variables:
     def _as_in_netcdf(self, name: str, understood: Understood) -> Understood:
         """A bare depth is a sensor's, and flags are found from the variable that they are on."""
         is_a_level = understood.role == "dpt" and "seabed" not in understood.meaning.tags
-        is_flag = understood.role == "flag" or _OF_FLAGS.fullmatch(name)
-        if not understood.setting and (is_a_level or is_flag):
+        is_row_flag = name.lower() in {"qc", "qc_flag", "flag", "quality", "quality_flag"}
+        is_other_flag = self._holds_flags(name) and not is_row_flag
+        if not understood.setting and (is_a_level or is_other_flag):
             return Understood(Meaning(role=IRRELEVANT), understood.source)
         return understood
 
+    def _holds_flags(self, name: str) -> bool:
+        return bool(_OF_FLAGS.fullmatch(name) or self._file.attribute(name, "flag_meanings"))
+
     def _flag_on(self, name: str) -> int | None:
         listed = self._file.attribute(name, "ancillary_variables").split()
-        own = [other for other in listed if re.search("(?i)qc|quality", other)]
-        found = (other for other in (f"{name}_QC", f"{name}_quality_control", *own) if other in self.names)
+        own = [other for other in listed if other in self.names and self._holds_flags(other)]
+        found = (
+            other
+            for other in (f"{name}_QC", f"{name}_quality_control", *own, f"{name}_qc", f"{name}_flag")
+            if other in self.names
+        )
         return next(map(self.names.index, found), None)
 
     def _on_first_level(self, name: str, of: str) -> Array:
@@ -141,6 +161,14 @@ class Variables:
         return np.tile(values.ravel(), (size, 1))
 
 
+def _notes(file: NetcdfFile) -> Iterator[str]:
+    """The file's own attributes that speak of units or directions. SWAN's has a rule of its own."""
+    for key, value in file.attrs.items():
+        is_swans = key == "Directional_convention" and str(value).lower() in {"nautical", "cartesian"}
+        if _OF_CONVENTIONS.fullmatch(key) and not is_swans and not key.startswith("geospatial"):
+            yield f"{key.replace('_', ' ')}: {value}"
+
+
 def read(file: NetcdfFile, hints: Hints, reading: Reading) -> None:
     variables = Variables(file, hints, reading)
     try:
@@ -154,7 +182,7 @@ def read(file: NetcdfFile, hints: Hints, reading: Reading) -> None:
     of_time = time_name(file)
     axes = {*file.dims(of_time), *(dim for dim in file.dims(main) if _LEVELS.fullmatch(dim))}
     columns = variables.parameters(choose_point(file, main, axes, hints.station, reading))
-    time = file.time(of_time)
+    time = in_utc(file.time(of_time), file, hints, reading)
     if f"{of_time}_QC" in file:
         time[file.values(f"{of_time}_QC") == QcFlag.FAIL] = np.datetime64("NaT", "ms")
     reading.defects.note("records with no usable time", int(np.isnat(time).sum()))

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from twinsea.parsing.plan.meaning import IRRELEVANT, TIME_ROLES, meaning_of
 from twinsea.parsing.plan.units import unit_named
+from twinsea.readers.table.aligned import Place, is_padded, names_by_place
 from twinsea.readers.table.kinds import NUMBER, SPACES, Kinds, kind_of, split
 
 HOUR = re.compile(r"(?i)h?([01]?\d|2[0-4])( ?[时時点點h]|:00(?::00)?|(?<=\d\d)00)?")
@@ -50,8 +51,8 @@ class Header:
     """The lines before this one are all headings or notes."""
 
 
-def find_header(lines: list[str], delimiter: str, kinds: Kinds) -> Header | None:
-    rows = [cells_of_heading(line, delimiter, kinds) for line in lines]
+def find_header(lines: list[str], delimiter: str, kinds: Kinds, places: list[Place]) -> Header | None:
+    rows = [cells_of_heading(line, delimiter, kinds, places) for line in lines]
     main = _main_row(rows, kinds)
     if main is None:
         return None
@@ -73,11 +74,10 @@ def names_known(row: _Row) -> int:
     return sum(meaning_of(cell).guess not in _OF_A_TITLE_TOO for cell in row if kind_of(cell) == "text")
 
 
-def cells_of_heading(line: str, delimiter: str, kinds: Kinds) -> _Row:
-    line = line.lstrip("#% ")
+def cells_of_heading(line: str, delimiter: str, kinds: Kinds, places: list[Place]) -> _Row:
     if delimiter == SPACES:
-        return _spaced_names(line, kinds)
-    names = split(line, delimiter)
+        return _spaced_names(re.sub(r"^[#% ]+", lambda mark: " " * len(mark[0]), line), kinds, places)
+    names = split(line.lstrip("#% "), delimiter)
     if names[:1] == ["Unit"] and len(names) == 3 * len(kinds) - 2 and all(map(str.isdecimal, names[1:])):
         return ["", *(f"({_MIKE_UNITS.get(code, f'eum{code}')})" for code in names[2::3])]
     if len(names) > len(kinds):
@@ -90,16 +90,19 @@ def cells_of_heading(line: str, delimiter: str, kinds: Kinds) -> _Row:
     return ["", *names] if lacks_time or lacks_counter else names
 
 
-def _spaced_names(line: str, kinds: Kinds) -> _Row:
+def _spaced_names(line: str, kinds: Kinds, places: list[Place]) -> _Row:
     """Spaces part the columns, but may also stand inside a name, or between a date and its clock."""
-    line = line.replace("[ ]", "[]")
+    line = line.replace("[ ]", "[-]")
     tight = split(re.sub(r"(?<=[^\s)\]])\s+(?=[(\[])", "", line), SPACES)
     for names in (tight, re.split(r"\s{2,}|(?<=[)\]])\s", line.strip())):
         if len(names) == len(kinds):
             return names
         if kinds[:2] == ("time", "time") and len(names) == len(kinds) - 1:
             return [names[0], "", *names[1:]]
-    return tight
+    if is_padded(places) and "  " in line:
+        return names_by_place(line, places)
+    lacks_times_unit = all(map(unit_named, tight)) and {*kinds[: -len(tight)]} == {"time"}
+    return [""] * (len(kinds) - len(tight)) + tight if tight and lacks_times_unit else tight
 
 
 def _with_brackets_whole(names: _Row, delimiter: str) -> _Row:
@@ -161,7 +164,8 @@ def _may_be_record(row: _Row, line: str) -> bool:
     hours = [cell for cell in row if HOUR.fullmatch(cell)]
     values = [cell for cell in row if kind_of(cell) in {"number", "time"} and cell != "1"]
     is_row_of_hours = len({*hours}) > 2 and len(hours) >= len(values) and not HOUR.fullmatch(row[0])
-    return "\ufffd" in line or (bool(values) and not is_row_of_hours)
+    is_damaged = "\ufffd" in line and not names_known(row) and not any(meaning_of(cell).tags for cell in row)
+    return is_damaged or (bool(values) and not is_row_of_hours)
 
 
 def _says_something(cell: str) -> bool:
@@ -202,7 +206,9 @@ def _headings(rows: dict[int, _Row], main: int, kinds: Kinds) -> tuple[Heading, 
             if not cell.strip("-=_ ") or cell in stack:
                 continue
             meaning = meaning_of(cell)
-            is_aside = index != main and bool(padded[main][column]) and not cell.startswith("(")
+            # Under a name that several columns share, the other rows are what tells them apart.
+            is_own_name = padded[main].count(padded[main][column]) == 1 and bool(padded[main][column])
+            is_aside = index != main and is_own_name and not cell.startswith("(")
             is_foreign = bool(meaning.unknown) and meaning.tags <= {"filler", "station", "counter"}
             (remarks if is_aside and is_foreign and not meaning.unit else stack).append(cell)
         headings.append(Heading(tuple(stack), tuple(remarks)))

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from twinsea.core.errors import InputError, Question
+from twinsea.readers.table.aligned import Place, places_of
 from twinsea.readers.table.header import Heading, cells_of_heading, find_header, names_known
 from twinsea.readers.table.kinds import NUMBER, SPACES, Kinds, is_record, kind_of, split
 
@@ -30,8 +31,8 @@ class Layout:
     """Before the body."""
     written: tuple[tuple[str, ...], ...]
     """For each column, its cells in the first rows and in some further on."""
-    aligned_like: tuple[str, ...] = ()
-    """Some whole rows, if spaces part the columns."""
+    places: list[Place]
+    """Of the columns, if they have fixed widths."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -68,20 +69,22 @@ def find_layout(text: str) -> tuple[Layout, str]:
     kinds = _with_sparse_dates(kinds, rows)
     first = _first_record(lines, rows, delimiter, kinds)
 
-    header = find_header(lines[:first], delimiter, kinds)
+    places = places_of(lines[first:], len(kinds)) if delimiter == SPACES else []
+    header = find_header(lines[:first], delimiter, kinds, places)
     stop = header.stop if header else first
     above = [line for index, line in enumerate(lines[:stop]) if not header or index not in header.rows]
     headings = header.headings if header else (Heading(),) * len(kinds)
     if first == len(rows) - 1 and len(headings) > len(kinds):
         raise InputError(f"line {numbered[first][0] + 1}: its only row is cut short")
     if delimiter == SPACES:
+        _require_a_name_for_each(headings, kinds, numbered[first][0] + 1)
         headings = headings[: len(kinds)]
     kinds += ("missing",) * (len(headings) - len(kinds))
 
     skipped = numbered[stop - 1][0] + 1 if header else numbered[first][0]
     body, below = without_notes_below(text.split("\n", skipped)[-1], delimiter, kinds)
     sample = [*lines[first : first + max(_PROBES, _SAMPLE_CELLS // len(kinds))], *further]
-    records = [(line, row) for line in sample if line not in below and (row := split(line, delimiter))]
+    records = [row for line in sample if line not in below and (row := split(line, delimiter))]
     layout = Layout(
         delimiter,
         kinds,
@@ -89,8 +92,8 @@ def find_layout(text: str) -> tuple[Layout, str]:
         notes="\n".join([*above, *below]),
         header_line=numbered[header.rows[0] if header else first][0] + 1,
         skipped_lines=skipped,
-        written=tuple(tuple(row[c] for _, row in records if len(row) > c) for c in range(len(kinds))),
-        aligned_like=tuple(line for line, row in records if delimiter == SPACES and len(row) == len(kinds)),
+        written=tuple(tuple(row[c] for row in records if len(row) > c) for c in range(len(kinds))),
+        places=places,
     )
     return layout, body
 
@@ -146,6 +149,15 @@ def _lines_across(text: str, count: int) -> list[str]:
     return [line for line in lines if re.search(r"\d", line)]
 
 
+def _require_a_name_for_each(headings: tuple[Heading, ...], kinds: Kinds, line: int) -> None:
+    """With more names than values, nothing says which name has none."""
+    if names_known([heading.name for heading in headings[len(kinds) :]]):
+        raise InputError(
+            f"line {line}: its rows have {len(kinds)} values under {len(headings)} names, and do not line up "
+            "with them; save it with commas between the columns"
+        )
+
+
 def _with_sparse_dates(kinds: Kinds, rows: list[list[str]]) -> Kinds:
     """A date that is written once a day may be in none of the lines that were looked at."""
     whole = (
@@ -167,7 +179,7 @@ def _first_record(lines: list[str], rows: list[list[str]], delimiter: str, kinds
             found = index if found is None else found
             if sum(kind_of(cell) != "missing" for cell in row) > 1 or len(kinds) == 1:
                 break
-        elif found is not None and names_known(cells_of_heading(lines[index], delimiter, kinds)) > 1:
+        elif found is not None and names_known(cells_of_heading(lines[index], delimiter, kinds, [])) > 1:
             found = None
     if found is None:
         raise InputError("it is not a table of numbers, nor any other format that twinsea reads")

@@ -1,7 +1,6 @@
 """Rows of a body that are unlike the others: short ones, long ones, and headers."""
 
 import re
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -9,13 +8,12 @@ import pandas as pd
 from twinsea.core.arrays import Array
 from twinsea.parsing.parameters import KINDS
 from twinsea.parsing.plan.meaning import NOT_KEPT, SIGNALS, meaning_of
+from twinsea.readers.table.aligned import WORD, values_by_place
 from twinsea.readers.table.header import cells_of_heading, names_known
 from twinsea.readers.table.kinds import Kinds, kind_of
 from twinsea.readers.table.layout import Layout
 
-_WORD = re.compile(r"\S+")
 _NONE = "NaN"
-_MOST_ALIGNED = 50  # Rows that show where the columns lie.
 
 
 def with_blanks_filled(body: str, rows: Array, layout: Layout) -> tuple[str, Array]:
@@ -25,15 +23,15 @@ def with_blanks_filled(body: str, rows: Array, layout: Layout) -> tuple[str, Arr
     """
     lines = body.split("\n")
     width = len(layout.kinds)
-    places = _places(layout)
     lost = []
     is_changed = False
     for row in rows:
-        words = [*_WORD.finditer(lines[row])] if row < len(lines) else []
+        words = [*WORD.finditer(lines[row])] if row < len(lines) else []
         lacks_remarks_alone = not {"number", "time"} & {*layout.kinds[len(words) :]}
         if not words or len(words) >= width or lacks_remarks_alone or not re.match(r"\s*[-+.\d]", lines[row]):
             continue
-        cells = _by_place(words, places) or lines[row].split(" ")
+        placed = values_by_place(lines[row], layout.places) if layout.places else []
+        cells = placed or lines[row].split(" ")
         if len(cells) != width:
             stamps = (word[0] for word, kind in zip(words, layout.kinds, strict=False) if kind == "time")
             cells = [*stamps]
@@ -41,30 +39,6 @@ def with_blanks_filled(body: str, rows: Array, layout: Layout) -> tuple[str, Arr
         lines[row] = " ".join(cell or _NONE for cell in cells)
         is_changed = True
     return "\n".join(lines) if is_changed else body, np.array(lost, int)
-
-
-def _places(layout: Layout) -> list[tuple[int, int]]:
-    """Each column's first and last character; nothing unless the columns keep apart."""
-    spans = [[word.span() for word in _WORD.finditer(line)] for line in layout.aligned_like[:_MOST_ALIGNED]]
-    spans = [row for row in spans if len(row) == len(layout.kinds)]
-    places = [
-        (min(start for start, _ in column), max(stop for _, stop in column))
-        for column in zip(*spans, strict=True)
-    ]
-    keep_apart = all(left[1] < right[0] for left, right in pairwise(places))
-    return places if keep_apart else []
-
-
-def _by_place(words: list[re.Match[str]], places: list[tuple[int, int]]) -> list[str]:
-    cells = [""] * len(places)
-    for word in words:
-        under = [at for at, (start, stop) in enumerate(places) if word.start() < stop and word.end() > start]
-        if len(under) != 1 or cells[under[0]]:
-            return []
-        cells[under[0]] = word[0]
-    # With one space between cells, a row that has lost one lines up by chance.
-    is_padded = any(right[0] - left[1] > 1 for left, right in pairwise(places))
-    return cells if is_padded or cells[-1] else []
 
 
 def end_in_a_remark(rows: pd.DataFrame, kinds: Kinds) -> Array:
@@ -87,7 +61,7 @@ def headers_among(body: str, rows: Array, layout: Layout) -> tuple[list[int], in
     for row in rows[rows < len(lines)]:
         if re.match(r"\W*\d", lines[row]):
             continue
-        cells = cells_of_heading(lines[row], layout.delimiter, layout.kinds)
+        cells = cells_of_heading(lines[row], layout.delimiter, layout.kinds, layout.places)
         pairs = [*zip(cells, layout.headings, strict=False)]
         own = [
             {text.strip("()[] ") for text in (*heading.stack, *heading.remarks, "")} for _, heading in pairs

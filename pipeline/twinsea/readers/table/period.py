@@ -16,6 +16,7 @@ _MONTH_ALONE = re.compile(
     r"(?i)(?<![\d.])(\d\d?) ?月|(?:month|月份) ?[:=,\t] ?(\d\d?)\b|\b(\d\d?)/(?:19|20)\d\d"
 )
 _CHINESE_MONTHS = ("一", "二", "三", "四", "五", "六", "七", "八", "九", "十", "十一", "十二")
+_CHINESE_DIGITS = str.maketrans("零〇一二三四五六七八九", "00123456789")
 _PAPERWORK = re.compile(r"(?i)制表|填表|填报|校对|审核|打印|copyright|©|\(c\)|version|GB/?T?|高程")
 
 
@@ -63,6 +64,9 @@ def _stated(table: Table, what: str) -> int | None:
     """The one that the title, the sheet's name and the file's name agree on."""
     lines = [line for line in table.title.split("\n") if not OF_THE_FILE.search(line.lower())]
     title = "\n".join(_PAPERWORK.split(line)[0] for line in lines)
+    title = re.sub(
+        "[〇零一二三四五六七八九]{4}(?=年)", lambda year: year[0].translate(_CHINESE_DIGITS), title
+    )
     find = _years_in if what == "year" else _months_in
     workbook, _, own_name = table.file_name.rpartition(".xls")
     # A workbook's name may give the whole period of its sheets.

@@ -13,7 +13,7 @@ from twinsea.core.errors import InputError
 from twinsea.parsing import limits
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.parameters import KINDS, RECORD_HEIGHTS
-from twinsea.parsing.plan.meaning import TIME_ROLES, meaning_of
+from twinsea.parsing.plan.meaning import IRRELEVANT, NOT_KEPT, TIME_ROLES, meaning_of
 from twinsea.parsing.plan.notes import quantities_named
 from twinsea.readers.table.cells import Cells, read_cells
 from twinsea.readers.table.header import HOUR, Heading
@@ -135,14 +135,19 @@ def _from_long_form(cells: Cells) -> Cells:
 
 
 def _from_upright(cells: Cells, hints: Hints) -> Cells:
-    """A row for each frequency, and a column for each time."""
+    """A row for each frequency or parameter, and a column for each time."""
     names = cells.layout.names
     times = [column for column, name in enumerate(names) if kind_of(name) == "time"]
     if "time" in cells.layout.kinds or not times or times[0] == 0 or len(times) < len(names) / 2:
         return cells
     limits.require_at_most(len(cells.lines), limits.BANDS, "bands")
     unit = "rad/s" if ANGULAR.search(names[0]) else getattr(meaning_of(names[0]).unit, "text", "")
-    lines = [["time", *(f"{value:.10g} {unit}" for value in cells.numbers(0))]]
+    if cells.layout.kinds[0] == "text":
+        lines = [["time", *cells.texts(0).str.replace("\t", " ")]]
+    else:
+        lines = [["time", *(f"{value:.10g} {unit}" for value in cells.numbers(0))]]
+    for column in (column for column in range(1, times[0]) if meaning_of(names[column]).role == "unit"):
+        lines.append(["", *(f"({unit})" for unit in cells.texts(column))])
     lines += [[names[column], *map(str, cells.numbers(column))] for column in times]
     text = "\n".join([cells.layout.notes, *map("\t".join, lines), ""])
     return read_cells(text, hints.model_copy(update={"decimal": "point"}), cells.defects)
@@ -152,7 +157,7 @@ def _parameter_column(cells: Cells) -> int | None:
     """The one whose cells name quantities."""
     for column, kind in enumerate(cells.layout.kinds):
         role = meaning_of(*cells.layout.headings[column].stack).role
-        if kind == "text" and role in {"parameter", "station", ""}:
+        if kind == "text" and role not in {"unit", "flag", IRRELEVANT}:
             meanings = [*map(meaning_of, {*cells.layout.written[column]})]
             if role == "parameter" or any(one.role in KINDS and one.has_subject for one in meanings):
                 return column
@@ -163,7 +168,7 @@ def _is_of_the_row(cells: Cells, column: int) -> bool:
     """Whether it says when, where or what a row is, and holds no values."""
     role = meaning_of(*cells.layout.headings[column].stack).role
     if cells.layout.kinds[column] == "time":
-        return role in {"", *TIME_ROLES}
+        return role not in {IRRELEVANT, NOT_KEPT}
     return role in {*_OF_THE_ROW, "parameter", "unit"} or column == _parameter_column(cells)
 
 

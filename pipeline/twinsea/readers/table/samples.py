@@ -8,7 +8,7 @@ import numpy as np
 from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError, Question
 from twinsea.parsing.hints import Hints
-from twinsea.parsing.plan.columns import Understood
+from twinsea.parsing.plan.columns import Understood, garbling_advice
 from twinsea.parsing.plan.meaning import SIGNALS, Meaning, meaning_of
 from twinsea.parsing.reading import Series
 from twinsea.parsing.series import in_order, require_wave_sampling
@@ -182,7 +182,7 @@ def _signal_columns(table: Table, *, is_fast: bool) -> list[int]:
         f"of its columns ({table.listing()}) {problem}. If it does hold waves, set "
         "input.columns.elevation for the"
         " surface, input.columns.pressure for a pressure gauge, "
-        "or input.columns.hm0 for a significant height",
+        "or input.columns.hm0 for a significant height" + garbling_advice(table.columns),
         {f"columns.{role}": table.columns[likely].label},
     )
 

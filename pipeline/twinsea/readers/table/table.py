@@ -1,7 +1,7 @@
 """A table's columns with what each means, and an account of what each was taken for."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,17 +14,18 @@ from twinsea.parsing.hints import Hints
 from twinsea.parsing.parameters import KINDS
 from twinsea.parsing.plan.choice import Plan, make_plan, read_in_doubt
 from twinsea.parsing.plan.columns import Column, Context, listing, understand
-from twinsea.parsing.plan.meaning import SIGNALS
+from twinsea.parsing.plan.flags import flags_of, is_a_verdict
+from twinsea.parsing.plan.meaning import IRRELEVANT, SIGNALS, meaning_of
 from twinsea.parsing.plan.missing import codes_in, stated_codes
 from twinsea.parsing.plan.scales import unit_of
 from twinsea.parsing.plan.shown import plan_shown
 from twinsea.parsing.plan.units import Unit, unit_named
 from twinsea.readers.table.cells import Cells
 from twinsea.readers.table.compass import degrees_of_points
-from twinsea.readers.table.flags import flags_of
 
 _WITH_UNIT = r"^(-?\d+(?:\.\d+)?) ?([^\d\s.,].*)$"
 _MOST_LOOKED_AT = 2000  # Values that a column's usual one is taken from.
+_MOST_NOTES_BESIDE = 15
 _EXAMPLES = 3
 
 
@@ -34,7 +35,7 @@ class Table:
         self.file_name = file_name
         self.names = cells.layout.names
         self.kinds = cells.layout.kinds
-        self.title = cells.layout.notes
+        self.title = "\n".join([cells.layout.notes, *self._notes_beside()])
         self.columns = [self._described(column) for column in range(len(self.names))]
         self.context = Context.of(self.columns, self.title, file_name, hints)
         self.understood = understand(self.columns, self.context)
@@ -126,6 +127,10 @@ class Table:
             values = self._bearings(column)
         else:
             values = self.cells.numbers(column)
+        if KINDS.get(self.roles[column]) in {"length", "time"} and 0 in stated_codes(
+            self.title, may_be_zero=True
+        ):
+            values[values == 0] = np.nan
         return self._without_codes(values[:, None], is_angle=kind == "angle")[:, 0]
 
     def flags_of(self, column: int) -> Array:
@@ -139,13 +144,28 @@ class Table:
         shown = plan_shown(plan, self.columns, self.understood, self.context, self.taken, examples)
         return self.read_as | shown | {key: self.read_as[key] + shown[key] for key in ("units", "notes")}
 
+    def _notes_beside(self) -> Iterator[str]:
+        """A few texts at the top of a column of their own."""
+        for column, kind in enumerate(self.kinds):
+            meaning = meaning_of(self.names[column])
+            if kind == "missing" and not meaning.role and " " in self.names[column]:
+                yield self.names[column]
+            if kind == "text" and meaning.role in {"", IRRELEVANT}:
+                texts = self.cells.frame[column].dropna()
+                is_few = len(texts) <= min(_MOST_NOTES_BESIDE, len(self.cells.lines) / 2)
+                if is_few and self.cells.frame[column].iloc[2 * _MOST_NOTES_BESIDE :].isna().all():
+                    yield from (self.names[column], *map(str, texts))
+
     def _described(self, column: int) -> Column:
         kind = self.kinds[column]
         label = self.names[column] or str(column + 1)
         stack = self.cells.layout.headings[column].stack
         if kind == "text":
             has_units = self._has_units_in_cells(column)
-            return Column(label, stack, "number" if has_units else kind, has_own_units=has_units)
+            is_flag = is_a_verdict({*self.cells.texts(column).unique()[:_MOST_LOOKED_AT]})
+            return Column(
+                label, stack, "number" if has_units else kind, has_own_units=has_units, is_verdict=is_flag
+            )
         cells = self.cells.frame[column]
         if kind != "number" or cells.dtype.kind not in "fi" or not any(map(str.isalpha, label)):
             return Column(label, stack, kind)

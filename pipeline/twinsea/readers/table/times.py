@@ -10,7 +10,7 @@ from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError, Question
 from twinsea.parsing.dates import DAY, Stamps, parse_stamps
 from twinsea.parsing.hints import FROM_START
-from twinsea.parsing.numbers import calendar_time, full_year
+from twinsea.parsing.numbers import calendar_time, full_year, packed_time
 from twinsea.parsing.plan.columns import the_column
 from twinsea.parsing.plan.meaning import CALENDAR, IRRELEVANT, NOT_KEPT, SIGNALS
 from twinsea.parsing.plan.units import known_unit
@@ -24,6 +24,11 @@ _MILLISECONDS = {"hour": 3_600_000, "minute": 60_000, "second": 1000, "milliseco
 _LARGER = {"hour": DAY, "minute": 3_600_000, "second": 60_000, "millisecond": 1000, "fraction": 1000}
 _LETTERS = {"year": "y", "month": "m", "day": "d", "hour": "h", "minute": "m", "second": "s"}
 _RANGES = {"year": 2200, "month": 12, "day": 31, "hour": 24, "minute": 59, "second": 60}
+_OWN_TIME = (
+    r"(?i)start|begin|from|开始|起",
+    r"(?i)obs|meas|valid|sampl|观测|测量|采集",
+    r"(?i)^(date|time|_|stamp| )+$",
+)
 _A_LEAP_YEAR = 2000
 _START: dict[str, object] = {"start": "2018-01-01T00:00:00"}
 _YEARLESS = r"^(\d\d?)(?:月(\d\d?)[日号]?|([-/. ])(\d\d?|[A-Za-z]{3,9})\.?)(?= |$|\d\d?[:时])"
@@ -58,6 +63,8 @@ def find_times(table: Table, *, of_samples: bool | None) -> Array | None:
     texts = [_from_text(table, column) for column in columns if table.kinds[column] != "number"]
     counts = [c for c in columns if table.kinds[c] == "number" and table.roles[c] == "time"]
     dated = [part for part in texts if part.is_dated]
+    dated += _from_packed_pair(table, counts)
+    counts = [column for column in counts if not any(column in part.columns for part in dated)]
     for column in [*counts]:
         if found := day_numbers.calendar_of(table, column, of_samples=of_samples):
             zone = (["UTC"], np.zeros(len(found[0]), int)) if found[1] else None
@@ -67,6 +74,8 @@ def find_times(table: Table, *, of_samples: bool | None) -> Array | None:
     clocks = [part for part in texts if not part.is_dated]
     if dated:
         whole = min(dated, key=lambda part: (part.is_whole(DAY), not _is_zoned(table, part), part.columns[0]))
+        if not of_samples:
+            whole = _among_rivals(table, whole, dated)
         if whole.is_whole(DAY):
             if clocks or counts or table.find("hour"):
                 whole = replace(whole, milliseconds=_filled_down(whole.milliseconds))
@@ -152,12 +161,13 @@ def _time_columns(table: Table) -> list[int]:
             table.roles[column] = IRRELEVANT
         elif column == 0 and (is_counted or (not any(table.names) and len(table.names) == 2)):
             table.roles[column] = "time"
+    times = table.find("time")
+    paperwork = [c for c in times if "bookkeeping" in table.headings[c].tags and c not in named]
+    for column in paperwork if len(paperwork) < len(times) else ():
+        table.roles[column] = IRRELEVANT
     for column in table.find("time"):
-        if (
-            "date" in table.headings[column].tags
-            and table.kinds[column] != "time"
-            and _are_days(table, column)
-        ):
+        may_be_days = table.headings[column].tags & {"date", "day"} and table.kinds[column] != "time"
+        if may_be_days and _are_days(table, column):
             table.roles[column] = "day"
     _name_fields_by_place(table)
     found = table.find("time")
@@ -286,6 +296,40 @@ def _from_fields(table: Table, *, is_needed: bool) -> list[_Part]:
     ones = np.ones_like(years)
     since = np.round((np.where((days >= 1) & (days < 367), days, np.nan) - 1) * DAY)
     return [_Part(_as_milliseconds(calendar_time(years, ones, ones)) + since, (*year, *of_year), True)]
+
+
+def _among_rivals(table: Table, first: _Part, dated: list[_Part]) -> _Part:
+    """Of two whole times that differ, one must be named as the observation's, or as its start."""
+    rivals = [
+        part for part in dated if not part.is_whole(DAY) and _is_zoned(table, part) == _is_zoned(table, first)
+    ]
+    differing = [
+        part for part in rivals if np.nanmedian(np.abs(part.milliseconds - first.milliseconds)) >= 60_000
+    ]
+    zones = {find_zone(table.names[part.columns[0]]) for part in (first, *differing)}
+    if not differing or len(zones) > 1 or first.zone:
+        return first
+    for words in _OWN_TIME:
+        if named := [part for part in rivals if re.search(words, table.names[part.columns[0]])]:
+            return named[0]
+    labels = " and ".join(table.label(part.columns[0]) for part in (first, differing[0]))
+    example = table.columns[first.columns[0]].label
+    raise table.question(
+        f"columns {labels} are each a time; set input.columns.time", {"columns.time": example}
+    )
+
+
+def _from_packed_pair(table: Table, counts: list[int]) -> list[_Part]:
+    """Oceanweather's CCYYMM and DDHHmm."""
+    by_name = {table.headings[column].name: column for column in counts}
+    month = by_name.get("ccyymm", by_name.get("yyyymm"))
+    rest = by_name.get("ddhhmm", by_name.get("ddhh"))
+    if month is None or rest is None:
+        return []
+    packed = table.cells.numbers(month) * 1e8 + table.cells.numbers(rest) * (
+        100 if "ddhhmm" in by_name else 1e4
+    )
+    return [_Part(_as_milliseconds(packed_time(packed)), (month, rest), True)]
 
 
 def _is_zoned(table: Table, part: _Part) -> bool:

@@ -1,4 +1,4 @@
-"""A table's quality flags, in QARTOD's terms."""
+"""Quality flags, in QARTOD's terms."""
 
 import re
 
@@ -11,12 +11,28 @@ from twinsea.parsing.plan.columns import Context
 from twinsea.schema.codes import QcFlag
 
 _WORDS = {
-    QcFlag.PASS: "good|ok|pass(?:ed)?|valid|g|正常|合格|正确|",
+    QcFlag.PASS: "(?:probably_)?good(?:_data)?|not_evaluated|no_qc_performed|ok|pass(?:ed)?|valid|g|"
+    "正常|合格|正确|",
     QcFlag.SUSPECT: "suspect|questionable|doubtful|可疑",
-    QcFlag.FAIL: "bad|fail(?:ed)?|invalid|error|rejected|missing|异常|错误|不合格|缺测",
+    QcFlag.FAIL: "(?:probably_)?bad(?:_data)?|missing(?:_value|_data)?|fail(?:ed)?|invalid|error|rejected|"
+    "异常|错误|不合格|缺测",
 }
 _QARTOD = {"1", "2", "3", "4", "9"}
-_NEVER_GOOD = {"3", "4", "9"}
+_NEVER_GOOD = {"3", "4", "9", "false"}
+
+
+def is_a_verdict(words: set[str]) -> bool:
+    """Whether a column's words say that some rows are bad and the others are not."""
+    flags = [_flag_named(word.lower()) for word in words]
+    return (
+        all(flags)
+        and QcFlag.FAIL in flags
+        and bool({word.lower() for word in words} - {"", "missing", "缺测"})
+    )
+
+
+def _flag_named(word: str) -> int:
+    return next((flag for flag, known in _WORDS.items() if re.fullmatch(known, word)), 0)
 
 
 def flags_of(cells: "pd.Series[str]", label: str, context: Context) -> Array:
@@ -30,9 +46,7 @@ def flags_of(cells: "pd.Series[str]", label: str, context: Context) -> Array:
         return np.select(are, [QcFlag.PASS, QcFlag.SUSPECT], QcFlag.FAIL)[which]
 
     found = set(words) - {""}
-    by_word = [
-        next((flag for flag, known in _WORDS.items() if re.fullmatch(known, word)), 0) for word in words
-    ]
+    by_word = [*map(_flag_named, words)]
     if all(by_word):
         return np.array(by_word)[which]
     if len(found) == 1 and not found & _NEVER_GOOD:
