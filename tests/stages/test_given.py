@@ -43,7 +43,7 @@ def test_other_forms_give_the_same_records(form):
     [
         (CLEAN.assign_coords(time=np.arange(30)), "holds numbers"),
         (CLEAN.assign_coords(time=TIME.where(TIME[4] != TIME, pd.NaT)), "NaT at index 4"),
-        (CLEAN.assign(efth=CLEAN["efth"].assign_attrs(units="J/m2")), "give it in m2/Hz"),
+        (CLEAN.assign(efth=CLEAN["efth"].assign_attrs(units="J/m2")), "give them in m2/Hz"),
         (inputs.spectra_frame(), "not a DataFrame"),
     ],
 )
