@@ -25,6 +25,7 @@ from twinsea.stages.given import conformed
 from twinsea.stages.mapping import map_columns
 from twinsea.stages.quality import physics, table_values
 from twinsea.stages.quality.neighbours import Heights, neighbour_tests
+from twinsea.stages.quality.rescaled import rescaled_stretches
 from twinsea.stages.quality.rounding import is_calm, rounding_steps
 
 _LEAST_HM0 = 0.001  # Below any instrument's resolution: what a dead or drifting sensor gives.
@@ -73,7 +74,7 @@ def advice(tests: Array) -> list[str]:
 
 
 def findings(records: xr.Dataset, inputs: list[dict[str, Any]]) -> list[str]:
-    """What the user should hear: stray dates, dropped values, and files that mostly fail one test."""
+    """What the user should hear: stray dates, dropped or rescaled values, and files that mostly fail."""
     time = records["time"].values
     tests = records["qc_tests"].values
     found = []
@@ -94,7 +95,7 @@ def findings(records: xr.Dataset, inputs: list[dict[str, Any]]) -> list[str]:
             f"{dropped.size} records have a period or a wave height that cannot go with their Hm0, first at "
             f"{dropped[0]}; those values are dropped. If there are many, check the columns' units"
         )
-    return found
+    return found + [stretch.warning for stretch in rescaled_stretches(records)]
 
 
 def on_calendar(records: xr.Dataset) -> xr.Dataset:

@@ -11,6 +11,7 @@ from twinsea.stages.quality.sensor import (
     is_faint_noise,
     is_false_level,
     is_frozen,
+    is_on_deck,
     is_stuck,
     may_be_stuck,
 )
@@ -138,6 +139,7 @@ def _sensor_tests(given: Columns) -> Array:
         (QcTest.BEYOND_OBSERVATION_ERROR, is_stuck),
         (QcTest.FROZEN, is_frozen),
         (QcTest.DYING, follows_a_collapse),
+        (QcTest.DYING, is_on_deck),
         (QcTest.STANDS_OUT, may_be_stuck),
     ):
         if rows.size:

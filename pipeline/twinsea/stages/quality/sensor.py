@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from twinsea.core.arrays import Array, Columns, group_means
-from twinsea.core.runs import run_numbers
+from twinsea.core.runs import run_numbers, runs_of
 
 _HOUR = 3600
 _PERIODS = ("tp", "tm01", "tm02", "tz")
@@ -34,6 +34,12 @@ _HOURLY_UP_TO = 1.5
 _LEVEL_RECORDS = 3  # That show the level before a fall, and after it.
 _DAY = 24 * _HOUR
 _WEEK = 7 * _DAY
+
+_ON_DECK = 0.2  # Metres: the most that a buoy out of the water shows.
+_SHORTEST_ON_DECK = 12 * _HOUR
+_CALMEST_QUANTILE = 0.01
+_BELOW_THE_CALMEST = 2
+_LEAST_AT_SEA = 24  # Records, that show what the site's calms are.
 
 _JUMP = 3  # The factor by which a height changes within an hour, and no sea does.
 _COARSE_JUMP = 10  # The same within a few hours, from a sea of at least a metre.
@@ -218,4 +224,29 @@ def follows_a_collapse(given: Columns) -> Array:
         if hours <= _HOURLY_UP_TO or (hours <= _COLLAPSE_HOURS and is_unlike_before):
             has_recovered = hm0[first:] > min(before[fall] / 3, 3 * after[fall])
             found[first : first + np.r_[has_recovered, True].argmax()] = True
+    return found
+
+
+def is_on_deck(given: Columns) -> Array:
+    """Flat stretches far below the site's calms, that the sea neither came down to nor rose from.
+
+    A gap or an end of the series may lie beside one, and hide the fall itself.
+    """
+    seconds = given["seconds"]
+    hm0 = given["hm0"] + given["rounding"] / 2
+    is_flat = hm0 < _ON_DECK
+    flat = runs_of(is_flat)
+    total = np.r_[0, np.cumsum(hm0)]
+    level = (total[flat.last + 1] - total[flat.first]) / flat.sizes
+    padded = np.r_[np.inf, hm0, np.inf]
+    beside = np.minimum(padded[flat.first], padded[flat.last + 2])
+    is_abrupt = beside > np.maximum(_JUMP * level, _FAINT)
+    is_long = (seconds[flat.last] - seconds[flat.first] >= _SHORTEST_ON_DECK) & (flat.sizes >= _LEVEL_RECORDS)
+
+    found = np.zeros(hm0.size, bool)
+    found[is_flat] = np.repeat(is_abrupt & is_long, flat.sizes)
+    if np.count_nonzero(~found) < _LEAST_AT_SEA:
+        return np.zeros(hm0.size, bool)
+    calmest = np.quantile(hm0[~found], _CALMEST_QUANTILE)
+    found[is_flat] &= np.repeat(_BELOW_THE_CALMEST * level < calmest, flat.sizes)
     return found
