@@ -10,10 +10,10 @@ import xarray as xr
 from twinsea.config.settings import Extremes
 from twinsea.core.arrays import Array
 from twinsea.core.clock import epoch_seconds, local_months, share_of_time
-from twinsea.engineering.groups import MONTHS
+from twinsea.engineering.seasons import is_hardly_observed, named
 from twinsea.engineering.storms import find_storms
 from twinsea.models import extremes
-from twinsea.schema.codes import QcTest, is_usable
+from twinsea.schema.codes import QcFlag, QcTest, is_usable
 
 _DAY = 86400
 _YEAR = 365.25 * _DAY
@@ -31,13 +31,13 @@ _LEAST_HEIGHTS = 4
 _FINE_ROUNDING = 0.04  # Metres.
 _LEAST_MAXIMA = 10
 _LARGEST_SHAPE = 0.95
-_HARDLY_OBSERVED = 1 / 3  # Of the time that the average calendar month was observed.
 _STORM_SEASON = 0.8  # Share of a year's usual storms that its records must have had the chance to see.
 
 _FAR_ABOVE = 1.3  # Times the highest observed.
 _FAR_BELOW = 0.75
 _BREAKING = 0.6  # The highest Hm0 that water of a given depth usually carries, over that depth.
 _UNEVEN_SEASONS = 1.25  # Storms in an evenly observed year, over those in the average observed one.
+_LARGEST_STORMS = (10, 5)  # How many are looked at for suspect peaks.
 
 TOO_FAR = "the period is beyond four times the observed length"
 TOO_SHORT = "less than a year was observed"
@@ -55,6 +55,7 @@ class _Observed:
     time: Array
     hm0: Array
     stands_out: Array
+    is_suspect: Array
     year: Array
     """From 0."""
     month: Array
@@ -78,6 +79,7 @@ class _Observed:
             time=time[usable],
             hm0=records["hm0"].values[usable],
             stands_out=records["qc_tests"].values[usable] & QcTest.STANDS_OUT > 0,
+            is_suspect=records["qc_flag"].values[usable] == QcFlag.SUSPECT,
             year=year,
             month=month,
             coverage=np.minimum(by_month / (_YEAR / 12), 1),
@@ -178,10 +180,9 @@ def _unfit_record(observed: _Observed) -> str:
     """Why no method can be used, if none can."""
     if observed.years < _LEAST_YEARS:
         return TOO_SHORT
-    by_month = observed.coverage.sum(0)
-    hardly_observed = np.array(MONTHS)[by_month < _HARDLY_OBSERVED * by_month.mean()]
-    if hardly_observed.size:
-        return f"these months were hardly observed: {', '.join(hardly_observed)}"
+    hardly_observed = is_hardly_observed(observed.coverage.sum(0))
+    if hardly_observed.any():
+        return f"these months were hardly observed: {named(hardly_observed)}"
     return ""
 
 
@@ -237,7 +238,18 @@ def _doubt(row: "pd.Series[float]", observed: _Observed, peaks: Array) -> str:
         doubts.append("the stormy months were observed less than the others, which makes it too low")
     if observed.stands_out[observed.hm0.argmax()] and highest > _FAR_ABOVE * _second_highest(observed, peaks):
         doubts.append(f"it rests on a lone suspect record of {highest:.1f} m")
-    return "; ".join(doubts)
+    return "; ".join([*doubts, *_of_suspect_storms(observed, peaks)])
+
+
+def _of_suspect_storms(observed: _Observed, peaks: Array) -> list[str]:
+    # A mark that most records have, as those from pressure do, says nothing against a peak.
+    is_suspect = observed.stands_out if observed.is_suspect.mean() > 1 / 2 else observed.is_suspect
+    by_height = peaks[np.argsort(-observed.hm0[peaks], stable=True)]
+    for count in _LARGEST_STORMS:
+        suspect = np.count_nonzero(is_suspect[by_height[:count]])
+        if by_height.size >= count and suspect > count / 2:
+            return [f"{suspect} of the {count} largest storms have a suspect peak"]
+    return []
 
 
 def _second_highest(observed: _Observed, peaks: Array) -> float:
