@@ -8,6 +8,7 @@ import xarray as xr
 from twinsea.config.settings import Climate, Extremes
 from twinsea.core.clock import coarse_hours, epoch_seconds, iso
 from twinsea.engineering.climate import chosen_variables, climate_tables
+from twinsea.engineering.filled import filled_hours
 from twinsea.engineering.return_values import return_tables
 from twinsea.engineering.storms import largest_storms, rejected_peaks
 from twinsea.schema.codes import is_usable
@@ -37,8 +38,9 @@ def describe_site(records: xr.Dataset, climate: Climate, extremes: Extremes) -> 
     if len(rejected):
         tables["storms_rejected"] = rejected
         warnings.append(_rejected_warning(rejected))
-    usable_times = records["time"].values[is_usable(records["qc_flag"].values)]
-    if hours := coarse_hours(epoch_seconds(usable_times)):
+    usable = is_usable(records["qc_flag"].values)
+    seconds = epoch_seconds(records["time"].values[usable])
+    if hours := max(coarse_hours(seconds), filled_hours(seconds, records["hm0"].values[usable])):
         warnings.append(
             f"records {hours:g} h apart miss the highest hours of storms, so the largest storms and the "
             "return values are on the low side"
