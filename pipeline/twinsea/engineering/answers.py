@@ -11,7 +11,7 @@ import xarray as xr
 from twinsea.config import Config, ConfigLike, as_config
 from twinsea.config.operations import SHORTEST_STATISTIC_HOURS
 from twinsea.core.errors import ConfigError
-from twinsea.engineering.motions import Vessel, measured_waves, share_outside
+from twinsea.engineering.motions import Vessel, measured_waves, responses, share_outside
 from twinsea.engineering.rao_coverage import as_far_as_given, of_headings, of_periods
 from twinsea.engineering.site import describe_site
 from twinsea.engineering.station import at_station
@@ -123,7 +123,9 @@ def vessel_motions(
         {"time": records["time"].values, "heading": each_heading},
     )
     _tell([*of_energy_outside(share_outside(rao, bands, waves.energy)[usable[:, 0]])])
-    _tell([*of_headings(rao), *of_periods(rao, bands, waves.energy[usable[:, 0]])])
+    every = responses(rao, {})
+    resonant = {name: every[name] for name in ("heave", "roll", "pitch")}
+    _tell([*of_headings(rao), *of_periods(rao, bands, waves.energy[usable[:, 0]], resonant)])
     return motions if headings.ndim else motions.isel(heading=0)
 
 

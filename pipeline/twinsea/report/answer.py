@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from twinsea.engineering.seasons import SeasonalBias
 from twinsea.report.display import compass, has_text, method_title
 from twinsea.schema.codes import ONE_PEAK_MODELS, TWO_PEAK_MODELS
 from twinsea.wording import _, language, retold
@@ -51,6 +52,11 @@ def _operation(months: pd.DataFrame, jonswap: pd.DataFrame) -> Iterator[str]:
     if pd.isna(whole["workable"]):
         yield _("No hour is known to be good or bad: the records lack what the limits are on.")
         return
+    if bias := SeasonalBias.of(months):
+        yield _(
+            "These figures are not a whole year's, since some months were observed little or never: {names}.",
+            names=retold(bias.months),
+        )
     yield _("Workable {workable:.0%} of the time.", **whole)
     if whole.get("workable_in_hours", 0) > whole["workable"]:
         yield _("Within the hours of work it is {workable_in_hours:.0%}.", **whole)

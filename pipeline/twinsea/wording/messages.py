@@ -19,6 +19,25 @@ as a fault, breaks a limit
 too low
 {name}: {n} of the wave energy lies in holes between the RAO's periods, chiefly from {n2} to {n3} s, \
 so motions may be far too low
+{name}: {limit} drops out to zero for {n} h, first at {time}, so those hours are unknown
+{name}: {limit} has a frozen component for {n} h, first at {time}, so those hours are unknown
+{name}: {limit} seems filled in from records {n} h apart, which hide the peaks between them, so windows \
+look more frequent than they are
+{name}: {n} of the known hours are good only by bridging gaps; if they are bad, the workable share falls \
+from {n2} to {n3}
+{name}: values of {limit} are rounded onto its limit, or to within half a step of it; if they break it, \
+the workable share falls from {n} to {n2}
+{name}: {limit} changes fast for readings {n} h apart, and {n2} of the windows have at most that to spare, \
+so they may not exist; if each is that much shorter, the share of starts falls from {n3} to {n4}
+{name}: {n} h, first at {time}, have heights that seem scaled by {n2}; they are {n3} workable, and the \
+other hours {n4}
+{name}: the shares and waits of all months together are not a year's, since these were observed little or \
+never: {said}. An evenly observed year would be {n} workable, for {n2} here
+{name}: the RAO's periods are too far apart for the peak of {said} between {n} and {n2} s, so that motion \
+may be {n3} too low
+from {time} to {time2} Hm0 is {n} times the sea on both sides, with a jump at each end; those records \
+count, so check their unit
+{n} of the {n2} largest storms have a suspect peak
 {name}: no shift or day is long enough for the whole job in one go, so it has no starts or waits
 {name}: short gaps count as bad, which lengthens the mean wait from {n} to {n2} h; \
 workability.bridge_hours can bridge them

@@ -11,8 +11,8 @@ from twinsea.core.cores import local_workers
 from twinsea.engineering.workability import tables
 from twinsea.engineering.workability.clock import Clock
 from twinsea.engineering.workability.conditions import conditions_of
-from twinsea.engineering.workability.doubts import doubts
-from twinsea.engineering.workability.frozen import without_frozen_weather
+from twinsea.engineering.workability.doubts import doubts, of_seasons
+from twinsea.engineering.workability.frozen import without_frozen_readings
 from twinsea.engineering.workability.outlook import outlook_of
 from twinsea.engineering.workability.quantities import assess
 from twinsea.engineering.workability.raos import load_raos
@@ -37,7 +37,7 @@ def workability_tables(
         assessment = assess(records, operation, rao, local_workers(workers, most=_MOST_THREADS))
         clock = Clock.of(seconds, operation, utc_offset)
         assessment, clock = with_weather_between(assessment, clock, records)
-        assessment, of_frozen = without_frozen_weather(assessment, clock)
+        assessment, of_frozen = without_frozen_readings(assessment, clock, records)
         conditions = conditions_of(operation, assessment, clock, records, settings.bridge_hours)
         outlook = outlook_of(conditions, clock)
 
@@ -53,6 +53,7 @@ def workability_tables(
         if rao:
             warnings += rao.warnings
         own_doubts = doubts(operation, rao, records, assessment, clock, conditions, outlook)
-        warnings += [f"{operation.name}: {doubt}" for doubt in (*of_frozen, *own_doubts)]
+        of_year = of_seasons(found["workability_by_month_of_year"], clock)
+        warnings += [f"{operation.name}: {doubt}" for doubt in (*of_frozen, *own_doubts, *of_year)]
     joined = {name: pd.concat(part, ignore_index=True) for name, part in parts.items()}
     return joined, [*dict.fromkeys(warnings)]

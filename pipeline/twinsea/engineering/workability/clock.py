@@ -17,6 +17,7 @@ _USUAL_STEPS = 60 * np.array([1, 2, 5, 10, 15, 20, 30, 60])
 _FINER_SHARE = 0.1  # Of the time, that records must keep a finer step for the clock to follow them.
 _FINEST_FOR_A_JOB = 300
 _JITTER = 1.1
+_LEAST_STRADDLING = 10
 
 
 @dataclass(frozen=True)
@@ -73,14 +74,26 @@ class Clock:
         known = np.unwrap(values[is_known], period=360) if is_angle else values[is_known]
         return np.asarray(np.interp(np.arange(self.size), self.place[is_known], known))
 
+    def steps_read(self, is_known: Array) -> Array:
+        """The steps that the known records cover, in order.
+
+        Records about the edge between two steps fall to either side. They leave as many steps empty as they
+        fill twice, though none is lost, so those empty steps are covered.
+        """
+        ticks, counts = np.unique(self.place[is_known], return_counts=True)
+        empty = ticks[:-1][np.diff(ticks) == 2] + 1
+        fewer, more = sorted([empty.size, np.count_nonzero(counts == 2)])
+        if fewer >= _LEAST_STRADDLING and more <= _JITTER * fewer and counts.max() == 2:
+            return np.union1d(ticks, empty)
+        return ticks
+
     def gap_hours(self, is_known: Array) -> Array:
         """For each step, the hours missing in the gap that it lies in, given which records are known.
 
         That is 0 at a record, and between two that are one step of their own stretch apart. It is infinite
         before the first and after the last.
         """
-        ticks = self.place[is_known]
-        ticks = ticks[np.diff(ticks, prepend=-np.inf) > 0]
+        ticks = self.steps_read(is_known)
         if not ticks.size:
             return np.full(self.size, np.inf)
         apart = np.diff(ticks) * self.step

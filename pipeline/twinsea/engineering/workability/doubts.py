@@ -3,21 +3,28 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from twinsea.config.operations import Operation
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.clock import coarse_hours, iso
+from twinsea.engineering.filled import filled_hours
+from twinsea.engineering.motions import responses
 from twinsea.engineering.rao_coverage import of_headings, of_periods
+from twinsea.engineering.seasons import SeasonalBias
 from twinsea.engineering.workability.clock import HOUR, LONGEST_OWN_STEP, Clock
 from twinsea.engineering.workability.conditions import Conditions
+from twinsea.engineering.workability.headings import at_chosen_heading
+from twinsea.engineering.workability.margins import of_bridged_hours, of_rounding, of_tight_windows
 from twinsea.engineering.workability.outlook import Outlook
-from twinsea.engineering.workability.quantities import Assessment
+from twinsea.engineering.workability.quantities import Assessment, all_limits
 from twinsea.models.linear_theory import wavenumber
 from twinsea.models.vessel import Rao
 from twinsea.schema.codes import is_usable
 from twinsea.schema.records import WEATHER
 from twinsea.stages.mapping import grids_of
+from twinsea.stages.quality.rescaled import rescaled_stretches
 
 _MUCH_OUTSIDE = 0.1
 _OFTEN_UNKNOWN = 0.1  # Of the steps on which another limit is known.
@@ -25,6 +32,7 @@ _GAPS_LENGTHEN = 1.25  # The mean wait, over that if short gaps were good.
 # Depths are far apart if they differ by the first factor, and the site's long waves by the second in length.
 _OTHER_DEPTH = 1.25
 _OTHER_WAVELENGTH = 1.03
+_ABOUT_A_YEAR = 0.9 * 365.25 * 24 * HOUR
 _LONG_WAVES = 0.9  # The quantile of the peak periods.
 
 
@@ -39,7 +47,14 @@ def doubts(
 ) -> Iterator[str]:
     yield from _of_unknown_limits(conditions)
     yield from _of_coarse_records(clock, assessment.measured)
+    yield from _of_filled_records(clock, assessment.measured)
     yield from _of_rejected_readings(conditions, clock)
+    yield from _of_rescaled_heights(records, assessment, conditions, clock)
+    limits = all_limits(operation)
+    quantities = at_chosen_heading(assessment.measured, limits, operation)
+    yield from of_bridged_hours(limits, quantities, clock, conditions)
+    yield from of_rounding(limits, quantities, clock, conditions)
+    yield from of_tight_windows(limits, quantities, clock, conditions, outlook)
     yield from _of_waits(conditions, outlook)
     if rao and assessment.motions:
         yield from _of_motions(operation, assessment.motions)
@@ -47,7 +62,21 @@ def doubts(
         yield from of_headings(rao)
         bands = grids_of(records)[0]
         usable = is_usable(records["qc_flag"].values)
-        yield from of_periods(rao, bands, records["efth"].values[usable] * bands.width)
+        every = responses(rao, operation.points)
+        limited = {name: every[name] for name in operation.limited_motions}
+        yield from of_periods(rao, bands, records["efth"].values[usable] * bands.width, limited)
+
+
+def of_seasons(pooled: pd.DataFrame, clock: Clock) -> Iterator[str]:
+    """A series of a few months does not pass for a year, so it needs no warning."""
+    if clock.size * clock.step < _ABOUT_A_YEAR or not (bias := SeasonalBias.of(pooled)):
+        return
+    share = f"{bias.low:.0%}" if bias.low == bias.high else f"{bias.low:.0%}-{bias.high:.0%}"
+    yield (
+        f"the shares and waits of all months together are not a year's, since these were observed little or "
+        f"never: {bias.months}. An evenly observed year would be {share} workable, for "
+        f"{pooled['workable'].iloc[-1]:.0%} here"
+    )
 
 
 def _of_unknown_limits(conditions: Conditions) -> Iterator[str]:
@@ -67,11 +96,10 @@ def _of_unknown_limits(conditions: Conditions) -> Iterator[str]:
 
 def _of_coarse_records(clock: Clock, quantities: Columns) -> Iterator[str]:
     """Each quantity has its own step. One that only the wind or the current has is told by their names."""
-    seconds = clock.place * clock.step
     by_hours: dict[float, list[str]] = {}
     for subject, values in sorted(quantities.items()):
-        is_known = np.isfinite(values.reshape(seconds.size, -1)[:, 0])
-        by_hours.setdefault(coarse_hours(np.unique(seconds[is_known])), []).append(subject)
+        is_known = np.isfinite(values.reshape(clock.place.size, -1)[:, 0])
+        by_hours.setdefault(coarse_hours(clock.steps_read(is_known) * clock.step), []).append(subject)
     for hours, subjects in by_hours.items():
         whose = f"for {', '.join(subjects)}, " if WEATHER.keys() >= {*subjects} else ""
         if hours > LONGEST_OWN_STEP / HOUR:
@@ -80,6 +108,35 @@ def _of_coarse_records(clock: Clock, quantities: Columns) -> Iterator[str]:
             yield (
                 f"{whose}records {hours:g} h apart hide the peaks between them, "
                 "so windows look more frequent than they are"
+            )
+
+
+def _of_filled_records(clock: Clock, quantities: Columns) -> Iterator[str]:
+    for subject, values in sorted(quantities.items()):
+        if hours := filled_hours(clock.read_at, values.reshape(clock.read_at.size, -1)[:, 0]):
+            yield (
+                f"{subject} seems filled in from records {hours} h apart, which hide the peaks between them, "
+                "so windows look more frequent than they are"
+            )
+
+
+def _of_rescaled_heights(
+    records: xr.Dataset, assessment: Assessment, conditions: Conditions, clock: Clock
+) -> Iterator[str]:
+    if WEATHER.keys() >= assessment.measured.keys():
+        return
+    time = clock.seconds.astype("datetime64[s]")
+    is_known = conditions.overall.is_known
+    is_good = conditions.overall.is_good
+    for stretch in rescaled_stretches(records):
+        is_within = (time >= stretch.first) & (time <= stretch.last)
+        inside = is_known & is_within
+        outside = is_known & ~is_within
+        if inside.any() and outside.any():
+            yield (
+                f"{inside.sum() * clock.step_hours:g} h, first at {iso(time[inside.argmax()])}, have heights "
+                f"that seem scaled by {stretch.factor:.2g}; they are {is_good[inside].mean():.0%} workable, "
+                f"and the other hours {is_good[outside].mean():.0%}"
             )
 
 

@@ -1,7 +1,7 @@
 """Starts and ends of a job on a regular clock, all counted in steps.
 
 Each is found in two ways. The cautious one takes unknown steps, and those after the series, as bad. The
-hopeful one takes them as good, so that the truth lies between the two.
+hopeful one takes them as good, so that the truth lies between the two if the known steps are right.
 """
 
 from collections.abc import Iterator, Sequence
