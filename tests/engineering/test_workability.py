@@ -219,9 +219,10 @@ def test_coarse_records_are_warned_of(caplog, hours, warning):
 
 def test_hours_without_wind_are_left_out_whether_rough_or_calm(caplog):
     hm0 = np.tile(np.repeat([1.0, 2.0], 24), 50)
-    records = parameters(hm0, wind_speed=np.where(np.arange(hm0.size) < 480, 4 + hm0, np.nan))
+    records = parameters(hm0, wind_speed=np.where(np.arange(hm0.size) < 480, 5, np.nan))
     assert whole(ask(records, hours=6, limits={"hm0": 1.5, "wind": 12}))["workable"] == 0.5
     assert "the limit on wind is unknown in 80%" in caplog.text
+    assert "wind_speed is 5 throughout, and is taken as given" in caplog.text
 
 
 def test_the_limit_on_tp_and_the_scatter_table_have_one_tp():

@@ -14,6 +14,7 @@ they are
 sea breaks a limit
 {name}: {n} h, first at {time}, count as good by the records about them, though a rejected reading, taken \
 as a fault, breaks a limit
+{name}: {limit} is {n} throughout, and is taken as given
 {name}: {limit} is frozen at one value for {n} h, first at {time}, so those hours are unknown
 {name}: the RAO's headings leave a gap of {n}°, so motions in seas from there are a guess, and may be far \
 too low

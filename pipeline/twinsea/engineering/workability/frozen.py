@@ -51,6 +51,9 @@ def without_frozen_readings(
             continue
         rows = rows[np.argsort(clock.read_at[rows], stable=True)]
         seconds = clock.read_at[rows]
+        if values[rows[0]] and not np.ptp(values[rows]):  # Such as an assumed wind, beside real waves.
+            warnings.append(f"{subject} is {values[rows[0]]:g} throughout, and is taken as given")
+            continue
         is_dead = np.zeros(rows.size, bool)
         for fault, is_found in _faults(subject, seconds, values[rows], records).items():
             if (is_new := is_found & ~is_dead).any():
