@@ -141,3 +141,12 @@ def test_what_a_file_that_was_made_by_hand_says_is_heeded(tmp_path):
     records = read(tmp_path / "a.nc")
     assert_same(records, "hm0", "dir_mean")
     np.testing.assert_array_equal(records["qc_flag"] == 4, is_bad)
+
+
+def test_a_zone_in_a_comment_or_in_the_files_own_setting(tmp_path):
+    early = SEA.set_axis(SEA.index - np.timedelta64(10, "h"))
+    path = saved(tmp_path / "a.nc", HEIGHT, comment="Buoy 3. Times are local (UTC+10).")
+    assert_same(read(path), "hm0", truth=early)
+    path = saved(tmp_path / "a.nc", HEIGHT)
+    assert_same(read(path, time_zone="+10"), "hm0")
+    assert_same(read(path, files={"a.nc": {"time_zone": "+10"}}), "hm0", truth=early)

@@ -20,6 +20,7 @@ KNOWN_WORDS = tuple(
         "波高 频率 頻率 单位 單位 周期 週期 小时 分钟 风速 風速",
     )
 )
+_ROW_WITH_A_REMARK = re.compile(r"(?m)^[^\n,，]*\d[^\n,，]*,[^\n，]*\d,[^\n]*")
 _GZIP = b"\x1f\x8b"
 _HEAD_BYTES = 256 * 1024
 _BLOCK_BYTES = 1024**2
@@ -140,6 +141,8 @@ def read_lines(source: Source, start: int, stop: int, encoding: str) -> str:
 def _decode(raw: bytes, source: Source) -> str:
     text = decode(raw, encoding=source.encoding, known_words=KNOWN_WORDS)
     if not text.isascii():  # Fold full-width forms, typographic minus signs and no-break spaces into ASCII.
+        if "，" in text:  # In a row that plain commas part, this one is a remark's own.
+            text = _ROW_WITH_A_REMARK.sub(lambda row: re.sub(r"(?<!\d)，(?!\d)", "、", row[0]), text)
         text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u2013", "-")
         text = text.replace("\ufeff", "").replace("\u200b", "")
     return text.replace("\0", "\ufffd").removesuffix("\n").removesuffix("\x1a") + "\n" * text.endswith("\n")

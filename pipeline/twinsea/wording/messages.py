@@ -113,8 +113,8 @@ its rows begin in the year {n}
 its rows begin in month {n}
 Hm0 is converted from H1/10, by dividing it by {n}
 {name}: Hm0 is converted from H1/10, by dividing it by {n}
-{name}: column {names} is not understood; {setting} would read it
-{name}: column {names} is not understood ({words}); {setting} would read it
+{name}: column {names} is not understood; to read it, name its quantity, as in {setting}
+{name}: column {names} is not understood ({words}); to read it, name its quantity, as in {setting}
 {name}: column {names} is read, though {words} in its heading is not understood; {setting} would leave it out
 {name}: column {names} runs against the strongest winds; if it has the other sense, say so in {setting}
 {name}: column {names} is a Beaufort force, which gives no speed; {setting} silences this

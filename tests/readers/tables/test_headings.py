@@ -249,6 +249,7 @@ def test_what_could_be_read_in_two_ways_is_asked(tmp_path, text, answer):
     [
         "Directions are not coming from\nTime,Hs,X,Dir",
         "Time,Hs,X,Wave heading",
+        "Time,Hs,X,WDir",
         "Time,Hs,Swell height,Direction",
     ],
 )

@@ -75,6 +75,15 @@ LAYOUTS = {
     "fixed widths with an empty column": "YEAR MO DY HR    Hs  Depth     Tp\n"
     "     UTC          m      m    sec\n"
     + "".join(f"{row.Index:%Y %m %d %H}{row.hm0:6.2f}{row.tp:14.2f}\n" for row in SEA.itertuples()),
+    "units under a name of their own": LONG.set_axis(["time", "TagName", "Value"], axis=1).assign(
+        Value=LONG[0] * np.tile([100, 1], 72), EngUnits=["cm", "s"] * 72
+    ),
+    "a zone in a quoted heading": '"#","Date Time, GMT+08:00","Wave Height, m","Tp"\n'
+    + rows_of(BEIJING, "hm0", "tp", time=range(72)),
+    "a peak frequency and an epoch": "ts,hs,fp\n"
+    + rows_of("hm0", 1 / SEA.tp, time=TIME.as_unit("ms").astype(int)),
+    "a Chinese comma in a remark": "时间,有效波高,备注,谱峰周期\n"
+    + rows_of("hm0", ["阴，有小雨", ""] * 36, "tp"),
     "a web page": f"<html><body><p>Site A</p>{HTML}</body></html>",
 }
 
@@ -174,3 +183,9 @@ def test_a_sheet_of_notes_speaks_for_the_others(tmp_path):
     notes = [["Time zone", "UTC+8"], ["Heights in feet"], ["Wave directions are going to"]]
     path = workbook(tmp_path / "a.xlsx", {"Notes": notes, "Data": [["Time", "Hs", "Dir"], *rows]})
     assert_same(read(path), "hm0", "dir_mean")
+
+
+def test_hours_of_a_twelve_hour_clock_under_a_title_with_a_unit(tmp_path):
+    days = pd.DataFrame(SEA.hm0.to_numpy().reshape(3, 24) / 0.3048, pd.Index([13, 14, 15], name="Day"))
+    days.columns = [f"{(hour - 1) % 12 + 1} {'AM' if hour < 12 else 'PM'}" for hour in range(24)]
+    assert_same(read(tmp_path / "a.csv", "Hs in feet for Jul-2021\n" + days.to_csv()), "hm0")

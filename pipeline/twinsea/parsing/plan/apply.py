@@ -32,6 +32,8 @@ def apply_plan(plan: Plan, values: Values) -> Columns:
     record_flags = [values.flags_of(column) for column in plan.row_flags]
     for role, use in plan.uses.items():
         found = values.numbers_of(use.column, KINDS[role]) * use.unit.factor
+        if use.unit.kind == "frequency":
+            found = 1 / np.where(found > 0, found, np.nan)
         if use.bearing:
             found = turned(
                 _only_directions(found), use.bearing.sense, "to" if role == "current_direction" else "from"

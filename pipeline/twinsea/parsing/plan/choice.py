@@ -305,4 +305,4 @@ def _what_is_it(column: Column, meaning: Meaning) -> Question:
     if meaning.unknown and meaning.guess:
         cause += f" ({' '.join(meaning.unknown)!r})"
     key = setting_for(meaning.guess if meaning.guess in {*KINDS, "flag"} else _ANY_QUANTITY)
-    return Question(f"{cause}; input.{key} would read it", {key: column.label})
+    return Question(f"{cause}; to read it, name its quantity, as in input.{key}", {key: column.label})

@@ -16,8 +16,11 @@ from twinsea.parsing.plan.words import bare, words_of
 
 _STANDARD_NAME = re.compile(r"[a-z]+(?:_[a-z]+){2,}|(?:east|north)ward_wind|wind_speed")
 _SHORTEST_PERIOD = 0.5  # Seconds. ERA5's `tp` is rain.
+_LEAST_EPOCH = 1e8
+_LAST_DAY = 31
 _SENSE_TAGS = frozenset({"from", "to", "coming", "going", "cartesian"})
 _DIRECTION_TAGS = _SENSE_TAGS | {"true", "magnetic"}
+_EXPLAINING_WDIR = {"wind_speed", "wind_east", "dir_mean", "dir_peak", BARE_SPEED}
 _MOST_LISTED = 12
 
 
@@ -39,6 +42,8 @@ class Column:
     """As an attribute gives it."""
     has_own_units: bool = False
     """Whether its cells, or a column beside it, give each value's unit."""
+    holds_units: bool = False
+    """Whether its cells are the names of units."""
     is_verdict: bool = False
     """Whether its cells are words such as good and bad."""
 
@@ -138,6 +143,8 @@ def _alone(column: Column, context: Context) -> Understood:
     elif whole and (meaning.role != whole.role or whole.part or legend) and source != "provider":
         meaning, source = _with_outranking(meaning, whole), "legend"
 
+    if column.holds_units and meaning.role in {"", IRRELEVANT}:
+        meaning = replace(meaning, role="unit")
     if column.is_verdict and not meaning.role:
         meaning = replace(meaning, role="flag")
     if not meaning.senses:
@@ -177,7 +184,11 @@ def _unless_implausible(meaning: Meaning, column: Column) -> Meaning:
     unit = meaning.unit or unit_named(column.unit)
     if meaning.role in {"second", "minute", "millisecond"} and unit and unit.kind != "time":
         return replace(meaning, role="")
-    is_period = KINDS.get(meaning.role) == "time"
+    if meaning.name == "ts" and (column.usual or 0) > _LEAST_EPOCH:
+        return replace(meaning, role="time", guess="time")
+    if meaning.role == "day" and (column.usual or 0) > _LAST_DAY:  # Weather stations' dd is a direction.
+        return meaning_of("wind direction") if meaning.name == "dd" else replace(meaning, role="")
+    is_period = KINDS.get(meaning.role) == "time" and "inverse" not in meaning.tags
     is_tiny = column.usual is not None and column.usual < _SHORTEST_PERIOD
     if is_period and not meaning.part and (unit.kind != "time" if unit else is_tiny):
         return replace(meaning, role="", guess="")
@@ -230,6 +241,8 @@ def _by_neighbours(columns: Sequence[Column], found: list[Understood], context: 
                 meaning = replace(meaning.with_tags(flow, before.layer), level=meaning.level or before.level)
             elif "speed" in before.tags and not flow:
                 meaning = replace(meaning, role="", guess="wind_direction")
+        elif meaning.name == "wdir" and one.source == "heading" and not {*roles} & _EXPLAINING_WDIR:
+            meaning = replace(meaning, role="", guess="dir_mean")  # It may be the waves' or the wind's.
         elif meaning.role == "hm0" and not meaning.has_subject and "significant" not in meaning.tags:
             if not (has_waves or has_period or "wave" in subjects):  # It may be a tide's, or a sensor's.
                 meaning = replace(meaning, role="")

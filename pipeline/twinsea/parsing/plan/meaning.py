@@ -272,7 +272,7 @@ def _quantity(meaning: Meaning, measures: _Tags) -> tuple[str, int]:
     is_lone_letter = "letter" in tags and not measures
     if len(measures) > 1 or len(flows) > 1 or is_lone_letter:
         return "", 0
-    measure = next(iter(measures), "speed")
+    measure = next(iter(measures), "direction" if meaning.senses else "speed")
     if "beaufort" in tags or "other" in statistics:
         return NOT_KEPT, 0
     if measure == "depth":
@@ -292,6 +292,6 @@ def _quantity(meaning: Meaning, measures: _Tags) -> tuple[str, int]:
         return "", 0
     for rank, (role, needed, allowed) in enumerate(_WAVE_QUANTITIES[measure]):
         if (not needed or needed in statistics) and statistics <= {needed, *allowed}:
-            return role, rank
+            return role, rank + ("inverse" in tags)
     is_highest_of_a_quantity = "highest" in statistics and len(statistics) > 1
     return (NOT_KEPT if is_highest_of_a_quantity else ""), 0

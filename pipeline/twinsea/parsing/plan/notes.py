@@ -145,7 +145,7 @@ def _phrases(words: tuple[Word, ...]) -> Iterator[str]:
     for word in (*words, Word("")):
         is_break = (
             not word.tags
-            or word.text in {"and", "for"}
+            or word.text in {"and", "for", "in"}
             or word.tags & {"time", "year", "month", "station", "unit"}
         )
         if is_break and run:

@@ -57,6 +57,8 @@ def unit_of(column: Column, understood: Understood, kind: str, context: Context)
         return _OWN_UNITS, "column"
 
     stated = unit_named(column.unit) or understood.meaning.unit
+    if understood.role == "tp" and ("inverse" in understood.meaning.tags or _is_a_frequency(stated)):
+        return (stated, "heading") if stated and _is_a_frequency(stated) else (known_unit("hz"), "default")
     if stated and stated.kind in kinds:
         return stated, "heading"
     if stated:
@@ -83,6 +85,10 @@ def unit_of(column: Column, understood: Understood, kind: str, context: Context)
     if not name:
         raise question(f": {cause}; set its unit in input.{setting_for(understood.role)}")
     raise Question(f"column {column.label!r}: {cause}; set input.{name}", {name: _EXAMPLE_UNITS[kind]})
+
+
+def _is_a_frequency(unit: Unit | None) -> bool:
+    return unit is not None and unit.kind == "frequency"
 
 
 def _noted_units(role: str, kinds: set[str], context: Context) -> set[Unit | str]:

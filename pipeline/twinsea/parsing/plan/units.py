@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from math import pi
 
@@ -111,6 +111,12 @@ def unit_named(text: str) -> Unit | None:
         return None
     before = text[: found[1].start()]
     return scaled(found[0], before) if not before or _SCALE.fullmatch(before) else None
+
+
+def are_units(words: Collection[str]) -> bool:
+    """Whether these cells name units. Compass points are none, though S and M might be."""
+    named = [word for word in words if word.strip("-")]
+    return 2 * sum(bool(unit_named(word)) for word in named) > len(named) and not all(map(str.isupper, named))
 
 
 def known_unit(text: str) -> Unit:

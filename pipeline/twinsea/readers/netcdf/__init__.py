@@ -5,7 +5,7 @@ from twinsea.parsing.hints import Hints
 from twinsea.parsing.netcdf import open_netcdf
 from twinsea.parsing.reading import Reading
 from twinsea.parsing.source import Head, Source
-from twinsea.readers.netcdf import cdip, efth, parameters, records
+from twinsea.readers.netcdf import cdip, clock, efth, parameters, records
 
 _ABOUT = {"title", "source", "product_name", "history", "institution", "grib_centredescription"}
 
@@ -29,8 +29,10 @@ def read(source: Source, hints: Hints) -> Reading:
             cdip.read_displacement(file, reading)
         elif name := efth.density_name(file):
             efth.read(file, name, hints, reading)
+            clock.put_in_utc(reading, file, hints, source.path)
         else:
             parameters.read(file, hints, reading)
+            clock.put_in_utc(reading, file, hints, source.path)
         named = next(
             (
                 str(file.attrs[key]).strip()

@@ -19,7 +19,6 @@ from twinsea.parsing.parameters import tidy, with_heights
 from twinsea.parsing.plan.apply import turned
 from twinsea.parsing.plan.densities import density_scale
 from twinsea.parsing.reading import Reading, spectra
-from twinsea.readers.netcdf.clock import in_utc
 from twinsea.readers.netcdf.parameters import Variables
 from twinsea.readers.netcdf.points import choose_point, is_cartesian, time_name
 from twinsea.schema.codes import North
@@ -50,7 +49,6 @@ def read(file: NetcdfFile, name: str, hints: Hints, reading: Reading) -> None:
         name in {"d2fd", "ef"} or "log10" in file.units(name) or ("wnd" in file and "frequency" in file)
     )
     records = density_records(file, name, at)
-    records.time = in_utc(records.time, file, hints, reading)
     stated = tidy(Variables(file, hints, reading).parameters(at))
     records.columns = (with_heights(stated) if "hm0" in stated else stated) | records.columns
     if name == "d2fd" and not np.nansum(records.density):  # type: ignore[arg-type]

@@ -22,7 +22,6 @@ from twinsea.parsing.plan.meaning import IRRELEVANT, Meaning
 from twinsea.parsing.plan.missing import codes_in
 from twinsea.parsing.plan.shown import plan_shown
 from twinsea.parsing.reading import Reading
-from twinsea.readers.netcdf.clock import in_utc
 from twinsea.readers.netcdf.points import choose_point, is_cartesian, time_name
 from twinsea.schema.codes import QcFlag
 
@@ -31,7 +30,7 @@ _OF_FLAGS = re.compile(r"(?i).*_(?:qc|quality_control|dm)(?:_\w+)?|qc|.*quality.
 _BY_CONVENTION = re.compile(r"_QC$|_quality_control$")
 _ABOUT = ("title", "source", "product_name", "institution", "GRIB_centre", "GRIB_centreDescription")
 _DESCRIBING = ("long_name", "description", "comment", "convention", "reference_datum", "units")
-_OF_CONVENTIONS = re.compile(r"(?i).*(?:dir.*conv|conv.*dir|units?$).*")
+_OF_CONVENTIONS = re.compile(r"(?i).*(?:dir.*conv|conv.*dir|units?$).*|comments?|notes?")
 _EXAMPLES = 3
 
 
@@ -182,7 +181,7 @@ def read(file: NetcdfFile, hints: Hints, reading: Reading) -> None:
     of_time = time_name(file)
     axes = {*file.dims(of_time), *(dim for dim in file.dims(main) if _LEVELS.fullmatch(dim))}
     columns = variables.parameters(choose_point(file, main, axes, hints.station, reading))
-    time = in_utc(file.time(of_time), file, hints, reading)
+    time = file.time(of_time)
     if f"{of_time}_QC" in file:
         time[file.values(f"{of_time}_QC") == QcFlag.FAIL] = np.datetime64("NaT", "ms")
     reading.defects.note("records with no usable time", int(np.isnat(time).sum()))

@@ -10,7 +10,7 @@ from twinsea.parsing.plan.units import unit_named
 from twinsea.readers.table.aligned import Place, is_padded, names_by_place
 from twinsea.readers.table.kinds import NUMBER, SPACES, Kinds, kind_of, split
 
-HOUR = re.compile(r"(?i)h?([01]?\d|2[0-4])( ?[时時点點h]|:00(?::00)?|(?<=\d\d)00)?")
+HOUR = re.compile(r"(?i)h?([01]?\d|2[0-4])( ?[时時点點h]|(?::00)? ?[ap]m|:00(?::00)?|(?<=\d\d)00)?")
 _OF_A_TITLE_TOO = {"", IRRELEVANT, "zone", "station", "dpt"}
 _OF_A_GROUP = {"wind", "current", "swell", "wind_sea", "total", "highest", "significant", "tenth", "third"}
 _FEWEST_BANDS = 5
@@ -122,6 +122,7 @@ def _main_row(rows: list[_Row], kinds: Kinds) -> int | None:
 
     def fits(row: _Row) -> bool:
         is_damaged_record = any(k == "time" == kind_of(cell) for cell, k in zip(row, kinds, strict=False))
+        is_damaged_record &= not names_known(row)
         # A title that a spreadsheet has padded with empty cells is as wide as any row.
         return len(row) >= filled and 2 * sum(map(bool, row)) >= filled and not is_damaged_record
 

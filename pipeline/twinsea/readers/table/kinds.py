@@ -11,6 +11,7 @@ _MISSING = "|nan|-nan|nat|na|n/a|#n/a|null|none|mm|missing|-|--|---|----|/|//|//
 MISSING_WORDS = frozenset(_MISSING.split("|"))
 _SPACED_TIME = re.compile(r"(?:19|20)\d\d(?: \d\d?){2,5}")
 _LABELLED = re.compile(r"\D*[^\W\d] ?[:=]")  # As in `Exported: 2022-03-14`.
+_ZONE_ALONE = re.compile(r"\D*[A-Z] ?[-+]\d\d?:\d\d\W*")  # As in `Time, GMT-07:00`.
 _LONGEST_TIME = 60  # Characters.
 
 Kinds = tuple[str, ...]
@@ -22,7 +23,7 @@ def kind_of(cell: str) -> str:
         return "number"
     if cell.lower() in MISSING_WORDS:
         return "missing"
-    if _LABELLED.match(cell):
+    if _LABELLED.match(cell) or _ZONE_ALONE.fullmatch(cell):
         return "text"
     if len(cell) < _LONGEST_TIME and (is_moment(cell) or _SPACED_TIME.fullmatch(cell)):
         return "time"

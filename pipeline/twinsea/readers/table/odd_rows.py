@@ -51,7 +51,9 @@ def end_in_a_remark(rows: pd.DataFrame, kinds: Kinds) -> Array:
     width = len(kinds)
     if kinds[-1] == "time":
         return np.zeros(len(rows), bool)
-    return is_text(width) & (is_text(width - 1) if kinds[-1] == "text" else ~is_text(width - 1))
+    if kinds[-1] == "number":
+        return is_text(width) & ~is_text(width - 1)
+    return is_text(width) & (is_text(width - 1) | rows[width - 1].isna().to_numpy())
 
 
 def headers_among(body: str, rows: Array, layout: Layout) -> tuple[list[int], int | None]:

@@ -13,8 +13,10 @@ from twinsea.core.errors import InputError
 from twinsea.parsing import limits
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.parameters import KINDS, RECORD_HEIGHTS
+from twinsea.parsing.plan.flags import is_a_verdict
 from twinsea.parsing.plan.meaning import IRRELEVANT, NOT_KEPT, TIME_ROLES, meaning_of
 from twinsea.parsing.plan.notes import quantities_named
+from twinsea.parsing.plan.units import are_units
 from twinsea.readers.table.cells import Cells, read_cells
 from twinsea.readers.table.header import HOUR, Heading
 from twinsea.readers.table.kinds import kind_of
@@ -48,7 +50,7 @@ def _from_hours(cells: Cells, file_name: str) -> Cells:
         for column, heading in enumerate(layout.headings)
         for found in filter(None, map(HOUR.fullmatch, heading.stack))
     }
-    hour_of = {column: int(found[1]) for column, found in labels.items()}
+    hour_of = {column: _hour(found) for column, found in labels.items()}
     hours = [*dict.fromkeys(hour_of.values())]
     kept = [
         column
@@ -87,17 +89,29 @@ def _from_hours(cells: Cells, file_name: str) -> Cells:
         quantities.append(_Column(Heading(rest), "missing", values.ravel()))
 
     rows = np.repeat(np.arange(len(cells.lines)), len(hours))
-    clock = _Column(Heading(("hour",)), "number", np.tile(np.array(hours, float), len(cells.lines)), ("0",))
+    clock = _Column(
+        Heading(("hour",)),
+        "number",
+        np.tile(np.array(hours, float), len(cells.lines)),
+        tuple(map(str, hours)),
+    )
     is_filled = np.asarray(pd.notna(np.stack([quantity.cells for quantity in quantities])).any(0))
     return _rebuilt(cells, [*(_kept(cells, c, rows) for c in kept), clock, *quantities], rows).take(is_filled)
+
+
+def _hour(label: re.Match[str]) -> int:
+    half = label[0][-2:].lower()
+    return int(label[1]) % 12 + 12 * (half == "pm") if half in {"am", "pm"} else int(label[1])
 
 
 def _from_long_form(cells: Cells) -> Cells:
     """A row for each time and parameter."""
     layout = cells.layout
-    roles = [meaning_of(*heading.stack).role for heading in layout.headings]
     of_name = _parameter_column(cells)
-    if of_name is None or {*roles} & {*RECORD_HEIGHTS}:
+    if of_name is None:
+        return cells
+    roles = [_role(cells, column) for column in range(len(layout.kinds))]
+    if {*roles} & {*RECORD_HEIGHTS}:
         return cells
     unnamed = [c for c, role in enumerate(roles) if not role and layout.kinds[c] == "number"]
     values = [column for column, role in enumerate(roles) if role == "value"] or unnamed
@@ -131,7 +145,9 @@ def _from_long_form(cells: Cells) -> Cells:
                 beside.append(_Column(Heading((name, roles[column])), "missing", spread(column, parameter)))
         beside.sort(key=lambda column: column.heading.stack[1] != "unit")
         columns += [_Column(Heading(stack), "missing", spread(values[0], parameter)), *beside]
-    return _rebuilt(cells, columns, firsts)
+    # So that they are listed, and asked about.
+    unknown = [c for c, role in enumerate(roles) if not role and c not in {*keys, *values, of_name}]
+    return _rebuilt(cells, [*columns, *(_kept(cells, column, firsts) for column in unknown)], firsts)
 
 
 def _from_upright(cells: Cells, hints: Hints) -> Cells:
@@ -153,6 +169,17 @@ def _from_upright(cells: Cells, hints: Hints) -> Cells:
     return read_cells(text, hints.model_copy(update={"decimal": "point"}), cells.defects)
 
 
+def _role(cells: Cells, column: int) -> str:
+    """Units and verdicts show in their cells, whatever their column is called."""
+    if cells.layout.kinds[column] == "text":
+        words = {*cells.texts(column).unique()[:_MOST_PARAMETERS]}
+        if are_units(words):
+            return "unit"
+        if is_a_verdict(words):
+            return "flag"
+    return meaning_of(*cells.layout.headings[column].stack).role
+
+
 def _parameter_column(cells: Cells) -> int | None:
     """The one whose cells name quantities."""
     for column, kind in enumerate(cells.layout.kinds):
@@ -166,7 +193,7 @@ def _parameter_column(cells: Cells) -> int | None:
 
 def _is_of_the_row(cells: Cells, column: int) -> bool:
     """Whether it says when, where or what a row is, and holds no values."""
-    role = meaning_of(*cells.layout.headings[column].stack).role
+    role = _role(cells, column)
     if cells.layout.kinds[column] == "time":
         return role not in {IRRELEVANT, NOT_KEPT}
     return role in {*_OF_THE_ROW, "parameter", "unit"} or column == _parameter_column(cells)

@@ -1,6 +1,7 @@
 """A table's columns with what each means, and an account of what each was taken for."""
 
 import functools
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -19,11 +20,12 @@ from twinsea.parsing.plan.meaning import IRRELEVANT, SIGNALS, meaning_of
 from twinsea.parsing.plan.missing import codes_in, stated_codes
 from twinsea.parsing.plan.scales import unit_of
 from twinsea.parsing.plan.shown import plan_shown
-from twinsea.parsing.plan.units import Unit, unit_named
+from twinsea.parsing.plan.units import Unit, are_units, unit_named
 from twinsea.readers.table.cells import Cells
 from twinsea.readers.table.compass import degrees_of_points
 
 _WITH_UNIT = r"^(-?\d+(?:\.\d+)?) ?([^\d\s.,].*)$"
+_OF_A_FAULT = re.compile(r"(?i)invalid|fault|fail|\bbad\b|suspect|on deck|故障|无效|异常|可疑")
 _MOST_LOOKED_AT = 2000  # Values that a column's usual one is taken from.
 _MOST_NOTES_BESIDE = 15
 _EXAMPLES = 3
@@ -90,7 +92,21 @@ class Table:
             remarks = self.cells.layout.headings[use.column].remarks
             if remarks and use.source != "setting":
                 self.plan.open.setdefault(use.column, read_in_doubt(self.columns[use.column], remarks[0]))
+        for column in self.find(IRRELEVANT, ""):
+            if self.kinds[column] == "text" and self.understood[column].source != "setting":
+                self._heed_remarks(column, self.plan)
         return self.plan
+
+    def _heed_remarks(self, column: int, plan: Plan) -> None:
+        texts = self.cells.texts(column)
+        faults = [text for text in texts.unique()[:_MOST_LOOKED_AT] if _OF_A_FAULT.search(text)]
+        if faults:
+            label = self.columns[column].label
+            cause = f"rows whose {label!r} says {faults[0]!r} are read like any other"
+            advice = "input.columns.flag with input.good_flags would leave them out"
+            plan.open.setdefault(
+                column, Question(f"{cause}; {advice}", {"columns.flag": label, "good_flags": ["ok"]})
+            )
 
     def unit(self, column: int, kind: str) -> tuple[Unit, str]:
         """Of a column that is outside the plan."""
@@ -162,9 +178,14 @@ class Table:
         stack = self.cells.layout.headings[column].stack
         if kind == "text":
             has_units = self._has_units_in_cells(column)
-            is_flag = is_a_verdict({*self.cells.texts(column).unique()[:_MOST_LOOKED_AT]})
+            words = {*self.cells.texts(column).unique()[:_MOST_LOOKED_AT]}
             return Column(
-                label, stack, "number" if has_units else kind, has_own_units=has_units, is_verdict=is_flag
+                label,
+                stack,
+                "number" if has_units else kind,
+                has_own_units=has_units,
+                holds_units=are_units(words),
+                is_verdict=is_a_verdict(words),
             )
         cells = self.cells.frame[column]
         if kind != "number" or cells.dtype.kind not in "fi" or not any(map(str.isalpha, label)):
