@@ -235,8 +235,14 @@ def test_input_takes_the_list_that_a_shell_makes(cli, tmp_path):
             "A,B,Hs\n" + rows_of(SEA.index, "hm0", time=SEA.index + pd.Timedelta(hours=2)),
             {"columns": {"time": "B"}},
         ),
+        (
+            "Date,Timestamp,Hs\n"
+            + rows_of(SEA.index, "hm0", time=SEA.index.where(SEA.index.day > 13, SEA.index[-1])),
+            {"columns": {"time": "Timestamp"}},
+        ),
+        ("说明：波高扩大10倍\n时间,有效波高\n" + rows_of((10 * SEA.hm0).round(1)), {"units": "dm"}),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_what_could_be_read_in_two_ways_is_asked(tmp_path, text, answer):
     with pytest.raises(twinsea.InputError, match=rf"input\.{min(answer)}"):
@@ -259,7 +265,26 @@ def test_a_direction_in_doubt_is_left_out_and_named(tmp_path, caplog, header):
     assert "input.columns.direction" in caplog.text
 
 
-@pytest.mark.parametrize("note", ["Dir: going to", "Hindcast; mean direction to which waves are travelling"])
+@pytest.mark.parametrize(
+    "note",
+    [
+        "Dir: going to",
+        "WD: from which. Dir: to which waves travel",
+        "Hindcast; mean direction to which waves are travelling",
+    ],
+)
 def test_a_note_on_the_waves_turns_no_wind(tmp_path, note):
     text = f"{note}\nTime,Hs,Dir,WS,WD\n" + rows_of("hm0", TURNED, "wind_speed", "wind_direction")
     assert_same(read(tmp_path / "a.csv", text), "dir_mean", "wind_direction")
+
+
+def test_a_factor_in_a_heading_is_asked_about_even_in_a_named_column(tmp_path, caplog):
+    text = "Time,Hs,Tp x10 (s)\n" + rows_of("hm0", (10 * SEA.tp).round(1))
+    assert read(tmp_path / "a.csv", text, columns={"tp": 3})["tp"].isnull().all()
+    assert "has the factor 'x10'" in caplog.text
+    assert_same(read(tmp_path / "a.csv", columns={"tp": {"column": 3, "unit": "0.1 s"}}), "tp")
+
+
+def test_the_codes_of_chinese_stations_are_no_heights(tmp_path):
+    records = read(tmp_path / "a.csv", "时间,有效波高\n" + rows_of([999.8, 999.7, *SEA.hm0[2:]]))
+    np.testing.assert_array_equal(records["hm0"], [np.nan, np.nan, *SEA.hm0[2:]])

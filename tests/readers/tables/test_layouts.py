@@ -84,6 +84,8 @@ LAYOUTS = {
     + rows_of("hm0", 1 / SEA.tp, time=TIME.as_unit("ms").astype(int)),
     "a Chinese comma in a remark": "时间,有效波高,备注,谱峰周期\n"
     + rows_of("hm0", ["阴，有小雨", ""] * 36, "tp"),
+    "units in the cells": "Time\tHs\tTp\n"
+    + rows_of(SEA.hm0.astype(str) + " m", SEA.tp.astype(str) + " s", separator="\t"),
     "a web page": f"<html><body><p>Site A</p>{HTML}</body></html>",
 }
 

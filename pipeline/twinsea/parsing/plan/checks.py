@@ -58,14 +58,14 @@ def _impossible(plan: Plan, labels: dict[str, str], columns: Columns) -> Iterato
 
     for role, use in [*plan.uses.items()]:
         values = columns[role]
-        if use.unit_source != "default":
-            continue
         if _usual(np.abs(values)) > _HIGHEST_USUAL_SPEED.get(role, np.inf):
-            yield in_other_unit(role, "is too fast for m/s", "cm/s" if role == "current_speed" else "km/h")
+            yield in_other_unit(
+                role, f"is too fast for {use.unit.text}", "cm/s" if role == "current_speed" else "km/h"
+            )
         if KINDS[role] == "time" and _usual(values) > _LONGEST_USUAL_PERIOD:
             yield in_other_unit(role, "is too long for seconds", "0.1 s")
         has_many = np.unique(values[np.isfinite(values)] % 180).size >= _FEWEST_FOR_RADIANS
-        if use.bearing and has_many and np.nanmax(values % 180) <= _TURN:
+        if use.bearing and use.unit_source == "default" and has_many and np.nanmax(values % 180) <= _TURN:
             yield in_other_unit(role, "lies within 2π, as radians do", "rad")
     has_depth = "dpt" in plan.uses and plan.uses["dpt"].source != "setting"
     if has_depth and "hm0" in columns and _usual(columns["dpt"] - columns["hm0"]) < 0:

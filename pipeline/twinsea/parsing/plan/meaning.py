@@ -101,6 +101,8 @@ class Meaning:
         """Those of `from`, `to` and `cartesian` that it states."""
         stated = {"from": {"from", "coming"}, "to": {"to", "going"}, "cartesian": {"cartesian"}}
         found = {sense for sense, tags in stated.items() if tags & self.tags}
+        if not found and "either_sense" in self.tags:
+            return {"from", "to"}
         return {"cartesian"} if "cartesian" in found else found
 
     @property

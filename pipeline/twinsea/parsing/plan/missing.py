@@ -7,10 +7,11 @@ import numpy as np
 from twinsea.core.arrays import Array
 
 _NINES = [round(10.0**digits - 10.0**-places, places) for digits in range(1, 7) for places in range(5)]
+_CHINESE = (99.7, 99.8, 999.7, 999.8, 9997, 9998, 99997, 99998)  # Not observed, and observed but invalid.
 _CODES = np.unique(
     [
         sign * code
-        for code in (*_NINES, 327.67, 3276.7, 32767, 32768, 655.35, 6553.5, 65535)
+        for code in (*_NINES, *_CHINESE, 327.67, 3276.7, 32767, 32768, 655.35, 6553.5, 65535)
         for sign in (1, -1)
     ]
 )

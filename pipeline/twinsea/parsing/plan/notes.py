@@ -14,6 +14,11 @@ from twinsea.parsing.plan.words import Word, words_of
 ANYTHING = ""
 UNCLEAR = "?"
 
+MULTIPLIED = re.compile(
+    r"(?i)(?<![a-z\d])[x×*] ?10+\b|\b10+ ?[x×](?![a-z])|10+ ?倍|(?:multiplied|scaled) by 10+"
+)
+"""Which leaves open whether that has been done, or is to be done."""
+
 _MOST_CHARACTERS = 20_000
 _SENTENCE_END = re.compile(r"[\n;。；]|\.\s+(?=[A-Z])")
 _DATE_FORMAT = re.compile(r"(?i)[dym]+([-/.])[dym]+\1[dym]+|h+:m+(?::s+)?")
@@ -47,10 +52,11 @@ class Notes:
     """Each sense or north that is stated, with `wave`, `wind`, `current` or `ANYTHING`."""
 
     def legend(self, heading: str) -> list[str]:
-        """What a line that begins with this heading says of it, cell by cell."""
+        """What a line or a sentence that begins with this heading says of it, cell by cell."""
         if not heading or heading not in self.text:
             return []
-        found = re.search(rf"(?m)^[#%*\s\"]*{re.escape(heading)}\"? *(?:[:=;,\t]| - )(.*)$", self.text)
+        opening = rf"(?:^|[.;。] ?)[#%*\s\"]*{re.escape(heading)}\"? *(?:[:=;,\t]| - )"
+        found = re.search(rf"(?m){opening}(.*?)(?:[.;。] ?[^\W\d][\w ]{{0,20}}[:=]|$)", self.text)
         return [cell.strip(' "') for cell in re.split(r"[;,\t]", found[1])] if found else []
 
     def direction_words(self, subject: str, among: tuple[str, ...]) -> set[str]:
@@ -86,6 +92,9 @@ def quantities_named(title: str) -> list[str]:
 
 def _units_in_sentence(sentence: str) -> Iterator[tuple[Unit | str, str]]:
     """Where it tells of a conversion, or denies something, we cannot say which unit holds now."""
+    if scale := MULTIPLIED.search(sentence):
+        roles = {meaning_of(phrase).role for phrase in _phrases(words_of(sentence))} & KINDS.keys()
+        yield from ((scale[0], role) for role in roles)
     is_history = bool(_HISTORY.search(sentence) or _DENIAL.search(sentence))
     clauses = [clause for clause in re.split(r"[,\t]", _DATE_FORMAT.sub(" ", sentence)) if clause.strip()]
     for before, clause in pairwise(["", *clauses]):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from twinsea.core.errors import Question
 from twinsea.parsing.parameters import ALL_HEIGHTS, KINDS
 from twinsea.parsing.plan.columns import Column, Context, Understood
-from twinsea.parsing.plan.notes import ANYTHING, UNCLEAR
+from twinsea.parsing.plan.notes import ANYTHING, MULTIPLIED, UNCLEAR
 from twinsea.parsing.plan.units import Unit, known_unit, unit_named
 from twinsea.schema.codes import North
 
@@ -56,6 +56,11 @@ def unit_of(column: Column, understood: Understood, kind: str, context: Context)
     if column.has_own_units:
         return _OWN_UNITS, "column"
 
+    if scale := MULTIPLIED.search(column.label):
+        key = setting_for(understood.role)
+        raise question(
+            f" has the factor {scale[0]!r}; set the unit of its numbers, such as 0.1 m, in input.{key}"
+        )
     stated = unit_named(column.unit) or understood.meaning.unit
     if understood.role == "tp" and ("inverse" in understood.meaning.tags or _is_a_frequency(stated)):
         return (stated, "heading") if stated and _is_a_frequency(stated) else (known_unit("hz"), "default")
@@ -82,7 +87,7 @@ def unit_of(column: Column, understood: Understood, kind: str, context: Context)
     if default and not doubts:
         return known_unit(default), "default"
     cause = f"its unit is not clear from {' or '.join(sorted(doubts))!r}" if doubts else "it has no unit"
-    if not name:
+    if not name or (kind == "speed" and any(map(MULTIPLIED.search, doubts))):
         raise question(f": {cause}; set its unit in input.{setting_for(understood.role)}")
     raise Question(f"column {column.label!r}: {cause}; set input.{name}", {name: _EXAMPLE_UNITS[kind]})
 
@@ -97,7 +102,7 @@ def _noted_units(role: str, kinds: set[str], context: Context) -> set[Unit | str
     if "time" in kinds:  # A wave period in minutes or hours is the length of a record.
         fitting = [(unit, of) for unit, of in fitting if isinstance(unit, Unit) and unit.factor <= 1]
     flow = role.partition("_")[0]
-    own = {role, f"{flow}_speed"}
+    own = {role, f"{flow}_speed"} if "speed" in kinds else {role}
     alike = next((group for group in _ALIKE if role in group), set())
     # A second or a degree that names nothing may be the clock's or the position's.
     takes_any = role != "dpt" and not kinds & {"time", "angle"}

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from twinsea.core.errors import InputError, Question
+from twinsea.parsing.plan.units import unit_named
 from twinsea.readers.table.aligned import Place, places_of
 from twinsea.readers.table.header import Heading, cells_of_heading, find_header, names_known
 from twinsea.readers.table.kinds import NUMBER, SPACES, Kinds, is_record, kind_of, split
@@ -206,7 +207,14 @@ def _usual_kinds(rows: list[list[str]]) -> Kinds:
 
 def _score(rows: list[list[str]]) -> tuple[bool, float]:
     """Whether a delimiter yields numbers, and what share of the characters it makes sense of."""
-    cells = [(kind_of(cell), len(cell)) for row in rows for cell in row]
+    cells = [("number" if _is_an_amount(cell) else kind_of(cell), len(cell)) for row in rows for cell in row]
     understood = sum(size for kind, size in cells if kind != "text") / (sum(size for _, size in cells) or 1)
     kinds = _usual_kinds(rows)
-    return "number" in kinds and len(kinds) > 1, round(understood, 1)
+    has_numbers = "number" in kinds or any(map(_is_an_amount, rows[-1]))
+    return has_numbers and len(kinds) > 1, round(understood, 1)
+
+
+def _is_an_amount(cell: str) -> bool:
+    """Such as `5.2 ft`."""
+    number, space, unit = cell.partition(" ")
+    return bool(space and NUMBER.fullmatch(number) and unit_named(unit))

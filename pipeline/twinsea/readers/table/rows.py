@@ -26,7 +26,8 @@ def keep_one_station(table: Table, reading: Reading) -> None:
         which, names = pd.factorize(table.cells.texts(column))
         # A name that one row alone has is damage, or a number that counts rows.
         real = np.flatnonzero((np.bincount(which) > (len(which) > 2 * len(names))) & (names != ""))
-        if real.size and (table.kinds[column] == "text" or len(names) <= max(1, len(which) / 2)):
+        may_be_stations = table.kinds[column] == "text" or len(names) <= max(1, len(which) / 2)
+        if real.size and (may_be_stations or (len(names) < len(which) and holds_wanted(column))):
             chosen = real[choose_station(table.hints.station, names[real].tolist())]
             table.take([column], "station")
             if real.size > 1:

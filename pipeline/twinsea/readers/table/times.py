@@ -118,14 +118,16 @@ def _among_rivals(table: Table, first: Part, dated: list[Part]) -> Part:
     rivals = [
         part for part in dated if not part.is_whole(DAY) and _is_zoned(table, part) == _is_zoned(table, first)
     ]
-    differing = [
-        part for part in rivals if np.nanmedian(np.abs(part.milliseconds - first.milliseconds)) >= 60_000
-    ]
-    zones = {find_zone(table.names[part.columns[0]]) for part in (first, *differing)}
-    if not differing or len(zones) > 1 or first.zone:
+    differing = [part for part in rivals if (np.abs(part.milliseconds - first.milliseconds) >= 60_000).any()]
+    zones = {
+        (find_zone(table.names[part.columns[0]]), *(part.zone[0] if part.zone else ()))
+        for part in (first, *differing)
+    }
+    if not differing or len(zones) > 1:
         return first
     for words in _OWN_TIME:
-        if named := [part for part in rivals if re.search(words, table.names[part.columns[0]])]:
+        named = [part for part in rivals if re.search(words, table.names[part.columns[0]])]
+        if len(named) == 1:
             return named[0]
     labels = " and ".join(table.label(part.columns[0]) for part in (first, differing[0]))
     example = table.columns[first.columns[0]].label
