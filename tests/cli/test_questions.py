@@ -123,6 +123,7 @@ def test_one_of_the_runs_operations_is_asked_again_with_one_thing_changed(
         ("--operation tow --limit hm0=2", "in several places"),
         ("--hours 3 --limit hm0=1 --heading worst", "needs a vessel"),
         ("--hours 3 --limit hm0=1 --limit hs=2", "given twice"),
+        ("--operation tow --set workability.operations.0.hours=3", "changes 'lift'"),
         ("--set qc.max_hm0=1", "cannot apply to a finished run"),
         ("--set climate.storms=3", "cannot apply to a finished run"),
         ("--config other.yaml", "spectrum.fmax cannot apply"),

@@ -1,5 +1,6 @@
 """The settings of `twinsea workability`: a run's operations, or a file's, with what the options change."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +16,7 @@ _Tree = dict[str, Any]
 _NEW_OPERATION = "operation"
 _STATION_KEYS = ("utc_offset", "latitude", "longitude", "depth", "magnetic_declination")
 _SETTABLE = ("workability", "engine.workers", *(f"station.{key}" for key in _STATION_KEYS))
+_OF_AN_OPERATION = re.compile(r"\s*workability\.operations\.(\d+)\.")
 _NO_LIMIT = "none"
 _OF_ONE_RAO_FILE = ("rao_body", "rao_length", "rao_axis", "rao_depth")
 
@@ -59,7 +61,14 @@ def settings_for(question: Question, of_run: _Tree) -> Config:
         raise ConfigError(
             "there is no operation: give --hours and --limit, as in --hours 12 --limit hm0=1.5, or --config"
         )
-    tree["workability"]["operations"] = [_changed(one, question) for one in _chosen(operations, question)]
+    chosen = _chosen(operations, question)
+    for override in question.overrides:
+        place = _OF_AN_OPERATION.match(override)
+        if place and int(place[1]) < len(operations) and (other := operations[int(place[1])]) not in chosen:
+            raise ConfigError(
+                f"--set {override}: it changes {other['name']!r}, which this question is not about"
+            )
+    tree["workability"]["operations"] = [_changed(one, question) for one in chosen]
     return with_overrides(tree, ())
 
 
