@@ -133,7 +133,9 @@ def _refuse_station_by_number(pieces: Mapping[Piece, Harvest], hints: Hints) -> 
         and found.site.get("station") != hints.station
     ]
     places = sorted({f"{found.site['latitude']:.2f},{found.site['longitude']:.2f}" for found in numbered})
-    for found in numbered if hints.station and len(places) > 1 else ():
+    if not hints.station or len(places) < 2:
+        return
+    for found in numbered:
         found.weather = []
         found.asked = {"station": places[0]}
         found.error = (

@@ -15,6 +15,7 @@ _FEWEST = 10  # Values that a median says something about.
 _HIGHEST_USUAL_HEIGHT = 15
 _HIGHEST_USUAL_SPEED = {"wind_speed": 35, "current_speed": 4}
 _LONGEST_USUAL_PERIOD = 30
+_CLEARLY_BELOW = 0.95  # The share of Hm0, or of Tz, under which Hmax or Tp is doubted.
 _TURN = 2 * np.pi
 _FEWEST_FOR_RADIANS = 24
 _COMPONENTS_DISAGREE = 30  # Degrees.
@@ -64,8 +65,7 @@ def _impossible(plan: Plan, labels: dict[str, str], columns: Columns) -> Iterato
             )
         if KINDS[role] == "time" and _usual(values) > _LONGEST_USUAL_PERIOD:
             yield in_other_unit(role, "is too long for seconds", "0.1 s")
-        has_many = np.unique(values[np.isfinite(values)] % 180).size >= _FEWEST_FOR_RADIANS
-        if use.bearing and use.unit_source == "default" and has_many and np.nanmax(values % 180) <= _TURN:
+        if use.bearing and use.unit_source == "default" and _look_like_radians(values):
             yield in_other_unit(role, "lies within 2π, as radians do", "rad")
     has_depth = "dpt" in plan.uses and plan.uses["dpt"].source != "setting"
     if has_depth and "hm0" in columns and _usual(columns["dpt"] - columns["hm0"]) < 0:
@@ -76,7 +76,9 @@ def _impossible(plan: Plan, labels: dict[str, str], columns: Columns) -> Iterato
 
 def _doubtful(plan: Plan, labels: dict[str, str], columns: Columns) -> Iterator[_Doubt]:
     for lower, higher in (("hm0", "hmax"), ("tz", "tp"), ("tm02", "tp")):
-        if {lower, higher} <= plan.uses.keys() and _usual(columns[higher] / 0.95 - columns[lower]) < 0:
+        if {lower, higher} <= plan.uses.keys() and _usual(
+            columns[higher] / _CLEARLY_BELOW - columns[lower]
+        ) < 0:
             cause = (
                 f"column {labels[higher]!r} is usually below {labels[lower]!r}, as if the two were swapped"
             )
@@ -108,6 +110,12 @@ def _doubtful(plan: Plan, labels: dict[str, str], columns: Columns) -> Iterator[
             and _usual(angle, _FEWEST_STRONG_WINDS) > _AGAINST_THE_WIND
         ):
             yield may_be_turned(role, "runs against the strongest winds")
+
+
+def _look_like_radians(degrees: Array) -> bool:
+    """They may have been turned by 180° already."""
+    known = np.unique(degrees[np.isfinite(degrees)] % 180)
+    return bool(known.size >= _FEWEST_FOR_RADIANS and known.max() <= _TURN)
 
 
 def _is_signed(speed: Array) -> bool:

@@ -20,6 +20,7 @@ from twinsea.parsing.plan.columns import Column, Context, Understood, understand
 from twinsea.parsing.plan.flags import flags_of, is_a_verdict
 from twinsea.parsing.plan.meaning import IRRELEVANT, Meaning
 from twinsea.parsing.plan.missing import codes_in
+from twinsea.parsing.plan.providers import provider_of
 from twinsea.parsing.plan.shown import plan_shown
 from twinsea.parsing.reading import Reading
 from twinsea.readers.netcdf.points import choose_point, is_cartesian, time_name
@@ -48,9 +49,9 @@ class Variables:
         self.columns = [*map(self._described, self.names)]
         context = Context.of(self.columns, "\n".join(_notes(file)), "", hints)
         about = "\n".join(str(file.attrs.get(key, "")) for key in _ABOUT)
-        provider = Context.of(self.columns, about, "", hints).provider
+        provider = provider_of(self.names, about)
         self._context = replace(
-            context, provider=provider, north="true", sense="cartesian" * is_cartesian(file)
+            context, provider=provider, north="true", sense="cartesian" if is_cartesian(file) else ""
         )
         self.understood = [*map(self._as_in_netcdf, self.names, understand(self.columns, self._context))]
         self.plan = make_plan(self.columns, self.understood, self._context)

@@ -21,33 +21,33 @@ _PAPERWORK = re.compile(r"(?i)制表|填表|填报|校对|审核|打印|copyrigh
 
 
 def year_of(table: Table, months: Array) -> Array:
-    """For each row. Only `input.start` says which year it is where the months begin again."""
-    stated = _stated(table, "year")
+    """For each row."""
     turns = _turns(months)
-    if turns.any() and not table.hints.start:
-        raise _ask(table, "its dates lack a year, and run past December")
-    first = table.hints.start.year if table.hints.start and (turns.any() or not stated) else stated
-    if not first:
-        raise _ask(table, "its dates lack a year, and its title and name give none, or several")
+    first = _of_first_row(table, "year", "run past December" if turns.any() else "")
     table.read_as["notes"].append(f"its rows begin in the year {first}")
     return np.asarray(first + turns, float)
 
 
 def month_of(table: Table, days: Array) -> Array:
-    """For each row, counted on past 12 where the days begin again."""
-    stated = _stated(table, "month")
+    """For each row. January follows December."""
     turns = _turns(days)
-    if turns.any() and not table.hints.start:
-        raise _ask(table, "its dates lack a month, and its days begin again")
-    first = table.hints.start.month if table.hints.start and (turns.any() or not stated) else stated
-    if not first:
-        raise _ask(table, "its dates lack a month, and its title and name give none, or several")
+    first = _of_first_row(table, "month", "its days begin again" if turns.any() else "")
     table.read_as["notes"].append(f"its rows begin in month {first}")
     return np.asarray((first - 1 + turns) % 12 + 1, float)
 
 
-def _ask(table: Table, cause: str) -> Exception:
-    return table.question(f"{cause}; set input.start to the day of its first row", {"start": "2018-01-01"})
+def _of_first_row(table: Table, what: str, overrun: str) -> int:
+    """Its year or month. Where the rows run into another, as `overrun` words it, only `input.start` tells."""
+    stated = None if overrun else _stated(table, what)
+    if stated:
+        return stated
+    if table.hints.start:
+        return int(getattr(table.hints.start, what))
+    cause = overrun or "its title and name give none, or several"
+    raise table.question(
+        f"its dates lack a {what}, and {cause}; set input.start to the day of its first row",
+        {"start": "2018-01-01"},
+    )
 
 
 def _turns(values: Array) -> Array:

@@ -5,12 +5,12 @@ import pandas as pd
 
 from twinsea.core.arrays import Array
 from twinsea.core.errors import Question
+from twinsea.parsing.dates import DAY
 from twinsea.parsing.reading import Reading
 from twinsea.parsing.stations import choose_station
 from twinsea.readers.table.table import Table
 from twinsea.schema.codes import QcFlag
 
-_DAY = 86_400_000
 _LAST_CLOCK = 2400
 
 
@@ -71,7 +71,7 @@ def require_no_stray_hour(table: Table, time: Array) -> None:
     """A column of hours that nothing names would leave every record at midnight."""
     known = time[~np.isnat(time)].astype(np.int64)
     dates = [column for column in table.taken if table.roles[column] in {"time", "day"}]
-    if not known.size or np.ptp(known % _DAY) or not dates:
+    if not known.size or np.ptp(known % DAY) or not dates:
         return
     column = max(dates) + 1
     if column in table.find("") and table.kinds[column] == "number":
