@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from twinsea.outputs.netcdf import open_records
     from twinsea.readers.rao import read_rao
     from twinsea.run import Results, run
+    from twinsea.simulate.spectra import simulated_spectra
     from twinsea.stages.bimodal import flag_bimodal
     from twinsea.stages.fit import di_surface, fit_double_jonswap
     from twinsea.stages.monthly import monthly_statistics
@@ -55,6 +56,7 @@ __all__ = [
     "read",
     "read_rao",
     "run",
+    "simulated_spectra",
     "site_tables",
     "studies",
     "vessel_motions",
@@ -70,6 +72,7 @@ _HOMES = {
     "models": ("models",),
     "outputs.netcdf": ("open_records",),
     "run": ("Results", "run"),
+    "simulate.spectra": ("simulated_spectra",),
     "stages.bimodal": ("flag_bimodal",),
     "stages.fit": ("di_surface", "fit_double_jonswap"),
     "stages.monthly": ("monthly_statistics",),
