@@ -6,7 +6,7 @@ OUT_OF_MEMORY = "memory ran out. Ask for more, or lower engine.workers or engine
 
 
 class TwinseaError(Exception):
-    """The run failed, or had nothing usable."""
+    """The run failed, or had nothing usable. Every error of twinsea's own is one of these."""
 
     exit_status = 1
 
@@ -26,10 +26,11 @@ class Question(InputError):  # noqa: N818 - it is one, before it is an error
         """How far the file was understood."""
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Question, (str(self), self.settings)
+        return Question, (message_of(self), self.settings)
 
     def shown(self) -> dict[str, object]:
-        return {"cause": str(self), "settings": self.settings}
+        """As summary.json and `twinsea inspect` have it."""
+        return {"cause": message_of(self), "settings": self.settings}
 
 
 class ConfigError(TwinseaError):
@@ -40,3 +41,10 @@ class ConfigError(TwinseaError):
 
 class ParameterError(ConfigError, ValueError):
     """A physical parameter lies outside the range of its model."""
+
+
+def message_of(error: BaseException) -> str:
+    """As `str(error)`, but a `Message` stays one, and so can still be translated."""
+    if len(error.args) == 1 and isinstance(error.args[0], str):
+        return error.args[0]
+    return str(error)
