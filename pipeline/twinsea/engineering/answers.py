@@ -20,9 +20,9 @@ from twinsea.engineering.workability.doubts import of_energy_outside
 from twinsea.models.vessel import Rao
 from twinsea.readers.rao import read_rao
 from twinsea.schema.codes import is_usable
-from twinsea.stages.given import conformed
 from twinsea.stages.mapping import grids_of
 from twinsea.stages.qc import on_calendar, require_usable
+from twinsea.stages.user_dataset import conformed
 
 log = logging.getLogger(__name__)
 

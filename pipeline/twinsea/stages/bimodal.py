@@ -12,10 +12,10 @@ from twinsea.core.bands import Bands
 from twinsea.models.sampling import sampling_noise
 from twinsea.schema.codes import PeakStatus, is_usable
 from twinsea.schema.records import PEAKS
-from twinsea.stages.given import conformed
 from twinsea.stages.mapping import map_records, on_all_cores
 from twinsea.stages.spectra import is_complete
 from twinsea.stages.uncertainty import degrees_of_freedom, hm0_interval
+from twinsea.stages.user_dataset import conformed
 from twinsea_kernels.peaks import PeakRule, find_two_peaks, second_peak_chance
 
 

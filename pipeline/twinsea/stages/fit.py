@@ -14,9 +14,9 @@ from twinsea.models.dimensionless import jonswap_unit_peak
 from twinsea.schema.codes import FitStatus, SeaKind
 from twinsea.schema.records import FIT, RECORD_VARIABLES
 from twinsea.stages.bimodal import peak_bands
-from twinsea.stages.given import conformed
 from twinsea.stages.mapping import map_records, on_all_cores, own_spectrum, require_variables
 from twinsea.stages.refine import refine_fit
+from twinsea.stages.user_dataset import conformed
 from twinsea_kernels import gamma_grid
 
 

@@ -11,8 +11,8 @@ from twinsea.core.arrays import Array, Columns, group_deviations, group_means, g
 from twinsea.core.errors import ConfigError
 from twinsea.schema.codes import FitStatus, PeakStatus, QcFlag, SeaKind, has_usable_spectrum, is_usable
 from twinsea.schema.monthly import AVERAGED, MONTHLY_VARIABLES
-from twinsea.stages.given import conformed
 from twinsea.stages.mapping import require_variables
+from twinsea.stages.user_dataset import conformed
 
 _INPUTS = ("qc_flag", "peak_status", "bimodal_p", "fit_status", "sea_kind")
 _CROSSINGS = ("crossing_12", "crossing_13", "crossing_23")

@@ -13,8 +13,8 @@ from twinsea.models.separation import guedes_soares_swell_share, separation_freq
 from twinsea.schema.codes import SplitMethod
 from twinsea.schema.records import PARTITION
 from twinsea.stages.bimodal import peak_bands
-from twinsea.stages.given import conformed
 from twinsea.stages.mapping import map_records, require_variables
+from twinsea.stages.user_dataset import conformed
 
 
 def partition(records: xr.Dataset, config: ConfigLike = None) -> xr.Dataset:

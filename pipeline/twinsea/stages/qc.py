@@ -21,12 +21,12 @@ from twinsea.schema.codes import (
     is_usable,
     with_no_data,
 )
-from twinsea.stages.given import conformed
 from twinsea.stages.mapping import map_columns
 from twinsea.stages.quality import physics, table_values
 from twinsea.stages.quality.neighbours import Heights, neighbour_tests
 from twinsea.stages.quality.rescaled import rescaled_stretches
 from twinsea.stages.quality.rounding import is_calm, rounding_steps
+from twinsea.stages.user_dataset import conformed
 
 _LEAST_HM0 = 0.001  # Below any instrument's resolution: what a dead or drifting sensor gives.
 _DROPPABLE = (*table_values.HEIGHTS, *table_values.PERIODS)

@@ -14,10 +14,10 @@ from twinsea.models.systems import is_wind_sea, system_shapes
 from twinsea.schema.codes import SystemKind, SystemsStatus, is_usable
 from twinsea.schema.records import EACH_SYSTEM, SYSTEMS
 from twinsea.stages.directions import coming_from, mean_moment, spread_of
-from twinsea.stages.given import conformed
 from twinsea.stages.mapping import map_records, on_all_cores
 from twinsea.stages.spectra import is_complete
 from twinsea.stages.uncertainty import degrees_of_freedom
+from twinsea.stages.user_dataset import conformed
 from twinsea_kernels import systems as kernel
 
 _BAND = (0.02, 1.25)
