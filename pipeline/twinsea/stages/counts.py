@@ -6,16 +6,30 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from twinsea.core.arrays import Array
 from twinsea.schema.codes import count_tests, is_usable
 from twinsea.schema.records import RECORD_VARIABLES
 
-_COUNTED = (
-    "qc_flag basis dof_source peak_status split_method fit_status sea_kind gamma_edge status_refined"
-    " best_model north dir_source systems_status"
+# The variables for which the records of each code are counted.
+_CODED_VARIABLES = (
+    "qc_flag",
+    "basis",
+    "dof_source",
+    "peak_status",
+    "split_method",
+    "fit_status",
+    "sea_kind",
+    "gamma_edge",
+    "status_refined",
+    "best_model",
+    "north",
+    "dir_source",
+    "systems_status",
 )
 
 
 def count_records(records: xr.Dataset) -> dict[str, Any]:
+    """The entries `band`, `counts` and `hm0_minus_provider` of summary.json."""
     usable = is_usable(records["qc_flag"].values)
     counts: dict[str, Any] = {
         "records": usable.size,
@@ -24,20 +38,31 @@ def count_records(records: xr.Dataset) -> dict[str, Any]:
         "grids": len(np.unique(records["grid"].values[usable])) if "grid" in records else 1,
         "qc_tests": count_tests(records["qc_tests"].values),
     }
-    for name in _COUNTED.split():
+    for name in _CODED_VARIABLES:
         codes = RECORD_VARIABLES[name].codes
         if name in records and codes and issubclass(codes, IntEnum):
-            found = zip(*np.unique(records[name].values, return_counts=True), strict=True)
-            counts[name] = {codes(code).name.lower(): int(count) for code, count in found}
-    excess = records["hm0"].values - records["hm0_provider"].values
-    excess = excess[usable & np.isfinite(records["efth"].values[:, 0] + excess)]
-    spread = excess.size and {
-        "count": excess.size,
-        "mean": float(excess.mean()),
-        "largest": float(abs(excess).max()),
-    }
+            counts[name] = _count_by_code(records[name].values, codes)
     return {
         "band": records["freq"].values[[0, -1]].tolist(),
         "counts": counts,
-        "hm0_minus_provider": spread or None,
+        "hm0_minus_provider": _hm0_minus_provider(records, usable),
+    }
+
+
+def _count_by_code(values: Array, codes: type[IntEnum]) -> dict[str, int]:
+    present, counts = np.unique(values, return_counts=True)
+    return {codes(code).name.lower(): int(count) for code, count in zip(present, counts, strict=True)}
+
+
+def _hm0_minus_provider(records: xr.Dataset, usable: Array) -> dict[str, float] | None:
+    """How the Hm0 of usable spectra differs from the provider's own, in m; None if no record has both."""
+    difference = records["hm0"].values - records["hm0_provider"].values
+    has_spectrum = np.isfinite(records["efth"].values[:, 0])
+    difference = difference[usable & has_spectrum & np.isfinite(difference)]
+    if not difference.size:
+        return None
+    return {
+        "count": difference.size,
+        "mean": float(difference.mean()),
+        "largest": float(abs(difference).max()),
     }

@@ -29,18 +29,24 @@ from twinsea.stages.spectra import (
 )
 from twinsea.stages.waves import wave_statistics
 
-_CUT_SHORT = 0.9  # Share of the planned length.
-_MOST_OFFSET = 1.0  # Metres.
-_MOST_TILT = 10  # Degrees: Nortek's limit for surface tracking.
-# How far our Hm0 may lie from the provider's, whose band and rounding are unknown.
-_PROVIDER_METRES, _PROVIDER_SHARE = 0.05, 0.1
+_CUT_SHORT_SHARE = 0.9  # A record with less of its planned length is suspect.
+_MOST_OFFSET_METRES = 1.0  # Between the tracked level and that of the pressure, for the first to be believed.
+_MOST_TILT_DEGREES = 10  # Nortek's limit for surface tracking.
+# Our Hm0 may differ by the sum of these from the provider's, whose band and rounding are unknown.
+_PROVIDER_METRES = 0.05
+_PROVIDER_SHARE = 0.1
+_HALF_A_SECOND = np.timedelta64(500, "ms")
 
 Measure = Callable[[Bursts | Records], Records]
 
 
 class Sensor(NamedTuple):
+    """The settings that describe the instrument, taken from `station`, `input` and `directions`."""
+
     height: float
+    """Above the bed, in m."""
     depth: float | None
+    """The stated water depth, in m."""
     declination: float | None
     surface: Literal["auto", "ast", "pressure"]
     response: tuple[tuple[float, float], ...]
@@ -48,49 +54,49 @@ class Sensor(NamedTuple):
 
 
 def measuring(config: Config) -> Measure:
-    """The step, with its settings. `spectrum.dof` is for a later one, so its change reads nothing again."""
-    station, given = config.station, config.input
+    """A function that turns what a reader gives into records, with the settings that it needs bound to it."""
     sensor = Sensor(
-        station.sensor_height,
-        station.depth,
-        station.magnetic_declination,
-        given.surface,
-        given.response,
-        config.directions.enabled,
+        height=config.station.sensor_height,
+        depth=config.station.depth,
+        declination=config.station.magnetic_declination,
+        surface=config.input.surface,
+        response=config.input.response,
+        has_directions=config.directions.enabled,
     )
+    # Only a later stage uses `spectrum.dof`. Without it here, a change of it leaves cached reading valid.
     spectrum = config.spectrum.model_copy(update={"dof": None})
     return functools.partial(_measure, sensor=sensor, limits=config.samples, spectrum=spectrum)
 
 
 def _measure(part: Bursts | Records, sensor: Sensor, limits: Samples, spectrum: Spectrum) -> Records:
     if isinstance(part, Records):
-        records = _ready_made(part, spectrum)
+        records = _from_ready_made(part, spectrum)
     else:
         records = _from_samples(part, sensor, limits, spectrum)
-    return (
-        records
-        if records.is_weather
-        else with_directions(records, sensor.declination, wanted=sensor.has_directions)
-    )
+    if records.is_weather:
+        return records
+    return with_directions(records, sensor.declination, wanted=sensor.has_directions)
 
 
 def _from_samples(bursts: Bursts, sensor: Sensor, limits: Samples, spectrum: Spectrum) -> Records:
-    """A record whose samples fail keeps its time, its counts and its reason, but has no results."""
+    """Records from bursts of samples. One whose samples fail has only its time, counts and reason."""
     samples = clean_samples(bursts.surface, bursts.lengths, bursts.rate, limits)
     if bursts.correctable and sensor.response:
         correct_response(samples, sensor.response)
     height = _height_above_bed(bursts, samples.level, sensor)
     if bursts.basis == Basis.PRESSURE:
-        estimate, columns = _spectra(samples, samples.passed, spectrum)
-        density, found = surface_spectra(estimate, samples.level, height, estimate.bands, spectrum)
-        records = Records(bursts.time, estimate.bands, density, _as_pressure(columns, found))
+        estimate, columns = _estimate_spectra(samples, samples.passed, spectrum)
+        density, pressure_columns = surface_spectra(estimate, samples.level, height, estimate.bands, spectrum)
+        records = Records(
+            bursts.time, estimate.bands, density, _columns_from_pressure(columns, pressure_columns)
+        )
     else:
         records = _from_surface(bursts, samples, height, sensor, limits, spectrum)
     assert records.density is not None
     assert records.bands
     columns = records.columns
     if bursts.planned is not None:
-        columns["qc_tests"] |= bit(QcTest.CUT_SHORT, bursts.lengths < _CUT_SHORT * bursts.planned)
+        columns["qc_tests"] |= bit(QcTest.CUT_SHORT, bursts.lengths < _CUT_SHORT_SHARE * bursts.planned)
     if sensor.depth and "dpt" in columns:
         columns["qc_tests"] |= bit(QcTest.DEPTH_DISAGREES, is_far_from(columns["dpt"], sensor.depth))
     columns |= bulk_parameters(records.density, records.bands)
@@ -100,7 +106,11 @@ def _from_samples(bursts: Bursts, sensor: Sensor, limits: Samples, spectrum: Spe
 
 
 def _height_above_bed(bursts: Bursts, cover: Array, sensor: Sensor) -> Array:
-    """An instrument on a submerged buoy is as far above the bed as the stated depth leaves."""
+    """Each record's height of the instrument above the bed, in m, given the `cover` of water over it.
+
+    It is the stated height, unless the instrument is on a submerged buoy. Then it is the stated depth less
+    the cover.
+    """
     height = np.full(len(cover), sensor.height)
     if not (bursts.may_float and sensor.depth):
         return height
@@ -113,107 +123,127 @@ def _height_above_bed(bursts: Bursts, cover: Array, sensor: Sensor) -> Array:
 def _from_surface(
     bursts: Bursts, samples: CleanSamples, height: Array, sensor: Sensor, limits: Samples, spectrum: Spectrum
 ) -> Records:
+    """Records from the measured surface. Where that fails they are from pressure, if there is any."""
     if bursts.tilt is not None:
-        samples.columns["qc_tests"] |= bit(QcTest.TILTED, bursts.tilt > _MOST_TILT)
-    passed = samples.passed & (bursts.pressure is None or sensor.surface != "pressure")
-    estimate, columns = _spectra(samples, passed, spectrum)
-    columns |= wave_statistics(samples.values, samples.lengths * passed, samples.rate)
+        samples.columns["qc_tests"] |= bit(QcTest.TILTED, bursts.tilt > _MOST_TILT_DEGREES)
+    passed = samples.passed
+    if bursts.pressure is not None and sensor.surface == "pressure":
+        passed = np.zeros_like(passed)  # The user has asked for pressure throughout.
+
+    estimate, columns = _estimate_spectra(samples, passed, spectrum)
+    columns |= wave_statistics(samples.values, np.where(passed, samples.lengths, 0), samples.rate)
+    wave_status = columns["wave_status"]
     if bursts.is_filtered:
-        columns["wave_status"][columns["wave_status"] == WaveStatus.MEASURED] = (
-            WaveStatus.MEASURED_THROUGH_FILTER
-        )
-    columns["wave_status"][~passed] = WaveStatus.BAD_SAMPLES
+        wave_status[wave_status == WaveStatus.MEASURED] = WaveStatus.MEASURED_THROUGH_FILTER
+    wave_status[~passed] = WaveStatus.BAD_SAMPLES
     columns["basis"] = np.full(len(passed), bursts.basis)
     if bursts.basis == Basis.SURFACE_TRACKING:
         columns["dpt"] = np.where(passed, samples.level + height, np.nan)
     records = Records(bursts.time, estimate.bands, estimate.density, columns)
+
     # A frame that has tipped over, or been dragged, no longer holds its sensor where the settings say.
-    wanted = ~passed & (columns["qc_tests"] & QcTest.TILTED == 0)
-    if bursts.pressure is not None and sensor.surface != "ast" and wanted.any():
-        head = bursts.pressure[wanted] * np.float32(METRES_PER_DBAR)
-        pressure = clean_samples(head, bursts.lengths[wanted] // 2, bursts.rate / 2, limits)
-        _use_pressure(records, wanted, pressure, samples.level[wanted], height[wanted], sensor, spectrum)
+    needs_pressure = ~passed & (columns["qc_tests"] & QcTest.TILTED == 0)
+    if bursts.pressure is not None and sensor.surface != "ast" and needs_pressure.any():
+        head = bursts.pressure[needs_pressure] * np.float32(METRES_PER_DBAR)
+        # Pressure is sampled at half the rate of the surface.
+        pressure = clean_samples(head, bursts.lengths[needs_pressure] // 2, bursts.rate / 2, limits)
+        _fall_back_on_pressure(
+            records,
+            needs_pressure,
+            pressure,
+            samples.level[needs_pressure],
+            height[needs_pressure],
+            sensor,
+            spectrum,
+        )
     return records
 
 
-def _spectra(samples: CleanSamples, passed: Array, spectrum: Spectrum) -> tuple[Estimate, Columns]:
-    estimate = welch(samples.values, samples.lengths * passed, samples.rate, spectrum)
-    found = np.isfinite(estimate.dof)
+def _estimate_spectra(samples: CleanSamples, passed: Array, spectrum: Spectrum) -> tuple[Estimate, Columns]:
+    """The spectra of the `passed` records, and the samples' columns with those of the spectra added."""
+    estimate = welch(samples.values, np.where(passed, samples.lengths, 0), samples.rate, spectrum)
+    has_spectrum = np.isfinite(estimate.dof)
+    spectrum_tests = bit(QcTest.TOO_SHORT, passed & ~has_spectrum) | burst_tests(estimate.segment_power)
     return estimate, samples.columns | {
-        "qc_tests": samples.columns["qc_tests"]
-        | bit(QcTest.TOO_SHORT, passed & ~found)
-        | burst_tests(estimate.history),
+        "qc_tests": samples.columns["qc_tests"] | spectrum_tests,
         "dof": estimate.dof,
-        "dof_source": np.where(found, DofSource.OWN_SPECTRUM, DofSource.UNKNOWN),
-        "band_correlation": np.where(found, estimate.band_correlation, np.nan),
+        "dof_source": np.where(has_spectrum, DofSource.OWN_SPECTRUM, DofSource.UNKNOWN),
+        "band_correlation": np.where(has_spectrum, estimate.band_correlation, np.nan),
     }
 
 
-def _as_pressure(columns: Columns, found: Columns) -> Columns:
-    size = len(found["dpt"])
-    return (
-        columns
-        | found
-        | {
-            "qc_tests": columns["qc_tests"] | found["qc_tests"],
-            "basis": np.full(size, Basis.PRESSURE),
-            "wave_status": np.full(size, WaveStatus.SURFACE_NOT_MEASURED),
-        }
-    )
+def _columns_from_pressure(sample_columns: Columns, pressure_columns: Columns) -> Columns:
+    """All columns of records from pressure: those of `_estimate_spectra` and of `surface_spectra`."""
+    size = len(pressure_columns["dpt"])
+    columns = sample_columns | pressure_columns
+    columns["qc_tests"] = sample_columns["qc_tests"] | pressure_columns["qc_tests"]
+    columns["basis"] = np.full(size, Basis.PRESSURE)
+    columns["wave_status"] = np.full(size, WaveStatus.SURFACE_NOT_MEASURED)
+    return columns
 
 
-def _use_pressure(
+def _fall_back_on_pressure(
     records: Records,
-    wanted: Array,
+    needs_pressure: Array,
     samples: CleanSamples,
-    tracked: Array,
+    tracked_level: Array,
     height: Array,
     sensor: Sensor,
     spectrum: Spectrum,
 ) -> None:
-    """Give the wanted records the spectrum of their pressure."""
+    """Give the records marked in `needs_pressure` the spectrum of their pressure, in place.
+
+    `samples` (the pressure as a head of water), `tracked_level` and `height` cover those records alone.
+    """
     assert records.bands is not None
     assert records.density is not None
-    estimate, columns = _spectra(samples, samples.passed, spectrum)
+    estimate, columns = _estimate_spectra(samples, samples.passed, spectrum)
     # Pressure carries an offset from the air, so the tracked level is the better one if it is believable.
-    cover = np.where(np.abs(tracked - samples.level) < _MOST_OFFSET, tracked, samples.level)
-    density, found = surface_spectra(estimate, cover, height, records.bands, spectrum)
+    is_believable = np.abs(tracked_level - samples.level) < _MOST_OFFSET_METRES
+    cover = np.where(is_believable, tracked_level, samples.level)
+    density, pressure_columns = surface_spectra(estimate, cover, height, records.bands, spectrum)
+
     # Where pressure was only a second choice and fails too, the surface's reason stands.
-    told = (
-        np.isfinite(found["f_cutoff"])
+    is_replaced = (
+        np.isfinite(pressure_columns["f_cutoff"])
         | (sensor.surface == "pressure")
-        | (found["qc_tests"] & QcTest.OUT_OF_WATER > 0)
+        | (pressure_columns["qc_tests"] & QcTest.OUT_OF_WATER > 0)
     )
-    rows = scatter(told, wanted, False)
-    for name, values in _as_pressure(columns, found).items():
-        records.columns.setdefault(name, np.full(len(rows), np.nan))[rows] = values[told]
-    records.density[rows] = density[told]
+    rows = scatter(is_replaced, needs_pressure, False)
+    for name, values in _columns_from_pressure(columns, pressure_columns).items():
+        column = records.columns.setdefault(name, np.full(len(rows), np.nan))
+        column[rows] = values[is_replaced]
+    records.density[rows] = density[is_replaced]
 
 
-def _ready_made(records: Records, settings: Spectrum) -> Records:
-    """Crop to the configured band and add bulk parameters. Without a spectrum the provider's own stand."""
-    time = (records.time + np.timedelta64(500, "ms")).astype("datetime64[s]")
+def _from_ready_made(records: Records, settings: Spectrum) -> Records:
+    """Records whose spectra or parameters a provider made, cropped to the band and with bulk parameters.
+
+    A record with no complete spectrum keeps the provider's own parameters.
+    """
+    time = (records.time + _HALF_A_SECOND).astype("datetime64[s]")  # To the nearest second.
     columns = {"qc_tests": np.zeros(len(time), np.int32)} | records.columns
     if records.bands is None or records.density is None:
         return Records(time, columns=columns, is_weather=records.is_weather)
-    whole, tests = without_rounding_negatives(records.density)
-    is_stored = "qc_flag" in columns
-    if "hm0_provider" in columns and not is_stored:
-        stated, ours = columns["hm0_provider"], bulk_parameters(whole, records.bands)["hm0"]
-        tests |= bit(
-            QcTest.PROVIDER_DISAGREES, np.abs(ours - stated) > _PROVIDER_METRES + _PROVIDER_SHARE * stated
-        )
-    part = records.bands.within(settings.fmin, settings.fmax)
-    bands, density = require_bands(records.bands[part]), whole[:, part]
+
+    uncropped, tests = without_rounding_negatives(records.density)
+    is_from_earlier_run = "qc_flag" in columns
+    if "hm0_provider" in columns and not is_from_earlier_run:
+        stated_hm0 = columns["hm0_provider"]
+        difference = np.abs(bulk_parameters(uncropped, records.bands)["hm0"] - stated_hm0)
+        tests |= bit(QcTest.PROVIDER_DISAGREES, difference > _PROVIDER_METRES + _PROVIDER_SHARE * stated_hm0)
+
+    kept = records.bands.within(settings.fmin, settings.fmax)
+    bands = require_bands(records.bands[kept])
+    density = uncropped[:, kept]
     complete = is_complete(density)
-    columns["qc_tests"] = columns["qc_tests"] | np.where(
-        complete, tests & ~int(QcTest.NEGATIVE_DENSITY), tests
-    )
-    columns |= {name: columns[name][:, part] for name in columns.keys() & MOMENTS.keys()}
-    if "basis" in columns:
-        columns["basis"] = np.where(
-            complete & (columns["basis"] == Basis.PROVIDER_H13), Basis.PROVIDER, columns["basis"]
-        )
+    # A negative density in a band that is cropped away does no harm.
+    tests = np.where(complete, tests & ~int(QcTest.NEGATIVE_DENSITY), tests)
+    columns["qc_tests"] = columns["qc_tests"] | tests
+    columns |= {name: columns[name][:, kept] for name in columns.keys() & MOMENTS.keys()}
+    if "basis" in columns:  # Where there is a spectrum, Hm0 comes from it and no longer from H1/3.
+        was_from_h13 = columns["basis"] == Basis.PROVIDER_H13
+        columns["basis"] = np.where(complete & was_from_h13, Basis.PROVIDER, columns["basis"])
     for name, values in bulk_parameters(density, bands).items():
         columns[name] = np.where(complete, values, columns.get(name, np.nan))
     return Records(time, bands, np.where(complete[:, None], density, np.nan), columns)

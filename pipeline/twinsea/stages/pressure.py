@@ -5,68 +5,99 @@ import numpy as np
 from twinsea.config.settings import Spectrum
 from twinsea.core.arrays import Array, Columns, ratio
 from twinsea.core.bands import Bands
+from twinsea.models._convention import GRAVITY
 from twinsea.models.linear_theory import pressure_response
 from twinsea.schema.codes import QcTest, bit
 from twinsea.stages.spectra import MIN_BANDS, Estimate
 
-_LEAST_COVER = 0.15  # Metres of water over the sensor, below which it counts as out of the water.
+_LEAST_COVER_METRES = 0.15  # Of water over the sensor. With less it counts as out of the water.
 _TAIL_EXPONENT = 4.5
-_FAINTEST = 0.002  # The least response that is probed.
-_HIDDEN = 0.07  # The share of Hm0 that must turn up there.
-_SATURATION = 0.035 * 9.81**2 / (2 * np.pi) ** 4  # Phillips' law, as high as the peak of a young sea reaches.
-_YOUNG_SEA, _CLEAR = 0.052, 1.5  # Hm0 fp² of a steep wind sea, and how far above that a record is trusted.
-_ANCHOR = 0.88  # The tail continues the bands from this share of the cut-off up.
+_TAIL_ANCHOR = 0.88  # The tail's level is that of the bands from this share of the cut-off frequency up.
+_FREQUENCY_TOLERANCE_HZ = 1e-6
+
+# The search for a young wind sea above the cut-off.
+_FAINTEST_RESPONSE = 0.002  # Waves that reach the sensor more weakly than this leave no trace.
+_NOISE_BANDS_DIVISOR = 8  # The highest eighth of the bands shows the sensor's noise.
+_LEAST_NOISE_BANDS = 3
+_SIGNAL_TO_NOISE = 1.5  # What a band must exceed, after the noise is taken off.
+# S f⁵ by Phillips' law, with a constant as high as the peak of a young sea reaches.
+_SATURATION = 0.035 * GRAVITY**2 / (2 * np.pi) ** 4
+_HIDDEN_SHARE = 0.07  # Such a sea takes the place of the tail if it raises Hm0 by more than this share.
+
+_YOUNG_SEA = 0.052  # Hm0 fp² of a steep wind sea, in m Hz².
+_ABOVE_A_YOUNG_SEA = 1.5  # The factor by which Hm0 must exceed that of such a sea that leaves no trace.
 
 
 def surface_spectra(
-    head: Estimate, cover: Array, height: Array, bands: Bands, settings: Spectrum
+    head: Estimate, cover: Array, sensor_height: Array, bands: Bands, settings: Spectrum
 ) -> tuple[Array, Columns]:
-    """Densities on `bands`, NaN where there are none, and the columns that describe them.
+    """The surface's densities on `bands`, and the columns `qc_tests`, `f_cutoff`, `tail_share` and `dpt`.
 
-    `cover` is the water over the sensor, and `height` the sensor's above the bed.
+    `head` holds the spectra of the pressure, as a head of water. `cover` is the water over the sensor, and
+    `sensor_height` its height above the bed, both in m. A record that gives no spectrum has NaN.
     """
     # A sensor that the troughs lay bare feels only part of each wave.
-    is_dry = cover < np.fmax(_LEAST_COVER, head.bands.hm0(head.density) / 2)
-    depth = np.where(is_dry, np.nan, cover + height)
+    is_dry = cover < np.fmax(_LEAST_COVER_METRES, head.bands.hm0(head.density) / 2)
+    depth = np.where(is_dry, np.nan, cover + sensor_height)
     freq = head.bands.freq
-    response = pressure_response(freq, depth[:, None], height[:, None])
-    felt = response >= settings.min_pressure_response
-    usable = np.isfinite(head.dof) & felt[:, MIN_BANDS - 1]
-    cutoff = np.where(usable, freq[felt.sum(-1) - 1], np.nan)[:, None]
-    measured, density = _with_tail(head.density, response, felt, head.bands, bands)
-    # A young wind sea may lie wholly above the cut-off, where it still shows faintly over the sensor's noise.
-    signal = head.density - (
-        noise := np.median(head.density[:, -max(3, freq.size // 8) :], -1, keepdims=True)
-    )
-    signal[~(signal > 1.5 * noise) | ~(response > _FAINTEST)] = 0
-    shows = np.logical_or.accumulate((felt | (signal > 0))[:, ::-1], -1)[:, ::-1]
+    response = pressure_response(freq, depth[:, None], sensor_height[:, None])
+    is_felt = response >= settings.min_pressure_response
+    usable = np.isfinite(head.dof) & is_felt[:, MIN_BANDS - 1]
+    f_cutoff = np.where(usable, freq[is_felt.sum(-1) - 1], np.nan)
+
+    measured, density = _to_surface(head.density, response, is_felt, head.bands, bands)
+    with_faint_sea = _with_faint_sea(head, response, is_felt, bands)
+    has_hidden_sea = bands.hm0(with_faint_sea) > (1 + _HIDDEN_SHARE) * bands.hm0(density)
+    density = np.where(has_hidden_sea[:, None], with_faint_sea, density)
+    density = np.where(usable[:, None], density, np.nan)
+
+    hm0 = bands.hm0(density)
+    tail_share = 1 - ratio(bands.hm0(measured), hm0)
+    is_mostly_tail = tail_share > settings.max_tail_share
+    is_mostly_tail |= np.isfinite(head.dof) & np.isfinite(depth) & ~usable  # Too few bands are felt.
+    if settings.max_tail_share < 1:
+        is_mostly_tail |= _may_be_mostly_unfelt(hm0, freq, response)
+    tests = bit(QcTest.OUT_OF_WATER, is_dry) | QcTest.FROM_PRESSURE | bit(QcTest.MOSTLY_TAIL, is_mostly_tail)
+    return density, {"qc_tests": tests, "f_cutoff": f_cutoff, "tail_share": tail_share, "dpt": depth}
+
+
+def _with_faint_sea(head: Estimate, response: Array, is_felt: Array, bands: Bands) -> Array:
+    """The surface's densities, with whatever shows over the sensor's noise above the cut-off.
+
+    A young wind sea may lie wholly up there. It is limited to the saturation level, and a tail follows it.
+    """
+    freq = head.bands.freq
+    noise_bands = max(_LEAST_NOISE_BANDS, freq.size // _NOISE_BANDS_DIVISOR)
+    noise = np.median(head.density[:, -noise_bands:], -1, keepdims=True)
+    signal = head.density - noise
+    is_clear = (signal > _SIGNAL_TO_NOISE * noise) & (response > _FAINTEST_RESPONSE)
+    signal[~is_clear] = 0
+
+    shows = is_felt | (signal > 0)
+    up_to_last_that_shows = np.logical_or.accumulate(shows[:, ::-1], -1)[:, ::-1]
     saturated = _SATURATION * freq**-5.0 * response**2
-    probed = _with_tail(
-        np.where(felt, head.density, np.minimum(signal, saturated)), response, shows, head.bands, bands
-    )[1]
-    is_hidden = bands.hm0(probed) > (1 + _HIDDEN) * bands.hm0(density)
-    density = np.where(usable[:, None], np.where(is_hidden[:, None], probed, density), np.nan)
-    share = 1 - ratio(bands.hm0(measured), bands.hm0(density))
-    # Shorter waves leave no trace at all, so a sea little higher than they could be may be mostly such waves.
-    blind = freq[np.maximum((response > _FAINTEST).sum(-1), 1) - 1]
-    is_faint = (blind < freq[-1]) & (bands.hm0(density) < _CLEAR * _YOUNG_SEA / blind**2)
-    tests = bit(QcTest.OUT_OF_WATER, is_dry) | QcTest.FROM_PRESSURE
-    tests |= bit(
-        QcTest.MOSTLY_TAIL,
-        (share > settings.max_tail_share)
-        | (is_faint & (settings.max_tail_share < 1))
-        | (np.isfinite(head.dof + depth) & ~usable),
-    )
-    return density, {"qc_tests": tests, "f_cutoff": cutoff[:, 0], "tail_share": share, "dpt": depth}
+    head_density = np.where(is_felt, head.density, np.minimum(signal, saturated))
+    _, density = _to_surface(head_density, response, up_to_last_that_shows, head.bands, bands)
+    return density
 
 
-def _with_tail(head: Array, response: Array, felt: Array, own: Bands, bands: Bands) -> tuple[Array, Array]:
-    """The surface's densities where they are felt, and the same with a power law above."""
-    last = own.freq[felt.sum(-1) - 1, None]
-    measured, anchor = (
-        np.where(felt, head / np.where(felt, response, 1) ** 2, 0),
-        felt & (own.freq >= _ANCHOR * last),
-    )
-    level = ratio((measured * own.freq**_TAIL_EXPONENT * anchor).sum(-1), anchor.sum(-1))[:, None]
-    measured = own.rebin(measured, bands) if bands.key != own.key else measured
-    return measured, measured + np.where(bands.freq > last + 1e-6, level * bands.freq**-_TAIL_EXPONENT, 0)
+def _may_be_mostly_unfelt(hm0: Array, freq: Array, response: Array) -> Array:
+    """Whether a sea is so low that waves too short to leave any trace could make up most of it."""
+    traced_bands = np.maximum((response > _FAINTEST_RESPONSE).sum(-1), 1)
+    last_traced = freq[traced_bands - 1]
+    return np.asarray((last_traced < freq[-1]) & (hm0 < _ABOVE_A_YOUNG_SEA * _YOUNG_SEA / last_traced**2))
+
+
+def _to_surface(
+    head_density: Array, response: Array, is_measured: Array, head_bands: Bands, bands: Bands
+) -> tuple[Array, Array]:
+    """The surface's densities on `bands`: with 0 above the measured bands, and with a tail there."""
+    last_measured = head_bands.freq[is_measured.sum(-1) - 1, None]
+    measured = np.where(is_measured, head_density / np.where(is_measured, response, 1) ** 2, 0)
+    is_anchor = is_measured & (head_bands.freq >= _TAIL_ANCHOR * last_measured)
+    tail_level = ratio((measured * head_bands.freq**_TAIL_EXPONENT * is_anchor).sum(-1), is_anchor.sum(-1))
+    if bands.key != head_bands.key:
+        measured = head_bands.rebin(measured, bands)
+    is_tail = bands.freq > last_measured + _FREQUENCY_TOLERANCE_HZ
+    tail = np.where(is_tail, tail_level[:, None] * bands.freq**-_TAIL_EXPONENT, 0)
+    return measured, measured + tail

@@ -12,151 +12,228 @@ from twinsea.core.arrays import Array, Columns
 from twinsea.core.bands import Bands
 from twinsea.core.clock import cadence, iso
 from twinsea.core.errors import InputError
+from twinsea.core.messages import Message
 from twinsea.schema.codes import (
     SERIES_TESTS,
     QcTest,
     aggregate,
     bit,
     count_tests,
+    describe_tests,
     is_usable,
     with_no_data,
 )
 from twinsea.stages.mapping import map_columns
 from twinsea.stages.quality import physics, table_values
+from twinsea.stages.quality.limits import SECONDS_PER_HOUR
 from twinsea.stages.quality.neighbours import Heights, neighbour_tests
 from twinsea.stages.quality.rescaled import rescaled_stretches
 from twinsea.stages.quality.rounding import is_calm, rounding_steps
 from twinsea.stages.user_dataset import conformed
 
-_LEAST_HM0 = 0.001  # Below any instrument's resolution: what a dead or drifting sensor gives.
+_LEAST_HM0_METRES = 0.001  # Below any instrument's resolution: what a dead or drifting sensor gives.
 _DROPPABLE = (*table_values.HEIGHTS, *table_values.PERIODS)
 _INPUTS = ("qc_tests", "efth", "bandwidth", "hm0", "dir_mean", "dir_peak", "modelled", *_DROPPABLE)
-_MOST_NAMED = 10
+_MOST_DATES_NAMED = 10  # In the warning of stray dates.
+_LEAST_RECORDS_FOR_ADVICE = 3  # A file with fewer gets no advice of its own.
 
 
 def quality_control(records: xr.Dataset, config: ConfigLike = None) -> xr.Dataset:
-    """Test each record against physics and its neighbours in time, and update `qc_flag` and `qc_tests`.
+    """Flag the records that no sea could give, or whose Hm0 is an outlier among its neighbours in time.
 
     No record is removed: a rejected one keeps its values, and later stages pass it over. A record without a
     spectrum loses any period or wave height that cannot go with its Hm0, and is marked `value_dropped`.
+
+    Parameters
+    ----------
+    records
+        What `read` returns, or any Dataset with `efth` in m²/Hz on `time` and `freq`.
+    config
+        A `Config`, a dict of sections or the path of a YAML file. The section `qc` is read.
+
+    Returns
+    -------
+    xarray.Dataset
+        The records with `qc_flag` (1 pass, 2 not evaluated, 3 suspect, 4 fail, 9 missing) and `qc_tests`,
+        which has a bit for each test that found something.
+
+    Raises
+    ------
+    ConfigError
+        If the settings are wrong, or the records have no `efth` on `time` and `freq`.
+
+    Examples
+    --------
+    Make one record five times too high. It alone is rejected.
+
+    >>> import numpy as np
+    >>> import twinsea
+    >>> records = twinsea.simulated_spectra()
+    >>> records["efth"][30] *= 5**2
+    >>> checked = twinsea.quality_control(records)
+    >>> np.flatnonzero(checked["qc_flag"] == 4).tolist()
+    [30]
     """
     config = as_config(config)
     return noting_settings(judge_series(conformed(records), config.qc), config, QUALITY)
 
 
 def judge_series(records: xr.Dataset, settings: QualityControl) -> xr.Dataset:
+    """`quality_control` for records that are already in the form that the stages expect."""
     if not settings.enabled:
         return records
     inputs = [name for name in _INPUTS if name in records.variables]
     outputs = ["qc_flag", "qc_tests", *(name for name in _DROPPABLE if name in inputs)]
     freq = records["freq"].values
-    return map_columns(records, lambda given: _judge(given, freq, settings), inputs, outputs, whole=True)
+    return map_columns(records, lambda columns: _judge(columns, freq, settings), inputs, outputs, whole=True)
 
 
 def require_usable(records: xr.Dataset, source: str) -> None:
-    if not is_usable(records["qc_flag"].values).any():
-        tests = records["qc_tests"].values
-        reasons = (f"{count} {name}" for name, count in count_tests(tests).items())
-        raise InputError(
-            "; ".join(
-                [
-                    f"{source}: all {tests.size} records are flagged bad or missing ({', '.join(reasons)})",
-                    *advice(tests),
-                ]
-            )
-        )
-
-
-def advice(tests: Array) -> list[str]:
-    """What it suggests that most of these records fail one test."""
-    common = (test for test in physics.ADVICE if 2 * np.count_nonzero(tests & test) > tests.size)
-    return [f"most are marked {str(test.name).lower()}: {physics.ADVICE[test]}" for test in common]
+    """Raise an InputError that names `source` and the failed tests, if no record is usable."""
+    if is_usable(records["qc_flag"].values).any():
+        return
+    tests = records["qc_tests"].values
+    reasons = ", ".join(f"{count} {name}" for name, count in count_tests(tests).items())
+    parts = [f"{source}: all {tests.size} records are flagged bad or missing ({reasons})"]
+    for test_name, advice in _advice_by_test(tests).items():
+        parts.append(f"most are marked {test_name}: {advice}")
+    raise InputError("; ".join(parts))
 
 
 def findings(records: xr.Dataset, inputs: list[dict[str, Any]]) -> list[str]:
-    """What the user should hear: stray dates, dropped or rescaled values, and files that mostly fail."""
+    """Warnings of stray dates, of files that mostly fail, and of dropped or rescaled values.
+
+    `inputs` describes each input file, as in summary.json. The records are in time order.
+    """
     time = records["time"].values
     tests = records["qc_tests"].values
-    found = []
-    for file in (file for file in inputs if file["records"] > 2):
-        first, last = (np.datetime64(file[end].rstrip("Z")) for end in ("first", "last"))
-        own = tests[np.searchsorted(time, first) : np.searchsorted(time, last, "right")]
-        found += [f"{file['path']}: {line}" for line in advice(own)]
-    if not found:
-        found = [f"of all records, {line}" for line in advice(tests)]
+    warnings: list[str] = []
 
-    stray = iso(time[tests & QcTest.STRAY_DATE > 0])
-    if stray.size:
-        named = ", ".join(stray[:_MOST_NAMED])
-        found.insert(0, f"{stray.size} records lie far in time from all others, and stay out: {named}")
-    dropped = iso(time[(tests & QcTest.VALUE_DROPPED > 0) & is_usable(records["qc_flag"].values)])
-    if dropped.size:
-        found.append(
-            f"{dropped.size} records have a period or a wave height that cannot go with their Hm0, first at "
-            f"{dropped[0]}; those values are dropped. If there are many, check the columns' units"
+    stray_times = iso(time[tests & QcTest.STRAY_DATE > 0])
+    if stray_times.size:
+        warnings.append(
+            Message(
+                "{count} records lie far in time from all others, and stay out: {times}",
+                count=stray_times.size,
+                times=", ".join(stray_times[:_MOST_DATES_NAMED]),
+            )
         )
-    return found + [stretch.warning for stretch in rescaled_stretches(records)]
+
+    warnings += _warnings_of_common_failures(time, tests, inputs)
+
+    has_dropped_value = (tests & QcTest.VALUE_DROPPED > 0) & is_usable(records["qc_flag"].values)
+    dropped_times = iso(time[has_dropped_value])
+    if dropped_times.size:
+        warnings.append(
+            Message(
+                "{count} records have a period or a wave height that cannot go with their Hm0, first at "
+                "{time}; those values are dropped. If there are many, check the columns' units",
+                count=dropped_times.size,
+                time=str(dropped_times[0]),
+            )
+        )
+    return warnings + [stretch.warning for stretch in rescaled_stretches(records)]
+
+
+def _warnings_of_common_failures(time: Array, tests: Array, inputs: list[dict[str, Any]]) -> list[str]:
+    """Advice for each file whose records mostly fail one test; if there is none, for all records together."""
+    warnings: list[str] = []
+    for file in inputs:
+        if file["records"] < _LEAST_RECORDS_FOR_ADVICE:
+            continue
+        start = np.searchsorted(time, np.datetime64(file["first"].rstrip("Z")))
+        stop = np.searchsorted(time, np.datetime64(file["last"].rstrip("Z")), "right")
+        for test_name, advice in _advice_by_test(tests[start:stop]).items():
+            warnings.append(
+                Message(
+                    "{name}: most are marked {test}: {advice}",
+                    name=file["path"],
+                    test=test_name,
+                    advice=advice,
+                )
+            )
+    if not warnings:
+        for test_name, advice in _advice_by_test(tests).items():
+            warnings.append(f"of all records, most are marked {test_name}: {advice}")
+    return warnings
+
+
+def _advice_by_test(tests: Array) -> dict[str, str]:
+    """The advice for each test that more than half of these records fail, by the test's name."""
+    return {
+        describe_tests(test): advice
+        for test, advice in physics.ADVICE.items()
+        if np.count_nonzero(tests & test) > tests.size / 2
+    }
 
 
 def on_calendar(records: xr.Dataset) -> xr.Dataset:
-    """Without those of stray dates, which belong to no month."""
+    """The records without those of stray dates, which belong to no month."""
     stray = records["qc_tests"].values & QcTest.STRAY_DATE > 0
     return records.isel(time=~stray) if stray.any() else records
 
 
-def _judge(given: Columns, freq: Array, settings: QualityControl) -> Columns:
-    width = Bands.of(freq, given.pop("bandwidth", None)).width
-    order = np.argsort(given["seconds"], stable=True)
+def _judge(columns: Columns, freq: Array, settings: QualityControl) -> Columns:
+    """`_judge_in_order` for records in any order. The results are in that same order."""
+    width = Bands.of(freq, columns.pop("bandwidth", None)).width
+    order = np.argsort(columns["seconds"], stable=True)
     if (np.diff(order) > 0).all():
-        return _judge_in_order(given, freq, width, settings)
-    found = _judge_in_order({name: values[order] for name, values in given.items()}, freq, width, settings)
-    back = np.argsort(order)
-    return {name: values[back] for name, values in found.items()}
+        return _judge_in_order(columns, freq, width, settings)
+    in_order = {name: values[order] for name, values in columns.items()}
+    judged = _judge_in_order(in_order, freq, width, settings)
+    original_order = np.argsort(order)
+    return {name: values[original_order] for name, values in judged.items()}
 
 
-def _judge_in_order(given: Columns, freq: Array, width: Array, settings: QualityControl) -> Columns:
-    hm0 = given["hm0"].astype(float)
-    seconds = given["seconds"]
-    from_table = np.isfinite(hm0) & np.isnan(given["efth"][:, 0])
+def _judge_in_order(columns: Columns, freq: Array, width: Array, settings: QualityControl) -> Columns:
+    """`qc_tests`, `qc_flag`, and the heights and periods with NaN for those that are dropped."""
+    hm0 = columns["hm0"].astype(float)
+    from_table = np.isfinite(hm0) & np.isnan(columns["efth"][:, 0])
     rounding = np.zeros(hm0.size)
     rounding[from_table] = rounding_steps(hm0[from_table])
-    is_modelled = given.get("modelled", np.zeros(hm0.size)) > 0
-    given = given | {"hm0": hm0, "rounding": rounding, "modelled": is_modelled}
+    is_modelled = columns.get("modelled", np.zeros(hm0.size)) > 0
+    columns = columns | {"hm0": hm0, "rounding": rounding, "modelled": is_modelled}
 
-    too_low = hm0 < _LEAST_HM0
-    too_low[from_table] &= ~is_calm(seconds[from_table], hm0[from_table], rounding[from_table])
-    tests = given["qc_tests"].astype(np.int32) & ~int(SERIES_TESTS)
+    too_low = hm0 < _LEAST_HM0_METRES
+    too_low[from_table] &= ~is_calm(columns["seconds"][from_table], hm0[from_table], rounding[from_table])
+    tests = columns["qc_tests"].astype(np.int32) & ~int(SERIES_TESTS)  # These are all found anew.
     tests |= bit(QcTest.OUT_OF_RANGE, too_low | (hm0 > settings.max_hm0))
 
     is_wrong: Columns = {}
     if settings.physics and hm0.size:
-        is_wrong = table_values.impossible_values(given)
-        tests |= physics.record_tests(_without(given, is_wrong), freq, width)
+        is_wrong = table_values.impossible_values(columns)
+        tests |= physics.record_tests(_with_nan_where(columns, is_wrong), freq, width)
     tests = with_no_data(tests, hm0)
 
     usable = is_usable(aggregate(tests))
-    step_hours = np.nan_to_num(cadence(seconds[np.isfinite(hm0)])) / 3600
-    series = Heights(
-        seconds=seconds[usable],
-        hm0=hm0[usable],
-        step_hours=step_hours[usable[np.isfinite(hm0)]],
-        rounding=rounding[usable],
-        is_modelled=is_modelled[usable],
-    )
     evaluated = np.zeros(hm0.size, bool)
-    found, evaluated[usable] = neighbour_tests(series, settings)
-    tests[usable] |= found
+    outlier_tests, evaluated[usable] = neighbour_tests(_usable_heights(columns, usable), settings)
+    tests[usable] |= outlier_tests
 
     # A rejected record keeps every value, since its Hm0 may be the one that is wrong.
     usable = is_usable(aggregate(tests))
     is_dropped = {name: wrong & usable for name, wrong in is_wrong.items()}
     for dropped in is_dropped.values():
         tests |= bit(QcTest.VALUE_DROPPED, dropped)
-    kept = _without({name: given[name] for name in _DROPPABLE if name in given}, is_dropped)
+    kept = _with_nan_where({name: columns[name] for name in _DROPPABLE if name in columns}, is_dropped)
     return kept | {"qc_tests": tests, "qc_flag": aggregate(tests, evaluated)}
 
 
-def _without(columns: Columns, is_wrong: Columns) -> Columns:
+def _usable_heights(columns: Columns, usable: Array) -> Heights:
+    """The series of usable heights. Its time steps are those of all records that have a height."""
+    has_height = np.isfinite(columns["hm0"])
+    step_hours = np.nan_to_num(cadence(columns["seconds"][has_height])) / SECONDS_PER_HOUR
+    return Heights(
+        seconds=columns["seconds"][usable],
+        hm0=columns["hm0"][usable],
+        step_hours=step_hours[usable[has_height]],
+        rounding=columns["rounding"][usable],
+        is_modelled=columns["modelled"][usable],
+    )
+
+
+def _with_nan_where(columns: Columns, is_wrong: Columns) -> Columns:
+    """The columns, with NaN wherever the mask of the same name is true."""
     blanked = {
         name: np.where(wrong, np.nan, columns[name]) for name, wrong in is_wrong.items() if wrong.any()
     }

@@ -1,8 +1,9 @@
 """Spectra from samples by Welch's method, and the bulk parameters of any spectrum."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import scipy.fft
@@ -14,12 +15,14 @@ from twinsea.core.errors import InputError
 from twinsea.schema.codes import QcTest, bit
 from twinsea_kernels.segments import sum_power, taper_segments
 
-DEFAULT_BAND = (0.02, 1.0)
 MIN_BANDS = 3
-_MAX_DENSITY = 1e9
-_ROUNDING = 1e-4  # Share of the peak by which interpolation may take a density below 0.
+_DEFAULT_FMIN_HZ = 0.02
+_DEFAULT_FMAX_HZ = 1.0
+_MAX_DENSITY = 1e9  # m²/Hz. A spectrum that reaches this is taken as missing.
+_ROUNDING_SHARE = 1e-4  # Share of the peak by which interpolation may take a density below 0.
+_HIGHEST_MISSING_CODE = -9  # Densities from here down are codes for no value, whole numbers or not.
 _RAMP_SECONDS = 5
-_LONG_WAVES = 0.06
+_LONG_WAVES_HZ = 0.06  # The top of the long-period bands in `Estimate.segment_power`.
 _BLOCK_SAMPLES = 65536  # Tapered samples in hand at a time: they and their transforms stay in the cache.
 # Written out, because importing scipy.signal for its windows takes as long as a year's spectra.
 _COSINE_TERMS = {
@@ -32,12 +35,27 @@ _COSINE_TERMS = {
 
 @dataclass(frozen=True)
 class Estimate:
+    """The spectra of some records, as Welch's method estimates them."""
+
     density: Array
+    """In m²/Hz, with the shape (record, band)."""
     bands: Bands
     dof: Array
+    """Each record's degrees of freedom; NaN if it has no spectrum."""
     band_correlation: float
-    history: Array
+    """The correlation of the sampling noise in neighbouring bands."""
+    segment_power: Array
     """By record and segment, the power in all bands and in those of periods over 16 s; NaN after the last."""
+
+
+class TransformedBlock(NamedTuple):
+    """The Fourier transforms of the segments of a few consecutive rows of samples."""
+
+    rows: slice
+    transforms: Array
+    """Complex64 with the shape (segment, bin): all segments of the first row, then those of the next."""
+    squared_weights: Array
+    """For each row, the sum of the squared weights of its samples."""
 
 
 @dataclass(frozen=True)
@@ -46,83 +64,109 @@ class Segments:
 
     window: Array
     step: int
+    """Samples from the start of one segment to the start of the next."""
     ramp: int
+    """Samples over which the weight falls to zero beside a gap."""
     bins: slice
     bands: Bands
 
     @classmethod
     def of(cls, rate: float, settings: Spectrum) -> Self:
+        """The segments for samples at `rate` Hz."""
         size = round(rate / settings.resolution)
-        everything = Bands.of(np.arange(size // 2 + 1) * rate / size, np.full(size // 2 + 1, rate / size))
-        bins = everything.within(settings.fmin or DEFAULT_BAND[0], settings.fmax or DEFAULT_BAND[1])
-        step, ramp = max(1, size - int(size * settings.overlap)), round(_RAMP_SECONDS * rate)
-        return cls(_window(settings.window, size), step, ramp, bins, require_bands(everything[bins]))
+        bin_count = size // 2 + 1
+        all_bands = Bands.of(np.arange(bin_count) * rate / size, np.full(bin_count, rate / size))
+        bins = all_bands.within(settings.fmin or _DEFAULT_FMIN_HZ, settings.fmax or _DEFAULT_FMAX_HZ)
+        return cls(
+            window=_window(settings.window, size),
+            step=max(1, size - int(size * settings.overlap)),
+            ramp=round(_RAMP_SECONDS * rate),
+            bins=bins,
+            bands=require_bands(all_bands[bins]),
+        )
 
     def counts(self, lengths: Array) -> Array:
+        """How many whole segments fit in records of these numbers of samples."""
         return np.asarray(np.maximum((lengths - self.window.size) // self.step + 1, 0))
 
-    def transforms(
-        self, samples: Array, counts: Array, together: int = 1
-    ) -> Iterator[tuple[slice, Array, Array]]:
-        """A few records at a time: which, their segments' transforms, and their sums of squared weights."""
-        size, most = self.window.size, max(1, int(counts.max(initial=0)))
-        rows = together * max(1, _BLOCK_SAMPLES // (most * size))
-        buffer, taper = np.empty((rows * most, size), np.float32), self.window.astype(np.float32)
-        for start in range(0, len(samples), rows):
-            block = slice(start, start + rows)
-            weights = taper_segments(samples[block], counts[block], taper, self.step, self.ramp, buffer)
-            yield block, scipy.fft.rfft(buffer[: counts[block].sum()]), weights
+    def transforms(self, samples: Array, counts: Array, channels: int = 1) -> Iterator[TransformedBlock]:
+        """Taper and transform `counts` segments of each row of `samples`, a few rows at a time.
+
+        Where each record takes up several rows, its `channels`, they stay in one block.
+        """
+        size = self.window.size
+        most_segments = max(1, int(counts.max(initial=0)))
+        rows_per_block = channels * max(1, _BLOCK_SAMPLES // (most_segments * size))
+        buffer = np.empty((rows_per_block * most_segments, size), np.float32)
+        taper = self.window.astype(np.float32)
+        for start in range(0, len(samples), rows_per_block):
+            rows = slice(start, start + rows_per_block)
+            squared_weights = taper_segments(samples[rows], counts[rows], taper, self.step, self.ramp, buffer)
+            yield TransformedBlock(rows, scipy.fft.rfft(buffer[: counts[rows].sum()]), squared_weights)
 
 
 def welch(samples: Array, lengths: Array, rate: float, settings: Spectrum) -> Estimate:
-    """Spectra of detrended float32 records. One shorter than a segment gives NaN."""
-    cut = Segments.of(rate, settings)
-    window, bands, counts = cut.window, cut.bands, cut.counts(lengths)
-    power, weights = np.zeros((len(samples), bands.freq.size)), np.zeros(len(samples))
-    history, low = (
-        np.full((len(samples), counts.max(initial=1), 2), np.nan),
-        bands.within(None, _LONG_WAVES).stop,
-    )
-    for block, transforms, weight in cut.transforms(samples, counts):
-        weights[block] = weight
+    """Spectra of detrended float32 rows of samples at `rate` Hz. A row shorter than a segment gives NaN."""
+    segments = Segments.of(rate, settings)
+    window = segments.window
+    bins = segments.bins
+    counts = segments.counts(lengths)
+    long_band_count = segments.bands.within(None, _LONG_WAVES_HZ).stop
+
+    power = np.zeros((len(samples), segments.bands.freq.size))
+    squared_weights = np.zeros(len(samples))
+    segment_power = np.full((len(samples), counts.max(initial=1), 2), np.nan)
+    for block in segments.transforms(samples, counts):
+        rows = block.rows
+        squared_weights[rows] = block.squared_weights
+        real_and_imaginary = block.transforms.view(np.float32)
         sum_power(
-            transforms.view(np.float32), counts[block], cut.bins.start, low, power[block], history[block]
+            real_and_imaginary, counts[rows], bins.start, long_band_count, power[rows], segment_power[rows]
         )
-    sides = np.where(2 * np.arange(cut.bins.start, cut.bins.stop) == window.size, 1, 2)
-    present = ratio(weights, counts * (window**2).sum())
-    neighbour = np.abs(np.fft.rfft(window**2)[1] / (window**2).sum()) ** 2
-    density = ratio(power * sides, rate * weights[:, None])
+
+    # Every bin but the Nyquist frequency's also stands for its negative frequency.
+    is_nyquist = 2 * np.arange(bins.start, bins.stop) == window.size
+    sides = np.where(is_nyquist, 1, 2)
+    window_energy = (window**2).sum()
+    share_outside_gaps = ratio(squared_weights, counts * window_energy)
     return Estimate(
-        density, bands, _degrees_of_freedom(window, cut.step, counts) * present, float(neighbour), history
+        density=ratio(power * sides, rate * squared_weights[:, None]),
+        bands=segments.bands,
+        dof=_degrees_of_freedom(window, segments.step, counts) * share_outside_gaps,
+        band_correlation=float(np.abs(np.fft.rfft(window**2)[1] / window_energy) ** 2),
+        segment_power=segment_power,
     )
 
 
 def require_bands(bands: Bands) -> Bands:
+    """Return the bands, or raise an InputError if they are too few to make a spectrum."""
     if bands.freq.size < MIN_BANDS:
         raise InputError(f"fewer than {MIN_BANDS} of its bands lie between spectrum.fmin and spectrum.fmax")
     return bands
 
 
 def _window(name: str, size: int) -> Array:
+    """The periodic window of this name, as a sum of cosines."""
     phase = 2 * np.pi * np.arange(size) / size
     return np.asarray(sum(term * np.cos(order * phase) for order, term in enumerate(_COSINE_TERMS[name])))
 
 
 def _degrees_of_freedom(window: Array, step: int, counts: Array) -> Array:
-    """Welch 1967: two for each segment, less what overlapping segments share."""
+    """Two for each of `counts` segments, less what overlapping segments share (Welch 1967)."""
     shared = np.zeros(len(counts))
-    for lag in range(1, -(-window.size // step)):
+    for lag in range(1, math.ceil(window.size / step)):
         correlation = (window[lag * step :] * window[: -lag * step]).sum() / (window**2).sum()
         shared += np.maximum(counts - lag, 0) * correlation**2
     return ratio(2 * counts**2, counts + 2 * shared)
 
 
 def is_complete(density: Array) -> Array:
-    """A spectrum with a missing or impossible band, or with no energy, is missing as a whole."""
+    """Whether each spectrum has some energy, and no missing or impossible band. Any other is missing."""
     return np.asarray(((density >= 0) & (density < _MAX_DENSITY)).all(-1) & (density > 0).any(-1))
 
 
 def bulk_parameters(density: Array, bands: Bands) -> Columns:
+    """`hm0` in m, and `tp`, `tm01`, `tm02` and `te` in s. They are NaN for an incomplete spectrum."""
     density = np.where(is_complete(density)[:, None], density, np.nan)
     m0 = bands.moment(density)
     return {
@@ -135,10 +179,13 @@ def bulk_parameters(density: Array, bands: Bands) -> Columns:
 
 
 def without_rounding_negatives(density: Array) -> tuple[Array, Array]:
-    """The densities, and the test for those that are negative in earnest."""
-    if not (density < 0).any():
+    """The densities with 0 for slightly negative ones, and `NEGATIVE_DENSITY` for records with worse ones."""
+    is_negative = density < 0
+    if not is_negative.any():
         return density, np.zeros(len(density), np.int32)
-    slight = (density < 0) & (density >= -_ROUNDING * np.nan_to_num(density).max(-1, keepdims=True))
+    peak = np.nan_to_num(density).max(-1, keepdims=True)
+    is_slight = is_negative & (density >= -_ROUNDING_SHARE * peak)
     # A negative whole number, such as -9, is a code for no value.
-    earnest = (density < 0) & ~slight & ~((density % 1 == 0) | (density <= -9))
-    return np.where(slight, 0, density), bit(QcTest.NEGATIVE_DENSITY, earnest.any(-1))
+    is_missing_code = (density % 1 == 0) | (density <= _HIGHEST_MISSING_CODE)
+    is_wrong = is_negative & ~is_slight & ~is_missing_code
+    return np.where(is_slight, 0, density), bit(QcTest.NEGATIVE_DENSITY, is_wrong.any(-1))

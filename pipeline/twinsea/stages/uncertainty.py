@@ -1,5 +1,7 @@
 """Each spectrum's degrees of freedom, and the interval of Hm0 that follows from them."""
 
+import functools
+
 import numpy as np
 import xarray as xr
 from scipy.special import chdtri
@@ -10,77 +12,123 @@ from twinsea.core.clock import cadence, local_months
 from twinsea.schema.codes import DofSource, is_usable
 from twinsea.stages.mapping import map_records
 
-_DOF = ["dof", "dof_source", "band_correlation"]
+_DOF_VARIABLES = ["dof", "dof_source", "band_correlation"]
+
+# The estimate from the scatter between records. A difference is one band's change between two records.
 _MIN_DIFFERENCES = 30  # Below this the estimate is worse than ±25 %.
-_MONTHLY_DIFFERENCES = 500
-_ENERGETIC = 0.05  # Share of the peak; weaker bands are mostly rounding.
-_MAX_DOF = 1000
+_MONTHLY_DIFFERENCES = 500  # A month with fewer takes the estimate from all months together.
+_ENERGETIC_SHARE = 0.05  # Of the peak. Weaker bands are mostly rounding.
+_CONSECUTIVE_STEPS = 1.5  # Records further apart than so many usual steps are not compared.
+_LEAST_VARIANCE = 1e-9  # Avoids a division by zero.
+_MIN_DOF, _MAX_DOF = 2, 1000
+
+_CORRELATED_LAGS = 2  # The noise in bands further apart than this is taken as independent.
+_LOW_TAIL, _HIGH_TAIL = 0.05, 0.95  # The χ² probabilities of the ends of a 90 % interval.
 
 
 def degrees_of_freedom(records: xr.Dataset, configured: float | None, utc_offset: float) -> xr.Dataset:
-    """Take them from our own spectrum, else from `spectrum.dof`, else from the scatter between records."""
+    """Add `dof`, `dof_source` and `band_correlation`.
 
-    def settle(density: Array, bands: Bands, given: Columns) -> Columns:
-        dof = given.get("dof", np.full(len(density), np.nan))
-        source = given.get("dof_source", np.where(dof > 0, DofSource.CONFIGURED, DofSource.UNKNOWN))
-        own, modelled = source == DofSource.OWN_SPECTRUM, given.get("modelled", np.zeros(len(density))) > 0
-        measured = np.isfinite(density[:, 0]) & ~modelled
-        if configured is not None:
-            dof, source = np.where(own, dof, configured), np.where(own, source, DofSource.CONFIGURED)
-        if (measured & np.isnan(dof)).any():
-            usable = measured & is_usable(given["qc_flag"])
-            estimate = _from_scatter(density, given["seconds"], usable, utc_offset)
-            source = np.where(np.isnan(dof), DofSource.ESTIMATED_FROM_DATA, source)
-            dof = np.where(np.isnan(dof), estimate, dof)
-        known = measured & np.isfinite(dof)
-        return {
-            "dof": np.where(known, dof, np.nan),
-            "dof_source": np.select(
-                [known, modelled], [source, DofSource.MODEL_HAS_NO_SCATTER], DofSource.UNKNOWN
-            ),
-            "band_correlation": np.where(known, np.nan_to_num(given.get("band_correlation", 0.0)), np.nan),
-        }
-
-    inputs = ["qc_flag", *(name for name in (*_DOF, "modelled") if name in records)]
-    return map_records(records, settle, inputs, _DOF, whole=True)
+    A spectrum estimated from samples keeps its own degrees of freedom. Others take `configured`, which is
+    `spectrum.dof`, or else those that they already have, or else an estimate from the scatter between
+    records, by month on the clock `utc_offset` hours ahead of UTC. Model output has none.
+    """
+    optional = [name for name in (*_DOF_VARIABLES, "modelled") if name in records]
+    choose_dof = functools.partial(_dof_columns, configured=configured, utc_offset=utc_offset)
+    return map_records(records, choose_dof, ["qc_flag", *optional], _DOF_VARIABLES, whole=True)
 
 
 def hm0_interval(records: xr.Dataset) -> xr.Dataset:
+    """Add `hm0_low` and `hm0_high`, the ends of the 90 % interval that sampling noise gives to Hm0."""
     return map_records(
         records, _hm0_interval, ["dof", "band_correlation"], ["hm0_low", "hm0_high"], with_tail=True
     )
 
 
-def _from_scatter(density: Array, seconds: Array, usable: Array, utc_offset: float) -> Array:
-    """Month by month, so that a growing archive leaves old results alone. Real change biases it low."""
+def _dof_columns(
+    density: Array, bands: Bands, columns: Columns, configured: float | None, utc_offset: float
+) -> Columns:
+    dof = columns.get("dof", np.full(len(density), np.nan))
+    source = columns.get("dof_source", np.where(dof > 0, DofSource.CONFIGURED, DofSource.UNKNOWN))
+    is_modelled = columns.get("modelled", np.zeros(len(density))) > 0
+    is_measured = np.isfinite(density[:, 0]) & ~is_modelled
+
+    if configured is not None:
+        is_from_samples = source == DofSource.OWN_SPECTRUM
+        dof = np.where(is_from_samples, dof, configured)
+        source = np.where(is_from_samples, source, DofSource.CONFIGURED)
+    if (is_measured & np.isnan(dof)).any():
+        usable = is_measured & is_usable(columns["qc_flag"])
+        estimate = _dof_from_scatter(density, columns["seconds"], usable, utc_offset)
+        source = np.where(np.isnan(dof), DofSource.ESTIMATED_FROM_DATA, source)
+        dof = np.where(np.isnan(dof), estimate, dof)
+
+    is_known = is_measured & np.isfinite(dof)
+    correlation = np.nan_to_num(columns.get("band_correlation", 0.0))
+    return {
+        "dof": np.where(is_known, dof, np.nan),
+        "dof_source": np.select(
+            [is_known, is_modelled], [source, DofSource.MODEL_HAS_NO_SCATTER], DofSource.UNKNOWN
+        ),
+        "band_correlation": np.where(is_known, correlation, np.nan),
+    }
+
+
+def _dof_from_scatter(density: Array, seconds: Array, usable: Array, utc_offset: float) -> Array:
+    """Each record's degrees of freedom ν, from the variance of the change in ln S between usable records.
+
+    It is estimated month by month, so that a growing archive leaves old results alone. A real change of the
+    sea biases it low. It is NaN if there are too few records.
+    """
     rows = np.flatnonzero(usable)[np.argsort(seconds[usable], stable=True)]
-    adjacent = np.diff(seconds[rows]) <= 1.5 * cadence(seconds[rows])[1:]
-    earlier, later = rows[:-1][adjacent], rows[1:][adjacent]
-    first, second = density[earlier], density[later]
+    is_consecutive = np.diff(seconds[rows]) <= _CONSECUTIVE_STEPS * cadence(seconds[rows])[1:]
+    earlier = rows[:-1][is_consecutive]
+    later = rows[1:][is_consecutive]
+    squares, differences = _scatter_of_pairs(density[earlier], density[later])
+
+    _, month = np.unique(local_months(seconds.astype("datetime64[s]"), utc_offset), return_inverse=True)
+    monthly_squares = np.bincount(month[later], squares, month.max() + 1)
+    monthly_differences = np.bincount(month[later], differences, month.max() + 1)
+    pooled_variance = np.nan
+    if monthly_differences.sum() >= _MIN_DIFFERENCES:
+        pooled_variance = monthly_squares.sum() / monthly_differences.sum()
+    monthly_variance = ratio(monthly_squares, monthly_differences)
+    variance = np.where(monthly_differences >= _MONTHLY_DIFFERENCES, monthly_variance, pooled_variance)
+
+    # The variance is 2 ψ'(ν/2), and ψ'(a) is 1/(a - ½) to 1 % from ν = 7 up.
+    dof = np.round(4 / np.maximum(variance, _LEAST_VARIANCE) + 1)
+    return np.asarray(np.clip(dof, _MIN_DOF, _MAX_DOF)[month])
+
+
+def _scatter_of_pairs(first: Array, second: Array) -> tuple[Array, Array]:
+    """For each pair of spectra, the squared changes of ln S about their mean, summed over energetic bands.
+
+    The second result is the number of independent terms in that sum.
+    """
     # The sum of two χ² values is independent of their ratio, so choosing bands by it adds no bias.
     total = first + second
-    chosen = (first > 0) & (second > 0) & (total >= _ENERGETIC * total.max(-1, keepdims=True))
+    chosen = (first > 0) & (second > 0) & (total >= _ENERGETIC_SHARE * total.max(-1, keepdims=True))
     change = np.log(np.where(chosen, second, 1) / np.where(chosen, first, 1))
     count = chosen.sum(-1)
     squares = (change**2).sum(-1) - change.sum(-1) ** 2 / np.maximum(count, 1)
-
-    month = np.unique(local_months(seconds.astype("datetime64[s]"), utc_offset), return_inverse=True)[1]
-    sums, terms = (np.bincount(month[later], v, month.max() + 1) for v in (squares, np.maximum(count - 1, 0)))
-    pooled = sums.sum() / terms.sum() if terms.sum() >= _MIN_DIFFERENCES else np.nan
-    variance = np.where(terms >= _MONTHLY_DIFFERENCES, ratio(sums, terms), pooled)
-    # The variance is 2 ψ'(ν/2), and ψ'(a) is 1/(a - ½) to 1 % from ν = 7 up.
-    return np.asarray(np.clip(np.round(4 / np.maximum(variance, 1e-9) + 1), 2, _MAX_DOF)[month])
+    return squares, np.maximum(count - 1, 0)
 
 
-def _hm0_interval(density: Array, bands: Bands, given: Columns) -> Columns:
-    dof, energy = given["dof"], density * bands.width
-    spread = np.zeros(len(density))
-    for lag in range(3):
-        correlation = given["band_correlation"] ** lag**2
+def _hm0_interval(density: Array, bands: Bands, columns: Columns) -> Columns:
+    """The interval of Hm0, taking m0 as χ² with the degrees of freedom that match its variance."""
+    dof = columns["dof"]
+    energy = density * bands.width
+    # The variance of m0 is 2/dof times this sum over pairs of bands.
+    correlated_products = np.zeros(len(density))
+    for lag in range(_CORRELATED_LAGS + 1):
+        correlation = columns["band_correlation"] ** (lag**2)
         products = (energy[:, lag:] * energy[:, : energy.shape[1] - lag]).sum(-1)
-        # Products of noisy densities overstate the true ones by this divisor.
-        spread += (2 if lag else 1) * correlation * products / (1 + 2 * correlation / dof)
+        orders = 2 if lag else 1  # Two different bands make a pair in either order.
+        noise_bias = 1 + 2 * correlation / dof  # By which products of noisy densities overstate true ones.
+        correlated_products += orders * correlation * products / noise_bias
     m0 = bands.moment(density)
-    total_dof = dof * ratio(m0**2, spread)
-    low, high = (4 * np.sqrt(m0 * total_dof / chdtri(total_dof, tail)) for tail in (0.05, 0.95))
-    return {"hm0_low": low, "hm0_high": high}
+    m0_dof = dof * ratio(m0**2, correlated_products)
+    return {
+        "hm0_low": 4 * np.sqrt(m0 * m0_dof / chdtri(m0_dof, _LOW_TAIL)),
+        "hm0_high": 4 * np.sqrt(m0 * m0_dof / chdtri(m0_dof, _HIGH_TAIL)),
+    }

@@ -1,5 +1,7 @@
 """A user's own Dataset, brought to what the stages expect."""
 
+import functools
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -14,10 +16,15 @@ from twinsea.stages.mapping import map_columns, map_records, require_variables
 from twinsea.stages.spectra import bulk_parameters, without_rounding_negatives
 
 _BULK = ("hm0", "tp", "tm01", "tm02", "te")
+_SAME_HEIGHT_TOLERANCE = 1e-6  # Relative.
 
 
 def conformed(records: xr.Dataset | xr.DataArray) -> xr.Dataset:
-    """In UTC, Hz and m²/Hz, with flags, and with bulk values that are those of `efth` as it now stands."""
+    """The records in UTC, Hz and m²/Hz, with `qc_flag`, `qc_tests` and the bulk parameters.
+
+    The bulk parameters are computed anew, since the user may have changed `efth`. A DataArray is taken as
+    `efth`. Raises a ConfigError if the records cannot be brought to that form.
+    """
     if isinstance(records, xr.DataArray):
         records = records.to_dataset(name="efth")
     if not isinstance(records, xr.Dataset):
@@ -27,91 +34,117 @@ def conformed(records: xr.Dataset | xr.DataArray) -> xr.Dataset:
     require_variables(records, ["time", "freq", "efth"], "the stages work on what twinsea.read returns")
     if "time" not in records.dims and not records["time"].ndim:
         records = records.expand_dims("time")
-    if set(records["efth"].dims) != {"time", "freq"} or not (np.diff(records["freq"], prepend=0) > 0).all():
+    is_on_time_and_freq = set(records["efth"].dims) == {"time", "freq"}
+    if not is_on_time_and_freq or not (np.diff(records["freq"], prepend=0) > 0).all():
         raise ConfigError("efth must lie on time and freq alone, with freq positive and rising")
-    return _with_bulk(_in_si(_in_utc(records)))
+    return _with_bulk_parameters(_in_si_units(_in_utc(records)))
 
 
 def _in_utc(records: xr.Dataset) -> xr.Dataset:
-    time = records["time"]
-    if not (isinstance(time.dtype, np.dtype) and time.dtype.kind == "M"):
-        if time.dtype.kind in "fiu":
-            if " since " not in time.attrs.get("units", ""):
-                raise ConfigError(
-                    "time holds numbers: make them datetime64, or give units such as `hours since 2018-01-01`"
-                )
-            time = xr.decode_cf(xr.Dataset(coords={"time": time.variable}))["time"]
-        try:
-            stamps = pd.to_datetime([str(value) for value in time.to_index()], utc=True, format="ISO8601")
-        except ValueError as error:
-            raise ConfigError(
-                f"time must be datetime64 or ISO 8601 text: {str(error).partition(chr(10))[0]}"
-            ) from None
-        records = records.assign_coords(time=np.asarray(stamps.tz_convert(None), "datetime64[ns]"))
-    if (absent := np.isnat(records["time"].values)).any():
-        raise ConfigError(f"time is NaT at index {absent.argmax()}; drop those records first")
+    """The records with `time` as datetime64 in UTC, with no zone attached."""
+    dtype = records["time"].dtype
+    is_datetime64 = isinstance(dtype, np.dtype) and dtype.kind == "M"
+    if not is_datetime64:
+        records = records.assign_coords(time=_as_datetime64(records["time"]))
+    is_absent = np.isnat(records["time"].values)
+    if is_absent.any():
+        raise ConfigError(f"time is NaT at index {is_absent.argmax()}; drop those records first")
     return records
 
 
-def _in_si(records: xr.Dataset) -> xr.Dataset:
-    texts = {name: str(records[name].attrs.get("units", "")) for name in ("freq", "efth")}
+def _as_datetime64(time: xr.DataArray) -> Array:
+    """UTC times from numbers with CF units, from times with a zone, or from ISO 8601 text."""
+    if time.dtype.kind in "fiu":
+        if " since " not in time.attrs.get("units", ""):
+            raise ConfigError(
+                "time holds numbers: make them datetime64, or give units such as `hours since 2018-01-01`"
+            )
+        time = xr.decode_cf(xr.Dataset(coords={"time": time.variable}))["time"]
     try:
-        scale = density_scale(texts["efth"], texts["freq"], has_directions=False)
+        stamps = pd.to_datetime([str(value) for value in time.to_index()], utc=True, format="ISO8601")
+    except ValueError as error:
+        first_line = str(error).partition("\n")[0]
+        raise ConfigError(f"time must be datetime64 or ISO 8601 text: {first_line}") from None
+    return np.asarray(stamps.tz_convert(None), "datetime64[ns]")
+
+
+def _in_si_units(records: xr.Dataset) -> xr.Dataset:
+    """The records with `efth` in m²/Hz, and `freq` and any `bandwidth` in Hz, going by their `units`."""
+    density_unit = str(records["efth"].attrs.get("units", ""))
+    frequency_unit = str(records["freq"].attrs.get("units", ""))
+    try:
+        scale = density_scale(density_unit, frequency_unit, has_directions=False)
     except InputError as error:
         raise ConfigError(f"efth and freq: {error}") from None
-    if "bandwidth" in records.variables and records["bandwidth"].dims != ("freq",):
-        if records["bandwidth"].ndim:
-            raise ConfigError("bandwidth must lie on freq, or be one number")
-        records = records.assign_coords(
-            bandwidth=("freq", np.full(records.sizes["freq"], float(records["bandwidth"])))
-        )
+
+    records = _with_bandwidth_on_freq(records)
     if scale.to_density != 1:
-        records = records.assign(
-            efth=(records["efth"] * scale.to_density).assign_attrs(SPECTRA["efth"].attrs)
-        )
-    for name in ("bandwidth", "freq") if scale.to_hertz != 1 else ():
-        if name in records.variables:
-            records = records.assign_coords(
-                {name: ("freq", records[name].values * scale.to_hertz, AXES[name].attrs)}
-            )
+        density = records["efth"] * scale.to_density
+        records = records.assign(efth=density.assign_attrs(SPECTRA["efth"].attrs))
+    if scale.to_hertz != 1:
+        for name in ("bandwidth", "freq"):
+            if name in records.variables:
+                in_hertz = records[name].values * scale.to_hertz
+                records = records.assign_coords({name: ("freq", in_hertz, AXES[name].attrs)})
     return records
 
 
-def _with_bulk(records: xr.Dataset) -> xr.Dataset:
-    known = [name for name in (*_BULK, "qc_tests", "qc_flag") if name in records]
+def _with_bandwidth_on_freq(records: xr.Dataset) -> xr.Dataset:
+    """The records, with a `bandwidth` that is one number repeated for every band."""
+    if "bandwidth" not in records.variables or records["bandwidth"].dims == ("freq",):
+        return records
+    if records["bandwidth"].ndim:
+        raise ConfigError("bandwidth must lie on freq, or be one number")
+    widths = np.full(records.sizes["freq"], float(records["bandwidth"]))
+    return records.assign_coords(bandwidth=("freq", widths))
 
-    def tidied(given: Columns) -> Columns:
-        density, tests = without_rounding_negatives(given["efth"])
-        return {"efth": density, "qc_tests": tests | given.get("qc_tests", np.int32(0)).astype(np.int32)}
 
-    def complete(density: Array, bands: Bands, given: Columns) -> Columns:
-        found = bulk_parameters(density, bands)
-        if (
-            "efth_native" in records
-            and (np.abs(found["hm0"] / given["hm0"] - 1) > 1e-6)[given["grid"] > 0].any()
-        ):
+def _with_bulk_parameters(records: xr.Dataset) -> xr.Dataset:
+    records = records.transpose("time", ...)
+    inputs = [name for name in ("efth", "qc_tests") if name in records]
+    records = map_columns(records, _without_negatives, inputs, ["efth", "qc_tests"])
+
+    outputs = [*_BULK, "qc_tests", "qc_flag"]
+    inputs = [name for name in outputs if name in records]
+    has_mixed_grids = "efth_native" in records
+    if has_mixed_grids:
+        records = map_columns(records, _hm0_of_rebinned, ["efth", "bandwidth", "hm0", "grid"], ["hm0"])
+        inputs.append("grid")
+    compute = functools.partial(_bulk_and_flags, has_mixed_grids=has_mixed_grids)
+    return map_records(records, compute, inputs, outputs, with_tail=True)
+
+
+def _without_negatives(columns: Columns) -> Columns:
+    """`efth` with 0 for slightly negative densities, and `qc_tests` with a mark for worse ones."""
+    density, tests = without_rounding_negatives(columns["efth"])
+    earlier_tests = columns.get("qc_tests", np.int32(0)).astype(np.int32)
+    return {"efth": density, "qc_tests": tests | earlier_tests}
+
+
+def _hm0_of_rebinned(columns: Columns) -> Columns:
+    """`hm0`, computed from `efth` for the records that were rebinned from another grid.
+
+    Rebinning keeps the variance, so this equals the Hm0 of `efth_native` unless only one of them was changed.
+    """
+    hm0 = 4 * np.sqrt((columns["efth"] * columns["bandwidth"]).sum(-1))
+    return {"hm0": np.where(columns["grid"] > 0, hm0, columns["hm0"])}
+
+
+def _bulk_and_flags(density: Array, bands: Bands, columns: Columns, has_mixed_grids: bool) -> Columns:
+    """The bulk parameters and quality flags. A record with no spectrum keeps the parameters that it has."""
+    computed = bulk_parameters(density, bands)
+    if has_mixed_grids:
+        differs = np.abs(computed["hm0"] / columns["hm0"] - 1) > _SAME_HEIGHT_TOLERANCE
+        if differs[columns["grid"] > 0].any():
             raise ConfigError(
                 "efth was changed, but efth_native was not; drop efth_native and grid, or change both"
             )
-        found = {
-            name: np.where(np.isnan(found["hm0"]), given.get(name, np.nan), found[name]) for name in _BULK
-        }
-        tests = with_no_data(given["qc_tests"], found["hm0"])
-        flag = (
-            np.maximum(given["qc_flag"], aggregate(tests, True)) if "qc_flag" in given else aggregate(tests)
-        )
-        return found | {"qc_tests": tests, "qc_flag": flag}
+    has_no_spectrum = np.isnan(computed["hm0"])
+    bulk = {name: np.where(has_no_spectrum, columns.get(name, np.nan), computed[name]) for name in _BULK}
 
-    records = records.transpose("time", ...)
-    records = map_columns(records, tidied, ["efth", *({"qc_tests"} & {*known})], ["efth", "qc_tests"])
-    inputs = [*dict.fromkeys([*known, "qc_tests"])]
-    if "efth_native" in records:
-        records = map_columns(records, _main_height, ["efth", "bandwidth", "hm0", "grid"], ["hm0"])
-        inputs.append("grid")
-    return map_records(records, complete, inputs, [*_BULK, "qc_tests", "qc_flag"], with_tail=True)
-
-
-def _main_height(given: Columns) -> Columns:
-    """Rebinning keeps the variance, so unless efth was changed this is the height on a record's own grid."""
-    height = 4 * np.sqrt((given["efth"] * given["bandwidth"]).sum(-1))
-    return {"hm0": np.where(given["grid"] > 0, height, given["hm0"])}
+    tests = with_no_data(columns["qc_tests"], bulk["hm0"])
+    if "qc_flag" in columns:  # A flag that the record already has can only get worse.
+        flag = np.maximum(columns["qc_flag"], aggregate(tests, evaluated=True))
+    else:
+        flag = aggregate(tests)
+    return bulk | {"qc_tests": tests, "qc_flag": flag}
