@@ -1,4 +1,7 @@
-"""Records remember the settings that made them, so that a later question cannot silently ignore others."""
+"""The settings that records were made with, kept in an attribute of their Dataset.
+
+A function that is later requested those records with other settings can then refuse, and not ignore them.
+"""
 
 import json
 from typing import Any
@@ -8,52 +11,58 @@ import xarray as xr
 from twinsea.config.settings import Config
 from twinsea.core.errors import ConfigError
 
+# The sections that each step applies.
 READING = ("station", "input", "samples", "spectrum", "directions")
 QUALITY = ("qc",)
 
 _ATTRIBUTE = "applied_settings"
-_CHANGE_NO_VALUE = {
+# By section, the settings that need not match those that the records were made with.
+_NOT_RECORDED = {
     "station": {"name", "utc_offset", "latitude", "longitude"},
     "input": {"paths", "exclude"},
     "spectrum": {"dof"},
 }
-_APPLY_LATER_TOO = {"station.depth", "station.magnetic_declination"}
+# These can still be applied to finished records.
+_CAN_APPLY_LATER = {"station.depth", "station.magnetic_declination"}
 
 
 def applied_settings(records: xr.Dataset) -> dict[str, dict[str, Any]]:
-    """By section, those that differ from the defaults. A section is absent if it is not known."""
+    """By section, the recorded settings that differ from the defaults. An unrecorded section is absent."""
     applied: dict[str, dict[str, Any]] = json.loads(records.attrs.get(_ATTRIBUTE, "{}"))
     return applied
 
 
 def noting_settings(records: xr.Dataset, config: Config, sections: tuple[str, ...]) -> xr.Dataset:
+    """The records, with these `sections` of the configuration recorded as applied to them."""
     applied = applied_settings(records) | {
-        name: _values(config, name, exclude_defaults=True) for name in sections
+        name: _section_values(config, name, exclude_defaults=True) for name in sections
     }
     return records.assign_attrs({_ATTRIBUTE: json.dumps(applied, sort_keys=True)})
 
 
 def require_applied(records: xr.Dataset, config: Config) -> None:
-    """Refuse a setting that only reading or quality control can apply, unless they did apply it."""
+    """Raise a ConfigError if `config` sets a value that differs from what the records were made with."""
     for section, applied in applied_settings(records).items():
-        made_with = _values(Config(), section) | applied
-        for key, value in _values(config, section, exclude_unset=True).items():
+        made_with = _section_values(Config(), section) | applied
+        for key, value in _section_values(config, section, exclude_unset=True).items():
             name = f"{section}.{key}"
-            if name not in _APPLY_LATER_TOO and not _is_within(value, made_with[key]):
+            if name not in _CAN_APPLY_LATER and not _agrees(value, made_with[key]):
                 raise ConfigError(
                     f"{name} cannot apply to records that are already made: they have {made_with[key]}, and "
                     f"not {value}. Run again with it, or leave it out"
                 )
 
 
-def _values(config: Config, section: str, **which: bool) -> dict[str, Any]:
-    left_out = _CHANGE_NO_VALUE.get(section)
-    values: dict[str, Any] = getattr(config, section).model_dump(mode="json", exclude=left_out, **which)
+def _section_values(config: Config, section: str, **dump_options: bool) -> dict[str, Any]:
+    left_out = _NOT_RECORDED.get(section)
+    values: dict[str, Any] = getattr(config, section).model_dump(
+        mode="json", exclude=left_out, **dump_options
+    )
     return values
 
 
-def _is_within(given: Any, applied: Any) -> bool:
-    """Equal; or for a group of settings, equal in each that is given."""
-    if isinstance(given, dict) and isinstance(applied, dict):
-        return all(_is_within(value, applied.get(key)) for key, value in given.items() if value)
-    return bool(given == applied)
+def _agrees(requested: Any, applied: Any) -> bool:
+    """Whether the values are equal. In a group of settings, only those that are requested must be."""
+    if isinstance(requested, dict) and isinstance(applied, dict):
+        return all(_agrees(value, applied.get(key)) for key, value in requested.items() if value)
+    return bool(requested == applied)

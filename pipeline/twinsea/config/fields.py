@@ -3,7 +3,9 @@
 import codecs
 import re
 import zoneinfo
+from collections.abc import Iterable
 from datetime import date, datetime
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,9 +15,18 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel holds the examples; a checkout keeps them at its top.
 EXAMPLES = _PACKAGE / "examples" if (_PACKAGE / "examples").is_dir() else _PACKAGE.parents[1] / "configs"
 
+_UTC_OFFSET = re.compile(
+    r"(?:UTC|GMT)?\s*(?P<sign>[+-]?)(?P<hours>\d{1,2})(?::?(?P<minutes>\d\d))?", re.IGNORECASE
+)
+_LEAST_OFFSET_HOURS, _MOST_OFFSET_HOURS = -12, 14
+_FIRST_YEAR, _LAST_YEAR = 1900, 2199
+
 
 class Section(BaseModel):
-    """Settings are immutable, finite and spelt right. A field's docstring is its documentation."""
+    """A group of settings. It cannot be changed, and refuses unknown keys, NaN and infinity.
+
+    The docstring below each field becomes its entry in docs/configuration.md.
+    """
 
     model_config = ConfigDict(
         extra="forbid",
@@ -26,30 +37,41 @@ class Section(BaseModel):
     )
 
     def require_rising(self, low: str, high: str) -> None:
+        """Raise a ValueError if the settings named `low` and `high` are both set, and `low` is not less."""
         lower, higher = getattr(self, low), getattr(self, high)
         if lower is not None and higher is not None and lower >= higher:
             raise ValueError(f"{low} ({lower:g}) must be below {high} ({higher:g})")
 
 
-def _hours(value: Any) -> Any:
-    match = re.fullmatch(r"(?:UTC|GMT)?\s*([+-]?)(\d{1,2})(?::?(\d\d))?", str(value).strip(), re.IGNORECASE)
+def is_rising(values: Iterable[float]) -> bool:
+    """Whether each value is greater than the one before it."""
+    return all(earlier < later for earlier, later in pairwise(values))
+
+
+def _parse_utc_offset(value: Any) -> Any:
+    """Hours ahead of UTC, from a text such as `8`, `+08:00`, `UTC-3` or `Z`. Others are unchanged."""
+    if str(value).upper() in {"UTC", "GMT", "Z"}:
+        return 0
+    match = _UTC_OFFSET.fullmatch(str(value).strip())
     if not match:
-        return 0 if str(value).upper() in {"UTC", "GMT", "Z"} else value
-    return (-1 if match[1] == "-" else 1) * (int(match[2]) + int(match[3] or 0) / 60)
+        return value
+    hours = int(match["hours"]) + int(match["minutes"] or 0) / 60
+    return -hours if match["sign"] == "-" else hours
 
 
 def parse_moment(value: Any) -> datetime:
-    """ISO 8601 only: pydantic alone would take 20180101 for seconds since 1970."""
+    """A time from a date or from ISO 8601 text. Pydantic alone would take 20180101 for seconds since 1970."""
+    text = value.isoformat() if isinstance(value, date) else str(value).strip()
     try:
-        moment = datetime.fromisoformat(value.isoformat() if isinstance(value, date) else str(value).strip())
+        moment = datetime.fromisoformat(text)
     except ValueError:
         raise ValueError("write a time as 2018-01-31T06:00:00, with a zone if you wish") from None
-    if not 1900 <= moment.year < 2200:
-        raise ValueError("the year must lie from 1900 to 2199")
+    if not _FIRST_YEAR <= moment.year <= _LAST_YEAR:
+        raise ValueError(f"the year must lie from {_FIRST_YEAR} to {_LAST_YEAR}")
     return moment
 
 
-def _codec(name: str) -> str:
+def _canonical_encoding(name: str) -> str:
     try:
         "".encode(name)
     except LookupError:
@@ -57,36 +79,43 @@ def _codec(name: str) -> str:
     return codecs.lookup(name).name
 
 
-def _zone(name: str) -> str:
-    if isinstance(hours := _hours(name), str):
+def _canonical_zone(name: str) -> str:
+    """The zone as an offset such as `+08:00`, or as a key of the tz database."""
+    hours = _parse_utc_offset(name)
+    if isinstance(hours, str):
         try:
             return zoneinfo.ZoneInfo(name).key
         except (LookupError, ValueError, OSError):
             raise ValueError(
                 "write hours ahead of UTC, such as +8, or a name such as Europe/Berlin"
             ) from None
-    if not -12 <= hours <= 14:
-        raise ValueError("the hours ahead of UTC must lie from -12 to 14")
-    return f"{'-' if hours < 0 else '+'}{int(abs(hours)):02}:{round(abs(hours) % 1 * 60):02}"
+    if not _LEAST_OFFSET_HOURS <= hours <= _MOST_OFFSET_HOURS:
+        raise ValueError(
+            f"the hours ahead of UTC must lie from {_LEAST_OFFSET_HOURS} to {_MOST_OFFSET_HOURS}"
+        )
+    sign = "-" if hours < 0 else "+"
+    minutes = round(abs(hours) % 1 * 60)
+    return f"{sign}{int(abs(hours)):02}:{minutes:02}"
 
 
 def zone_meaning(name: str) -> float | str:
-    """Hours ahead of UTC, or a key of the tz database."""
-    meaning: float | str = _hours(name)
+    """The hours ahead of UTC if the zone is a fixed offset; otherwise its name, a key of the tz database."""
+    meaning: float | str = _parse_utc_offset(name)
     return meaning
 
 
-def _listed(value: Any) -> Any:
+def _as_texts(value: Any) -> Any:
+    """A tuple of texts, from a list or from a single value."""
     return tuple(map(str, value)) if isinstance(value, list | tuple) else (str(value),)
 
 
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
-Hours = Annotated[float, BeforeValidator(_hours), Field(ge=-12, le=14)]
+Hours = Annotated[
+    float, BeforeValidator(_parse_utc_offset), Field(ge=_LEAST_OFFSET_HOURS, le=_MOST_OFFSET_HOURS)
+]
 Moment = Annotated[datetime, BeforeValidator(parse_moment)]
-Encoding = Annotated[str, AfterValidator(_codec)]
-Texts = Annotated[tuple[str, ...], BeforeValidator(_listed)]
-
-
-ZoneName = Annotated[str, AfterValidator(_zone)]
+Encoding = Annotated[str, AfterValidator(_canonical_encoding)]
+Texts = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
+ZoneName = Annotated[str, AfterValidator(_canonical_zone)]

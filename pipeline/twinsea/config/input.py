@@ -1,7 +1,6 @@
-"""The settings of what is read, and of what its files leave unsaid."""
+"""The section `input`: which files to read, and what they do not state themselves."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self
 
@@ -15,32 +14,34 @@ from twinsea.config.fields import (
     Section,
     Texts,
     ZoneName,
+    is_rising,
 )
 
-_OF_ALL_FILES = {"paths", "exclude", "files", "record_seconds", "response", "surface"}
-_HOLDERS = 2  # A sheet may lie in a workbook in an archive.
+_SAME_FOR_ALL_FILES = {"paths", "exclude", "files", "record_seconds", "response", "surface"}
+_PARENT_LEVELS = 2  # How far up a pattern is tried: a sheet may lie in a workbook in an archive.
 
 
 class ColumnSetting(Section):
-    """A column, with what its heading leaves unsaid or says wrongly."""
+    """A column, with the unit and conventions that its heading omits or gets wrong."""
 
     column: str
     """Its heading, or its number from 1."""
     unit: str | None = None
     """Such as `cm`, `0.1 m`, `kn` or `rad`."""
     sense: Literal["from", "to", "cartesian"] | None = None
-    """Of a direction. `cartesian` is going to, anticlockwise from east."""
+    """Whether a direction is coming from or going to. `cartesian` is going to, anticlockwise from east."""
     north: Literal["true", "magnetic"] | None = None
-    """Of a direction."""
+    """Which north a direction is measured from."""
 
     @field_validator("north", mode="before")
     @classmethod
-    def _as_word(cls, north: Any) -> Any:
+    def _true_as_text(cls, north: Any) -> Any:
+        """Accept the boolean True, which is what YAML makes of an unquoted `true`."""
         return "true" if north is True else north
 
 
-def _column(value: Any) -> Any:
-    """Not left to the union, whose errors would name both of its kinds."""
+def _parse_column(value: Any) -> Any:
+    """A dict as a ColumnSetting. Pydantic could convert it, but its error would also ask for a text."""
     if not isinstance(value, dict):
         return value
     try:
@@ -51,7 +52,7 @@ def _column(value: Any) -> Any:
         ) from None
 
 
-Named = Annotated[str | ColumnSetting | None, BeforeValidator(_column)]
+_Column = Annotated[str | ColumnSetting | None, BeforeValidator(_parse_column)]
 
 
 class TableColumns(Section):
@@ -60,92 +61,93 @@ class TableColumns(Section):
 
     time: str | tuple[str, ...] | None = None
     """Date and time, or seconds; or a list of the columns that make up the time, the largest unit first."""
-    elevation: Named = None
+    elevation: _Column = None
     """Surface elevation."""
-    heave: Named = None
+    heave: _Column = None
     """A ship's heave, to be added to `pressure`."""
-    pressure: Named = None
+    pressure: _Column = None
     """A pressure gauge at `station.sensor_height`; or with `heave`, the water level on the hull."""
-    hm0: Named = None
+    hm0: _Column = None
     """Significant height."""
-    h13: Named = None
+    h13: _Column = None
     """Mean height of the highest third."""
-    h10: Named = None
+    h10: _Column = None
     """Mean height of the highest tenth."""
-    hmax: Named = None
+    hmax: _Column = None
     """Height of the highest wave."""
-    hmean: Named = None
+    hmean: _Column = None
     """Mean height."""
-    tp: Named = None
+    tp: _Column = None
     """Peak period."""
-    tz: Named = None
+    tz: _Column = None
     """Mean period."""
-    tm01: Named = None
+    tm01: _Column = None
     """Mean period m0/m1."""
-    tm02: Named = None
+    tm02: _Column = None
     """Mean period √(m0/m2)."""
-    te: Named = None
+    te: _Column = None
     """Energy period."""
-    t13: Named = None
+    t13: _Column = None
     """Significant period."""
-    tmax: Named = None
+    tmax: _Column = None
     """Period of the highest wave."""
-    direction: Named = None
+    direction: _Column = None
     """Mean direction of the waves."""
-    dir_mean: Named = None
-    """The same."""
-    dir_peak: Named = None
-    """Their direction at the peak."""
-    spread: Named = None
-    """Their directional spread."""
-    spread_peak: Named = None
-    """That spread at the peak."""
-    wind_speed: Named = None
+    dir_mean: _Column = None
+    """Mean direction of the waves: another name for `direction`."""
+    dir_peak: _Column = None
+    """Direction of the waves at the spectral peak."""
+    spread: _Column = None
+    """Directional spread of the waves."""
+    spread_peak: _Column = None
+    """Directional spread at the spectral peak."""
+    wind_speed: _Column = None
     """Wind speed."""
-    wind_direction: Named = None
+    wind_direction: _Column = None
     """Wind direction."""
-    wind_east: Named = None
+    wind_east: _Column = None
     """The wind's eastward component."""
-    wind_north: Named = None
-    """Its northward one."""
-    current_speed: Named = None
+    wind_north: _Column = None
+    """The wind's northward component."""
+    current_speed: _Column = None
     """Current speed."""
-    current_direction: Named = None
+    current_direction: _Column = None
     """Current direction."""
-    current_east: Named = None
+    current_east: _Column = None
     """The current's eastward component."""
-    current_north: Named = None
-    """Its northward one."""
-    dpt: Named = None
+    current_north: _Column = None
+    """The current's northward component."""
+    dpt: _Column = None
     """Water depth."""
-    station: Named = None
+    station: _Column = None
     """The station of each row."""
-    flag: Named = None
+    flag: _Column = None
     """The quality flag of each row."""
     ignore: Texts = ()
     """Columns that have no bearing on the waves."""
 
     def named(self) -> Iterator[tuple[str, str, ColumnSetting]]:
-        """Each key that is set, but for `time` and `ignore`, with its quantity and its column."""
+        """The key, the quantity and the column of each key that is set, except `time` and `ignore`."""
         for key, value in self:
             if value and key not in {"time", "ignore"}:
                 setting = value if isinstance(value, ColumnSetting) else ColumnSetting(column=value)
-                yield key, "dir_mean" if key == "direction" else key, setting
+                quantity = "dir_mean" if key == "direction" else key
+                yield key, quantity, setting
 
     @model_validator(mode="after")
-    def _one_way(self) -> Self:
+    def _check_combinations(self) -> Self:
         if self.elevation and (self.heave or self.pressure):
             raise ValueError("give elevation, or heave and pressure, not both")
         if self.direction and self.dir_mean:
             raise ValueError("give direction or dir_mean, which are the same")
-        for key, role, setting in self.named():
-            if (setting.sense or setting.north) and "dir" not in role:
+        for key, quantity, setting in self.named():
+            if (setting.sense or setting.north) and "dir" not in quantity:
                 raise ValueError(f"{key} is no direction, so it has no sense or north")
         return self
 
 
 class Input(Section):
-    """What to read, and what the files leave unsaid."""
+    """Which files to read, and what they do not state themselves."""
 
     paths: Texts = ()
     """Files, folders or patterns, relative to the configuration file. `--input` replaces them."""
@@ -158,9 +160,9 @@ class Input(Section):
     time_zone: ZoneName | None = None
     """Zone of tables that state none or an unclear one (`+8`, `Europe/Berlin`). By default the station's."""
     station: str | None = None
-    """The point to read from files of several: a name, a number from 1, or `lat,lon`."""
+    """Which station to read from files that hold several: a name, a number from 1, or `lat,lon`."""
     record_seconds: float = Field(default=1800, ge=60, le=86400)
-    """Length of the records that a continuous series is cut into."""
+    """Length in seconds of the records that a continuous series is cut into."""
     sample_interval: float | None = Field(default=None, gt=0, le=2.5)
     """Seconds between rows, for a series whose times are absent or coarser than its samples."""
     columns: TableColumns = TableColumns()
@@ -173,9 +175,10 @@ class Input(Section):
     pressure_unit: Literal["Pa", "hPa", "kPa", "mbar", "dbar", "bar", "psi", "m"] | None = None
     """Unit of a pressure column that gives none."""
     pressure_kind: Literal["gauge", "absolute"] | None = None
-    """Whether that pressure includes the air's, where neither its heading nor `station.depth` tells."""
+    """Whether a pressure column includes the air's pressure, where neither its heading nor `station.depth`
+    tells."""
     air_pressure: float = Field(default=1013.25, ge=500, le=1100)
-    """In hPa, for an absolute gauge with no barometer beside it."""
+    """Air pressure in hPa, taken off the readings of an absolute gauge that has no barometer beside it."""
     good_flags: Texts = ()
     """Values of a table's quality column that mark a good row. By default QARTOD's, or 0 alone."""
     missing: tuple[float, ...] = ()
@@ -189,51 +192,57 @@ class Input(Section):
     encoding: Encoding | None = None
     """Encoding of text files. By default it is detected."""
     response: tuple[tuple[NonNegative, Positive], ...] = ()
-    """Correction of a table's elevations: pairs of Hz and the factor on amplitude, joined by lines."""
+    """Correction of a table's elevations: pairs of a frequency in Hz and the factor on amplitude there.
+    The factor is interpolated linearly between them."""
     surface: Literal["auto", "ast", "pressure"] = "auto"
-    """An AWAC's signal. `auto` takes surface tracking, and pressure in bursts where that fails."""
+    """Which of an AWAC's signals gives the spectrum. `ast` is acoustic surface tracking. `auto` takes that,
+    and pressure in the bursts where it fails."""
     files: dict[str, dict[str, Any]] = Field(default_factory=dict)
-    """Settings of this section for some files alone, by a pattern of their names, such as `wind*.csv`."""
+    """Settings for some files only. Each key is a pattern of file names, such as `wind*.csv`, and its value
+    holds settings of this section."""
 
     def for_file(self, path: PurePath) -> Self:
-        """With those of each pattern that fits the file, or the workbook, archive or folder that holds it."""
-        found = self
+        """The settings for one file: these, overridden by each entry of `files` that fits it, in order."""
+        settings = self
         for pattern in self.patterns_fitting(path):
-            own = self.files[pattern]
-            checked = Input.model_validate(own)
-            changes = {key: getattr(checked, key) for key in own}
-            if "columns" in own:
-                named = {key: getattr(checked.columns, key) for key in own["columns"]}
-                changes["columns"] = found.columns.model_copy(update=named)
-            found = found.model_copy(update=changes)
-        return found
+            overrides = self.files[pattern]
+            checked = Input.model_validate(overrides)
+            changes = {key: getattr(checked, key) for key in overrides}
+            if "columns" in overrides:
+                named = {key: getattr(checked.columns, key) for key in overrides["columns"]}
+                changes["columns"] = settings.columns.model_copy(update=named)
+            settings = settings.model_copy(update=changes)
+        return settings
 
     def patterns_fitting(self, path: PurePath) -> list[str]:
-        holders = (path, *path.parents[:_HOLDERS])
+        """The patterns of `files` that match the file, or the workbook, archive or folder that holds it."""
+        path_and_parents = (path, *path.parents[:_PARENT_LEVELS])
         return [
             pattern
             for pattern in self.files
-            if any(holder.name == pattern or holder.match(pattern) for holder in holders)
+            if any(candidate.name == pattern or candidate.match(pattern) for candidate in path_and_parents)
         ]
 
     @field_validator("files")
     @classmethod
-    def _settings_of_files(cls, files: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
-        for pattern, own in files.items():
+    def _check_files(cls, files: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+        for pattern, overrides in files.items():
             if not pattern.strip("./"):
                 raise ValueError("a pattern must not be empty")
-            if of_all := own.keys() & _OF_ALL_FILES:
-                raise ValueError(f"{pattern}: {min(of_all)} cannot differ between files")
+            forbidden = overrides.keys() & _SAME_FOR_ALL_FILES
+            if forbidden:
+                raise ValueError(f"{pattern}: {min(forbidden)} cannot differ between files")
             try:
-                Input.model_validate(own)
+                Input.model_validate(overrides)
             except ValidationError as error:
                 fault = error.errors()[0]
                 cause = fault["msg"].removeprefix("Value error, ")
-                raise ValueError(f"{pattern}: {'.'.join(map(str, fault['loc']))}: {cause}") from None
+                key = ".".join(map(str, fault["loc"]))
+                raise ValueError(f"{pattern}: {key}: {cause}") from None
         return files
 
     @model_validator(mode="after")
-    def _rising_response(self) -> Self:
-        if any(a[0] >= b[0] for a, b in pairwise(self.response)):
+    def _check_response(self) -> Self:
+        if not is_rising(freq for freq, _ in self.response):
             raise ValueError("the frequencies of response must rise")
         return self

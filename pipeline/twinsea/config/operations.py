@@ -1,20 +1,22 @@
-"""The settings of the work at sea."""
+"""The settings of marine operations: their steps, their limits and their vessel."""
 
 import difflib
 import re
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from twinsea.config.fields import EXAMPLES, NonNegative, Positive, Section
+from twinsea.config.fields import EXAMPLES, NonNegative, Positive, Section, is_rising
 
 MOTIONS = ("surge", "sway", "heave", "roll", "pitch", "yaw")
+# What can be limited at a named point, as in `crane_velocity`.
 OF_A_POINT = ("motion", "velocity", "acceleration")
 DIRECTIONS = ("dir_mean", "dir_peak", "wind_direction", "current_direction")
+# A limit on the Hm0 of the waves longer than some period, such as `hm0_above_10s`.
 ABOVE_PERIOD = re.compile(r"hm0_above_(\d+(?:\.\d+)?)s")
+# A limit on Hm0 that varies with a period, such as `hm0_by_tp`.
 BY_PERIOD = re.compile(r"hm0_by_(tp|tz|tm01|tm02|te)")
 EXAMPLE_BARGE = EXAMPLES / "example-barge.csv"
 SHORTEST_STATISTIC_HOURS = 0.1
@@ -22,31 +24,40 @@ SHORTEST_STATISTIC_HOURS = 0.1
 RaoAxis = Literal["period", "rad/s", "Hz", "wavenumber", "deep_wavenumber"]
 RAO_AXES = get_args(RaoAxis)
 HeadingRule = Literal["best", "worst", "hold"]
-_ByPeriod = tuple[tuple[Positive, NonNegative], ...]
+_ByPeriod = tuple[tuple[Positive, NonNegative], ...]  # Pairs of a period in s and a height in m.
 Limits = dict[str, float | _ByPeriod]
 
-_LOWER = "min_"
-_OTHER_NAMES = {"wind": "wind_speed", "current": "current_speed", "depth": "dpt", "hs": "hm0"}
+_LOWER_PREFIX = "min_"
+_ALIASES = {"wind": "wind_speed", "current": "current_speed", "depth": "dpt", "hs": "hm0"}
 _PLAIN_NUMBER = re.compile(r"\+?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
-_STATISTIC_HOURS = 3
+_DEFAULT_STATISTIC_HOURS = 3
+_HOURS_PER_DAY = 24
+_HOURS_PER_YEAR = 8760
+_FLOAT_TOLERANCE = 1e-9
+_NEED_A_RAO = ("heading", "heading_range", "points", "statistic", "rao_axis", "rao_depth")
 
 
 def subject_of(limit: str) -> str:
-    """The quantity that a limit of this name is on."""
-    subject = limit.removeprefix(_LOWER)
-    return _OTHER_NAMES.get(subject, subject)
+    """The quantity that a limit of this name is on: `dpt` for `min_depth`, and `hm0` for `hs`."""
+    subject = limit.removeprefix(_LOWER_PREFIX)
+    return _ALIASES.get(subject, subject)
 
 
 def is_lower_limit(limit: str) -> bool:
-    return limit.startswith(_LOWER)
+    return limit.startswith(_LOWER_PREFIX)
 
 
-def _clock_hour(value: Any) -> Any:
-    found = re.fullmatch(r"(\d\d?):([0-5]\d)", str(value))
-    return int(found[1]) + int(found[2]) / 60 if found else value
+def _parse_clock_hour(value: Any) -> Any:
+    """Hours after midnight, from a text such as `06:30`. Any other value is unchanged."""
+    match = re.fullmatch(r"(\d\d?):([0-5]\d)", str(value))
+    if not match:
+        return value
+    hours, minutes = match.groups()
+    return int(hours) + int(minutes) / 60
 
 
-def _heading(value: Any) -> Any:
+def _parse_heading(value: Any) -> Any:
+    """The name of a rule, or degrees from 0 up to 360."""
     if value in get_args(HeadingRule):
         return value
     if re.fullmatch(r"[-+]?\d+\.?\d*", str(value)) and abs(float(value)) <= 360:
@@ -59,7 +70,10 @@ def _is_pair(value: Any) -> bool:
 
 
 def _checked_limit(name: str, limit: Any) -> dict[str, Any]:
-    """The limit by its name; a range of directions as its two ends."""
+    """One limit as `{name: limit}`; raises a ValueError if its value has the wrong form.
+
+    A range of directions becomes two entries: `min_<name>` for its start, and `<name>` for its end.
+    """
     if BY_PERIOD.fullmatch(name):
         if not (isinstance(limit, list | tuple) and limit and all(map(_is_pair, limit))):
             raise ValueError(f"{name} takes pairs of a period and a height, such as [[6, 2.5], [12, 1.5]]")
@@ -68,7 +82,7 @@ def _checked_limit(name: str, limit: Any) -> dict[str, Any]:
             raise ValueError(
                 f"{name} takes two directions from 0 to 360, such as [330, 30] (found {limit!r})"
             )
-        return {_LOWER + name: limit[0], name: limit[1]}
+        return {_LOWER_PREFIX + name: limit[0], name: limit[1]}
     elif subject_of(name) in DIRECTIONS:
         if not _PLAIN_NUMBER.fullmatch(str(limit)):
             raise ValueError(
@@ -79,17 +93,17 @@ def _checked_limit(name: str, limit: Any) -> dict[str, Any]:
     return {name: limit}
 
 
-_Hour = Annotated[float, BeforeValidator(_clock_hour), Field(ge=0, le=24)]
+_Hour = Annotated[float, BeforeValidator(_parse_clock_hour), Field(ge=0, le=_HOURS_PER_DAY)]
 _Degrees = Annotated[float, Field(ge=0, le=360)]
 
 
 @dataclass(frozen=True)
 class Task:
-    """A step of an operation; or the whole of one that has no steps."""
+    """A step of an operation, or the whole of an operation that has no steps."""
 
     hours: float
     limits: Limits
-    """Its own, beside those of the operation."""
+    """The step's own limits, which hold in addition to the operation's."""
     is_pausable: bool
 
 
@@ -98,8 +112,8 @@ class Step(Section):
 
     name: str = ""
     """What the step is called."""
-    hours: float | None = Field(default=None, gt=0, le=8760)
-    """Its length."""
+    hours: float | None = Field(default=None, gt=0, le=_HOURS_PER_YEAR)
+    """How long the work takes, in hours."""
     limits: Limits = Field(default_factory=dict)
     """The highest allowed value of each quantity; see [limits](workability.md#limits)."""
     pausable: bool = False
@@ -107,15 +121,16 @@ class Step(Section):
 
     @field_validator("limits", mode="before")
     @classmethod
-    def _numbers(cls, limits: Any) -> Any:
+    def _check_limit_values(cls, limits: Any) -> Any:
         if not isinstance(limits, dict):
             return limits
         checked: dict[str, Any] = {}
         for name, limit in limits.items():
-            found = _checked_limit(str(name), limit)
-            if twice := found.keys() & checked.keys():
+            entries = _checked_limit(str(name), limit)
+            twice = entries.keys() & checked.keys()
+            if twice:
                 raise ValueError(f"{twice.pop()} is given twice: alone, and as the start of a range")
-            checked |= found
+            checked |= entries
         return checked
 
 
@@ -137,54 +152,63 @@ class Operation(Step):
     rao_body: int | None = Field(default=None, ge=1)
     """Which body or draught of that file, from 1. By default the first, with a warning if there are more."""
     rao_length: Positive | None = None
-    """In m: WAMIT's ULEN where it has no .out file, or the unit of an AQWA file that states no gravity."""
+    """The RAO file's unit of length, in m: WAMIT's ULEN where there is no .out file, or the unit of an AQWA
+    file that states no gravity."""
     rao_axis: RaoAxis | None = None
     """What column 1 of a WAMIT or HAMS file holds, where no .out file says."""
     rao_depth: Positive | None = None
     """The water depth in m that the RAO was computed for. By default what its file says."""
-    heading: Annotated[float | HeadingRule, BeforeValidator(_heading)] = "worst"
+    heading: Annotated[float | HeadingRule, BeforeValidator(_parse_heading)] = "worst"
     """Where the bow points, in degrees from the records' north; `best` or `worst` for each record; or `hold`,
     for the best single heading through each job."""
     heading_range: tuple[_Degrees, _Degrees] | None = None
     """The headings that `best`, `worst` and `hold` choose among, from the first clockwise to the second."""
     statistic: Literal["significant", "maximum"] = "significant"
-    """What limits on motions are on: the significant single amplitude, or the most probable maximum."""
-    statistic_hours: float = Field(default=_STATISTIC_HOURS, ge=SHORTEST_STATISTIC_HOURS, le=8760)
-    """The time that such a maximum is taken over."""
+    """What a limit on a motion applies to: its significant single amplitude, or its most probable maximum."""
+    statistic_hours: float = Field(
+        default=_DEFAULT_STATISTIC_HOURS, ge=SHORTEST_STATISTIC_HOURS, le=_HOURS_PER_YEAR
+    )
+    """The hours over which the most probable maximum is taken, with `statistic: maximum`."""
     points: dict[str, tuple[float, float]] = Field(default_factory=dict)
     """Named points, in m forward and to port of the RAO's origin, such as `crane: [-30, 15]`."""
 
     @field_validator("rao")
     @classmethod
-    def _own_or_example(cls, rao: Path | None) -> Path | None:
-        """Absolute, so that a later question about the run finds the same file from any folder."""
+    def _locate_rao(cls, rao: Path | None) -> Path | None:
+        """The file's absolute path, so that a later command finds it from any folder.
+
+        The example barge is the one that comes with twinsea, unless the user has a file of that name.
+        """
         if rao and rao.name == EXAMPLE_BARGE.name and not rao.exists():
             return EXAMPLE_BARGE
         return rao.absolute() if rao else None
 
     @field_validator("points", mode="before")
     @classmethod
-    def _in_plan(cls, points: Any) -> Any:
-        """A height may be given, but has no bearing on vertical motion."""
+    def _drop_heights(cls, points: Any) -> Any:
+        """The points without any third coordinate. A point's height has no bearing on its vertical motion."""
         if not isinstance(points, dict):
             return points
         return {
-            name: at[:2] if isinstance(at, list | tuple) and len(at) == 3 else at
-            for name, at in points.items()
+            name: point[:2] if isinstance(point, list | tuple) and len(point) == 3 else point
+            for name, point in points.items()
         }
 
     @property
     def sequence(self) -> list[Task]:
+        """The steps in order; or one task, if the operation has no steps."""
         if not self.steps:
             return [Task(self.hours or 0, {}, self.pausable)]
         return [Task(step.hours or 0, step.limits, step.pausable or self.pausable) for step in self.steps]
 
     @property
     def motions(self) -> list[str]:
+        """The names of all motions that could be limited: the vessel's six, and those of each point."""
         return [*MOTIONS, *(f"{point}_{kind}" for point in self.points for kind in OF_A_POINT)]
 
     @property
     def all_limits(self) -> list[tuple[str, float | _ByPeriod]]:
+        """The name and value of each limit, of the operation and of its steps. A name may recur."""
         return [item for step in (self, *self.steps) for item in step.limits.items()]
 
     @property
@@ -194,28 +218,37 @@ class Operation(Step):
 
     @property
     def maximum_hours(self) -> float | None:
+        """The hours that maxima of motions are taken over; None if limits are on significant amplitudes."""
         return self.statistic_hours if self.statistic == "maximum" else None
 
     @property
     def shift_hours(self) -> float:
-        if not self.shift or (self.shift[1] - self.shift[0]) % 24 == 0:
-            return 24
-        return (self.shift[1] - self.shift[0]) % 24
+        """The length of the shift, which may run past midnight; 24 if work never stops."""
+        if not self.shift:
+            return _HOURS_PER_DAY
+        begins, ends = self.shift
+        hours = (ends - begins) % _HOURS_PER_DAY
+        return _HOURS_PER_DAY if hours == 0 else hours
 
     @property
     def heading_span(self) -> tuple[float, float]:
         """The first allowed heading, and the degrees clockwise from it to the last."""
         first, last = self.heading_range or (0, 360)
-        return first, last - first if last >= first else last - first + 360
+        width = last - first
+        if width < 0:  # The range passes through north.
+            width += 360
+        return first, width
 
     @model_validator(mode="after")
-    def _complete(self) -> Self:
+    def _check_operation(self) -> Self:
         if bool(self.steps) == bool(self.hours) or not all(step.hours for step in self.steps):
             raise ValueError("give hours, or steps that each have hours")
         if not self.all_limits:
             raise ValueError("give at least one limit, such as limits: {hm0: 1.5}")
         longest = max((task.hours for task in self.sequence if not task.is_pausable), default=0)
-        if (self.shift_hours < 24 and longest > self.shift_hours + 1e-9) or (self.daylight and longest >= 24):
+        exceeds_shift = self.shift_hours < _HOURS_PER_DAY and longest > self.shift_hours + _FLOAT_TOLERANCE
+        exceeds_daylight = self.daylight and longest >= _HOURS_PER_DAY
+        if exceeds_shift or exceeds_daylight:
             raise ValueError(
                 f"{longest:g} hours do not fit in one shift or day; split the work into steps, "
                 "or make it pausable"
@@ -227,10 +260,11 @@ class Operation(Step):
 
     def _check_vessel(self) -> None:
         if not self.rao:
-            for name in ("heading", "heading_range", "points", "statistic", "rao_axis", "rao_depth"):
-                if getattr(self, name) != Operation.model_fields[name].get_default(call_default_factory=True):
+            for name in _NEED_A_RAO:
+                default = Operation.model_fields[name].get_default(call_default_factory=True)
+                if getattr(self, name) != default:
                     raise ValueError(f"{name} needs the vessel's rao")
-        if self.statistic_hours != _STATISTIC_HOURS and not self.maximum_hours:
+        if self.statistic_hours != _DEFAULT_STATISTIC_HOURS and not self.maximum_hours:
             raise ValueError("statistic_hours needs statistic: maximum")
         first, width = self.heading_span
         if not isinstance(self.heading, str) and (self.heading - first) % 360 > width:
@@ -242,12 +276,14 @@ class Operation(Step):
         subject = subject_of(name)
         if subject in self.motions and not self.rao:
             raise ValueError(f"the limit on {name} needs the vessel's rao")
-        if isinstance(limit, tuple) and any(a[0] >= b[0] for a, b in pairwise(limit)):
+        if isinstance(limit, tuple) and not is_rising(period for period, _ in limit):
             raise ValueError(f"the periods of {name} must rise")
-        numbers = [key for key, found in RECORD_VARIABLES.items() if found.dtype == "f8" and not found.axis]
-        known = [*numbers, *self.motions]
+        quantities = [
+            key for key, variable in RECORD_VARIABLES.items() if variable.dtype == "f8" and not variable.axis
+        ]
+        known = [*quantities, *self.motions]
         if subject not in known and not ABOVE_PERIOD.fullmatch(subject) and not BY_PERIOD.fullmatch(name):
-            options = [*known, *_OTHER_NAMES, "hm0_above_10s", "hm0_by_tp"]
+            options = [*known, *_ALIASES, "hm0_above_10s", "hm0_by_tp"]
             nearest = difflib.get_close_matches(name.lower(), options, n=1, cutoff=0)[0]
             raise ValueError(f"no quantity is called {name}; did you mean {nearest}?")
 
@@ -256,13 +292,14 @@ class Workability(Section):
     """When the work can be done."""
 
     bridge_hours: float = Field(default=3, ge=0, le=48)
-    """Gaps with up to so many hours missing are interpolated."""
+    """Gaps in the records with up to this many hours missing are filled by interpolation."""
     operations: tuple[Operation, ...] = ()
     """A list of [operations](#an-operation)."""
 
     @model_validator(mode="after")
-    def _distinct(self) -> Self:
+    def _check_names_differ(self) -> Self:
         names = [operation.name for operation in self.operations]
-        if twice := next((name for name in names if names.count(name) > 1), None):
-            raise ValueError(f"two operations are called {twice!r}")
+        for name in names:
+            if names.count(name) > 1:
+                raise ValueError(f"two operations are called {name!r}")
         return self

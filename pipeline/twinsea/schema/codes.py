@@ -53,6 +53,7 @@ class QcTest(IntFlag):
     VALUE_DROPPED = 1 << 30
 
 
+# The tests that `qc.physics` turns on.
 PHYSICS_TESTS = (
     QcTest.TOO_STEEP
     | QcTest.IMPOSSIBLE_PERIOD
@@ -71,6 +72,7 @@ SERIES_TESTS = (
     | QcTest.OUT_OF_RANGE
     | PHYSICS_TESTS
 )
+# Each of these rejects a record.
 FAILING_TESTS = (
     QcTest.BEYOND_OBSERVATION_ERROR
     | QcTest.OUT_OF_RANGE
@@ -86,8 +88,9 @@ FAILING_TESTS = (
     | QcTest.FALSE_WAVE
     | QcTest.FADING_SIGNAL
 )
-# A spectrum from pressure is only as good as its depth.
+# These two together reject a record, since a spectrum from pressure rests on its depth.
 _WRONG_DEPTH = int(QcTest.FROM_PRESSURE | QcTest.DEPTH_DISAGREES)
+# Each of these makes a record suspect, which still counts as usable.
 SUSPECT_TESTS = (
     QcTest.VENDOR_WARNING
     | QcTest.MANY_BAD_SAMPLES
@@ -101,6 +104,7 @@ SUSPECT_TESTS = (
 
 
 def bit(test: QcTest, found: Array) -> Array:
+    """The test's bit where `found` is true, and 0 elsewhere, as int32."""
     return np.where(found, int(test), 0).astype(np.int32)
 
 
@@ -111,20 +115,28 @@ def vendor_tests(flag: Array) -> Array:
 
 
 def aggregate(tests: Array, evaluated: Array | bool = False) -> Array:
-    """The flag that a record's tests add up to; `evaluated` says whether the series tests reached it."""
-    found = [tests & int(mask) > 0 for mask in (QcTest.NO_DATA, FAILING_TESTS, SUSPECT_TESTS)]
-    found[1] = found[1] | (tests & _WRONG_DEPTH == _WRONG_DEPTH)
-    flags = [QcFlag.MISSING, QcFlag.FAIL, QcFlag.SUSPECT, QcFlag.PASS]
-    return np.select([*found, np.broadcast_to(evaluated, tests.shape)], flags, QcFlag.NOT_EVALUATED).astype(
-        np.int8
-    )
+    """Each record's `QcFlag`, from its `QcTest` bits.
+
+    A record with nothing against it passes if it was `evaluated` against its neighbours, and is otherwise
+    marked as not evaluated.
+    """
+    has_wrong_depth = tests & _WRONG_DEPTH == _WRONG_DEPTH
+    conditions = {  # The first that holds is taken.
+        QcFlag.MISSING: tests & int(QcTest.NO_DATA) > 0,
+        QcFlag.FAIL: (tests & int(FAILING_TESTS) > 0) | has_wrong_depth,
+        QcFlag.SUSPECT: tests & int(SUSPECT_TESTS) > 0,
+        QcFlag.PASS: np.broadcast_to(evaluated, tests.shape),
+    }
+    return np.select(list(conditions.values()), list(conditions), QcFlag.NOT_EVALUATED).astype(np.int8)
 
 
 def is_usable(flag: Array) -> Array:
+    """Whether each `QcFlag` lets its record into later stages: all do but fail and missing."""
     return np.asarray((flag != QcFlag.FAIL) & (flag != QcFlag.MISSING))
 
 
 def describe_tests(tests: int) -> str:
+    """The names of the bits that are set, in lower case and parted by spaces."""
     return " ".join(str(test.name).lower() for test in QcTest if tests & test)
 
 
@@ -140,6 +152,8 @@ def with_no_data(tests: Array, hm0: Array) -> Array:
 
 
 class Basis(IntEnum):
+    """The signal, or the provider's value, that a record's spectrum or Hm0 comes from."""
+
     PROVIDER = 0
     ELEVATION = 1
     SURFACE_TRACKING = 2
@@ -150,6 +164,8 @@ class Basis(IntEnum):
 
 
 class North(IntEnum):
+    """What a record's directions are measured from. `AS_GIVEN` means that its file does not say."""
+
     NO_DIRECTION = 0
     TRUE = 1
     MAGNETIC = 2
@@ -157,6 +173,8 @@ class North(IntEnum):
 
 
 class DirectionSource(IntEnum):
+    """What a record's directions were found from."""
+
     NONE = 0
     PROVIDER = 1
     DISPLACEMENTS = 2
@@ -165,6 +183,8 @@ class DirectionSource(IntEnum):
 
 
 class WaveStatus(IntEnum):
+    """Where a record's statistics of single waves come from, or why it has none."""
+
     NO_SAMPLES = 0
     MEASURED = 1
     MEASURED_BY_PROVIDER = 2
@@ -175,6 +195,8 @@ class WaveStatus(IntEnum):
 
 
 class DofSource(IntEnum):
+    """Where a spectrum's degrees of freedom come from."""
+
     UNKNOWN = 0
     OWN_SPECTRUM = 1
     CONFIGURED = 2
@@ -183,6 +205,8 @@ class DofSource(IntEnum):
 
 
 class PeakStatus(IntEnum):
+    """The outcome of the two-peak rule."""
+
     TWO_PEAKS = 0
     ONE_PEAK = 1
     TOO_CALM = 2
@@ -191,10 +215,13 @@ class PeakStatus(IntEnum):
 
 
 def has_usable_spectrum(peak_status: Array) -> Array:
+    """Whether each `PeakStatus` is that of a record which has a spectrum and was not rejected."""
     return np.asarray(peak_status <= PeakStatus.TOO_CALM)
 
 
 class SplitMethod(IntEnum):
+    """What gave the frequency that parts swell from wind sea."""
+
     NONE = 0
     HWANG = 1
     TROUGH = 2
@@ -202,7 +229,7 @@ class SplitMethod(IntEnum):
 
 
 class FitStatus(IntEnum):
-    """Codes 1 to 4 are those of `PeakStatus`."""
+    """Whether a record has a grid fit, or why not. Codes 1 to 4 are those of `PeakStatus`."""
 
     FITTED = 0
     ONE_PEAK = 1
@@ -214,6 +241,8 @@ class FitStatus(IntEnum):
 
 
 class GammaEdge(IntEnum):
+    """Which fitted γ lies at an end of the grid."""
+
     NONE = 0
     GAMMA1 = 1
     GAMMA2 = 2
@@ -221,6 +250,8 @@ class GammaEdge(IntEnum):
 
 
 class SeaKind(IntEnum):
+    """The kind of a two-peaked sea, by the swell's share of the energy."""
+
     NONE = 0
     SWELL_DOMINATED = 1
     MIXED = 2
@@ -228,6 +259,8 @@ class SeaKind(IntEnum):
 
 
 class RefineStatus(IntEnum):
+    """The outcome of the refined fit."""
+
     CONVERGED = 0
     AT_BOUND = 1
     NOT_CONVERGED = 2
@@ -235,7 +268,7 @@ class RefineStatus(IntEnum):
 
 
 class SystemsStatus(IntEnum):
-    """Codes 3 and 4 are those of `PeakStatus`."""
+    """Whether a record has fitted systems, or why not. Codes 3 and 4 are those of `PeakStatus`."""
 
     FITTED = 0
     NO_SPECTRUM = 3
@@ -243,23 +276,30 @@ class SystemsStatus(IntEnum):
 
 
 class SystemKind(IntEnum):
+    """The kind of one wave system, by wave age."""
+
     UNKNOWN = 0
     SWELL = 1
     WIND_SEA = 2
 
 
 class RangeStatus(IntEnum):
+    """Whether a record lies in the range that a formula is valid for."""
+
     IN_RANGE = 0
     OUT_OF_RANGE = 1
     NOT_APPLICABLE = 2
 
 
 def range_status(applies: Array, in_range: Array) -> Array:
+    """Each record's `RangeStatus`."""
     status = np.where(in_range, RangeStatus.IN_RANGE, RangeStatus.OUT_OF_RANGE)
     return np.where(applies, status, RangeStatus.NOT_APPLICABLE)
 
 
 class Model(IntEnum):
+    """The spectral models that are compared. Those of two peaks come before `JONSWAP`."""
+
     NONE = 0
     DOUBLE_JONSWAP = 1
     SITE_FORMULA = 2

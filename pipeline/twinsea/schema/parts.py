@@ -9,16 +9,16 @@ from twinsea.schema.codes import Basis, DirectionSource, North
 
 @dataclass
 class Motion:
-    """What gives directions: float32 by record, channel and sample, at the rate of any pressure."""
+    """The samples that give directions, at the rate of the burst's pressure if it has any."""
 
     values: Array
-    """East and north, or an AWAC's three slanted beams."""
+    """Float32 by record, channel and sample. The channels are east and north, or an AWAC's slanted beams."""
     source: DirectionSource
     north: North
     attitude: Array | None = None
     """For beams: each record's heading, pitch and roll in degrees."""
     cell_share: float = 0.9
-    """For beams: how far towards the surface their cells lie."""
+    """For beams: the share of the distance to the surface at which their cells lie."""
 
 
 @dataclass
@@ -30,8 +30,10 @@ class Bursts:
 
     time: Array
     rate: float
+    """In Hz."""
     surface: Array
     lengths: Array
+    """The number of samples in each record."""
     basis: Basis = Basis.ELEVATION
     pressure: Array | None = None
     """In dbar, at half of `rate`."""
@@ -41,9 +43,9 @@ class Bursts:
     """Whether `input.response` applies."""
     motion: Motion | None = None
     tilt: Array | None = None
-    """Of an upward-looking instrument, in degrees."""
+    """How far an upward-looking instrument leans in each record, in degrees."""
     may_float: bool = False
-    """Whether that instrument is set up for a submerged buoy."""
+    """Whether the instrument is set up for a submerged buoy."""
     is_filtered: bool = False
     """Whether a filter has changed the shapes of the waves."""
 
@@ -55,13 +57,14 @@ class Records:
     time: Array
     bands: Bands | None = None
     density: Array | None = None
+    """In m²/Hz, with the shape (record, band)."""
     columns: Columns = field(default_factory=dict)
     from_samples: bool = False
     is_weather: bool = False
-    """Wind and current alone, which join the records by time."""
+    """Whether these hold only wind and current, to be joined to the wave records by time."""
 
     def take(self, rows: Array) -> "Records":
+        """A copy with only these rows."""
         density = None if self.density is None else self.density[rows]
-        return replace(
-            self, time=self.time[rows], density=density, columns={k: v[rows] for k, v in self.columns.items()}
-        )
+        columns = {name: values[rows] for name, values in self.columns.items()}
+        return replace(self, time=self.time[rows], density=density, columns=columns)

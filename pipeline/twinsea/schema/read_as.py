@@ -1,4 +1,7 @@
-"""On whose word a file's zone, units and start were taken: `from` in summary.json's `read_as`."""
+"""Where a file's time zone, units and start time were taken from.
+
+Each key is a value of `from` in summary.json's `read_as`, with the words that describe it to the user.
+"""
 
 SOURCES = {
     "cells": "from the values",

@@ -17,13 +17,15 @@ SPECTRA = {
     "efth_native": Variable("measured spectrum on its own grid, where grids are mixed", "m2 s", axis="band"),
     "grid": counted("row of freq_native and bandwidth_native that holds the record's own grid"),
     "outer": Variable(
-        "outer spectrum over squared mean height and mean period", dtype="f4", axis="outer_freq"
+        "outer spectrum (energy of single waves by their period), over squared mean height and mean period",
+        dtype="f4",
+        axis="outer_freq",
     ),
 }
 
 BULK = {
     "hm0": Variable("significant height, 4 sqrt(m0)", "m", _WAVE + "significant_height"),
-    "tp": Variable("period of the highest band", "s", _WAVE + _PEAK_PERIOD),
+    "tp": Variable("peak period: that of the band with the highest density", "s", _WAVE + _PEAK_PERIOD),
     "tm01": Variable("mean period m0/m1", "s", _MEAN_PERIOD + "first_frequency_moment"),
     "tm02": Variable("mean period sqrt(m0/m2)", "s", _MEAN_PERIOD + "second_frequency_moment"),
     "te": Variable("energy period m-1/m0", "s", _MEAN_PERIOD + "inverse_frequency_moment"),
@@ -47,17 +49,23 @@ WAVES = {
 }
 
 QUALITY = {
-    "qc_flag": coded("quality; 4 and 9 stay out of later stages", codes.QcFlag, "aggregate_quality_flag"),
-    "qc_tests": Variable("tests that found something", "1", "quality_flag", "i4", codes.QcTest),
+    "qc_flag": coded(
+        "quality flag; records flagged 4 or 9 are left out of later stages",
+        codes.QcFlag,
+        "aggregate_quality_flag",
+    ),
+    "qc_tests": Variable(
+        "quality tests that marked the record, as a sum of bits", "1", "quality_flag", "i4", codes.QcTest
+    ),
     "vendor_code": Variable("the vendor's own error code or flag"),
-    "samples_missing": Variable("absent or unreadable samples"),
-    "samples_stuck": Variable("stuck samples"),
-    "samples_spiky": Variable("samples in spikes and dropouts"),
-    "samples_bridged": Variable("bad samples that were bridged; the rest are gaps"),
+    "samples_missing": Variable("number of absent or unreadable samples"),
+    "samples_stuck": Variable("number of stuck samples"),
+    "samples_spiky": Variable("number of samples in spikes and dropouts"),
+    "samples_bridged": Variable("number of bad samples that were filled in; the rest are gaps"),
 }
 
 ORIGIN = {
-    "basis": coded("signal behind the spectrum", codes.Basis),
+    "basis": coded("signal or provider's value that the spectrum or hm0 comes from", codes.Basis),
     "duration": Variable("length of the record", "s"),
     "dpt": Variable("water depth", "m", "sea_floor_depth_below_sea_surface"),
     "f_cutoff": Variable(
@@ -67,28 +75,27 @@ ORIGIN = {
     "dof": Variable("degrees of freedom of each band"),
     "dof_source": coded("where dof comes from", codes.DofSource),
     "band_correlation": Variable("correlation of the sampling noise in neighbouring bands"),
-    "rebinned": Variable("1 if efth was moved from the record's own grid", dtype="i1"),
+    "rebinned": Variable("1 if efth was rebinned from the record's own frequency grid", dtype="i1"),
     "simulated": Variable("1 if the record's file is marked as made by a simulation", dtype="i1"),
     "modelled": Variable("1 if the record is the output of a wave model", dtype="i1"),
 }
-MOST_SYSTEMS = 3
 _FRAME = "directional moment, of angles anticlockwise from east towards which the waves go"
 MOMENTS = {name: Variable(f"{name}: {_FRAME}", dtype="f4", axis="freq") for name in ("a1", "b1", "a2", "b2")}
 DIRECTIONS = {
     "dir_mean": Variable("mean direction that the waves come from", "degree", _WAVE + "from_direction"),
     "dir_peak": Variable(
-        "that direction in the highest band",
+        "direction that the waves come from at the spectral peak",
         "degree",
         _WAVE + "from_direction_at_variance_spectral_density_maximum",
     ),
     "spread": Variable("directional spread, sqrt(2 (1 - r1))", "degree", _WAVE + "directional_spread"),
     "spread_peak": Variable(
-        "that spread in the highest band",
+        "directional spread at the spectral peak",
         "degree",
         _WAVE + "directional_spread_at_variance_spectral_density_maximum",
     ),
-    "north": coded("the north of the record's directions", codes.North),
-    "dir_source": coded("where those directions come from", codes.DirectionSource),
+    "north": coded("which north the record's directions are measured from", codes.North),
+    "dir_source": coded("what the record's directions were found from", codes.DirectionSource),
 }
 WEATHER = {
     "wind_speed": Variable("wind speed, at the provider's height", "m s-1", "wind_speed"),
@@ -100,16 +107,21 @@ WEATHER = {
 }
 BORROWED = {
     f"{flow}_borrowed": Variable(
-        f"1 if the {flow} is a copy of the nearest reading, which workability counts at its own time",
+        f"1 if the {flow} is copied from the nearest reading at another time; workability uses that "
+        "reading at its own time",
         dtype="i1",
     )
     for flow in ("wind", "current")
 }
+# For each variable of wind or current, the name of its mark in BORROWED.
 BORROWED_MARK = {name: name.partition("_")[0] + "_borrowed" for name in WEATHER}
+# Readings of wind and current between the records have their own time axis, and a suffix to their names.
 WEATHER_TIME = "weather_time"
 BETWEEN = "_between"
 WEATHER_BETWEEN = {
-    name + BETWEEN: replace(variable, meaning=f"{name} at the times of {WEATHER_TIME}, which no record holds")
+    name + BETWEEN: replace(
+        variable, meaning=f"{name} at the times in {WEATHER_TIME}, which lie between the records"
+    )
     for name, variable in WEATHER.items()
 }
 
@@ -158,7 +170,10 @@ REFINED_PARAMETERS = {
 }
 REFINED = {
     "status_refined": coded("outcome of the refined fit", codes.RefineStatus, "status_flag"),
-    **{f"{k}_refined": Variable(f"{v.meaning}, refined", v.units) for k, v in REFINED_PARAMETERS.items()},
+    **{
+        f"{name}_refined": Variable(f"{variable.meaning}, refined", variable.units)
+        for name, variable in REFINED_PARAMETERS.items()
+    },
     "tail1_refined": Variable("tail exponent of the swell"),
     "tail2_refined": Variable("tail exponent of the wind sea"),
     "di_refined": Variable("deviation index of the refined fit", "percent"),
@@ -170,37 +185,36 @@ INTERVALS = {
     for end, word in (("low", "lower"), ("high", "upper"))
 }
 
+MOST_SYSTEMS = 3
 SYSTEMS = {
     "systems_status": coded("why a record has no systems", codes.SystemsStatus, "status_flag"),
     "system_count": Variable("number of wave systems"),
-    "di_systems": Variable("deviation index of their sum", "percent"),
-    **{
-        f"crossing_{one}{other}": Variable(
-            f"angle between the directions of systems {one} and {other}", "degree"
-        )
-        for one, other in ("12", "13", "23")
-    },
+    "di_systems": Variable("deviation index of the sum of the systems", "percent"),
+    "crossing_12": Variable("angle between the directions of systems 1 and 2", "degree"),
+    "crossing_13": Variable("angle between the directions of systems 1 and 3", "degree"),
+    "crossing_23": Variable("angle between the directions of systems 2 and 3", "degree"),
 }
 EACH_SYSTEM = {
     f"system_{name}": replace(variable, axis="system")
     for name, variable in {
         "hm0": Variable("significant height of the system; the first has the longest period", "m"),
-        "tp": Variable("its peak period", "s"),
-        "direction": Variable("mean direction that it comes from", "degree"),
-        "spread": Variable("its directional spread", "degree"),
-        "directed_share": Variable("share of its energy that has a direction"),
+        "tp": Variable("peak period of the system", "s"),
+        "direction": Variable("mean direction that the system comes from", "degree"),
+        "spread": Variable("directional spread of the system", "degree"),
+        "directed_share": Variable("share of the system's energy that has a direction"),
         "kind": coded("swell or wind sea by wave age; unknown without wind", codes.SystemKind),
-        "gamma": Variable("its peak enhancement, if it is a JONSWAP"),
-        "tail": Variable("its tail exponent, if it is a JONSWAP"),
-        "sigma": Variable("its standard deviation, if it is a Gaussian swell", "s-1"),
+        "gamma": Variable("peak enhancement of the system, if it is a JONSWAP"),
+        "tail": Variable("tail exponent of the system, if it is a JONSWAP"),
+        "sigma": Variable("standard deviation of the system in frequency, if it is a Gaussian swell", "s-1"),
     }.items()
 }
 
 BEST_MODEL = {
     "best_model": coded("model with the least DI; none where peak_status is 3 or 4", codes.Model),
-    "di_best": Variable("deviation index of that model", "percent"),
+    "di_best": Variable("deviation index of best_model", "percent"),
     "wen_status": coded("whether the sea is in the range of Wen's spectrum", codes.RangeStatus),
 }
+# The first two-peak model is the double JONSWAP, whose deviation index is `di`.
 MODEL_DI = {
     f"di_{model}": Variable(f"deviation index of {model}", "percent")
     for model in (*codes.TWO_PEAK_MODELS[1:], *codes.ONE_PEAK_MODELS)
@@ -208,14 +222,15 @@ MODEL_DI = {
 
 LARGEST_WAVE = {
     "hs_band": Variable("Hm0 over 0.04-0.5 Hz, the height in the largest-wave formulas", "m"),
-    "width_qp": Variable("1/Qp over 0.04-0.5 Hz"),
+    "width_qp": Variable("spectral width 1/Qp over 0.04-0.5 Hz"),
     "hmax_longuet_higgins": Variable("most probable Hmax by Longuet-Higgins", "m"),
     "hmax_forristall": Variable("most probable Hmax by Forristall", "m"),
     "hmax_ochi": Variable("most probable Hmax by Ochi; absent from epsilon = 0.9 up", "m"),
     "hmax_qp": Variable("Hmax by the published Qp formula", "m"),
     "hmax_qp_site": Variable("Hmax by the site's Qp formula, fitted without this record", "m"),
     "hmax_status": coded(
-        "whether width_qp is within 0.2-0.7 and hs_band 95 % of hm0; 2 with no spectrum or duration",
+        "whether width_qp is within 0.2-0.7 and hs_band is at least 95 % of hm0; not applicable with no "
+        "spectrum or duration",
         codes.RangeStatus,
     ),
 }
@@ -228,30 +243,35 @@ _MOMENT_PARAMETERS = {
     "ratio3": "m2 m3/(m1 m4)",
     "ratio4": "m3^2/(m2 m4)",
 }
-_SB_PARTS = {"": "a one-peaked record", "_swell": "the swell", "_sea": "the wind sea"}
+
+
+def _sb_variables(suffix: str, part: str) -> dict[str, Variable]:
+    """The SB parameter of one `part` of a spectrum, and the shape parameters that follow from it."""
+    return {
+        f"sb{suffix}": Variable(f"SB parameter V of {part}"),
+        f"gamma_sb{suffix}": Variable(f"JONSWAP gamma of {part}, from V"),
+        f"m_sb{suffix}": Variable(f"Pierson-Moskowitz exponent m of {part}, from V"),
+        f"gamma_sb{suffix}_status": coded(f"whether gamma_sb{suffix} is within 1-5", codes.RangeStatus),
+        f"m_sb{suffix}_status": coded(f"whether m_sb{suffix} is within 3-25", codes.RangeStatus),
+    }
+
+
 SHAPE = {
     "nu": Variable("spectral width nu (Longuet-Higgins)"),
     "epsilon": Variable("spectral width epsilon (Cartwright and Longuet-Higgins)"),
     "qp": Variable("peakedness Qp (Goda)"),
-    "f_median": Variable("frequency that halves the energy", "s-1"),
+    "f_median": Variable("frequency below which half of the energy lies", "s-1"),
     **{
         f"{name}_{about}": Variable(f"{meaning} from the moments about the {about}")
         for about in ("peak", "median")
         for name, meaning in _MOMENT_PARAMETERS.items()
     },
-    **{
-        name: variable
-        for end, part in _SB_PARTS.items()
-        for name, variable in {
-            f"sb{end}": Variable(f"SB parameter V of {part}"),
-            f"gamma_sb{end}": Variable(f"JONSWAP gamma of {part}, from V"),
-            f"m_sb{end}": Variable(f"Pierson-Moskowitz exponent m of {part}, from V"),
-            f"gamma_sb{end}_status": coded("whether that gamma is within 1-5", codes.RangeStatus),
-            f"m_sb{end}_status": coded("whether that m is within 3-25", codes.RangeStatus),
-        }.items()
-    },
+    **_sb_variables("", "a one-peaked record"),
+    **_sb_variables("_swell", "the swell"),
+    **_sb_variables("_sea", "the wind sea"),
 }
 
+# What a record has once it is read, ahead of the analysis.
 INGESTED = BULK | WAVES | QUALITY | ORIGIN | DIRECTIONS | WEATHER | BORROWED
 IN_RECORDS_CSV = (
     INGESTED | PEAKS | PARTITION | FIT | REFINED | INTERVALS | BEST_MODEL | LARGEST_WAVE | SYSTEMS

@@ -9,6 +9,8 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Variable:
+    """A stored variable's description. `units` and `standard_name` follow the CF conventions."""
+
     meaning: str
     units: str = "1"
     standard_name: str | None = None
@@ -19,10 +21,12 @@ class Variable:
 
     @property
     def fill(self) -> float:
+        """The value of a record that lacks this variable."""
         return np.nan if self.dtype.startswith("f") else 0
 
     @property
     def attrs(self) -> dict[str, Any]:
+        """The variable's NetCDF attributes."""
         attrs: dict[str, Any] = {"long_name": self.meaning, "units": self.units}
         if self.standard_name:
             attrs["standard_name"] = self.standard_name
@@ -34,8 +38,10 @@ class Variable:
 
 
 def coded(meaning: str, codes: type[IntEnum], standard_name: str | None = None) -> Variable:
+    """A one-byte variable that holds one of the `codes`."""
     return Variable(meaning, standard_name=standard_name, dtype="i1", codes=codes)
 
 
 def counted(meaning: str, standard_name: str | None = None) -> Variable:
+    """A variable that holds a whole number."""
     return Variable(meaning, standard_name=standard_name, dtype="i4")

@@ -73,13 +73,16 @@ def fit_double_jonswap(records: xr.Dataset, config: ConfigLike = None) -> xr.Dat
         return fit_peaks(conformed(records), config.fit, config.bimodal)
 
 
-def fit_peaks(records: xr.Dataset, settings: Fit, bimodal: Bimodal) -> xr.Dataset:
-    """`fit_double_jonswap` for records that are already in the form that the stages expect."""
+def fit_peaks(records: xr.Dataset, settings: Fit, kinds: Bimodal) -> xr.Dataset:
+    """`fit_double_jonswap` for records that are already in the form that the stages expect.
+
+    `kinds` is the section `bimodal`, which sets the kinds of sea and the level of significance.
+    """
     inputs = ["peak_status", "bimodal_p", "fp1", "fp2", "f_split"]
     require_variables(records, inputs, "call flag_bimodal and partition first")
     # An earlier refined fit would not belong to the new grid fit.
     records = records.drop_vars([name for name in records.data_vars if "_refined" in str(name)])
-    grid_fit = functools.partial(_grid_fit, settings=settings, bimodal=bimodal)
+    grid_fit = functools.partial(_grid_fit, settings=settings, bimodal=kinds)
     records = map_records(records, grid_fit, inputs, [*FIT, "efth_fit"])
     return refine_fit(records, settings) if settings.refine else records
 
