@@ -114,7 +114,7 @@ def _height_above_bed(bursts: Bursts, cover: Array, sensor: Sensor) -> Array:
     height = np.full(len(cover), sensor.height)
     if not (bursts.may_float and sensor.depth):
         return height
-    if bursts.pressure is not None:
+    if bursts.pressure is not None:  # Where the surface gave no level, the first pressure sample does.
         cover = np.where(np.isnan(cover), bursts.pressure[:, 0] * METRES_PER_DBAR, cover)
     floats = is_far_from(cover + height, sensor.depth) & (cover < sensor.depth)
     return np.where(floats, sensor.depth - cover, height)

@@ -46,7 +46,7 @@ def is_faint_noise(columns: Columns) -> Array:
     """Whether each record is in a run of faint spectra that hold only the last digit of a few bands."""
     hm0 = columns["hm0"]
     density = columns["efth"]
-    if density.shape[1] <= 2 * _FEW_BANDS:
+    if density.shape[1] <= 2 * _FEW_BANDS:  # The grid has too few bands for this test.
         return np.zeros(hm0.size, bool)
     filled_bands = np.where(np.isfinite(density[:, 0]), (density > 0).sum(-1), np.inf)
     is_faint = hm0 < _FAINT_METRES
@@ -55,9 +55,9 @@ def is_faint_noise(columns: Columns) -> Array:
     def mean_of_run(values: Array) -> Array:
         return group_means(values, run, run[-1] + 1)[run]
 
-    level = np.log(np.maximum(hm0, _LOG_FLOOR_METRES))
+    log_hm0 = np.log(np.maximum(hm0, _LOG_FLOOR_METRES))
     is_sparse = mean_of_run(filled_bands <= _FEW_BANDS) > _SPARSE_SHARE
-    is_erratic = mean_of_run(np.abs(np.diff(level, prepend=level[0]))) > _ERRATIC_CHANGE
+    is_erratic = mean_of_run(np.abs(np.diff(log_hm0, prepend=log_hm0[0]))) > _ERRATIC_CHANGE
     is_bare = mean_of_run(filled_bands <= _BARE_BANDS) > _BARE_SHARE
     return np.asarray(is_faint & is_sparse & (is_erratic | is_bare))
 
@@ -70,6 +70,7 @@ def follows_a_collapse(columns: Columns) -> Array:
     if hm0.size < 2 * LEVEL_RECORDS:
         return fails
     windows = sliding_window_view(hm0, LEVEL_RECORDS)
+    # The lowest height just before each possible fall, and the highest just after it.
     before = windows.min(-1)[:-LEVEL_RECORDS]
     after = windows.max(-1)[LEVEL_RECORDS:]
     is_fall = (before > _COLLAPSE_FACTOR * after) & (before > LOWEST_JUMP_TOP_METRES)
@@ -78,9 +79,8 @@ def follows_a_collapse(columns: Columns) -> Array:
         first = fall + LEVEL_RECORDS
         hours = (seconds[first] - seconds[first - 1]) / SECONDS_PER_HOUR
         # A typhoon can pass within a few hours, but the sea after it is like the sea before it.
-        lowest_lately = hm0[np.searchsorted(seconds, seconds[first] - SECONDS_PER_WEEK) : first].min(
-            initial=np.inf
-        )
+        week_start = np.searchsorted(seconds, seconds[first] - SECONDS_PER_WEEK)
+        lowest_lately = hm0[week_start:first].min(initial=np.inf)
         is_unlike_before = after[fall] < min(_FAINT_METRES, lowest_lately / _BELOW_THE_WEEK)
         if hours <= HOURLY_UP_TO_HOURS or (hours <= _COLLAPSE_HOURS and is_unlike_before):
             has_recovered = hm0[first:] > min(before[fall] / _RECOVERY_FACTOR, _RECOVERY_FACTOR * after[fall])
@@ -103,9 +103,8 @@ def is_on_deck(columns: Columns) -> Array:
     padded = np.r_[np.inf, hm0, np.inf]
     beside = np.minimum(padded[flat.first], padded[flat.last + 2])
     is_abrupt = beside > np.maximum(IMPOSSIBLE_JUMP * mean_height, _FAINT_METRES)
-    is_long = (seconds[flat.last] - seconds[flat.first] >= _SHORTEST_ON_DECK_SECONDS) & (
-        flat.sizes >= LEVEL_RECORDS
-    )
+    duration = seconds[flat.last] - seconds[flat.first]
+    is_long = (duration >= _SHORTEST_ON_DECK_SECONDS) & (flat.sizes >= LEVEL_RECORDS)
 
     fails = np.zeros(hm0.size, bool)
     fails[is_flat] = np.repeat(is_abrupt & is_long, flat.sizes)
