@@ -1,4 +1,4 @@
-"""Array types, and small helpers on them."""
+"""Small operations on columns, which are arrays with a row for each record."""
 
 from typing import Any
 
@@ -16,7 +16,7 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike) -> Array:
 
 
 def scatter(values: Array, chosen: Array, fill: float = np.nan) -> Array:
-    """Spread the results of the `chosen` records over all records."""
+    """A column of all records, with `values` in the rows where `chosen` is true and `fill` in the others."""
     full = np.full((len(chosen), *values.shape[1:]), fill, np.result_type(values, fill))
     full[chosen] = values
     return full
@@ -32,20 +32,21 @@ def pick(density: Array, band: Array) -> Array:
 
 
 def group_sums(values: Array, groups: Array, size: int) -> Array:
-    """Sum of the values present in each of `size` groups."""
+    """The sum in each of `size` groups, leaving out NaN. `groups` has each value's group, from 0."""
     present = ~np.isnan(values)
     return np.bincount(groups[present], values[present].astype(float), size).astype(float)
 
 
-def _group_counts(values: Array, groups: Array, size: int) -> Array:
-    return np.bincount(groups[np.isfinite(values)], minlength=size)
-
-
 def group_means(values: Array, groups: Array, size: int) -> Array:
+    """The mean in each group; NaN where it has no value."""
     return ratio(group_sums(values, groups, size), _group_counts(values, groups, size))
 
 
 def group_deviations(values: Array, groups: Array, size: int) -> Array:
-    """Sample standard deviation of each group; NaN with fewer than two values."""
+    """The sample standard deviation in each group; NaN where it has fewer than two values."""
     squares = (values - group_means(values, groups, size)[groups]) ** 2
     return np.sqrt(ratio(group_sums(squares, groups, size), _group_counts(values, groups, size) - 1))
+
+
+def _group_counts(values: Array, groups: Array, size: int) -> Array:
+    return np.bincount(groups[np.isfinite(values)], minlength=size)

@@ -1,30 +1,41 @@
 """A frequency grid with its band widths, and the integrals over it."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from twinsea.core.arrays import Array
 
-_TOLERANCE = 1e-6
+_RELATIVE_TOLERANCE = 1e-6
+# Rounding to so many decimals makes one grid of the same bands stored as float32, as float64 and as text.
+_DECIMALS = 7
+_CENTRE_TOLERANCE_HZ = 0.0013  # Files round the published centres, at worst 0.10125 Hz to 0.1.
 
-# Published grids, as centres and widths. Files round these centres and leave out the widths.
-_NDBC_47 = (
+
+class _PublishedGrid(NamedTuple):
+    """A grid whose files give rounded centres, and no widths."""
+
+    centres: Array
+    widths: Array
+
+
+_NDBC_47 = _PublishedGrid(
     np.r_[0.02, np.arange(325, 926, 50) / 1e4, np.arange(10, 36) / 100, np.arange(365, 486, 20) / 1000],
     np.repeat([0.01, 0.005, 0.01, 0.02], [1, 13, 26, 7]),
 )
-_WAVERIDER_64 = (
+_NDBC_46 = _PublishedGrid(_NDBC_47.centres[1:], _NDBC_47.widths[1:])
+_WAVERIDER_64 = _PublishedGrid(
     np.r_[np.arange(25, 96, 5) / 1000, 0.10125, np.arange(11, 59) / 100],
     np.repeat([0.005, 0.0075, 0.01], [15, 1, 48]),
 )
-_PUBLISHED = (_NDBC_47, (_NDBC_47[0][1:], _NDBC_47[1][1:]), _WAVERIDER_64)
+_PUBLISHED_GRIDS = (_NDBC_47, _NDBC_46, _WAVERIDER_64)
 
 
 @dataclass(frozen=True, eq=False)
 class Bands:
-    """Band centres and widths in Hz. Spectra on them have frequency as their last axis."""
+    """Band centres and widths in Hz. Spectra on them are in m²/Hz, with frequency as their last axis."""
 
     freq: Array
     width: Array
@@ -32,31 +43,37 @@ class Bands:
     @classmethod
     def of(cls, freq: ArrayLike, width: ArrayLike | None = None) -> Self:
         """Without widths, take those of a published grid that matches, else go half way to each neighbour."""
-        # Rounding makes one grid of the same bands stored as float32, as float64 and as text.
-        centres = np.round(np.asarray(freq, float), 7)
+        centres = np.round(np.asarray(freq, float), _DECIMALS)
         if width is not None:
-            return cls(centres, np.round(np.asarray(width, float), 7))
-        for known, widths in _PUBLISHED:
-            if known.size == centres.size and np.abs(known - centres).max() < 0.0013:
-                return cls(known.copy(), widths.copy())
-        return cls(centres, np.round(np.gradient(centres), 7))
+            return cls(centres, np.round(np.asarray(width, float), _DECIMALS))
+        for grid in _PUBLISHED_GRIDS:
+            if (
+                grid.centres.size == centres.size
+                and np.abs(grid.centres - centres).max() < _CENTRE_TOLERANCE_HZ
+            ):
+                return cls(grid.centres.copy(), grid.widths.copy())
+        return cls(centres, np.round(np.gradient(centres), _DECIMALS))
 
     @classmethod
     def ndbc(cls) -> Self:
-        return cls.of(_NDBC_47[0])
+        """The 47 bands of NDBC's present buoys."""
+        return cls.of(_NDBC_47.centres)
 
     @classmethod
     def even(cls, first: float, last: float, step: float) -> Self:
+        """Bands of one width, with centres from `first` to `last`."""
         return cls.of(np.arange(first, last + step / 2, step))
 
     @property
     def key(self) -> bytes:
+        """Equal for equal grids, and fit for a dict."""
         return self.freq.tobytes() + self.width.tobytes()
 
     def within(self, low: float | None, high: float | None) -> slice:
         """The bands whose centres lie from `low` to `high`; None leaves that end open."""
-        start = np.searchsorted(self.freq, (low or 0) * (1 - _TOLERANCE))
-        return slice(int(start), int(np.searchsorted(self.freq, (high or np.inf) * (1 + _TOLERANCE))))
+        start = np.searchsorted(self.freq, (low or 0) * (1 - _RELATIVE_TOLERANCE))
+        stop = np.searchsorted(self.freq, (high or np.inf) * (1 + _RELATIVE_TOLERANCE))
+        return slice(int(start), int(stop))
 
     def __getitem__(self, part: slice) -> Self:
         return type(self)(self.freq[part].copy(), self.width[part].copy())
@@ -66,6 +83,7 @@ class Bands:
         return np.searchsorted((self.freq[1:] + self.freq[:-1]) / 2, freq)
 
     def moment(self, density: Array, order: int = 0) -> Array:
+        """The spectral moment of this order. That of order 0 is the variance."""
         # Not a matrix product: BLAS would make a record's last digits depend on its neighbours.
         return np.asarray(np.multiply(density, self.width * self.freq**order, order="C").sum(-1))
 
@@ -73,6 +91,7 @@ class Bands:
         return np.asarray(4 * np.sqrt(self.moment(density)))
 
     def deviation_index(self, measured: Array, model: Array) -> Array:
+        """DI: the area between the two spectra, as a percentage of the measured variance."""
         return np.asarray(100 * self.moment(np.abs(measured - model)) / self.moment(measured))
 
     def share_below(self, frequency: Array) -> Array:
@@ -81,11 +100,13 @@ class Bands:
 
     def rebin(self, density: Array, target: "Bands") -> Array:
         """Move spectra to other bands with their variance kept: what lies outside joins the end bands."""
-        gaps = (target.freq + target.width / 2)[:-1], (target.freq - target.width / 2)[1:]
-        cuts = (gaps[0] + gaps[1]) / 2
-        shares = np.diff(self.share_below(np.r_[-np.inf, cuts, np.inf]), axis=0)
+        upper_edges = (target.freq + target.width / 2)[:-1]
+        next_lower_edges = (target.freq - target.width / 2)[1:]
+        boundaries = np.r_[-np.inf, (upper_edges + next_lower_edges) / 2, np.inf]
+        shares = np.diff(self.share_below(boundaries), axis=0)  # By target band and own band.
         energy = np.zeros((len(density), target.freq.size))
-        for into, source in zip(*np.nonzero(shares), strict=True):
-            energy[:, into] += density[:, source] * (shares[into, source] * self.width[source])
+        for target_band, own_band in zip(*np.nonzero(shares), strict=True):
+            width_moved = shares[target_band, own_band] * self.width[own_band]
+            energy[:, target_band] += density[:, own_band] * width_moved
         energy[np.isnan(density).any(-1)] = np.nan
         return np.asarray(energy / target.width)

@@ -1,4 +1,7 @@
-"""Times: UTC inside the program, the station's clock for months and for files that state no zone."""
+"""Times: UTC inside the program, and the station's clock for months and for files that state no zone.
+
+The functions on `seconds` take the times of a series in rising order, as seconds since 1970.
+"""
 
 from datetime import UTC, datetime
 
@@ -6,15 +9,34 @@ import numpy as np
 
 from twinsea.core.arrays import Array
 
-SECOND, MONTH = np.timedelta64(1, "s"), np.timedelta64(1, "M")
+HOUR = 3600
+DAY = 24 * HOUR
+SECOND = np.timedelta64(1, "s")
+MONTH = np.timedelta64(1, "M")
+
+_LONG_YEAR = 366 * DAY
+# A group of records is stray if it lies over a year from the others, and is tiny: no more than so many
+# records, and than this share of the largest group.
+_TINY_RECORDS = 12
+_TINY_SHARE = 0.1
+# Over so many years from the others it need only be small, as when a logger's clock has been reset.
+_FAR_YEARS = 10
+_SMALL_RECORDS = 499
+_SMALL_SHARE = 0.5
+
+_STEPS_EACH_SIDE = 12  # Of a record, whose median is its cadence.
+_MEDIAN_RANK = _STEPS_EACH_SIDE - 1
+_FIFTH_LONGEST_RANK = 2 * _STEPS_EACH_SIDE - 5
+_LONGEST_UNEVEN_STEP = 1.1 * HOUR
+_DOUBLE_TOLERANCE = 0.05
+
 _STRETCH_STEPS = 7  # Most of so many steps in a row must be alike to make a stretch.
-_COARSE_STEP = 1.5 * 3600
-_COARSE_SHARE = 0.05
-_CADENCE_STEPS = 12  # Steps on each side whose median is a record's cadence.
+_COARSE_STEP = 1.5 * HOUR
+_NEGLIGIBLE_SHARE = 0.05  # Of the time, that coarse stretches may take without a mention.
 
 
 def offset(hours: float) -> np.timedelta64:
-    return np.timedelta64(round(hours * 3600), "s")
+    return np.timedelta64(round(hours * HOUR), "s")
 
 
 def instant(moment: datetime, utc_offset: float) -> np.datetime64:
@@ -29,10 +51,12 @@ def epoch_seconds(time: Array) -> Array:
 
 
 def iso(time: Array | np.datetime64) -> Array:
+    """As text, such as 2018-01-01T00:00:00Z."""
     return np.asarray(np.datetime_as_string(np.asarray(time).astype("datetime64[s]"), timezone="UTC"))
 
 
 def local_months(time: Array, utc_offset: float) -> Array:
+    """The month of each time, on the station's clock."""
     return np.asarray((time + offset(utc_offset)).astype("datetime64[M]"))
 
 
@@ -43,35 +67,41 @@ def calendar(time: Array, utc_offset: float) -> tuple[Array, Array]:
 
 
 def strays(seconds: Array) -> Array:
-    """Which times of a sorted series lie in a small group that is over a year from all the others."""
+    """Which records lie in a small group that is far in time from all the others, and so have a wrong date."""
     if seconds.size < 3:
         return np.zeros(seconds.size, bool)
-    steps = np.diff(seconds) / (366 * 86400)
-    group = np.r_[0, np.cumsum(steps > 1)]
-    sizes, gaps = np.bincount(group), steps[steps > 1]
-    years = np.minimum(np.r_[np.inf, gaps], np.r_[gaps, np.inf])
-    is_stray = np.where(years > 10, sizes <= sizes.max() / 2, (sizes <= 12) & (sizes <= sizes.max() / 10))
-    return np.asarray((is_stray & (sizes < 500))[group])
+    step_years = np.diff(seconds) / _LONG_YEAR
+    is_gap = step_years > 1
+    group = np.r_[0, np.cumsum(is_gap)]
+    sizes = np.bincount(group)
+    gap_years = step_years[is_gap]
+    years_to_nearest = np.minimum(np.r_[np.inf, gap_years], np.r_[gap_years, np.inf])
+    is_small = (sizes <= _SMALL_RECORDS) & (sizes / sizes.max() <= _SMALL_SHARE)
+    is_tiny = (sizes <= _TINY_RECORDS) & (sizes / sizes.max() <= _TINY_SHARE)
+    is_stray = np.where(years_to_nearest > _FAR_YEARS, is_small, is_tiny)
+    return np.asarray(is_stray[group])
 
 
 def cadence(seconds: Array) -> Array:
-    """The usual step about each record of a sorted series, so that a change of schedule is followed."""
-    return _steps_about(seconds)[:, _CADENCE_STEPS - 1] if seconds.size > 1 else np.full(seconds.size, np.nan)
+    """The usual step about each record in seconds, so that a change of schedule is followed."""
+    if seconds.size < 2:
+        return np.full(seconds.size, np.nan)
+    return _ranked_step_about(seconds, _MEDIAN_RANK)
 
 
 def share_of_time(seconds: Array) -> Array:
-    """The seconds that each record of a sorted series stands for: its step, as far as that is on schedule.
+    """The seconds that each record stands for: the step to the next, as far as that is on schedule.
 
-    Up to an hour, a step is on schedule if a fifth of those about it are as long, as with records at :40
-    and :50.
+    A schedule may be uneven, as with records at :40 and :50. So a step of up to an hour is on schedule if a
+    fifth of those about it are as long, unless it is twice the usual step, which is a lost record.
     """
     if seconds.size < 2:
         return np.full(seconds.size, np.nan)
-    about = _steps_about(seconds)
-    usual, longer = about[:, _CADENCE_STEPS - 1], about[:, -5]
-    # Twice the usual step is a lost record.
-    is_lost = (np.abs(longer / np.maximum(usual, 1) - 2) < 0.05) | (longer > 1.1 * 3600)
-    return np.asarray(np.minimum(np.where(is_lost, usual, longer), np.diff(seconds, append=np.inf)))
+    usual = _ranked_step_about(seconds, _MEDIAN_RANK)
+    longer = _ranked_step_about(seconds, _FIFTH_LONGEST_RANK)
+    is_double = np.abs(longer / np.maximum(usual, 1) - 2) < _DOUBLE_TOLERANCE
+    longest_on_schedule = np.where(is_double | (longer > _LONGEST_UNEVEN_STEP), usual, longer)
+    return np.asarray(np.minimum(longest_on_schedule, np.diff(seconds, append=np.inf)))
 
 
 def own_steps(steps: Array) -> Array:
@@ -79,10 +109,12 @@ def own_steps(steps: Array) -> Array:
 
     Taking the longer of the two keeps the last step of a coarse stretch, and its first, on schedule.
     """
+    if not steps.size:
+        return steps
     if steps.size < _STRETCH_STEPS:
-        return np.full(steps.size, np.sort(steps)[(steps.size - 1) // 2]) if steps.size else steps
-    windows = np.lib.stride_tricks.sliding_window_view(steps, _STRETCH_STEPS)
-    medians = np.sort(windows)[:, _STRETCH_STEPS // 2]
+        lower_median = np.sort(steps)[(steps.size - 1) // 2]
+        return np.full(steps.size, lower_median)
+    medians = _ranked_in_windows(steps, _STRETCH_STEPS, _STRETCH_STEPS // 2)
     up_to = np.pad(medians, (_STRETCH_STEPS - 1, 0), mode="edge")
     from_on = np.pad(medians, (0, _STRETCH_STEPS - 1), mode="edge")
     return np.asarray(np.maximum(up_to, from_on))
@@ -94,12 +126,23 @@ def coarse_hours(seconds: Array) -> float:
     usual = own_steps(steps)
     spans = np.minimum(steps, usual)
     is_coarse = spans > _COARSE_STEP
-    if spans[is_coarse].sum() <= _COARSE_SHARE * spans.sum():
+    if spans[is_coarse].sum() <= _NEGLIGIBLE_SHARE * spans.sum():
         return 0
-    return round(float(np.median(usual[is_coarse])) / 3600, 1)
+    return round(float(np.median(usual[is_coarse])) / HOUR, 1)
 
 
-def _steps_about(seconds: Array) -> Array:
-    """For each record, the steps on both sides in rising order."""
-    steps = np.pad(np.diff(seconds).astype(float), _CADENCE_STEPS, mode="reflect")
-    return np.sort(np.lib.stride_tricks.sliding_window_view(steps, 2 * _CADENCE_STEPS), axis=-1)
+def _ranked_step_about(seconds: Array, rank: int) -> Array:
+    """For each record, the step of this rank among those on both its sides. The shortest has rank 0."""
+    steps = np.pad(np.diff(seconds).astype(float), _STEPS_EACH_SIDE, mode="reflect")
+    return _ranked_in_windows(steps, 2 * _STEPS_EACH_SIDE, rank)
+
+
+def _ranked_in_windows(values: Array, width: int, rank: int) -> Array:
+    """The value of this rank in each window of `width` values in a row."""
+    windows = np.lib.stride_tricks.sliding_window_view(values, width)
+    ranked = windows[:, 0].copy()
+    # Nearly all windows of a regular series hold a single value, and need no sorting.
+    changes_so_far = np.r_[0, np.cumsum(values[1:] != values[:-1])]
+    is_mixed = changes_so_far[width - 1 :] > changes_so_far[: len(windows)]
+    ranked[is_mixed] = np.sort(windows[is_mixed])[:, rank]
+    return np.asarray(ranked)

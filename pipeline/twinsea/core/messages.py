@@ -26,6 +26,11 @@ class Message(str):
         return (self.template,), self.values
 
 
+def about(subject: str, text: str) -> Message:
+    """The text after the name of the file, operation or line that it is about."""
+    return Message("{subject}: {text}", subject=subject, text=text)
+
+
 def joined_by_commas(texts: Iterable[str]) -> str:
     """As `", ".join`, but each message stays one."""
     first, *others = list(texts) or [""]
@@ -47,14 +52,16 @@ def sources_of_messages(tree: Any) -> dict[str, Any]:
 
     JSON keeps a message's text alone, so this is stored beside it, for `with_messages`.
     """
-    if isinstance(tree, Message):
-        return {str(tree): _source(tree)}
-    sources: dict[str, Any] = {}
-    if isinstance(tree, dict):
-        tree = [*tree, *tree.values()]
-    if isinstance(tree, list | tuple):
-        for branch in tree:
-            sources |= sources_of_messages(branch)
+    sources = {}
+    to_visit = [tree]
+    while to_visit:
+        branch = to_visit.pop()
+        if isinstance(branch, Message):
+            sources[str(branch)] = _source(branch)
+        elif isinstance(branch, dict):
+            to_visit += [*branch, *branch.values()]
+        elif isinstance(branch, list | tuple):
+            to_visit += branch
     return sources
 
 
@@ -68,6 +75,17 @@ def with_messages(tree: Any, sources: Mapping[str, Any]) -> Any:
         return [with_messages(branch, sources) for branch in tree]
     if isinstance(tree, dict):
         return {with_messages(key, sources): with_messages(value, sources) for key, value in tree.items()}
+    return tree
+
+
+def without_messages(tree: Any) -> Any:
+    """The lists and dicts again, with a plain `str` in place of each message."""
+    if isinstance(tree, Message):
+        return str(tree)
+    if isinstance(tree, list):
+        return [without_messages(branch) for branch in tree]
+    if isinstance(tree, dict):
+        return {without_messages(key): without_messages(value) for key, value in tree.items()}
     return tree
 
 

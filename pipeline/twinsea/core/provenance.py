@@ -1,48 +1,64 @@
 """The marks that files carry: simulated or modelled origin, and the version of our stored formats."""
 
 import re
-from typing import Any
+from typing import TYPE_CHECKING
 
 from twinsea.core.errors import InputError
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+FORMAT_VERSION = 3
 
 SIMULATED_MARK = "SIMULATED by twinsea"
 SIMULATED_NOTICE = f"{SIMULATED_MARK}: made from simulated records, not from measurements of any site."
 MODEL_NOTICE = "MODEL OUTPUT: made from the results of a wave model, not from measurements."
-FORMAT_VERSION = 3
+NOTICES = {"simulated": SIMULATED_NOTICE, "model output": MODEL_NOTICE}
+"""By what `origin_of` returns."""
+
 _MODEL_WORDS = re.compile(
-    r"(?<![A-Z])(?:SWAN|WAM)(?![A-Z]| [A-Z]{4})|(?i:wavewatch|ww3|era-?5|ecmwf|hindcast|"
-    r"reanalysis|model output|wave model|agioncmd|mike ?21|nora ?(?:3|10)\b|(?:multiyear|forecast)_wav)"
+    # These two count in capitals alone, and not as part of a name such as SWANSEA or SWAN RIVER.
+    r"(?<![A-Z])(?:SWAN|WAM)(?![A-Z]| [A-Z]{4})"
+    r"|(?i:wavewatch|ww3|era-?5|ecmwf|hindcast|reanalysis|model output|wave model|agioncmd|mike ?21"
+    r"|nora ?(?:3|10)\b|(?:multiyear|forecast)_wav)"
     r"|后报|再分析|数值模[拟式]"
 )
 
 
 def is_marked_simulated(text: str) -> bool:
+    """Whether a file's title or attributes have the mark that our simulator writes."""
     return SIMULATED_MARK.lower() in text.lower()
 
 
-def is_simulated(records: Any) -> bool:
-    return bool(records["simulated"].values.any())
-
-
 def is_marked_model(text: str) -> bool:
+    """Whether a file's title or attributes name a wave model or its output."""
     return bool(_MODEL_WORDS.search(text))
 
 
-def is_modelled(records: Any) -> bool:
+def is_simulated(records: "xr.Dataset") -> bool:
+    """Whether any record is."""
+    return bool(records["simulated"].values.any())
+
+
+def is_modelled(records: "xr.Dataset") -> bool:
+    """Whether any record is. Those stored in format 1 have no such mark."""
     return "modelled" in records and bool(records["modelled"].values.any())
 
 
-def origin_of(records: Any) -> str:
-    """The word that every table carries where its records are no measurements."""
-    return "simulated" if is_simulated(records) else "model output" if is_modelled(records) else ""
+def origin_of(records: "xr.Dataset") -> str:
+    """The word that every table carries where its records are no measurements; empty for measurements."""
+    if is_simulated(records):
+        return "simulated"
+    if is_modelled(records):
+        return "model output"
+    return ""
 
 
-NOTICES = {"simulated": SIMULATED_NOTICE, "model output": MODEL_NOTICE}
-
-
-def check_format_version(found: object, what: str) -> None:
+def check_format_version(version: object, file_name: str) -> None:
     """Refuse what a later release wrote, rather than misread it."""
-    if str(found) not in {str(version) for version in range(1, FORMAT_VERSION + 1)}:
+    known_versions = [str(number) for number in range(1, FORMAT_VERSION + 1)]
+    if str(version) not in known_versions:
         raise InputError(
-            f"{what} has format version {found}; this twinsea reads up to {FORMAT_VERSION}. Upgrade twinsea"
+            f"{file_name} has format version {version}; this twinsea reads up to {FORMAT_VERSION}. "
+            "Upgrade twinsea"
         )

@@ -9,7 +9,7 @@ import pandas as pd
 
 from twinsea.core.arrays import Array
 from twinsea.parsing import limits
-from twinsea.parsing.reading import Defects
+from twinsea.parsing.reading import Defects, at_line
 from twinsea.parsing.source import Source, read_text, spaced
 
 _BLOCK_CHARACTERS = 2_000_000
@@ -41,7 +41,7 @@ def without_cut_line(text: str, defects: Defects, *, is_ragged: bool = False) ->
         *before, last = text[-4 * limits.LINE_CHARACTERS :].split("\n")[-12:]
         rows = [line for line in before[1:] if re.search(r"\d[^\w()\]]*$", line)]
         if _looks_cut(last, rows or [line for line in before[1:] if line.strip()], is_ragged):
-            defects.note("lines cut short", 1, f"line {text.count(chr(10)) + 1}")
+            defects.note("lines cut short", 1, at_line(text.count("\n") + 1))
             return text[: -len(last)]
     return text
 

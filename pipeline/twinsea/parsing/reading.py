@@ -9,6 +9,7 @@ import numpy as np
 from twinsea.core.arrays import Array
 from twinsea.core.bands import Bands
 from twinsea.core.errors import InputError
+from twinsea.core.messages import Message
 from twinsea.parsing import limits
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.source import Source
@@ -36,25 +37,54 @@ class Series:
         return replace(self, milliseconds=self.milliseconds[part], elevation=self.elevation[part])
 
 
+def at_line(number: int) -> Message:
+    """A place in a text file, counted from 1."""
+    return Message("line {number}", number=number)
+
+
+def at_byte(number: int) -> Message:
+    """A place in a binary file, counted from 0."""
+    return Message("byte {number}", number=number)
+
+
 class Defects(dict[str, dict[str, Any]]):
-    """What was wrong in a file: for each kind, how many and where the first is."""
+    """What was wrong in a file. For each kind: its `count`, and the `first` place, which may be empty."""
 
     def note(self, kind: str, count: int, first: str = "") -> None:
+        """Add to the count of a kind. `first` comes from `at_line` or `at_byte`."""
         if count:
             self.setdefault(kind, {"count": 0, "first": first})["count"] += int(count)
 
     def note_lines(self, kind: str, lines: Array) -> None:
-        self.note(kind, len(lines), f"line {lines[0]}" if len(lines) else "")
+        """Note a defect in each of these lines, which are numbered from 1 and in order."""
+        if len(lines):
+            self.note(kind, len(lines), at_line(lines[0]))
 
-    def absorb(self, other: dict[str, dict[str, Any]]) -> None:
-        for kind, found in other.items():
-            self.note(kind, found["count"], found["first"])
+    def absorb(self, other: dict[str, dict[str, Any]], *, lines_before: int = 0) -> None:
+        """Add the other's defects. If those are of a slice of text, `lines_before` lines come before it."""
+        for kind, defect in other.items():
+            self.note(kind, defect["count"], _further_down(defect["first"], lines_before))
 
     def sentences(self) -> list[str]:
-        return [
-            f"{kind}: {found['count']}" + (f", first at {found['first']}" if found["first"] else "")
-            for kind, found in self.items()
-        ]
+        sentences: list[str] = []
+        for kind, defect in self.items():
+            if defect["first"]:
+                sentence = Message(
+                    "{kind}: {count}, first at {place}",
+                    kind=kind,
+                    count=defect["count"],
+                    place=defect["first"],
+                )
+            else:
+                sentence = Message("{kind}: {count}", kind=kind, count=defect["count"])
+            sentences.append(sentence)
+        return sentences
+
+
+def _further_down(place: str, lines: int) -> str:
+    if isinstance(place, Message) and place.template == at_line(1).template:
+        return at_line(int(place.values["number"]) + lines)
+    return place
 
 
 @dataclass

@@ -1,9 +1,13 @@
 """Records on their way from a reader to the Dataset. Times are UTC; lengths are metres."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.bands import Bands
+from twinsea.core.constant_columns import compacted, constant
 from twinsea.schema.codes import Basis, DirectionSource, North
 
 
@@ -68,3 +72,15 @@ class Records:
         density = None if self.density is None else self.density[rows]
         columns = {name: values[rows] for name, values in self.columns.items()}
         return replace(self, time=self.time[rows], density=density, columns=columns)
+
+
+def stacked(parts: Sequence[Records], name: str) -> Array:
+    """One column of all parts as floats, with NaN where a part lacks it. It may be a constant column."""
+    pieces = [part.columns.get(name) for part in parts]
+    if all(piece is None for piece in pieces):
+        return constant(np.nan, sum(len(part.time) for part in parts))
+    filled = [
+        np.full(len(part.time), np.nan) if piece is None else piece
+        for part, piece in zip(parts, pieces, strict=True)
+    ]
+    return compacted(np.concatenate(filled, dtype=float))

@@ -1,0 +1,52 @@
+"""Columns that repeat one row, and take no more memory than that row.
+
+Decades of bare wave parameters have over a hundred columns with no value, which would take a gigabyte.
+Such a column is an ordinary NumPy array, but read-only.
+"""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from twinsea.core.arrays import Array
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def constant(row: ArrayLike, size: int) -> Array:
+    row = np.array(row)  # A copy, so that a row of a large array does not keep that array in memory.
+    return np.broadcast_to(row, (size, *row.shape))
+
+
+def is_constant(column: Array) -> bool:
+    """Whether it was made by `constant`, or sliced from such a column. Its values are not looked at."""
+    return column.ndim > 0 and column.size > 0 and column.strides[0] == 0
+
+
+def compacted(column: Array) -> Array:
+    """The same values as a constant column, if all its rows are the same. NaN counts as equal to NaN."""
+    if not column.size or is_constant(column):
+        return column
+    bits = column.view(f"u{column.itemsize}")
+    if (bits[-1] == bits[0]).all() and (bits == bits[0]).all():
+        return constant(column[0], len(column))
+    return column
+
+
+def take_rows(column: Array, rows: Array) -> Array:
+    """As `column[rows]` for row numbers, but a constant column stays one."""
+    if is_constant(column):
+        return constant(column[0], len(rows))
+    return np.asarray(column[rows])
+
+
+def with_own_arrays(records: "xr.Dataset") -> "xr.Dataset":
+    """The records with no constant column, for a caller who may write to them."""
+    copies = {
+        name: variable.copy(data=np.array(variable.values, order="C"))
+        for name, variable in records.data_vars.variables.items()
+        if is_constant(variable.values)
+    }
+    return records.assign(copies)
