@@ -5,12 +5,10 @@ Every other module is private, and may change.
 """
 
 import importlib as _importlib
-import os as _os
 import sys as _sys
 import types as _types
 from typing import TYPE_CHECKING
 
-from twinsea.core import start_up as _start_up
 from twinsea.core.errors import ConfigError, InputError, ParameterError, TwinseaError
 from twinsea.version import __version__
 
@@ -30,9 +28,6 @@ if TYPE_CHECKING:
     from twinsea.stages.qc import quality_control
     from twinsea.stages.systems import fit_systems
     from twinsea.studies import SiteFormula
-
-# HDF5 reads this as it loads. Its locks fail on some NFS and Lustre mounts, and a run has a lock of its own.
-_os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
 __all__ = [
     "Config",
@@ -63,46 +58,50 @@ __all__ = [
     "workability",
 ]
 
-
-_HOMES = {
-    "config": ("Config", "load_config"),
-    "engineering.answers": ("site_tables", "vessel_motions", "workability"),
-    "ingest": ("read",),
-    "readers.rao": ("read_rao",),
-    "models": ("models",),
-    "outputs.netcdf": ("open_records",),
-    "run": ("Results", "run"),
-    "simulate.spectra": ("simulated_spectra",),
-    "stages.bimodal": ("flag_bimodal",),
-    "stages.fit": ("di_surface", "fit_double_jonswap"),
-    "stages.monthly": ("monthly_statistics",),
-    "stages.partition": ("partition",),
-    "stages.qc": ("quality_control",),
-    "stages.systems": ("fit_systems",),
-    "studies": ("SiteFormula", "studies"),
+_SUBPACKAGES = ("models", "studies")
+_MODULE_OF = {
+    "Config": "config",
+    "Results": "run",
+    "SiteFormula": "studies",
+    "di_surface": "stages.fit",
+    "fit_double_jonswap": "stages.fit",
+    "fit_systems": "stages.systems",
+    "flag_bimodal": "stages.bimodal",
+    "load_config": "config",
+    "monthly_statistics": "stages.monthly",
+    "open_records": "outputs.netcdf",
+    "partition": "stages.partition",
+    "quality_control": "stages.qc",
+    "read": "ingest",
+    "read_rao": "readers.rao",
+    "run": "run",
+    "simulated_spectra": "simulate.spectra",
+    "site_tables": "engineering.answers",
+    "vessel_motions": "engineering.answers",
+    "workability": "engineering.answers",
 }
 
 
-class _Package(_types.ModuleType):
+class _LazyPackage(_types.ModuleType):
     """Loads each name on first use, so that a command pays only for what it needs."""
 
     def __getattr__(self, name: str) -> object:
-        home = next((home for home, names in _HOMES.items() if name in names), None)
-        if home is None:
+        if name in _SUBPACKAGES:
+            return _importlib.import_module(f"twinsea.{name}")
+        if name not in _MODULE_OF:
             raise AttributeError(f"module 'twinsea' has no attribute {name!r}")
-        with _start_up.collector_paused():
-            module = _importlib.import_module(f"twinsea.{home}")
-        setattr(self, name, getattr(module, name, module))
-        return vars(self)[name]
+        value = getattr(_importlib.import_module(f"twinsea.{_MODULE_OF[name]}"), name)
+        setattr(self, name, value)
+        return value
 
     def __setattr__(self, name: str, value: object) -> None:
-        # Importing the module `run` would hide the function.
-        super().__setattr__(
-            name, value.run if name == "run" and isinstance(value, _types.ModuleType) else value
-        )
+        # Python sets each submodule on its package. The module `run` would then hide the function `run`.
+        if name == "run" and isinstance(value, _types.ModuleType):
+            value = value.run
+        super().__setattr__(name, value)
 
     def __dir__(self) -> list[str]:
         return __all__
 
 
-_sys.modules[__name__].__class__ = _Package
+_sys.modules[__name__].__class__ = _LazyPackage

@@ -1,7 +1,8 @@
 """The whole job, as the list of its stages."""
 
-import logging
-from dataclasses import dataclass, field
+import contextlib
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,27 +11,24 @@ import xarray as xr
 
 from twinsea.config import Config, ConfigLike, as_config
 from twinsea.config.applied import QUALITY, READING, noting_settings
-from twinsea.core.provenance import origin_of
-from twinsea.core.results_folder import SUMMARY
-from twinsea.core.start_up import release_memory
-from twinsea.engineering.site import describe_site
+from twinsea.core.constant_columns import with_own_arrays
+from twinsea.core.results_folder import CACHE_FOLDER, SUMMARY
+from twinsea.engineering.site import Site, describe_site
 from twinsea.engineering.workability import load_raos, workability_tables
 from twinsea.execution.cache import Cache
-from twinsea.execution.checksums import Checksums
-from twinsea.execution.chunks import ChunkedRecords
-from twinsea.execution.compiling import compile_ahead
 from twinsea.execution.publishing import claim
-from twinsea.execution.runner import Progress, Runner
+from twinsea.execution.runner import Job, Place, Progress, Runner
 from twinsea.ingest import ingest
+from twinsea.ingest.checksums import Checksums
 from twinsea.ingest.doubts import reading_doubts
 from twinsea.ingest.find import discover
 from twinsea.models.vessel import Rao
-from twinsea.outputs.summary import heading, write_json
-from twinsea.outputs.tables import write_tables
-from twinsea.outputs.workbook import WORKBOOK, write_workbook
+from twinsea.outputs.summary import heading, log_warnings, with_message_sources, write_json
+from twinsea.outputs.tables import write_data_files
 from twinsea.rerun import remember, state_of
 from twinsea.simulate.stand_in import with_stand_in
 from twinsea.stages.bimodal import flag_peaks
+from twinsea.stages.by_month import Stage, apply_by_month
 from twinsea.stages.counts import count_records
 from twinsea.stages.directions import unused_declination
 from twinsea.stages.fit import fit_peaks
@@ -42,12 +40,24 @@ from twinsea.stages.systems import find_systems
 from twinsea.stages.uncertainty import degrees_of_freedom
 from twinsea.studies.findings import study_each_record, study_period, study_tables
 
-log = logging.getLogger(__name__)
-
 
 @dataclass(frozen=True)
 class Results:
-    """What a run wrote to `out`: records.nc, monthly.nc, summary.json, and each table by its name."""
+    """What a run wrote.
+
+    Attributes
+    ----------
+    out
+        The output folder.
+    records
+        As records.nc: a row for each input record, rejected ones too.
+    monthly
+        As monthly.nc.
+    summary
+        As summary.json. Its `warnings` and `left_out` are to be read before the figures are used.
+    tables
+        The CSV tables as DataFrames, by their files' names. Those that only repeat `records` are left out.
+    """
 
     out: Path
     records: xr.Dataset
@@ -57,114 +67,155 @@ class Results:
 
 
 def run(config: ConfigLike, *, progress: Progress | None = None) -> Results:
-    """Read the input, analyse it, and replace the results in the output folder.
+    """Do the whole job, as `twinsea run` does, and replace the results in the output folder.
 
-    `config` is a file's path, a mapping or a `Config`. `progress` is called with a stage's name, its finished
-    tasks and all its tasks. Files that had to be left out are listed in `summary["left_out"]`.
+    Parameters
+    ----------
+    config
+        A `Config`, a mapping or a YAML file's path. It names the input and the output folder.
+    progress
+        Called with a stage's name, the number of its finished tasks, and the number of all its tasks.
+
+    Returns
+    -------
+    Results
+        The records, the tables and the summary. A file that could not be used does not stop the run, and is
+        listed in `summary["left_out"]`.
+
+    Raises
+    ------
+    ConfigError
+        If a setting is wrong, or an input does not exist.
+    InputError
+        If no record is usable.
+
+    Examples
+    --------
+    >>> import pathlib, twinsea
+    >>> rows = ["time,Hs (m)", "2024-03-01T00:00Z,1.2", "2024-03-01T01:00Z,1.4", "2024-03-01T02:00Z,1.6"]
+    >>> _ = pathlib.Path("buoy.csv").write_text("\\n".join(rows) + "\\n")
+    >>> results = twinsea.run({"input": {"paths": "buoy.csv"}, "out": "out", "report": {"enabled": False}})
+    >>> results.monthly["hm0"].values.round(2).tolist()
+    [1.4]
     """
-    config = as_config(config)
-    raos, config = load_raos(config.workability), with_stand_in(config)
-    before = state_of(config)
+    results = run_job(as_config(config), progress)
+    return replace(results, records=with_own_arrays(results.records))
+
+
+def run_job(config: Config, progress: Progress | None) -> Results:
+    """As `run`, but columns of the records that have one value throughout may be read-only."""
+    raos = load_raos(config.workability)
+    config = with_stand_in(config)
+    state_at_start = state_of(config)
     inventory = discover(config.input, config.output_folder)
     with claim(config.output_folder) as folder:
         folder.protect(source.path for source in inventory.sources)
-        cache = Cache(folder.state / "cache") if config.cache.enabled else None
-        with Runner(config.engine, folder.state, cache, progress) as runner:
-            if inventory.kernels:
-                compile_ahead(inventory.kernels | _kernels(config, has_spectra=True), runner)
+        cache = Cache(folder.path / CACHE_FOLDER) if config.cache.enabled else None
+        runner = Runner(config.engine, folder.state, cache, progress)
+
+        with runner:  # A cluster's workers are needed for these stages alone.
             checksums = Checksums(inventory.sources, runner)
             records, account = ingest(
                 inventory, measuring(config), config.input, config.station, runner, checksums
             )
-            release_memory()
             config = config.updated("station", utc_offset=records.attrs["utc_offset"])
-            compile_ahead(_kernels(config, has_spectra=bool(records["efth"].notnull().any())), runner)
-            records = noting_settings(_analyse(records, config, runner), config, (*READING, *QUALITY))
-        release_memory()
-        results = _tabulate(records, config, raos, runner, account)
-        for line in results.summary["warnings"][:20]:
-            log.warning("%s", line)
-        release_memory()
-        _store(results, folder.staging, config, runner)
+            records = _control_quality(records, config, runner)
+            records = apply_by_month(records, _stages_of_each_record(config), runner)
+        results = _tabulate(records, account, config, raos, runner)
+        log_warnings(results.summary)
+        _write(results, folder.staging, config, runner)
+
         results.summary.update(stages=runner.stages, outputs=sorted([*folder.staged_names(), SUMMARY]))
         write_json(folder.staging / SUMMARY, results.summary)
         folder.publish()
         if cache:
-            remember(cache, before, folder.path, results.summary)
+            remember(cache, state_at_start, folder.path, results.summary)
             cache.drop_unused()
     return results
 
 
-def _kernels(config: Config, *, has_spectra: bool) -> set[str]:
-    wanted = {
-        "refine": config.fit.refine,
-        "systems": config.systems.enabled,
-        "studies": config.studies.enabled,
-        "report": config.report.enabled,
-        "spectra": True,
-    }
-    return {"always", *(purpose for purpose, is_on in wanted.items() if is_on and has_spectra)}
-
-
-def _analyse(records: xr.Dataset, config: Config, runner: Runner) -> xr.Dataset:
+def _control_quality(records: xr.Dataset, config: Config, runner: Runner) -> xr.Dataset:
+    """The stages that compare each record with its neighbours, and so need the whole series."""
     with runner.step("quality control"):
         records = judge_series(records, config.qc)
         require_usable(records, ", ".join(config.input.paths))
-        months = ChunkedRecords(
-            degrees_of_freedom(records, config.spectrum.dof, config.station.utc_offset), runner
-        )
-    months.apply("two peaks", flag_peaks, settings=config.bimodal, seed=config.fit.seed)
-    months.apply("partition", split_seas, settings=config.partition)
-    months.apply("fit", fit_peaks, settings=config.fit, kinds=config.bimodal)
+        records = degrees_of_freedom(records, config.spectrum.dof, config.station.utc_offset)
+    return noting_settings(records, config, (*READING, *QUALITY))
+
+
+def _stages_of_each_record(config: Config) -> list[Stage]:
+    stages = [
+        Stage("two peaks", partial(flag_peaks, settings=config.bimodal, seed=config.fit.seed)),
+        Stage("partition", partial(split_seas, settings=config.partition)),
+        Stage("fit", partial(fit_peaks, settings=config.fit, kinds=config.bimodal)),
+    ]
     if config.systems.enabled:
-        months.apply("systems", find_systems, settings=config.systems)
+        stages.append(Stage("systems", partial(find_systems, settings=config.systems)))
     if config.studies.enabled:
-        months.apply("studies", study_each_record, settings=config.studies)
-    return months.records
+        stages.append(Stage("studies", partial(study_each_record, settings=config.studies)))
+    return stages
 
 
 def _tabulate(
-    records: xr.Dataset, config: Config, raos: dict[str, Rao], runner: Runner, account: dict[str, Any]
+    records: xr.Dataset, account: dict[str, Any], config: Config, raos: dict[str, Rao], runner: Runner
 ) -> Results:
-    studied: dict[str, Any] = {}
+    """The tables of the whole period, and the summary. `account` is that of the input files."""
     tables: dict[str, pd.DataFrame] = {}
+    studies: dict[str, Any] = {}
     if config.studies.enabled:
         with runner.step("site formulas"):
-            records, studied = study_period(records, config.studies, config.fit)
-            tables = study_tables(on_calendar(records))
-    dated, warnings = on_calendar(records), findings(records, account["inputs"])
-    warnings += reading_doubts(account["inputs"], config.input)
-    warnings += unused_declination(records, config.station.magnetic_declination)
+            records, studies = study_period(records, config.studies, config.fit)
+            tables |= study_tables(on_calendar(records))
+
+    dated = on_calendar(records)
     with runner.step("monthly statistics"):
         monthly, tables["monthly"] = monthly_tables(dated, config.monthly, config.bimodal.significance)
-    with runner.step("climate"):
-        site = describe_site(dated, config.climate, config.extremes)
-        tables |= site.tables
-        warnings += site.warnings
-    if config.workability.operations:
-        with runner.step("workability"):
-            work, doubts = workability_tables(dated, config.workability, raos, config.engine.workers)
-            tables, warnings = tables | work, warnings + doubts
-    summary = (
-        heading(dated) | count_records(records) | account | {"warnings": warnings, "climate": site.variables}
+    site, work_tables, work_warnings = _climate_and_workability(dated, config, raos, runner)
+    tables |= site.tables | work_tables
+
+    warnings = [
+        *findings(records, account["inputs"]),
+        *reading_doubts(account["inputs"], config.input),
+        *unused_declination(records, config.station.magnetic_declination),
+        *site.warnings,
+        *work_warnings,
+    ]
+    summary = {
+        **heading(dated),
+        **count_records(records),
+        **account,
+        "warnings": warnings,
+        "climate": site.variables,
+        "studies": studies,
+        "configuration": config.model_dump(mode="json"),
+    }
+    return Results(
+        config.output_folder, records, monthly, with_message_sources(summary, site.reasons), tables
     )
-    summary |= {"studies": studied, "configuration": config.model_dump(mode="json")}
-    return Results(config.output_folder, records, monthly, summary, tables)
 
 
-def _store(results: Results, folder: Path, config: Config, runner: Runner) -> None:
-    def write() -> None:
-        with runner.step("writing"):
-            write_tables(folder, results.records, results.monthly, results.tables, results.summary["studies"])
-            write_workbook(
-                folder / WORKBOOK, results.tables, origin_of(results.records), config.report.language
-            )
+def _climate_and_workability(
+    records: xr.Dataset, config: Config, raos: dict[str, Rao], runner: Runner
+) -> tuple[Site, dict[str, pd.DataFrame], list[str]]:
+    """The site, and the tables and warnings of the operations. The two are worked out side by side."""
+    tables: dict[str, pd.DataFrame] = {}
+    warnings: list[str] = []
+    climate = Job(partial(describe_site, records, config.climate, config.extremes))
+    with runner.collecting("climate", [climate], Place.THREADS) as sites:
+        if config.workability.operations:
+            with runner.step("workability"):
+                tables, warnings = workability_tables(
+                    records, config.workability, raos, config.engine.workers
+                )
+    return sites[0], tables, warnings
 
-    if not config.report.enabled:
-        return write()
-    from twinsea.report.page import Report
 
-    with Report(on_calendar(results.records), results.tables, results.summary, cache=runner.cache) as report:
-        write()  # While another process draws.
-        with runner.step("report"):
-            return report.write(folder)
+def _write(results: Results, folder: Path, config: Config, runner: Runner) -> None:
+    """Write the data files, and the report, whose figures are drawn meanwhile."""
+    with contextlib.ExitStack() as meanwhile:
+        if config.report.enabled:
+            from twinsea.report.page import writing_report
+
+            dated = on_calendar(results.records)
+            meanwhile.enter_context(writing_report(folder, dated, results.tables, results.summary, runner))
+        write_data_files(folder, results.records, results.monthly, results.tables, results.summary, runner)

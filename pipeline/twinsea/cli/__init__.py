@@ -10,8 +10,10 @@ import typer
 from twinsea.cli import compile, design, init, inspect, models, report, run, simulate, workability
 from twinsea.cli.terminal import complain, start_logging
 from twinsea.core.errors import OUT_OF_MEMORY, TwinseaError
-from twinsea.core.start_up import tune_process
+from twinsea.execution.process import set_up_for_command
 from twinsea.version import __version__
+
+_KILLED_BY_SIGNAL = 128  # As a shell has it, the exit status is this and the signal's number.
 
 app = typer.Typer(
     help="From wave records to wave systems, weather windows and the site report.",
@@ -62,7 +64,7 @@ def _terminate(number: int, frame: FrameType | None) -> None:
 
 def main() -> None:
     signal.signal(signal.SIGTERM, _terminate)
-    tune_process()
+    set_up_for_command()
     try:
         app(prog_name="twinsea")
     except TwinseaError as error:
@@ -73,4 +75,4 @@ def main() -> None:
         sys.exit(TwinseaError.exit_status)
     except _Terminated:
         complain("stopped by SIGTERM; the next run takes up the finished work")
-        sys.exit(128 + signal.SIGTERM)
+        sys.exit(_KILLED_BY_SIGNAL + signal.SIGTERM)

@@ -7,14 +7,14 @@ def compile() -> None:
     """Compile every kernel now, for an image or before cluster jobs on this kind of processor."""
     from twinsea.config.settings import Engine
     from twinsea.core.errors import TwinseaError
-    from twinsea.execution.compiling import compile_ahead
-    from twinsea.execution.runner import Runner
-    from twinsea_kernels.ahead import PURPOSES, are_saved
+    from twinsea.execution.runner import COMPILING, Job, Place, Runner
+    from twinsea_kernels.ahead import PURPOSES, some_are_not_saved, still_to_compile
 
+    jobs = [Job(call) for call in still_to_compile(PURPOSES, also_if_unsure=True)]
     with progress_display() as progress:
-        count = compile_ahead(PURPOSES, Runner(Engine(), progress=progress))
-    if not are_saved():
+        Runner(Engine(), progress=progress).collect(COMPILING, jobs, Place.FORKS)
+    if some_are_not_saved():
         raise TwinseaError(
             "the compiled kernels could not be saved; set NUMBA_CACHE_DIR to a folder with room"
         )
-    say(f"Compiled {count} kernels." if count else "Every kernel is compiled already.")
+    say(f"Compiled {len(jobs)} kernels." if jobs else "Every kernel is compiled already.")

@@ -20,7 +20,8 @@ def init(
     """Look at wave files, and write a short, commented configuration for them."""
     from twinsea.cli.starter import open_questions, starter_text
     from twinsea.config import load_config
-    from twinsea.ingest.account import nothing_readable, survey
+    from twinsea.ingest.account import nothing_readable
+    from twinsea.ingest.survey import survey
     from twinsea.outputs.files import drafted
 
     if out.exists():

@@ -23,7 +23,7 @@ def inspect(
 ) -> None:
     """Say what each file is, its time span, how each column is read, and its defects. Nothing is written."""
     from twinsea.config import load_config
-    from twinsea.ingest.account import how_read, survey
+    from twinsea.ingest.survey import how_read, survey
 
     found = survey(load_config(config, inputs=paths or (), overrides=overrides or ()))
     for file in found["inputs"]:

@@ -1,7 +1,7 @@
 """`twinsea report` and `twinsea plot`."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -9,6 +9,10 @@ from twinsea.cli.options import FinishedRun
 from twinsea.cli.terminal import say
 from twinsea.core.errors import ConfigError
 from twinsea.core.results_folder import PLOT_FOLDER, SUMMARY
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
 
 _FORMAT_WITH_DOUBTS = 3  # Older runs have no site tables, or tables that do not say what is doubtful.
 
@@ -23,31 +27,46 @@ def report(
     """Rebuild report.html, its figures and tables.xlsx from a finished run."""
     from twinsea.config import as_config
     from twinsea.core.provenance import origin_of
-    from twinsea.engineering.site import describe_site
     from twinsea.execution.publishing import claim
+    from twinsea.execution.runner import Runner
     from twinsea.outputs.netcdf import open_records
     from twinsea.outputs.summary import read_summary
     from twinsea.outputs.tables import read_tables
     from twinsea.outputs.workbook import WORKBOOK, write_workbook
-    from twinsea.report.page import REPORT, Report
+    from twinsea.report.page import REPORT, writing_report
     from twinsea.stages.qc import on_calendar
 
     read_summary(folder / SUMMARY)  # Before the lock, which would create the folder.
     with claim(folder) as claimed:
-        summary, records = read_summary(folder / SUMMARY), on_calendar(open_records(folder))
+        summary = read_summary(folder / SUMMARY)
         if language:
             summary["configuration"]["report"]["language"] = language
-        tables, config = read_tables(folder, summary), as_config(summary["configuration"])
+        records = on_calendar(open_records(folder))
+        tables = read_tables(folder, summary)
         if summary["format_version"] < _FORMAT_WITH_DOUBTS:
-            site = describe_site(records, config.climate, config.extremes)
-            tables |= site.tables
-            summary["climate"] = site.variables
-            summary["warnings"] = [*summary.get("warnings", ()), *site.warnings]
-        with Report(records, tables, summary, also=also) as page:
-            write_workbook(claimed.staging / WORKBOOK, tables, origin_of(records), config.report.language)
-            page.write(claimed.staging)
+            tables, summary = _with_site_tables(records, tables, summary)
+        runner = Runner(as_config(summary["configuration"]).engine)
+        with writing_report(claimed.staging, records, tables, summary, runner, also=also):
+            write_workbook(claimed.staging / WORKBOOK, tables, origin_of(records), summary)
         claimed.publish(keep_others=True)
     say(f"Wrote {folder / REPORT}")
+
+
+def _with_site_tables(
+    records: "xr.Dataset", tables: "dict[str, pd.DataFrame]", summary: dict[str, Any]
+) -> "tuple[dict[str, pd.DataFrame], dict[str, Any]]":
+    """The tables and the summary of an older run, with the site described anew from its records."""
+    from twinsea.config import as_config
+    from twinsea.engineering.site import describe_site
+    from twinsea.outputs.summary import with_message_sources
+
+    config = as_config(summary["configuration"])
+    site = describe_site(records, config.climate, config.extremes)
+    summary = summary | {
+        "climate": site.variables,
+        "warnings": [*summary.get("warnings", ()), *site.warnings],
+    }
+    return tables | site.tables, with_message_sources(summary, site.reasons)
 
 
 def plot(
@@ -66,21 +85,19 @@ def plot(
     from twinsea.outputs.netcdf import open_records
     from twinsea.outputs.summary import read_summary
     from twinsea.report.figures import spectra, style
-    from twinsea.wording import speaking
+    from twinsea.wording import speaking_as_run
 
     if out and out.suffix.lower() not in {".png", ".pdf", ".svg"}:
         raise ConfigError(f"--out {out}: the name must end in .png, .pdf or .svg")
-    summary, record = read_summary(folder / SUMMARY), record_at(open_records(folder), time)
-    out = out or folder / PLOT_FOLDER / f"{file_stamp(record)}{'-surface' * surface}.png"
-    with (
-        drafted(out) as draft,
-        speaking(summary["configuration"]["report"].get("language", "en")),
-        style.applied(),
-    ):
-        figure = (
-            spectra.deviation_surface(record, summary["configuration"])
-            if surface
-            else spectra.record_spectrum(record, summary)
-        )
+    summary = read_summary(folder / SUMMARY)
+    record = record_at(open_records(folder), time)
+    if out is None:
+        ending = "-surface.png" if surface else ".png"
+        out = folder / PLOT_FOLDER / f"{file_stamp(record)}{ending}"
+    with drafted(out) as draft, speaking_as_run(summary), style.applied():
+        if surface:
+            figure = spectra.deviation_surface(record, summary["configuration"])
+        else:
+            figure = spectra.record_spectrum(record, summary)
         style.save(figure, draft, origin=origin_of(record))
     say(f"Wrote {out}, for the record at {iso(record['time'].values)}")

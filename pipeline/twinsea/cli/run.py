@@ -12,9 +12,16 @@ from twinsea.cli.terminal import complain, progress_display, say, say_table
 from twinsea.core.errors import ConfigError, TwinseaError
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from twinsea.config import Config
 
 FILE_LEFT_OUT = 3
+"""The exit status of a run that is done, but without one of its files."""
+
+_MOST_MONTHS_SHOWN = 14  # A year, with a part of a month at each end.
+_HEAD_BYTES = 4096
+# The name of a section as a key of YAML or JSON, with a mapping or nothing after it.
 _SECTION = re.compile(
     rb'(?m)(?:^|[{,]\s*)"?(?:input|station|qc|fit|engine|report|workability)"?:\s*(?:$|\{|#)'
 )
@@ -47,80 +54,98 @@ def run(
     """
     from twinsea.config import load_config
 
-    if inputs and configs:
-        # A shell makes `--input *.wpr` a list, of which only the first has the option before it.
-        inputs = [*inputs, *(path for path in configs if _is_data(path))]
-        configs = [path for path in configs if not _is_data(path)]
-    if not configs or len(configs) == 1:
-        config = load_config(
-            configs[0] if configs else None, inputs=inputs or (), out=out, overrides=overrides or ()
-        )
-        raise typer.Exit(_run_one(config))
+    configs = configs or []
+    inputs = inputs or []
     if inputs:
-        raise ConfigError("--input goes with one configuration")
-
-    statuses, taken = [], set[Path]()
-    for path in configs:
-        log.info("starting %s", path)
-        try:
-            config = load_config(path, overrides=overrides or ())
-            config = config.model_copy(update={"out": out / config.name}) if out else config
-            if config.output_folder.resolve() in taken:
-                raise ConfigError(
-                    f"{config.output_folder} is another configuration's output; give each its own name"
-                )
-            taken.add(config.output_folder.resolve())
-            statuses.append(_run_one(config))
-        except Exception as error:  # One station's failure, of whatever kind, must not stop the others.
-            is_ours = isinstance(error, TwinseaError)
-            complain(f"{path}: {error}" if is_ours else f"{path}: {type(error).__name__}: {error}")
-            statuses.append(getattr(error, "exit_status", TwinseaError.exit_status))
-    say_table([("configuration", "exit status"), *zip(configs, map(str, statuses), strict=True)])
-    raise typer.Exit(min(statuses, key=_WORST_FIRST.index))
+        # A shell makes `--input *.wpr` a list, of which only the first has the option before it.
+        inputs += [argument for argument in configs if _is_data(argument)]
+        configs = [argument for argument in configs if not _is_data(argument)]
+    if len(configs) > 1:
+        if inputs:
+            raise ConfigError("--input goes with one configuration")
+        raise typer.Exit(_run_several(configs, out, overrides or []))
+    config = load_config(configs[0] if configs else None, inputs=inputs, out=out, overrides=overrides or ())
+    raise typer.Exit(_run_one(config))
 
 
 def _is_data(argument: str) -> bool:
-    """A configuration ends in .yaml or .yml, names an example, or has the sections of one."""
+    """Whether it is no configuration, which ends in .yaml or .yml, names an example, or has a section."""
     path = Path(argument)
     if not path.exists() or path.suffix.lower() in {".yaml", ".yml"}:
         return False
     if not path.is_file():
         return path.is_dir()
     with path.open("rb") as file:
-        return not _SECTION.search(file.read(4096))
+        return not _SECTION.search(file.read(_HEAD_BYTES))
+
+
+def _run_several(paths: list[str], out: Path | None, overrides: list[str]) -> int:
+    """Run the configurations in turn, and return the worst exit status."""
+    from twinsea.config import load_config
+
+    statuses = []
+    used_folders: set[Path] = set()
+    for path in paths:
+        log.info("starting %s", path)
+        try:
+            config = load_config(path, overrides=overrides)
+            if out:
+                config = config.model_copy(update={"out": out / config.name})
+            if config.output_folder.resolve() in used_folders:
+                raise ConfigError(
+                    f"{config.output_folder} is another configuration's output; give each its own name"
+                )
+            used_folders.add(config.output_folder.resolve())
+            statuses.append(_run_one(config))
+        except TwinseaError as error:
+            complain(f"{path}: {error}")
+            statuses.append(error.exit_status)
+        except Exception as error:  # One station's failure, of whatever kind, must not stop the others.
+            complain(f"{path}: {type(error).__name__}: {error}")
+            statuses.append(TwinseaError.exit_status)
+    say_table([("configuration", "exit status"), *zip(paths, map(str, statuses), strict=True)])
+    return min(statuses, key=_WORST_FIRST.index)
 
 
 def _run_one(config: "Config") -> int:
-    from twinsea.ingest.account import tell
-    from twinsea.outputs.csv import read_csv
+    """Do the job, unless nothing has changed since it was last done. Return the exit status."""
     from twinsea.rerun import finished_already
     from twinsea.simulate.stand_in import with_stand_in
 
-    if (
-        not config.input.paths and config.workability.operations
-    ):  # A wrong RAO must not wait for a simulation.
+    if not config.input.paths and config.workability.operations:
         from twinsea.engineering.workability import load_raos
 
-        load_raos(config.workability)
+        load_raos(config.workability)  # So that a wrong RAO is refused before a year is simulated.
     config = with_stand_in(config)
-    if summary := finished_already(config):
-        log.info("nothing has changed since the last run")
-        tell(summary, summary["counts"]["rebinned"])
-        for line in summary["warnings"][:20]:
-            log.warning("%s", line)
-        names = (name for name in ("monthly", "workability") if f"{name}.csv" in summary["outputs"])
-        tables = {name: read_csv(config.output_folder / f"{name}.csv") for name in names}
+    summary = finished_already(config)
+    if summary:
+        tables = _recall(summary, config.output_folder)
     else:
-        from twinsea.run import run as run_job
+        from twinsea.run import run_job
 
         with progress_display() as progress:
-            results = run_job(config, progress=progress)
-        summary, tables = results.summary, results.tables
+            results = run_job(config, progress)
+        summary = results.summary
+        tables = results.tables
     _show(summary, tables, config.output_folder)
     return FILE_LEFT_OUT if summary["left_out"] else 0
 
 
-def _show(summary: dict[str, Any], tables: dict[str, Any], out: Path) -> None:
+def _recall(summary: dict[str, Any], out: Path) -> "dict[str, pd.DataFrame]":
+    """Repeat the warnings of the last run, and read the tables that are shown."""
+    from twinsea.ingest.account import log_losses
+    from twinsea.outputs.csv import read_csv
+    from twinsea.outputs.summary import log_warnings
+
+    log.info("nothing has changed since the last run")
+    log_losses(summary, summary["counts"]["rebinned"])
+    log_warnings(summary)
+    names = [name for name in ("monthly", "workability") if f"{name}.csv" in summary["outputs"]]
+    return {name: read_csv(out / f"{name}.csv") for name in names}
+
+
+def _show(summary: dict[str, Any], tables: "dict[str, pd.DataFrame]", out: Path) -> None:
+    """Print a summary that fits a screen."""
     from twinsea.report.display import monthly_rows, workability_rows
 
     if "notice" in summary:
@@ -130,12 +155,17 @@ def _show(summary: dict[str, Any], tables: dict[str, Any], out: Path) -> None:
         f"{summary['station']}: {counts['usable']} usable records of {counts['records']}, "
         f"{summary['first']} to {summary['last']}\n"
     )
-    say_table(monthly_rows(tables["monthly"], brief=True))
+    month_count = len(tables["monthly"]) - 1  # The last row is the whole period.
+    if month_count <= _MOST_MONTHS_SHOWN:
+        say_table(monthly_rows(tables["monthly"], brief=True))
+    else:
+        say_table(monthly_rows(tables["monthly"][-1:], brief=True))
+        say(f"monthly.csv has each of the {month_count} months.")
     if "workability" in tables:
+        whole_period = tables["workability"].query("month == 'all'").drop(columns="month")
         say("")
-        say_table(
-            workability_rows(tables["workability"].query("month == 'all'").drop(columns="month"), brief=True)
-        )
-    say(f"\nResults are in {out}: {', '.join(name for name in summary['outputs'] if '/' not in name)}")
+        say_table(workability_rows(whole_period, brief=True))
+    files = [name for name in summary["outputs"] if "/" not in name]
+    say(f"\nResults are in {out}: {', '.join(files)}")
     if summary["left_out"]:
         say(f"Files left out: {len(summary['left_out'])}. summary.json says which, and why.")

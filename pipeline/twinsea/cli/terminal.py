@@ -7,12 +7,13 @@ import re
 import sys
 import time
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from twinsea.execution.runner import Progress
 
 _SECONDS_BETWEEN_LINES = 10
+_MOST_REDRAWS = 100  # Of the bar, in one stage.
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 log = logging.getLogger("twinsea")
@@ -42,7 +43,8 @@ class _LogLines(logging.Handler):
 def start_logging() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    log.handlers, log.propagate = [_LogLines()], False
+    log.handlers = [_LogLines()]
+    log.propagate = False
     log.setLevel(logging.INFO)
 
 
@@ -60,19 +62,31 @@ def progress_display() -> Iterator["Progress"]:
         bars.MofNCompleteColumn(),
         bars.TimeElapsedColumn(),
     )
-    with bars.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    # It is redrawn as tasks finish. A thread to redraw it would keep the command from forking.
+    options: dict[str, Any] = {"transient": True, "redirect_stdout": False, "auto_refresh": False}
+    with bars.Progress(*columns, console=Console(stderr=True), **options) as bar:
         task = bar.add_task("starting", total=None)
-        yield lambda stage, done, total: bar.update(task, description=stage, completed=done, total=total)
+
+        def show(stage: str, done: int, total: int) -> None:
+            starts_a_percent = done * _MOST_REDRAWS // total != (done - 1) * _MOST_REDRAWS // total
+            bar.update(task, description=stage, completed=done, total=total, refresh=starts_a_percent)
+
+        yield show
 
 
 class _ProgressLines:
+    """A line as each stage begins, and another now and then while it lasts."""
+
     def __init__(self) -> None:
         self._last_line = time.monotonic()
 
     def __call__(self, stage: str, done: int, total: int) -> None:
-        if not done:
-            log.info("%s%s", stage, f": {total} tasks" if total > 1 else "")
-        elif time.monotonic() - self._last_line > _SECONDS_BETWEEN_LINES and done < total:
+        is_due = time.monotonic() - self._last_line > _SECONDS_BETWEEN_LINES
+        if done == 0 and total > 1:
+            log.info("%s: %d tasks", stage, total)
+        elif done == 0:
+            log.info("%s", stage)
+        elif is_due and done < total:
             log.info("%s: %d of %d done", stage, done, total)
         else:
             return
@@ -80,7 +94,8 @@ class _ProgressLines:
 
 
 def say_table(rows: Sequence[Sequence[str]]) -> None:
-    """The first column to the left, the others to the right."""
-    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    """Print rows of cells in columns: the first aligned to the left, the others to the right."""
+    label_width, *widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for label, *cells in rows:
-        say("  ".join([label.ljust(first), *map(str.rjust, cells, widths)]))
+        aligned = [cell.rjust(width) for cell, width in zip(cells, widths, strict=True)]
+        say("  ".join([label.ljust(label_width), *aligned]))

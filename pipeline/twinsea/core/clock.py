@@ -67,7 +67,7 @@ def calendar(time: Array, utc_offset: float) -> tuple[Array, Array]:
 
 
 def strays(seconds: Array) -> Array:
-    """Which records lie in a small group that is far in time from all the others, and so have a wrong date."""
+    """Which records lie in a small group far in time from all the others, and so have a wrong date."""
     if seconds.size < 3:
         return np.zeros(seconds.size, bool)
     step_years = np.diff(seconds) / _LONG_YEAR

@@ -4,14 +4,21 @@ import contextlib
 import json
 from pathlib import Path, PurePosixPath
 
+RECORDS = "records.nc"
+SUMMARY = "summary.json"
+
+# What `twinsea design`, `twinsea plot` and `twinsea workability` add to a finished run.
+DESIGN_FOLDER = "design"
+PLOT_FOLDER = "plots"
+ANSWER_FOLDER = "workability"
+
 STATE_FOLDER = ".twinsea"
+CACHE_FOLDER = f"{STATE_FOLDER}/cache"
 OWNED_LIST = f"{STATE_FOLDER}/outputs.json"
-RECORDS, SUMMARY = "records.nc", "summary.json"
-DESIGN_FOLDER, PLOT_FOLDER, ANSWER_FOLDER = "design", "plots", "workability"
 
 
 def owned_names(folder: Path) -> set[str]:
-    """The files that runs wrote there, by either of two lists, so that one may be lost."""
+    """The files that runs wrote in the folder, as paths below it. Two files list them, so one may be lost."""
     names: set[str] = set()
     for listing in (OWNED_LIST, SUMMARY):
         with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
@@ -22,4 +29,5 @@ def owned_names(folder: Path) -> set[str]:
 
 
 def _stays_inside(name: PurePosixPath) -> bool:
+    """A run deletes the files that it owns, so a damaged list must not lead out of the folder."""
     return bool(name.parts) and not name.is_absolute() and ".." not in name.parts

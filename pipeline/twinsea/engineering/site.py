@@ -23,6 +23,8 @@ class Site:
     variables: dict[str, str]
     """Which height, period and direction they hold."""
     warnings: list[str]
+    reasons: list[str]
+    """The messages that stand in the tables' cells, for the report to translate."""
 
 
 def describe_site(records: xr.Dataset, climate: Climate, extremes: Extremes) -> Site:
@@ -45,7 +47,7 @@ def describe_site(records: xr.Dataset, climate: Climate, extremes: Extremes) -> 
             f"records {hours:g} h apart miss the highest hours of storms, so the largest storms and the "
             "return values are on the low side"
         )
-    return Site(tables, variables, warnings)
+    return Site(tables, variables, warnings, reasons=[])
 
 
 def _rejected_warning(rejected: pd.DataFrame) -> str:

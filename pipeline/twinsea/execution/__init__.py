@@ -1,1 +1,5 @@
-"""Running work safely: engines, the cache, the lock, and results that appear whole or not at all."""
+"""Where work runs, what is kept of it, and how results replace earlier ones.
+
+All parallel work is a list of calls handed to a `concurrent.futures.Executor`. Only `pools` and `cluster`
+make one.
+"""

@@ -19,95 +19,119 @@ import numpy as np
 from pydantic import BaseModel
 
 import twinsea_kernels
+from twinsea.core.arrays import Array
+from twinsea.core.constant_columns import is_constant
+from twinsea.core.messages import sources_of_messages, with_messages
 from twinsea.version import __version__
 
-# JSON values, with arrays of numbers or times as further leaves.
 Tree = Any
+"""JSON values, whose leaves may also be arrays of numbers or of times."""
 
-# Code, the tables of words and providers, the templates and the catalogues.
-_SOURCE_SUFFIXES = {".py", ".tsv", ".yaml", ".html", ".css", ".js", ".po"}
-_PREFIX = struct.Struct("<IQ")
+# Code, the tables of words and providers, and the report's templates, catalogues and font.
+_SOURCE_SUFFIXES = {".py", ".tsv", ".yaml", ".html", ".css", ".js", ".po", ".ttf"}
+_KEY_LENGTH = 40
+_PREFIX = struct.Struct("<IQ")  # An entry's checksum, and the length of its JSON.
+
 log = logging.getLogger(__name__)
 
 
 @functools.cache
 def source_digest() -> str:
-    """Tells any two states of our code apart, also between releases."""
+    """A digest that tells any two states of our code apart, also between releases."""
     digest = hashlib.sha256(__version__.encode())
     for package in (Path(__file__).parents[1], Path(twinsea_kernels.__file__).parent):
-        for file in sorted(file for file in package.rglob("*") if file.suffix in _SOURCE_SUFFIXES):
-            digest.update(file.read_bytes())
+        for file in sorted(package.rglob("*")):
+            if file.suffix in _SOURCE_SUFFIXES:
+                digest.update(file.read_bytes())
     return digest.hexdigest()
 
 
 def work_key(*dependencies: Any) -> str:
-    """A key from JSON values, settings, arrays, and steps with all that they are handed."""
+    """A key from JSON values, settings, arrays, and partial functions with all that they are handed.
 
-    def plain(value: Any) -> Any:
-        if isinstance(value, BaseModel):
-            return value.model_dump(mode="json")
-        if isinstance(value, functools.partial):
-            return [value.func.__module__, value.func.__qualname__, value.args, value.keywords]
-        return [value.dtype.str, value.shape, hashlib.sha256(_bytes_of(value).data).hexdigest()]
+    It also changes with our code, and with the versions of NumPy and numba.
+    """
+    versions = [source_digest(), np.__version__, numba.__version__]
+    text = json.dumps([versions, dependencies], default=_as_json)
+    return hashlib.sha256(text.encode()).hexdigest()[:_KEY_LENGTH]
 
-    text = json.dumps([source_digest(), np.__version__, numba.__version__, dependencies], default=plain)
-    return hashlib.sha256(text.encode()).hexdigest()[:40]
+
+def _as_json(dependency: Any) -> Any:
+    if isinstance(dependency, BaseModel):
+        return dependency.model_dump(mode="json")
+    if isinstance(dependency, functools.partial):
+        function = dependency.func
+        return [function.__module__, function.__qualname__, dependency.args, dependency.keywords]
+    content = dependency[:1] if is_constant(dependency) else dependency
+    return [dependency.dtype.str, dependency.shape, hashlib.sha256(_bytes_of(content)).hexdigest()]
 
 
 class Cache:
+    """A folder with a file for each key. A fault of the disk costs the saved work, and never the run."""
+
     def __init__(self, folder: Path) -> None:
-        self._folder, self._writable = folder, True
-        self._used: set[str] = set()
+        self._folder = folder
+        self._is_writable = True
+        self._used_keys: set[str] = set()
 
     def load(self, key: str) -> Tree | None:
-        self._used.add(key)
+        """None if the entry is absent or damaged."""
+        self._used_keys.add(key)
         try:
             return _decode(key, (self._folder / key).read_bytes())
-        except (OSError, ValueError, TypeError, struct.error):
+        except (OSError, ValueError, TypeError, KeyError, struct.error):
             return None
 
     def store(self, key: str, tree: Tree) -> None:
-        self._used.add(key)
-        if not self._writable:
+        self._used_keys.add(key)
+        if not self._is_writable:
             return
         try:
             self._folder.mkdir(exist_ok=True)
             # Written in place: an entry that a kill cuts short fails its checksum.
             (self._folder / key).write_bytes(_encode(key, tree))
         except OSError as error:
-            self._writable = False
+            self._is_writable = False
             log.warning("%s: %s; the run goes on without saving its work", self._folder, error.strerror)
 
     def drop_unused(self) -> None:
+        """Delete the entries that were neither loaded nor stored through this object."""
         with contextlib.suppress(OSError):
             for entry in self._folder.iterdir():
-                if entry.name not in self._used:
+                if entry.name not in self._used_keys:
                     entry.unlink()
 
 
-def _bytes_of(array: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(array).reshape(-1).view(np.uint8)
+def _bytes_of(array: Array) -> memoryview:
+    return np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
+
+
+def _checksum(key: str, body: bytes | memoryview) -> int:
+    """It covers the key too, so that an entry under another's name is a miss."""
+    return zlib.crc32(body, zlib.crc32(key.encode()))
 
 
 def _encode(key: str, tree: Tree) -> bytes:
-    buffers: list[memoryview] = []
+    arrays: list[memoryview] = []
 
-    def set_aside(array: np.ndarray) -> Tree:
-        buffers.append(_bytes_of(array).data)
+    def set_aside(array: Array) -> Tree:
+        arrays.append(_bytes_of(array))
         return {"array of": array.dtype.str, "shape": array.shape}
 
-    header = json.dumps(tree, default=set_aside).encode()
-    body = b"".join([header, *buffers])
-    return _PREFIX.pack(zlib.crc32(body, zlib.crc32(key.encode())), len(header)) + body
+    text = json.dumps({"tree": tree, "messages": sources_of_messages(tree)}, default=set_aside).encode()
+    body = b"".join([text, *arrays])
+    return _PREFIX.pack(_checksum(key, body), len(text)) + body
 
 
 def _decode(key: str, content: bytes) -> Tree:
-    checksum, position = _PREFIX.unpack_from(content)
+    checksum, text_length = _PREFIX.unpack_from(content)
     body = memoryview(content)[_PREFIX.size :]
-    if zlib.crc32(body, zlib.crc32(key.encode())) != checksum:
+    if _checksum(key, body) != checksum:
         raise ValueError("damaged entry")
+    position = text_length
 
-    def revive(node: dict[str, Any]) -> Tree:
+    def with_array(node: dict[str, Any]) -> Tree:
+        """JSON is read in the order in which it was written, so each array's bytes are the next."""
         nonlocal position
         if "array of" not in node:
             return node
@@ -115,4 +139,5 @@ def _decode(key: str, content: bytes) -> Tree:
         position += array.nbytes
         return array.reshape(node["shape"]).copy()
 
-    return json.loads(bytes(body[:position]), object_hook=revive)
+    entry = json.loads(bytes(body[:text_length]), object_hook=with_array)
+    return with_messages(entry["tree"], entry["messages"])

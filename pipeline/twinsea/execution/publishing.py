@@ -42,48 +42,44 @@ def claim(path: Path) -> Iterator["OutputFolder"]:
 
 class OutputFolder:
     def __init__(self, path: Path) -> None:
-        self.path, self.state = path, path / STATE_FOLDER
+        self.path = path
+        self.state = path / STATE_FOLDER
         self.staging = self.state / "new"
         """Where results are written before they are published."""
-        self._old, self._current = self.state / "old", self.state / "current"
+        self._old = self.state / "old"
+        self._current = self.state / "current"
+        self._draft_link = self.state / "link"
 
     def protect(self, inputs: Iterable[Path]) -> None:
         """Refuse a run that would replace one of its own inputs."""
-        ours = {(self.path / name).resolve() for name in owned_names(self.path)}
-        if clash := next((path for path in inputs if path.resolve() in ours), None):
-            raise ConfigError(f"{clash} is an input, and this run would replace it; choose another --out")
+        results = {(self.path / name).resolve() for name in owned_names(self.path)}
+        if not results:
+            return
+        for path in inputs:
+            if path.resolve() in results:
+                raise ConfigError(f"{path} is an input, and this run would replace it; choose another --out")
 
     def staged_names(self) -> list[str]:
-        return sorted(
-            path.relative_to(self.staging).as_posix() for path in self.staging.rglob("*") if path.is_file()
-        )
+        files = [path for path in self.staging.rglob("*") if path.is_file()]
+        return sorted(file.relative_to(self.staging).as_posix() for file in files)
 
     def publish(self, *, keep_others: bool = False) -> None:
-        """Put the staged files in place of the earlier results, or beside them if `keep_others`."""
-        new, owned = set(self.staged_names()), owned_names(self.path)
-        for name in sorted(new):
-            target = self.path / name
-            if target.is_dir() or (os.path.lexists(target) and name not in owned):
-                raise ConfigError(
-                    f"{target} was not written by twinsea, so it stays. Move it, or choose another --out"
-                )
+        """Put the staged files in place. All other earlier results go, unless `keep_others`."""
+        staged = set(self.staged_names())
+        earlier = owned_names(self.path)
+        for name in sorted(staged):
+            self._require_replaceable(name, earlier)
             _flush(self.staging / name)
-        names = sorted(new if keep_others else new | owned)
-        self._list_owned(new | owned)
-        for name in new:
+        self._list_owned(staged | earlier)  # Both, so that after a kill the next run can clear either away.
+        for name in staged:
             (self.path / name).parent.mkdir(exist_ok=True)
-        try:
-            self._link_through_current(names)
-        except OSError as error:
-            if error.errno not in _NO_LINKS:
-                raise
-            self._replace_one_by_one(names)
-        else:
-            self._point(self._current, self.staging.name)
-            _flush(self.state)
+        self._switch(sorted(staged if keep_others else staged | earlier))
         self.settle()
-        with contextlib.suppress(OSError):  # The results are in place; a list that is too long does no harm.
-            self._list_owned(new | owned if keep_others else new)
+        if not keep_others:
+            with contextlib.suppress(
+                OSError
+            ):  # The results are in place; a list that is too long does no harm.
+                self._list_owned(staged)
 
     def settle(self) -> None:
         """Turn links into the files that they show, and clear away the rest."""
@@ -94,12 +90,32 @@ class OutputFolder:
                     (self._current / name).replace(link)
                 else:
                     link.unlink()
-        for leftover in (self._current, self.state / "link"):
+        for leftover in (self._current, self._draft_link):
             leftover.unlink(missing_ok=True)
         for folder in (self._old, self.staging):
             shutil.rmtree(folder, ignore_errors=True)
 
+    def _require_replaceable(self, name: str, earlier: set[str]) -> None:
+        target = self.path / name
+        if target.is_dir() or (os.path.lexists(target) and name not in earlier):
+            raise ConfigError(
+                f"{target} was not written by twinsea, so it stays. Move it, or choose another --out"
+            )
+
+    def _switch(self, names: list[str]) -> None:
+        """Make each of these names show its staged file, or nothing if it has none."""
+        try:
+            self._link_through_current(names)
+        except OSError as error:
+            if error.errno not in _NO_LINKS:
+                raise
+            self._replace_one_by_one(names)
+        else:
+            self._point(self._current, self.staging.name)
+            _flush(self.state)
+
     def _link_through_current(self, names: list[str]) -> None:
+        """Turn the results into links that still show the old files."""
         self._point(self._current, self._old.name)
         for name in names:
             if (self.path / name).is_file():
@@ -119,8 +135,9 @@ class OutputFolder:
             (self.staging / name).replace(self.path / name)
 
     def _point(self, link: Path, target: str) -> None:
-        (self.state / "link").symlink_to(target)
-        (self.state / "link").replace(link)
+        """Make `link` a symbolic link to `target` in one step, whatever it was before."""
+        self._draft_link.symlink_to(target)
+        self._draft_link.replace(link)
 
     def _list_owned(self, names: set[str]) -> None:
         draft = self.state / "outputs.draft"
@@ -130,10 +147,13 @@ class OutputFolder:
 
 
 def _through_current(name: str) -> str:
-    return "../" * name.count("/") + f"{STATE_FOLDER}/current/{name}"
+    """The target of a result's link, relative to the link's own folder."""
+    up_to_output_folder = "../" * name.count("/")
+    return f"{up_to_output_folder}{STATE_FOLDER}/current/{name}"
 
 
 def _flush(path: Path) -> None:
+    """Wait until the file or folder is on the disk, so that a power cut cannot leave it empty."""
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)

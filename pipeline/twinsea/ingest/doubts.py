@@ -4,43 +4,62 @@ from pathlib import PurePath
 from typing import Any
 
 from twinsea.config.input import Input
+from twinsea.core.messages import Message, about
 from twinsea.parsing.parameters import CONVERTED
 
 
 def reading_doubts(inputs: list[dict[str, Any]], settings: Input) -> list[str]:
-    """Each once, however many files have it."""
-    files_of: dict[str, list[str]] = {}
+    """Warnings about the `inputs` of summary.json."""
+    return [*_unused_column_settings(inputs, settings), *_weather_of_other_times(inputs), *_left_open(inputs)]
+
+
+def _unused_column_settings(inputs: list[dict[str, Any]], settings: Input) -> list[str]:
+    used = set()
+    named: set[tuple[str, str | int]] = set()
     for file in inputs:
-        causes = [question["cause"] for question in file["read_as"].get("open", ())]
-        causes += [note for note in file["read_as"].get("notes", ()) if note == CONVERTED]
-        for cause in causes:
-            files_of.setdefault(cause, []).append(file["path"])
-    doubts = [
-        f"{first}{f' and {len(others)} more files' if others else ''}: {cause}"
-        for cause, (first, *others) in files_of.items()
-    ]
-    return [*_idle_columns(inputs, settings), *_weather_of_other_times(inputs), *doubts]
-
-
-def _idle_columns(inputs: list[dict[str, Any]], settings: Input) -> list[str]:
-    used = {setting for file in inputs for setting in file["read_as"].get("settings_used", ())}
-    named = {
-        (key, setting.column)
-        for file in inputs
-        for key, _, setting in settings.for_file(PurePath(file["path"])).columns.named()
-    }
+        used.update(file["read_as"].get("settings_used", ()))
+        columns = settings.for_file(PurePath(file["path"])).columns
+        named.update((key, setting.column) for key, _, setting in columns.named())
     return [
-        f"input.columns.{key} names {column!r}, which no file has"
+        Message(
+            "{setting} names {column}, which no file has", setting=f"input.columns.{key}", column=repr(column)
+        )
         for key, column in sorted(named)
         if f"{key}: {column}" not in used
     ]
 
 
 def _weather_of_other_times(inputs: list[dict[str, Any]]) -> list[str]:
-    waves = [(file["first"], file["last"]) for file in inputs if file["records"]]
-    return [
-        f"{file['path']}: its wind or current is of other times than the waves, and is not used"
-        for file in inputs
-        if (span := file.get("weather_span"))
-        and not any(span[0] <= last and first <= span[1] for first, last in waves)
-    ]
+    # Times are compared as ISO 8601 text, which sorts as they do.
+    wave_spans = [(file["first"], file["last"]) for file in inputs if file["records"]]
+    warnings: list[str] = []
+    for file in inputs:
+        if not file.get("weather_span"):
+            continue
+        start, end = file["weather_span"]
+        if not any(start <= last and first <= end for first, last in wave_spans):
+            warnings.append(
+                Message(
+                    "{file}: its wind or current is of other times than the waves, and is not used",
+                    file=file["path"],
+                )
+            )
+    return warnings
+
+
+def _left_open(inputs: list[dict[str, Any]]) -> list[str]:
+    """Each open question once, however many files have it."""
+    paths_by_cause: dict[str, list[str]] = {}
+    for file in inputs:
+        causes = [question["cause"] for question in file["read_as"].get("open", ())]
+        causes += [note for note in file["read_as"].get("notes", ()) if note == CONVERTED]
+        for cause in causes:
+            paths_by_cause.setdefault(cause, []).append(file["path"])
+
+    warnings: list[str] = []
+    for cause, paths in paths_by_cause.items():
+        files = paths[0]
+        if len(paths) > 1:
+            files = Message("{file} and {count} more files", file=paths[0], count=len(paths) - 1)
+        warnings.append(about(files, cause))
+    return warnings

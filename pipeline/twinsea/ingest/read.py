@@ -1,189 +1,170 @@
 """Read every file of an inventory, in parallel and through the cache."""
 
 import functools
-import re
-from collections.abc import Iterable, Mapping, Sequence
-
-import numpy as np
+from collections.abc import Mapping, Sequence
 
 from twinsea.core.errors import InputError
+from twinsea.core.messages import joined_by_semicolons
 from twinsea.execution.cache import Tree, work_key
-from twinsea.execution.checksums import Checksums
-from twinsea.execution.runner import Job, Runner
-from twinsea.ingest.find import Found
-from twinsea.ingest.read_task import Harvest, Piece, ReadTask, harvest
+from twinsea.execution.runner import Job, Place, Runner
+from twinsea.ingest.across_files import pass_over_hidden_copies, refuse_shared_start, refuse_station_by_number
+from twinsea.ingest.batches import in_batches
+from twinsea.ingest.checksums import Checksums
+from twinsea.ingest.inventory import PLAIN_TABLE, InputFile
+from twinsea.ingest.read_result import ReadResult
+from twinsea.ingest.read_task import Piece, ReadTask, read_pieces
 from twinsea.ingest.seams import seam_tasks
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.series import Slots
-from twinsea.parsing.workbooks import is_hidden_sheet
-from twinsea.readers.formats import BY_NAME
 from twinsea.stages.measure import Measure
 
+_STAGE = "ingest"
 _TEXT_SHARE = 0.5  # Of a slice's size, since text takes more memory to parse.
-_ByPiece = dict[Piece, Harvest]
 
 
 def read_files(
-    files: Sequence[Found], hints: Hints, measure: Measure, runner: Runner, checksums: Checksums | None = None
-) -> dict[Found, Harvest]:
-    """A file that gives an error or no records comes back with its reason in `error`."""
-    step = functools.partial(harvest, hints=hints, measure=measure)
+    files: Sequence[InputFile],
+    hints: Hints,
+    measure: Measure,
+    runner: Runner,
+    checksums: Checksums | None = None,
+) -> dict[InputFile, ReadResult]:
+    """The result of each file. One that fails, or gives no records, has its reason in `error`.
 
-    def run(tasks: Iterable[ReadTask]) -> _ByPiece:
-        listed = [*tasks]
-        trees = runner.collect("ingest", [_job(task, step, checksums) for task in listed])
-        return {task.piece: Harvest.from_tree(tree) for task, tree in zip(listed, trees, strict=True)}
+    Without `checksums` nothing is cached.
+    """
+    runner.compile_ahead(purpose for file in files for purpose in file.format.kernels)
+    reader = _Reader(hints, measure, runner, checksums)
 
-    planned: list[Piece] = []
-    refused: dict[Found, Harvest] = {}
+    pieces: list[Piece] = []
+    refused: dict[InputFile, ReadResult] = {}
     for file in files:
         try:
-            planned += _slices(file, hints, runner.settings.slice_megabytes)
+            pieces += _pieces_of(file, hints, runner.settings.slice_megabytes)
         except (InputError, OSError) as error:
-            refused[file] = Harvest.of_error(error)
-    pieces = run(map(ReadTask, planned))
-    _refuse_shared_start(pieces)
-    _refuse_station_by_number(pieces, hints)
-    seams = [*seam_tasks(pieces, Slots.of(hints))]
-    for task, done_at_seam in zip(seams, run(seams).values(), strict=True):
-        pieces[task.piece] = _together([pieces[task.piece], done_at_seam]) if task.marks else done_at_seam
-    joined = {
-        task.piece.found for task in seams if task.neighbours or not task.marks
-    }  # Their samples may all be in others' records.
-    harvests = {found: _together([*own.values()]) for found, own in _by_file(pieces).items()}
-    harvests = {file: refused.get(file) or harvests[file] for file in files}
-    for found, whole in harvests.items():
-        if not (whole.parts or whole.weather or whole.error or found in joined):
-            whole.error = "; ".join([BY_NAME[found.format_name].if_empty, *whole.defects.sentences()])
-        if whole.error:
-            whole.parts = []
-    _pass_over_hidden_copies(harvests)
-    return harvests
+            refused[file] = ReadResult.of_error(error)
+
+    by_piece = reader.run([ReadTask(piece) for piece in pieces])
+    refuse_shared_start(by_piece)
+    refuse_station_by_number(by_piece, hints)
+    joined_files = _cut_at_seams(by_piece, reader, Slots.of(hints))
+
+    by_file = _by_file(by_piece) | refused
+    results = {file: by_file[file] for file in files}
+    for file, result in results.items():
+        # The samples of a joined file may all be in its neighbours' records.
+        if not (result.parts or result.weather or result.error or file in joined_files):
+            result.error = joined_by_semicolons([file.format.if_empty, *result.defects.sentences()])
+        if result.error:
+            result.parts = []
+    pass_over_hidden_copies(results)
+    return results
 
 
-def _by_file(pieces: _ByPiece) -> dict[Found, _ByPiece]:
-    files: dict[Found, _ByPiece] = {}
-    for piece, found in pieces.items():
-        files.setdefault(piece.found, {})[piece] = found
-    return files
+def _pieces_of(file: InputFile, hints: Hints, megabytes: float) -> list[Piece]:
+    """The file's slices, or the whole file if it is short or cannot be sliced."""
+    source = file.source
+    share = _TEXT_SHARE if file.format_name == PLAIN_TABLE else 1
+    slice_bytes = round(megabytes * 1e6 * share)
+    plan_slices = file.format.plan_slices
+    if source.size <= slice_bytes or not plan_slices or file.is_packed:
+        return [Piece(file)]
+    slice_reader = plan_slices(source, hints.for_file(source.path), slice_bytes)
+    if not slice_reader:
+        return [Piece(file)]
+    starts = range(0, source.size, slice_bytes)
+    return [Piece(file, (start, min(start + slice_bytes, source.size)), slice_reader) for start in starts]
 
 
-def _slices(found: Found, hints: Hints, megabytes: float) -> list[Piece]:
-    source = found.source
-    step = round(megabytes * 1e6 * (_TEXT_SHARE if found.format_name == "plain table" else 1))
-    plan = BY_NAME[found.format_name].plan_slices
-    if source.size <= step or not plan or found.packed:
-        return [Piece(found)]
-    reader = plan(source, hints.for_file(source.path), step)
-    if not reader:
-        return [Piece(found)]
-    return [
-        Piece(found, (start, min(start + step, source.size)), reader) for start in range(0, source.size, step)
-    ]
+def _cut_at_seams(by_piece: dict[Piece, ReadResult], reader: "_Reader", slots: Slots) -> set[InputFile]:
+    """Add the records that span two pieces to `by_piece`. Return the files that were joined to another."""
+    tasks = list(seam_tasks(by_piece, slots))
+    at_seams = reader.run(tasks)
+    joined_files = set()
+    for task in tasks:
+        was_read_again = not task.known_origin
+        if was_read_again:
+            by_piece[task.piece] = at_seams[task.piece]
+        else:
+            by_piece[task.piece].append(at_seams[task.piece])
+        if was_read_again or task.neighbours:
+            joined_files.add(task.piece.file)
+    return joined_files
 
 
-def _together(harvests: list[Harvest]) -> Harvest:
-    """Of one file, in its order."""
-    whole = harvests[0]
-    for other in harvests[1:]:
-        for defect in other.defects.values():
-            if line := re.fullmatch(r"line (\d+)", defect["first"]):
-                defect["first"] = f"line {int(line[1]) + whole.lines}"
-        whole.defects.absorb(other.defects)
-        whole.asked = whole.asked or other.asked
-        whole.parts, whole.lines, whole.error = (
-            whole.parts + other.parts,
-            whole.lines + other.lines,
-            whole.error or other.error,
-        )
-    whole.ends = []
-    return whole
+def _by_file(by_piece: Mapping[Piece, ReadResult]) -> dict[InputFile, ReadResult]:
+    """The slices of each file as one result. They must come in the file's order."""
+    by_file: dict[InputFile, ReadResult] = {}
+    for piece, result in by_piece.items():
+        result.ends = []  # The seams are cut, so these samples can go.
+        if piece.file in by_file:
+            by_file[piece.file].append(result)
+        else:
+            by_file[piece.file] = result
+    return by_file
 
 
-def _refuse_shared_start(pieces: Mapping[Piece, Harvest]) -> None:
-    started = {piece: found for piece, found in pieces.items() if found.read_as.get("start") == "setting"}
-    # Files that count on from one start, each where the last stopped, are one series.
-    spans = sorted(
-        {piece.found: found.span or _span_of_records(found) for piece, found in started.items()}.values()
-    )
-    if len(spans) > 1 and len({first for first, _ in spans}) < len(spans):
-        for found in started.values():
-            found.span, found.error = (
-                None,
-                (
-                    f"it is one of {len(spans)} files that would begin together at input.start; "
-                    "put each file's time in its name, as in 20180131_0600.csv, "
-                    "or give each its own in input.files"
-                ),
-            )
+class _Reader:
+    """Turns read tasks into jobs with cache keys, and runs them."""
 
+    def __init__(self, hints: Hints, measure: Measure, runner: Runner, checksums: Checksums | None) -> None:
+        self._read_pieces = functools.partial(read_pieces, hints=hints, measure=measure)
+        self._settings_key = work_key(self._read_pieces)
+        self._hints = hints
+        self._runner = runner
+        self._checksums = checksums
 
-def _span_of_records(harvest: Harvest) -> list[int]:
-    seconds = harvest.time.astype(np.int64)
-    return [int(seconds[0]), int(seconds[-1])] if seconds.size else [0, 0]
+    def run(self, tasks: Sequence[ReadTask]) -> dict[Piece, ReadResult]:
+        """The results in the order of the tasks."""
+        alone, batches = in_batches(tasks, lambda task: task.piece.file.source)
+        results = self._run_batches([[task] for task in alone], Place.ENGINE)
+        # Reading a small file is nearly all Python, so threads would only wait for one another.
+        place = Place.FORKS if self._runner.settings.kind == "threads" else Place.ENGINE
+        results |= self._run_batches(batches, place)
+        return {task.piece: results[task.piece] for task in tasks}
 
+    def _run_batches(self, batches: list[list[ReadTask]], place: Place) -> dict[Piece, ReadResult]:
+        results = {}
 
-def _refuse_station_by_number(pieces: Mapping[Piece, Harvest], hints: Hints) -> None:
-    """On two grids, such as ERA5's for waves and for wind, one number is two places."""
-    numbered = [
-        found
-        for piece, found in pieces.items()
-        if found.read_as.get("station") == hints.for_file(piece.found.source.path).station == hints.station
-        and found.site.keys() >= {"latitude", "longitude"}
-        and found.site.get("station") != hints.station
-    ]
-    places = sorted({f"{found.site['latitude']:.2f},{found.site['longitude']:.2f}" for found in numbered})
-    if not hints.station or len(places) < 2:
-        return
-    for found in numbered:
-        found.weather = []
-        found.asked = {"station": places[0]}
-        found.error = (
-            f"point {hints.station} lies at {places[0]} in one file and at {places[1]} in another; "
-            "set input.station to lat,lon"
-        )
+        def receive(number: int, trees: list[Tree]) -> None:
+            for task, tree in zip(batches[number], trees, strict=True):
+                results[task.piece] = ReadResult.from_tree(tree)
 
+        self._runner.run(_STAGE, [self._job(batch) for batch in batches], receive, place)
+        return results
 
-def _pass_over_hidden_copies(harvests: Mapping[Found, Harvest]) -> None:
-    """A hidden sheet is often an older copy. It gives only the times that no visible sheet has."""
-    for found, hidden in harvests.items():
-        if not is_hidden_sheet(found.source) or hidden.error:
-            continue
-        beside = [
-            harvest
-            for other, harvest in harvests.items()
-            if other.source.path.parent == found.source.path.parent and not is_hidden_sheet(other.source)
-        ]
-        shown = np.concatenate([hidden.time[:0], *(harvest.time for harvest in beside)])
-        hidden.defects.note(
-            "records of a hidden sheet that a visible one replaces", np.isin(hidden.time, shown).sum()
-        )
-        hidden.parts, hidden.weather = (
-            [kept for part in parts if (kept := part.take(~np.isin(part.time, shown))).time.size]
-            for parts in (hidden.parts, hidden.weather)
+    def _job(self, batch: list[ReadTask]) -> Job:
+        call = functools.partial(self._read_pieces, batch)
+        checksums = self._checksums
+        if checksums is None:
+            return Job(call)
+        pieces = [piece for task in batch for piece in (task.piece, *task.neighbours)]
+        key = work_key(
+            self._settings_key,
+            [self._content_of(piece, checksums) for piece in pieces],
+            [_seam_of(task) for task in batch],
         )
 
+        def is_reusable(trees: list[Tree]) -> bool:
+            if any(tree["error_may_pass"] for tree in trees):
+                return False
+            sources = [source for piece in pieces for source in piece.file.sources]
+            return all(checksums.still_holds(source.stored.path) for source in sources)
 
-def _job(task: ReadTask, step: functools.partial[Tree], checksums: Checksums | None) -> Job:
-    call = functools.partial(step, task)
-    if checksums is None:
-        return Job(call)
-    hints = step.keywords["hints"]
-    pieces = (task.piece, *task.neighbours)
-    sources = [source for piece in pieces for source in piece.found.sources]
-    key = work_key(
-        # Names count too: some formats keep their time or their station there.
-        [
-            (source.path.relative_to(source.stored.path.parent).as_posix(), checksums[source.stored.path])
-            for source in sources
-        ],
-        [(piece.found.format_name, piece.byte_range) for piece in pieces],
-        [hints.patterns_fitting(piece.found.source.path) for piece in pieces],
-        (task.owned, task.marks, [*map(vars, task.ends)]),
-        step,
-    )
-    return Job(
-        call,
-        key,
-        lambda tree: not tree["passing"] and all(checksums.still_holds(s.stored.path) for s in sources),
-    )
+        return Job(call, key, is_reusable)
+
+    def _content_of(self, piece: Piece, checksums: Checksums) -> Tree:
+        """All that the reading of a piece depends on, beside the settings."""
+        files = []
+        for source in piece.file.sources:
+            on_disk = source.stored.path
+            # Its name counts too: some formats keep their time or their station there.
+            name = source.path.parts[len(on_disk.parts) - 1 :]
+            files.append([name, checksums[on_disk]])
+        patterns = self._hints.patterns_fitting(piece.file.source.path)
+        return [files, piece.file.format_name, piece.byte_range, patterns]
+
+
+def _seam_of(task: ReadTask) -> Tree:
+    samples = [vars(series) for series in task.samples_in_hand]
+    return [len(task.neighbours), task.owned_spans, task.known_origin, samples]

@@ -1,21 +1,18 @@
-"""The read task: a file, or a slice of one, in; a row for each record out."""
+"""The read task: it takes a file, or a slice of one, and gives a row for each record."""
 
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
 
 import numpy as np
 
-from twinsea.core.arrays import Array
-from twinsea.core.bands import Bands
-from twinsea.core.errors import OUT_OF_MEMORY, InputError, Question, TwinseaError
+from twinsea.core.errors import OUT_OF_MEMORY, InputError, TwinseaError
 from twinsea.execution.cache import Tree
-from twinsea.ingest.find import Found, explain
+from twinsea.ingest.inventory import InputFile
+from twinsea.ingest.read_result import ReadResult
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.reading import Defects, Reading, Series, SliceReader
 from twinsea.parsing.series import Slots, cut_series, fills_its_slots, join
-from twinsea.readers.formats import BY_NAME
 from twinsea.schema.parts import Bursts, Records
 from twinsea.stages.measure import Measure
 
@@ -24,165 +21,141 @@ UNEXPECTED = "reading it failed in a way that twinsea does not expect"
 log = logging.getLogger(__name__)
 
 
-@dataclass
-class Harvest:
-    parts: list[Records] = field(default_factory=list)
-    weather: list[Records] = field(default_factory=list)
-    read_as: dict[str, Any] = field(default_factory=dict)
-    defects: Defects = field(default_factory=Defects)
-    site: dict[str, Any] = field(default_factory=dict)
-    marks: dict[str, bool] = field(default_factory=dict)
-    """`simulated` and `modelled`."""
-    lines: int = 0
-    span: list[int] | None = None
-    """The first and last millisecond of a series, which may go on in another file or slice."""
-    whole_slots: bool = False
-    """Whether that series starts and ends where the clock would cut it anyway."""
-    ends: list[Series] = field(default_factory=list)
-    """The first and last hours of a long series. Their records wait for the neighbours' samples."""
-    error: str = ""
-    asked: dict[str, Any] = field(default_factory=dict)
-    """The settings below `input` that would mend the error, each with a value that might be right."""
-    passing: bool = False
-    """Whether the error may be gone on the next run."""
-
-    @classmethod
-    def of_error(cls, error: InputError | OSError) -> Self:
-        if isinstance(error, Question):
-            return cls(error=str(error), asked=error.settings, read_as=error.read_as)
-        return cls(error=explain(error), passing=isinstance(error, OSError))
-
-    @property
-    def time(self) -> Array:
-        return np.sort(np.concatenate([np.empty(0, "datetime64[s]"), *(part.time for part in self.parts)]))
-
-    def to_tree(self) -> Tree:
-        def plain(parts: list[Records]) -> Tree:
-            return [vars(part) | {"bands": part.bands and vars(part.bands)} for part in parts]
-
-        return vars(self) | {
-            "parts": plain(self.parts),
-            "weather": plain(self.weather),
-            "ends": [*map(vars, self.ends)],
-            "defects": dict(self.defects),
-        }
-
-    @classmethod
-    def from_tree(cls, tree: Tree) -> Self:
-        revived: dict[str, Any] = {
-            name: [
-                Records(**part | {"bands": part["bands"] and Bands(**part["bands"])}) for part in tree[name]
-            ]
-            for name in ("parts", "weather")
-        }
-        return cls(
-            **tree
-            | revived
-            | {"ends": [Series(**end) for end in tree["ends"]], "defects": Defects(tree["defects"])}
-        )
-
-
 @dataclass(frozen=True)
 class Piece:
     """A file, or a slice of one."""
 
-    found: Found
+    file: InputFile
     byte_range: tuple[int, int] | None = None
-    reader: SliceReader | None = field(default=None, compare=False)
-    """Of a slice. It holds the plan that was made for the whole file."""
+    slice_reader: SliceReader | None = field(default=None, compare=False)
+    """It holds the plan that was made for the whole file, so that all slices are read alike."""
 
 
 @dataclass(frozen=True)
 class ReadTask:
+    """A piece to read. The other fields are for a seam, where a series goes on in another piece."""
+
     piece: Piece
-    owned: Sequence[tuple[float, float]] = ()
-    """At a seam: the records that start after each first millisecond, and by the second, are this task's."""
+    owned_spans: Sequence[tuple[float, float]] = ()
+    """This task makes the records that start after the first millisecond of a span, and by its second."""
     neighbours: Sequence[Piece] = ()
-    """Those that are read again, since their series touch or overlap this one's."""
-    ends: Sequence[Series] = ()
-    """Samples that are in hand."""
-    marks: dict[str, bool] | None = None
-    """The piece's own, if its samples are among those in hand and it is not read again."""
+    """The pieces that must be read again, since their series touch or overlap this one's."""
+    samples_in_hand: Sequence[Series] = ()
+    """The ends of series that earlier tasks have read."""
+    known_origin: dict[str, bool] | None = None
+    """Set if the piece's own ends are in hand. It is then not read again, and this is its `origin`."""
 
 
-def harvest(task: ReadTask, hints: Hints, measure: Measure) -> Tree:
-    """Never raises for a file's sake: one bad file must not stop a night's run."""
-    path = task.piece.found.source.path
+def read_pieces(tasks: Sequence[ReadTask], hints: Hints, measure: Measure) -> list[Tree]:
+    """The `ReadResult` of each task, as a tree."""
+    return [_result_or_error(task, hints, measure).to_tree() for task in tasks]
+
+
+def _result_or_error(task: ReadTask, hints: Hints, measure: Measure) -> ReadResult:
+    """A file's fault is returned and not raised: one bad file must not stop a night's run."""
+    path = task.piece.file.source.path
     try:
-        return _harvest(task, hints, measure).to_tree()
+        return _result_of(task, hints, measure)
     except (InputError, OSError) as error:
-        return Harvest.of_error(error).to_tree()
+        return ReadResult.of_error(error)
     except MemoryError:
         raise TwinseaError(f"{path}: {OUT_OF_MEMORY}, or split the file") from None
     except Exception as error:
         log.debug("while reading %s", path, exc_info=True)
-        return Harvest(error=f"{UNEXPECTED} ({type(error).__name__}: {error})", passing=True).to_tree()
+        return ReadResult(error=f"{UNEXPECTED} ({type(error).__name__}: {error})", error_may_pass=True)
 
 
-def _harvest(task: ReadTask, hints: Hints, measure: Measure) -> Harvest:
-    reading = Reading() if task.marks else _read(task.piece, hints)
-    own = hints.for_file(task.piece.found.source.path)
-    zone = (
-        hints.station_zone
-        if BY_NAME[task.piece.found.format_name].is_local
-        else {"value": "UTC", "from": "format"}
-    )
-    marks = task.marks or {"simulated": reading.simulated, "modelled": reading.modelled or own.model_output}
-    result = Harvest(
+def _result_of(task: ReadTask, hints: Hints, measure: Measure) -> ReadResult:
+    file = task.piece.file
+    file_hints = hints.for_file(file.source.path)
+    if task.known_origin:
+        reading = Reading()
+        origin = task.known_origin
+    else:
+        reading = _read_piece(task.piece, hints)
+        origin = {"simulated": reading.simulated, "modelled": reading.modelled or file_hints.model_output}
+    usual_zone = hints.station_zone if file.format.is_local else {"value": "UTC", "from": "format"}
+    result = ReadResult(
         defects=reading.defects,
         site=reading.site,
-        read_as={"zone": zone} | reading.read_as,
-        marks=marks,
+        read_as={"zone": usual_zone} | reading.read_as,
+        origin=origin,
         lines=reading.lines,
     )
+
     parts = [part for part in reading.parts if not isinstance(part, Series)]
-    if task.owned:
-        parts += _cut_at_seam(_series_of(reading), task, hints, result)
-    elif series := _series_of(reading):
-        parts += _cut_alone(series[0], Slots.of(own), result)
+    series = _series_in(reading)
+    if task.owned_spans:
+        parts += _cut_at_seam(series, task, hints, result)
+    elif series:
+        parts += _cut_alone(series[0], Slots.of(file_hints), result)
     for part in parts:
         if len(part.time):
-            records = measure(part)
-            for name, is_marked in result.marks.items():
-                records.columns[name] = np.full(len(records.time), is_marked) | (
-                    records.columns.get(name, 0) > 0
-                )
-            (result.weather if records.is_weather else result.parts).append(records)
+            _add_records(measure(part), result)
     return result
 
 
-def _read(piece: Piece, hints: Hints) -> Reading:
-    source = piece.found.source
-    if piece.byte_range and piece.reader:
-        return piece.reader(source, hints.for_file(source.path), *piece.byte_range)
-    return BY_NAME[piece.found.format_name].read(source, hints.for_file(source.path))
+def _add_records(records: Records, result: ReadResult) -> None:
+    """Add them to the result, each marked as simulated or modelled if it or its file is."""
+    for name, is_marked in result.origin.items():
+        of_file = np.full(len(records.time), is_marked)
+        records.columns[name] = of_file | (records.columns.get(name, 0) > 0)
+    if records.is_weather:
+        result.weather.append(records)
+    else:
+        result.parts.append(records)
 
 
-def _series_of(reading: Reading) -> list[Series]:
+def _read_piece(piece: Piece, hints: Hints) -> Reading:
+    source = piece.file.source
+    file_hints = hints.for_file(source.path)
+    if piece.byte_range and piece.slice_reader:
+        return piece.slice_reader(source, file_hints, *piece.byte_range)
+    return piece.file.format.read(source, file_hints)
+
+
+def _series_in(reading: Reading) -> list[Series]:
     return [part for part in reading.parts if isinstance(part, Series) and part.milliseconds.size]
 
 
-def _cut_alone(series: Series, slots: Slots, result: Harvest) -> list[Bursts]:
-    first, last = result.span = [int(series.milliseconds[0]), int(series.milliseconds[-1])]
-    if last - first <= 4 * slots.reach:
-        result.whole_slots = fills_its_slots(series.milliseconds, slots)
+def _cut_alone(series: Series, slots: Slots, result: ReadResult) -> list[Bursts]:
+    """Cut a series into records with no knowledge of its neighbours, and note in `result` what a seam needs.
+
+    A short series is cut whole, and again at the seam if it has neighbours. A long one keeps back the records
+    within reach of its ends, with enough samples to cut them later.
+    """
+    first = int(series.milliseconds[0])
+    last = int(series.milliseconds[-1])
+    result.span = [first, last]
+    end_length = 2 * slots.reach
+    if last - first <= 2 * end_length:
+        result.fills_whole_slots = fills_its_slots(series.milliseconds, slots)
         return cut_series(series, slots, result.defects, (-np.inf, last))
-    ends = (series.between(first, first + 2 * slots.reach), series.between(last - 2 * slots.reach, last))
-    result.ends = [
-        replace(end, milliseconds=end.milliseconds.copy(), elevation=end.elevation.astype(np.float32))
-        for end in ends
-    ]
+
+    for end in (series.between(first, first + end_length), series.between(last - end_length, last)):
+        # Copies, or they would keep the whole series in memory.
+        copy = replace(end, milliseconds=end.milliseconds.copy(), elevation=end.elevation.astype(np.float32))
+        result.ends.append(copy)
     return cut_series(series, slots, result.defects, (first + slots.reach, last - slots.reach))
 
 
-def _cut_at_seam(own: list[Series], task: ReadTask, hints: Hints, result: Harvest) -> list[Bursts]:
-    others = [_read(piece, hints) for piece in task.neighbours]
-    result.marks = result.marks | {
-        "simulated": result.marks["simulated"] or any(other.simulated for other in others)
-    }
-    pieces = [*own, *task.ends, *(series for other in others for series in _series_of(other))]
-    for series in own:  # Joined within this piece's own span only to count its overlaps.
-        join([piece.between(*series.milliseconds[[0, -1]]) for piece in pieces], result.defects)
-    whole = join(pieces, Defects())
-    slots = Slots.of(hints.for_file(task.piece.found.source.path))
-    return [bursts for owned in task.owned for bursts in cut_series(whole, slots, result.defects, owned)]
+def _cut_at_seam(own_series: list[Series], task: ReadTask, hints: Hints, result: ReadResult) -> list[Bursts]:
+    """Join the piece's samples with its neighbours', and cut the records that the task owns."""
+    neighbours = [_read_piece(piece, hints) for piece in task.neighbours]
+    if any(neighbour.simulated for neighbour in neighbours):
+        result.origin = result.origin | {"simulated": True}
+    all_series = [*own_series, *task.samples_in_hand]
+    for neighbour in neighbours:
+        all_series += _series_in(neighbour)
+
+    # Samples that overlap are defects of this piece only within its own span, so they are counted there.
+    for own in own_series:
+        first, last = own.milliseconds[[0, -1]]
+        join([series.between(first, last) for series in all_series], result.defects)
+    joined = join(all_series, Defects())
+
+    slots = Slots.of(hints.for_file(task.piece.file.source.path))
+    bursts = []
+    for span in task.owned_spans:
+        bursts += cut_series(joined, slots, result.defects, span)
+    return bursts

@@ -1,41 +1,82 @@
-"""The tasks that cut records where a series goes on from one file or slice to the next."""
+"""The tasks that cut records at a seam, where a series of samples goes on from one piece to the next.
+
+A record belongs to the first piece that holds its start. Of a long piece, only the ends are left to cut. A
+piece that is short, or that another overlaps, is read again with its neighbours.
+"""
 
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from twinsea.ingest.read_task import Harvest, Piece, ReadTask
+from twinsea.core.arrays import Array
+from twinsea.ingest.read_result import ReadResult
+from twinsea.ingest.read_task import Piece, ReadTask
 from twinsea.parsing.series import BURST_GAP, Slots
 
 
-def seam_tasks(harvests: Mapping[Piece, Harvest], slots: Slots) -> Iterator[ReadTask]:
-    """A record goes to the first piece that has its start.
+def seam_tasks(results: Mapping[Piece, ReadResult], slots: Slots) -> Iterator[ReadTask]:
+    """Only series of one format, and all of elevation or all of pressure, can go on from one another."""
+    by_kind: dict[tuple[str, bool], dict[Piece, list[int]]] = {}
+    for piece, result in results.items():
+        if result.span:
+            kind = (piece.file.format_name, bool(result.read_as.get("is_pressure")))
+            by_kind.setdefault(kind, {})[piece] = result.span
+    for kind in sorted(by_kind):
+        yield from _Timeline(by_kind[kind], results, slots).tasks()
 
-    Of a long piece only the ends are left to do. One that is short, or that another overlaps, is read again.
-    """
-    spans = {piece: harvest.span for piece, harvest in harvests.items() if harvest.span}
 
-    def kind(piece: Piece) -> tuple[str, bool]:
-        return piece.found.format_name, bool(harvests[piece].read_as.get("is_pressure"))
+class _Timeline:
+    """Pieces of one kind in the order of their starts, the longer first. Times are in milliseconds."""
 
-    for alike in sorted({*map(kind, spans)}):
-        pieces = sorted((p for p in spans if kind(p) == alike), key=lambda p: (spans[p][0], -spans[p][1]))
-        firsts, lasts = np.array([spans[piece] for piece in pieces]).T
-        first_slots, last_slots = slots.holding(firsts), slots.holding(lasts)
-        aligned = np.array([harvests[piece].whole_slots for piece in pieces])
-        covered = np.r_[-np.inf, np.maximum.accumulate(lasts)]
-        overlapped = (firsts <= covered[:-1]) | (lasts >= np.r_[firsts[1:], np.inf])
-        in_hand = np.array([bool(harvests[piece].ends) for piece in pieces]) & ~overlapped
-        for index, piece in enumerate(pieces):
-            gap = np.maximum(firsts - lasts[index], firsts[index] - lasts).astype(float)
-            gap[index] = np.inf
-            near, first, last = np.flatnonzero(gap <= slots.reach), float(firsts[index]), float(lasts[index])
-            again = [pieces[other] for other in near if not in_hand[other]]
-            ends = [harvests[pieces[other]].ends[int(other < index)] for other in near if in_hand[other]]
-            shares_slot = (first_slots == last_slots[index]) | (last_slots == first_slots[index])
-            touching = ((gap <= BURST_GAP) | shares_slot) & np.isfinite(gap)
-            if in_hand[index]:
-                owned = [(first - 1, first + slots.reach), (last - slots.reach, last)]
-                yield ReadTask(piece, owned, again, [*harvests[piece].ends, *ends], harvests[piece].marks)
-            elif (touching & ((gap <= 0) | ~aligned | ~aligned[index])).any():
-                yield ReadTask(piece, [(max(covered[index], first - 1), last)], again, ends)
+    def __init__(
+        self, spans: Mapping[Piece, list[int]], results: Mapping[Piece, ReadResult], slots: Slots
+    ) -> None:
+        self._pieces = sorted(spans, key=lambda piece: (spans[piece][0], -spans[piece][1]))
+        self._results = [results[piece] for piece in self._pieces]
+        self._reach = slots.reach
+        self._firsts, self._lasts = np.array([spans[piece] for piece in self._pieces]).T
+        self._first_slots = slots.holding(self._firsts)
+        self._last_slots = slots.holding(self._lasts)
+        self._fills_whole_slots = np.array([result.fills_whole_slots for result in self._results])
+
+        # For each piece, the last time that an earlier one holds.
+        self._covered_to = np.r_[-np.inf, np.maximum.accumulate(self._lasts)[:-1]]
+        next_firsts = np.r_[self._firsts[1:], np.inf]
+        is_overlapped = (self._firsts <= self._covered_to) | (self._lasts >= next_firsts)
+        has_ends = np.array([bool(result.ends) for result in self._results])
+        self._ends_suffice = has_ends & ~is_overlapped
+
+    def tasks(self) -> Iterator[ReadTask]:
+        for index, piece in enumerate(self._pieces):
+            first = float(self._firsts[index])
+            last = float(self._lasts[index])
+            gaps = self._gaps_from(index)
+            near = np.flatnonzero(gaps <= self._reach)
+            to_read_again = [self._pieces[other] for other in near if not self._ends_suffice[other]]
+            facing_ends = []
+            for other in near[self._ends_suffice[near]]:
+                first_end, last_end = self._results[other].ends
+                facing_ends.append(last_end if other < index else first_end)
+
+            if self._ends_suffice[index]:
+                result = self._results[index]
+                owned = [(first - 1, first + self._reach), (last - self._reach, last)]
+                yield ReadTask(piece, owned, to_read_again, [*result.ends, *facing_ends], result.origin)
+            elif self._may_share_a_record(index, gaps):
+                owned = [(max(self._covered_to[index], first - 1), last)]
+                yield ReadTask(piece, owned, to_read_again, facing_ends)
+
+    def _gaps_from(self, index: int) -> Array:
+        """The time between this piece and each other: negative where they overlap, infinite for itself."""
+        gaps = np.maximum(self._firsts - self._lasts[index], self._firsts[index] - self._lasts).astype(float)
+        gaps[index] = np.inf
+        return np.asarray(gaps)
+
+    def _may_share_a_record(self, index: int, gaps: Array) -> bool:
+        """Whether it overlaps another piece, or touches one at a place where no record would end anyway."""
+        shares_a_slot = (self._first_slots == self._last_slots[index]) | (
+            self._last_slots == self._first_slots[index]
+        )
+        touches = ((gaps <= BURST_GAP) | shares_a_slot) & np.isfinite(gaps)
+        is_clean_cut = (gaps > 0) & self._fills_whole_slots & self._fills_whole_slots[index]
+        return bool((touches & ~is_clean_cut).any())

@@ -3,108 +3,114 @@
 A user's text is quoted where it must be, and never starts as a spreadsheet's formula would.
 """
 
+import itertools
 import re
-from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.clock import iso
+from twinsea.core.constant_columns import constant, is_constant
 from twinsea.core.errors import InputError
-from twinsea.schema.codes import North, SystemKind, describe_tests
-from twinsea.schema.records import EACH_SYSTEM, RECORD_VARIABLES
 from twinsea_kernels.text import csv_rows
 
-_NUMERIC_CODES = ("qc_flag", "qc_tests")
-_USERS_TEXT = ["operation", "stopped_by", "reason"]
 _BLOCK_ROWS = 4096
+_USERS_TEXT = ["operation", "stopped_by", "reason"]
+_TIME_COLUMNS = ("time", "start", "end")
+_STARTS_A_FORMULA = r"\s*[-=+@]|[\t\r]"
+_NEEDS_QUOTES = r'[",;\t\r\n]'
+_DATE_LENGTH = len("2018-01-01")
 
 
 def write_csv(path: Path, table: Columns | pd.DataFrame, *, origin: str) -> None:
+    """`origin` is empty for measurements. Otherwise it fills a last column, so that no row is mistaken."""
     columns = {str(name): np.asarray(values) for name, values in table.items()}
-    columns |= {name: iso(values).astype("S") for name, values in columns.items() if values.dtype.kind == "M"}
     size = len(next(iter(columns.values())))
     if origin:
-        columns["origin"] = np.full(size, origin, object)
+        columns["origin"] = constant(origin, size)
+    to_write = _with_constants_joined(list(columns.values()), size)
     with path.open("wb") as file:
-        file.write(b",".join(map(_cell, columns)) + b"\n")
+        file.write(b",".join(map(_text_cell, columns)) + b"\n")
         for start in range(0, size, _BLOCK_ROWS):
-            file.write(_rows([values[start : start + _BLOCK_ROWS] for values in columns.values()]).data)
-
-
-def _cell(value: object) -> bytes:
-    text = str(value)
-    if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")):
-        text = f"'{text}"
-    if re.search(r'[",;\t\r\n]', text):
-        text = '"' + text.replace('"', '""') + '"'
-    return text.encode(errors="replace")
+            file.write(_rows([values[start : start + _BLOCK_ROWS] for values in to_write]).data)
 
 
 def read_csv(path: Path) -> pd.DataFrame:
+    """The table that `write_csv` was given."""
     try:
         table = pd.read_csv(
             path, dtype=dict.fromkeys(_USERS_TEXT, str), keep_default_na=False, na_values=[""]
         )
         for name in table.columns.intersection(_USERS_TEXT):
-            table[name] = table[name].fillna("").str.replace(r"^'(?=\s*[-=+@]|[\t\r])", "", regex=True)
-        for name in (
-            name for name in ("time", "start", "end") if name in table and table[name].dtype.kind not in "if"
-        ):
-            table[name] = table[name].str.rstrip("Z").to_numpy().astype("datetime64[s]")
+            table[name] = table[name].fillna("").str.replace(f"^'(?={_STARTS_A_FORMULA})", "", regex=True)
+        for name in _TIME_COLUMNS:
+            # `start` is a number in workable_hours.csv.
+            if name in table and table[name].dtype.kind not in "if":
+                table[name] = table[name].str.rstrip("Z").to_numpy().astype("datetime64[s]")
         return table.drop(columns="origin", errors="ignore")
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: not a table of a finished run ({error})") from None
 
 
+def _with_constants_joined(columns: list[Array], size: int) -> list[Array]:
+    """Each run of constant columns as one column of their finished text, which is then made only once."""
+    joined = []
+    for are_constant, neighbours in itertools.groupby(columns, is_constant):
+        if are_constant:
+            line = _rows([values[:1] for values in neighbours]).tobytes()
+            joined.append(constant(line.removesuffix(b"\n"), size))
+        else:
+            joined += neighbours
+    return joined
+
+
 def _rows(columns: list[Array]) -> Array:
-    is_word = np.array([values.dtype.kind in "OUS" for values in columns], np.int64)
-    cells, words = np.empty((len(columns[0]), len(columns))), [b""]
+    """The bytes of these rows. The kernel gets each cell as a number, or as a row of a table of words."""
+    cells = np.empty((len(columns[0]), len(columns)))
+    is_word = np.zeros(len(columns), np.int64)
+    words = [np.array([b""])]
+    word_count = 1
     for index, values in enumerate(columns):
-        if values.dtype.kind == "S":  # Our own times, which need no guard and are all different.
-            cells[:, index] = np.arange(len(values)) + len(words)
-            words += values.tolist()
-        elif is_word[index]:
-            places, distinct = pd.factorize(values)
-            cells[:, index] = places + len(words)
-            words += map(_cell, distinct)
-        else:
+        if values.dtype.kind in "biuf":
             cells[:, index] = values
-    return csv_rows(cells, is_word, np.array(words, "S").view(np.uint8).reshape(len(words), -1))
-
-
-def record_table(records: xr.Dataset, names: Iterable[str]) -> Columns:
-    """Time and those of `names` that the run made, with reason codes as words."""
-    table = {"time": records["time"].values}
-    for name in names:
-        if name not in records:
             continue
-        values, codes = records.variables[name].values, RECORD_VARIABLES[name].codes
-        if codes is None or name in _NUMERIC_CODES:
-            table[name] = values
-        else:
-            table[name] = _words(codes, values)
-        if name == "qc_tests":
-            found, place = np.unique(values, return_inverse=True)
-            table["qc_reason"] = np.array([describe_tests(int(tests)) for tests in found], object)[place]
-    return table
+        own_words, places = _as_words(values)
+        is_word[index] = True
+        cells[:, index] = np.where(places < 0, 0, word_count + places)
+        words.append(own_words)
+        word_count += len(own_words)
+    padded_words = np.concatenate(words).view(np.uint8).reshape(word_count, -1)
+    return csv_rows(cells, is_word, padded_words)
 
 
-def system_table(records: xr.Dataset) -> Columns:
-    """A row for each system of each record."""
-    record, system = np.nonzero(np.isfinite(records["system_hm0"].values))
-    table = {"time": records["time"].values[record], "system": system + 1}
-    table |= {name.removeprefix("system_"): records[name].values[record, system] for name in EACH_SYSTEM}
-    return table | {
-        "kind": _words(SystemKind, table["kind"]),
-        "north": _words(North, records["north"].values[record]),
-    }
+def _as_words(values: Array) -> tuple[Array, Array]:
+    """A column's different cells as bytes, and each row's place among them, or -1 for no value."""
+    if values.dtype.kind == "M":
+        return _time_cells(values), np.arange(len(values))
+    if values.dtype.kind == "S":  # The finished text of constant columns.
+        return values[:1], np.zeros(len(values), int)
+    places, texts = pd.factorize(values)
+    return np.array([_text_cell(text) for text in texts], "S"), places
 
 
-def _words(codes: Any, values: Array) -> Array:
-    found, place = np.unique(values, return_inverse=True)
-    return np.array([str(codes(int(code)).name).lower() for code in found], object)[place]
+def _text_cell(value: object) -> bytes:
+    text = str(value)
+    if re.match(_STARTS_A_FORMULA, text):
+        text = f"'{text}"
+    if re.search(_NEEDS_QUOTES, text):
+        text = '"' + text.replace('"', '""') + '"'
+    return text.encode(errors="replace")
+
+
+def _time_cells(time: Array) -> Array:
+    """As `iso`, in bytes. A series has few different days and times of day, so each is written only once."""
+    if np.isnat(time).any():
+        return iso(time).astype("S")
+    day = time.astype("datetime64[D]")
+    day_places, days = pd.factorize(day)
+    clock_places, clocks = pd.factorize(time - day)
+    day_texts = days.astype(f"S{_DATE_LENGTH}")
+    clock_texts = np.array([text[_DATE_LENGTH:] for text in iso(np.datetime64(0, "s") + clocks)], "S")
+    return np.char.add(day_texts[day_places], clock_texts[clock_places])

@@ -1,5 +1,6 @@
 """The data files of a run."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,34 +9,50 @@ import xarray as xr
 
 from twinsea.core.provenance import origin_of
 from twinsea.core.results_folder import RECORDS
-from twinsea.outputs.csv import read_csv, record_table, system_table, write_csv
+from twinsea.execution.runner import Job, Place, Runner
+from twinsea.outputs.csv import read_csv, write_csv
 from twinsea.outputs.netcdf import write_netcdf
+from twinsea.outputs.record_tables import record_table, system_table
 from twinsea.outputs.summary import heading, write_json
+from twinsea.outputs.workbook import WORKBOOK, write_workbook
 from twinsea.schema.records import IN_RECORDS_CSV, SHAPE
 
-BY_RECORD = {"records", "shape", "systems", "motions"}
+_WITH_A_ROW_FOR_EACH_RECORD = {"records", "shape", "systems", "motions"}
 
 
-def write_tables(
+def write_data_files(
     folder: Path,
     records: xr.Dataset,
     monthly: xr.Dataset,
     tables: dict[str, pd.DataFrame],
-    findings: dict[str, Any],
+    summary: dict[str, Any],
+    runner: Runner,
 ) -> None:
-    write_netcdf(folder / RECORDS, records, "Wave spectra, quality control and double-JONSWAP fits")
-    write_netcdf(folder / "monthly.nc", monthly, "Monthly statistics of two-peaked seas")
-    files: dict[str, Any] = tables | {"records": record_table(records, IN_RECORDS_CSV)}
+    """Write the NetCDF files, the CSV files, the workbook and site_formula.json, side by side."""
+    origin = origin_of(records)
+    csv_tables: dict[str, Any] = {"records": record_table(records, IN_RECORDS_CSV)}
     if "system_count" in records:
-        files["systems"] = system_table(records)
-    if findings:
-        files["shape"] = record_table(records, ("qc_flag", "peak_status", *SHAPE))
-        write_json(folder / "site_formula.json", heading(records) | findings["site_formula"])
-    for name, table in files.items():
-        write_csv(folder / f"{name}.csv", table, origin=origin_of(records))
+        csv_tables["systems"] = system_table(records)
+    if summary["studies"]:
+        csv_tables["shape"] = record_table(records, ("qc_flag", "peak_status", *SHAPE))
+        write_json(folder / "site_formula.json", heading(records) | summary["studies"]["site_formula"])
+    csv_tables |= tables
+
+    writers = [
+        partial(
+            write_netcdf, folder / RECORDS, records, "Wave spectra, quality control and double-JONSWAP fits"
+        ),
+        partial(write_workbook, folder / WORKBOOK, tables, origin, summary),
+        *(
+            partial(write_csv, folder / f"{name}.csv", table, origin=origin)
+            for name, table in csv_tables.items()
+        ),
+        partial(write_netcdf, folder / "monthly.nc", monthly, "Monthly statistics of two-peaked seas"),
+    ]
+    runner.collect("writing", [Job(writer) for writer in writers], Place.THREADS)
 
 
 def read_tables(folder: Path, summary: dict[str, Any]) -> dict[str, pd.DataFrame]:
     """The tables that a run stored, but for those with a row for each record."""
-    paths = (folder / name for name in summary["outputs"] if name.endswith(".csv"))
-    return {path.stem: read_csv(path) for path in paths if path.stem not in BY_RECORD}
+    paths = [folder / name for name in summary["outputs"] if name.endswith(".csv")]
+    return {path.stem: read_csv(path) for path in paths if path.stem not in _WITH_A_ROW_FOR_EACH_RECORD}

@@ -2,43 +2,68 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from twinsea.wording import _, speaking
+from twinsea.wording import _, language, speaking_as_run
 from twinsea.wording.columns import TABLES, cell_text, heading
 
 WORKBOOK = "tables.xlsx"
-_TEXT_STAYS_TEXT = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
+
+_OPTIONS = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
+_NUMBER_COLUMN_WIDTH = 12
+_TEXT_COLUMN_WIDTH = 18
+_LARGEST_NUMBER = 1e300  # A workbook has no infinity, so such a cell stays empty.
 
 
-def write_workbook(path: Path, tables: Mapping[str, pd.DataFrame], origin: str, language: str) -> None:
+def write_workbook(
+    path: Path, tables: Mapping[str, pd.DataFrame], origin: str, summary: dict[str, Any]
+) -> None:
+    """Write it in the language that the run's summary has for its report. `origin` is as for `write_csv`."""
     import xlsxwriter
 
     try:
-        with speaking(language), xlsxwriter.Workbook(path, _TEXT_STAYS_TEXT) as book:
-            head = book.add_format({"bold": True, "text_wrap": True, "bottom": 1, "valign": "top"})
-            as_time, as_month = (
-                book.add_format({"num_format": form, "align": "left"})
-                for form in ("yyyy-mm-dd hh:mm", "yyyy-mm")
-            )
-            for name in (name for name in TABLES if name in tables):
-                sheet, table = book.add_worksheet(name if language == "en" else _(TABLES[name])), tables[name]
-                table = table.assign(origin=origin) if origin else table
-                sheet.freeze_panes(1, 0)
-                for column, (key, values) in enumerate(table.items()):
-                    sheet.write_string(0, column, heading(str(key), name * (key != "origin")), head)
-                    sheet.set_column(column, column, 12 if values.dtype.kind in "fi" else 18)
-                    for row, value in enumerate(values.tolist(), 1):
-                        if pd.isna(value) or value == "":
-                            continue
-                        if isinstance(value, pd.Timestamp):
-                            sheet.write_datetime(row, column, value, as_time)
-                        elif key == "month" and value[0].isdigit():
-                            sheet.write_datetime(row, column, pd.Timestamp(str(value)), as_month)
-                        elif isinstance(value, str):
-                            sheet.write_string(row, column, cell_text(str(key), value))
-                        elif abs(value) < 1e300:
-                            sheet.write_number(row, column, value)
+        with speaking_as_run(summary), xlsxwriter.Workbook(path, _OPTIONS) as book:
+            writer = _SheetWriter(book)
+            for name in TABLES:
+                if name in tables:
+                    writer.add_sheet(name, tables[name], origin)
     except xlsxwriter.exceptions.FileCreateError as error:
-        raise error.args[0] from None
+        raise error.args[0] from None  # The OSError that it wraps.
+
+
+class _SheetWriter:
+    def __init__(self, book: Any) -> None:
+        self._book = book
+        self._heading_format = book.add_format(
+            {"bold": True, "text_wrap": True, "bottom": 1, "valign": "top"}
+        )
+        self._time_format = book.add_format({"num_format": "yyyy-mm-dd hh:mm", "align": "left"})
+        self._month_format = book.add_format({"num_format": "yyyy-mm", "align": "left"})
+
+    def add_sheet(self, table_name: str, table: pd.DataFrame, origin: str) -> None:
+        sheet = self._book.add_worksheet(table_name if language() == "en" else _(TABLES[table_name]))
+        sheet.freeze_panes(1, 0)
+        headings = [heading(str(name), table_name) for name in table.columns]
+        if origin:
+            table = table.assign(origin=origin)
+            headings.append(heading("origin"))
+        for column, (name, values) in enumerate(table.items()):
+            sheet.write_string(0, column, headings[column], self._heading_format)
+            is_numeric = values.dtype.kind in "fi"
+            sheet.set_column(column, column, _NUMBER_COLUMN_WIDTH if is_numeric else _TEXT_COLUMN_WIDTH)
+            for row, value in enumerate(values.tolist(), 1):
+                self._write_cell(sheet, row, column, str(name), value)
+
+    def _write_cell(self, sheet: Any, row: int, column: int, column_name: str, value: Any) -> None:
+        if pd.isna(value) or value == "":
+            return
+        if isinstance(value, pd.Timestamp):
+            sheet.write_datetime(row, column, value, self._time_format)
+        elif column_name == "month" and value[0].isdigit():
+            sheet.write_datetime(row, column, pd.Timestamp(str(value)), self._month_format)
+        elif isinstance(value, str):
+            sheet.write_string(row, column, cell_text(column_name, value))
+        elif abs(value) < _LARGEST_NUMBER:
+            sheet.write_number(row, column, value)

@@ -8,7 +8,7 @@ import pandas as pd
 from twinsea.engineering.seasons import SeasonalBias
 from twinsea.report.display import compass, has_text, method_title
 from twinsea.schema.codes import ONE_PEAK_MODELS, TWO_PEAK_MODELS
-from twinsea.wording import _, language, retold
+from twinsea.wording import _, language, translated
 from twinsea.wording.columns import cell_text, model_title
 
 _Row = dict[Any, Any]
@@ -25,9 +25,7 @@ def answer(tables: dict[str, pd.DataFrame], summary: dict[str, Any]) -> list[tup
         (_("Two peaks."), _two_peaks(whole, summary)),
         (_("Models."), _models(whole, tables)),
     ]
-    joined = [
-        (lead, (" " if language.get() == "en" else "").join(sentences)) for lead, sentences in paragraphs
-    ]
+    joined = [(lead, (" " if language() == "en" else "").join(sentences)) for lead, sentences in paragraphs]
     return [(lead, text) for lead, text in joined if text]
 
 
@@ -55,7 +53,7 @@ def _operation(months: pd.DataFrame, jonswap: pd.DataFrame) -> Iterator[str]:
     if bias := SeasonalBias.of(months):
         yield _(
             "These figures are not a whole year's, since some months were observed little or never: {names}.",
-            names=retold(bias.months),
+            names=translated(bias.months),
         )
     yield _("Workable {workable:.0%} of the time.", **whole)
     if whole.get("workable_in_hours", 0) > whole["workable"]:
@@ -123,7 +121,7 @@ def _return_value(values: pd.DataFrame) -> Iterator[str]:
     by_peaks = values[values["method"].isin(["peaks", "peaks_steadied"])].sort_values("years", kind="stable")
     given = by_peaks.dropna(subset="hm0")
     if given.empty:
-        yield _("There is no return value: {reason}.", reason=retold(by_peaks["reason"].iloc[0]))
+        yield _("There is no return value: {reason}.", reason=translated(by_peaks["reason"].iloc[0]))
         return
     years = given["years"].max()
     for row in _rows(given[given["years"] == years]):
@@ -133,7 +131,7 @@ def _return_value(values: pd.DataFrame) -> Iterator[str]:
                 "The {years:g}-year Hm0 ({method}) cannot be trusted: {doubt}.",
                 years=years,
                 method=method,
-                doubt=retold(row["doubt"]),
+                doubt=translated(row["doubt"]),
             )
         else:
             yield _(

@@ -1,8 +1,8 @@
 """Which figures the report shows, with their captions, or why one cannot be drawn."""
 
-import functools
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,11 +18,14 @@ from twinsea.stages.fit import gamma_values
 from twinsea.studies import SiteFormula
 from twinsea.wording import _, later, word
 
-NO_SPECTRA = later("the input holds wave parameters but no spectra")
-NO_FITS = later("no record has a two-peak fit")
 NO_STUDIES = later("the studies were turned off (studies.enabled)")
+_NO_SPECTRA = later("the input holds wave parameters but no spectra")
+_NO_FITS = later("no record has a two-peak fit")
 _NO_WAVES = later("it needs the surface wave by wave, which the input does not give")
 _NO_MAXIMA = later("no record has both a measured Hmax and a spectrum whose width is from 0.2 to 0.7")
+_TOO_SHORT = later("the record is too short")
+
+_Tables = dict[str, pd.DataFrame]
 
 
 @dataclass(frozen=True)
@@ -32,197 +35,250 @@ class Exhibit:
     draw: Callable[[], Figure]
     absent: str = ""
     """Why there is no figure, if there is none."""
-    reads: tuple[str, ...] = ()
-    """The sections of the settings that it depends on, beside the records."""
+    also_depends_on: tuple[Any, ...] = ()
+    """For its cache key: what it depends on, beside the records and their settings."""
     span: list[float] | None = None
     """The ends of its time axis in seconds, if a time can be chosen in it."""
 
 
-def period_exhibits(records: xr.Dataset, months: pd.DataFrame) -> dict[str, Exhibit]:
-    no_spectra = NO_SPECTRA * (not months["spectra_count"].any())
+def all_exhibits(
+    records: xr.Dataset, tables: _Tables, summary: dict[str, Any], formula: SiteFormula | None, config: Config
+) -> dict[str, Exhibit]:
+    """By the names that the templates and the figures' files have for them."""
+    return {
+        **_of_period(records, tables["monthly"][:-1]),
+        **_of_site_formula(records, formula, config),
+        **_of_waves(records, tables),
+        **_of_operations(tables, config),
+        "roses": _roses(tables, config),
+        **_of_return_values(tables, config),
+        **_of_typical_kinds(records, summary, config),
+        **_of_other_records(records, summary, config),
+    }
+
+
+def _unless(is_there: object, reason: str) -> str:
+    """The reason for a figure's absence, or nothing if what it needs is there."""
+    return "" if is_there else reason
+
+
+def _why_no_fits(records: xr.Dataset) -> str:
+    if not has_usable_spectrum(records["peak_status"].values).any():
+        return _NO_SPECTRA
+    return _unless((records["fit_status"].values == FitStatus.FITTED).any(), _NO_FITS)
+
+
+def _of_period(records: xr.Dataset, months: pd.DataFrame) -> dict[str, Exhibit]:
+    no_spectra = _unless(months["spectra_count"].any(), _NO_SPECTRA)
     return {
         "hm0": Exhibit(
-            later("Significant wave height"),
-            later("Rejected records stay out of all that follows; suspect ones count."),
-            lambda: period.height_series(records),
+            title=later("Significant wave height"),
+            caption=later("Rejected records stay out of all that follows; suspect ones count."),
+            draw=partial(period.height_series, records),
             span=period.series_span(records),
         ),
         "spectrogram": Exhibit(
-            later("Spectra through the period"),
-            later("White stretches have no usable spectrum."),
-            lambda: period.spectrogram(records),
-            no_spectra,
+            title=later("Spectra through the period"),
+            caption=later("White stretches have no usable spectrum."),
+            draw=partial(period.spectrogram, records),
+            absent=no_spectra,
         ),
         "monthly_shares": Exhibit(
-            later("How often the sea has two peaks"),
-            later("The rule alone also counts some peaks that are sampling noise."),
-            lambda: period.monthly_shares(months),
-            no_spectra or later("no record has two peaks") * (not months["bimodal_count"].any()),
+            title=later("How often the sea has two peaks"),
+            caption=later("The rule alone also counts some peaks that are sampling noise."),
+            draw=partial(period.monthly_shares, months),
+            absent=no_spectra or _unless(months["bimodal_count"].any(), later("no record has two peaks")),
         ),
         "monthly_kinds": Exhibit(
-            later("Kinds of two-peaked sea"),
-            later("By the swell's share of the energy."),
-            lambda: period.monthly_kinds(months),
-            _no_fits(records),
+            title=later("Kinds of two-peaked sea"),
+            caption=later("By the swell's share of the energy."),
+            draw=partial(period.monthly_kinds, months),
+            absent=_why_no_fits(records),
         ),
     }
 
 
-def record_exhibits(records: xr.Dataset, summary: dict[str, Any], config: Config) -> dict[str, Exhibit]:
-    di, kind, status = (records[name].values for name in ("di", "sea_kind", "peak_status"))
-    significant = records["bimodal_p"].values < config.bimodal.significance
-
-    def typical_of(chosen: Array, *names: str) -> int:
-        """The record nearest the median in each of these, among those that pass the test if any do."""
-        rows = np.flatnonzero(chosen & significant if (chosen & significant).any() else chosen)
-        ranks = pd.DataFrame({name: records[name].values[rows] for name in names}).rank(pct=True)
-        return int(rows[((ranks - ranks.mean()) ** 2).sum(axis=1).argmin()]) if rows.size else -1
-
-    def of_record(title: str, caption: str, row: int, absent: str) -> Exhibit:
-        return Exhibit(
-            title,
-            caption,
-            lambda: spectra.record_spectrum(records.isel(time=row), summary),
-            absent * (row < 0),
-        )
-
-    no_fits, exhibits = _no_fits(records), {}
-    for code in (SeaKind.SWELL_DOMINATED, SeaKind.MIXED, SeaKind.WIND_DOMINATED):
-        words, row = word(code.name), typical_of(kind == code, "hm0", "fp1", "fp2", "di")
-        caption = later("Nearest the median of its kind in height, peak frequencies and DI.")
-        exhibits[f"typical_{code.name.lower()}"] = of_record(
-            _("A typical sea: {kind}", kind=words),
-            caption,
-            row,
-            no_fits or _("no fitted record is {kind}", kind=words),
-        )
-    worst, typical = (
-        -1 if no_fits else int(np.nanargmax(di)),
-        typical_of(np.isfinite(di), "gamma1", "gamma2", "di"),
-    )
-    one_peaked = typical_of(status == PeakStatus.ONE_PEAK, "hm0", "tp")
-    return exhibits | {
-        "worst_fit": of_record(
-            later("The worst fit"), later("The highest DI of the period."), worst, no_fits
-        ),
-        "typical_one_peaked": of_record(
-            later("A typical one-peaked sea"),
-            later("Nearest the median in height and period, with the four best models."),
-            one_peaked,
-            later("no record has just one peak") if has_usable_spectrum(status).any() else NO_SPECTRA,
-        ),
-        "di_surface": Exhibit(
-            later("DI over all γ pairs"),
-            later("For a typical fit. A wide valley means that γ is loosely determined."),
-            lambda: spectra.deviation_surface(records.isel(time=typical), config),
-            no_fits or later("the grid has a single γ") * (gamma_values(config.fit).size < 2),
-        ),
-    }
-
-
-def study_exhibits(
-    records: xr.Dataset, tables: dict[str, pd.DataFrame], formula: SiteFormula | None, config: Config
-) -> dict[str, Exhibit]:
-    dots = (
-        _("A dot for each fitted system. The lines are the site formula's.")
-        if formula
-        else _("A dot for each fitted system.")
-    )
-    no_fits, width = _no_fits(records), config.studies.width
-    no_width = later("no fitted record has this width") * (not (records[width].values > 0).any())
-    no_studies = NO_STUDIES * ("hmax" not in tables)
-    has_widths = not no_studies and (tables["hmax"]["count"][tables["hmax"]["by"] == "width"] > 0).any()
+def _of_site_formula(records: xr.Dataset, formula: SiteFormula | None, config: Config) -> dict[str, Exhibit]:
+    if formula:
+        caption = _("A dot for each fitted system. The lines are the site formula's.")
+    else:
+        caption = _("A dot for each fitted system.")
+    width = config.studies.width
+    no_fits = _why_no_fits(records)
+    no_width = _unless((records[width].values > 0).any(), later("no fitted record has this width"))
     return {
         "gamma_width": Exhibit(
-            later("γ against width"),
-            dots,
-            lambda: relations.gamma_against_width(records, formula, width),
-            no_fits or no_width,
+            title=later("γ against width"),
+            caption=caption,
+            draw=partial(relations.gamma_against_width, records, formula, width),
+            absent=no_fits or no_width,
         ),
         "alpha_gamma": Exhibit(
-            later("α against γ"),
-            dots,
-            lambda: relations.alpha_against_gamma(records, formula),
-            no_fits,
+            title=later("α against γ"),
+            caption=caption,
+            draw=partial(relations.alpha_against_gamma, records, formula),
+            absent=no_fits,
         ),
+    }
+
+
+def _of_waves(records: xr.Dataset, tables: _Tables) -> dict[str, Exhibit]:
+    no_maxima = no_waves = NO_STUDIES
+    if "hmax" in tables:
+        by_width = tables["hmax"][tables["hmax"]["by"] == "width"]
+        no_maxima = _unless((by_width["count"] > 0).any(), _NO_MAXIMA)
+        no_waves = _unless(len(tables["outer_spectrum"]), _NO_WAVES)
+    return {
         "hmax_width": Exhibit(
-            later("The largest wave against width"),
-            later("Each line is a formula's mean over the records in a bin."),
-            lambda: relations.largest_wave_against_width(records, tables["hmax"]),
-            no_studies or _NO_MAXIMA * (not has_widths),
+            title=later("The largest wave against width"),
+            caption=later("Each line is a formula's mean over the records in a bin."),
+            draw=lambda: relations.largest_wave_against_width(records, tables["hmax"]),
+            absent=no_maxima,
         ),
         "outer_spectrum": Exhibit(
-            later("The outer spectrum"),
-            later(
+            title=later("The outer spectrum"),
+            caption=later(
                 "Each wave's variance at its own frequency. The theory takes height and period "
                 "as independent."
             ),
-            lambda: relations.outer_spectrum(tables["outer_spectrum"]),
-            no_studies or _NO_WAVES * tables["outer_spectrum"].empty,
+            draw=lambda: relations.outer_spectrum(tables["outer_spectrum"]),
+            absent=no_waves,
         ),
     }
 
 
-def work_exhibits(tables: dict[str, pd.DataFrame], config: Config) -> dict[str, Exhibit]:
-    offset, found = config.station.utc_offset, {}
+def _of_operations(tables: _Tables, config: Config) -> dict[str, Exhibit]:
+    utc_offset = config.station.utc_offset
+    exhibits = {}
     for number, operation in enumerate(config.workability.operations, 1):
-        hours, months = (
-            tables[name][tables[name]["operation"] == operation.name]
-            for name in ("workable_hours", "workability")
+        hours = _rows_of_operation(tables["workable_hours"], operation.name)
+        months = _rows_of_operation(tables["workability"], operation.name)
+        # The calendar also depends on the RAO's file, so its key has the states that it shows.
+        states = [(hours["state"] == state).to_numpy() for state in ("good", "bad")]
+        exhibits[f"calendar_{number}"] = Exhibit(
+            title=later("Workable hours"),
+            caption=later("A column for each day; of many years, an even sample of days."),
+            draw=partial(site.calendar, hours, utc_offset),
+            absent=_unless(
+                months["workable"].notna().any(), later("the records lack what the limits are on")
+            ),
+            also_depends_on=(config.workability, states, hours["start"].to_numpy()),
+            span=site.calendar_span(hours, utc_offset),
         )
-        found[f"calendar_{number}"] = Exhibit(
-            later("Workable hours"),
-            later("A column for each day; of many years, an even sample of days."),
-            functools.partial(site.calendar, hours, offset),
-            later("the records lack what the limits are on") * bool(np.isnan(months["workable"]).all()),
-            reads=("workability",),
-            span=site.calendar_span(hours, offset),
-        )
-    return found
+    return exhibits
 
 
-def climate_exhibits(tables: dict[str, pd.DataFrame], config: Config) -> dict[str, Exhibit]:
-    def directed(table: pd.DataFrame) -> pd.DataFrame:
-        return table[table["season"] == "all"].dropna()
+def _rows_of_operation(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    return table[table["operation"] == name]
 
-    parts, split = {_("The whole sea"): directed(tables["rose"])}, config.climate.long_period
+
+def _roses(tables: _Tables, config: Config) -> Exhibit:
+    whole_sea = _whole_period_with_directions(tables["rose"])
+    by_title = {_("The whole sea"): whole_sea}
     if "rose_systems" in tables:
+        split = config.climate.long_period
         titles = {
             "long": _("Systems of Tp ≥ {split:g} s", split=split),
             "short": _("Systems of Tp < {split:g} s", split=split),
         }
-        parts |= {
-            titles[str(name)]: directed(table) for name, table in tables["rose_systems"].groupby("systems")
-        }
-    too_short = later("the record is too short")
+        for systems, table in tables["rose_systems"].groupby("systems"):
+            by_title[titles[str(systems)]] = _whole_period_with_directions(table)
+    return Exhibit(
+        title=later("Wave roses"),
+        caption=later("Where the waves come from, as a share of the usable records, by height."),
+        draw=partial(site.roses, by_title, config.climate.sectors),
+        absent=_unless(len(whole_sea), later("the records have no directions")),
+        also_depends_on=(config.climate,),
+    )
+
+
+def _whole_period_with_directions(rose: pd.DataFrame) -> pd.DataFrame:
+    return rose[rose["season"] == "all"].dropna()
+
+
+def _of_return_values(tables: _Tables, config: Config) -> dict[str, Exhibit]:
+    def has_rows(*names: str) -> bool:
+        return all(len(tables.get(name, ())) for name in names)
+
+    def sensitivity() -> Figure:
+        threshold = tables["return_fits"]["location"].iloc[0]
+        return site.threshold_sensitivity(tables["return_sensitivity"], threshold)
+
     return {
-        "roses": Exhibit(
-            later("Wave roses"),
-            later("Where the waves come from, as a share of the usable records, by height."),
-            lambda: site.roses(parts, config.climate.sectors),
-            later("the records have no directions") * next(iter(parts.values())).empty,
-            ("climate",),
-        ),
         "return_plot": Exhibit(
-            later("Return plot"),
-            later("The band is the interval for peaks over the threshold."),
-            lambda: site.return_plot(tables["return_curves"], tables["return_events"]),
-            too_short * (not len(tables.get("return_curves", ()))),
-            ("extremes",),
+            title=later("Return plot"),
+            caption=later("The band is the interval for peaks over the threshold."),
+            draw=lambda: site.return_plot(tables["return_curves"], tables["return_events"]),
+            absent=_unless(has_rows("return_curves", "return_events"), _TOO_SHORT),
+            also_depends_on=(config.extremes,),
         ),
         "return_sensitivity": Exhibit(
-            later("Sensitivity to the threshold"),
-            later("A sound estimate changes little about the threshold used."),
-            lambda: site.threshold_sensitivity(
-                tables["return_sensitivity"], tables["return_fits"]["location"].iloc[0]
-            ),
-            too_short * ("return_sensitivity" not in tables),
-            ("extremes",),
+            title=later("Sensitivity to the threshold"),
+            caption=later("A sound estimate changes little about the threshold used."),
+            draw=sensitivity,
+            absent=_unless(has_rows("return_sensitivity", "return_fits"), _TOO_SHORT),
+            also_depends_on=(config.extremes,),
         ),
     }
 
 
-def _no_fits(records: xr.Dataset) -> str:
-    if not has_usable_spectrum(records["peak_status"].values).any():
-        return NO_SPECTRA
-    return NO_FITS * (not (records["fit_status"].values == FitStatus.FITTED).any())
+def _of_typical_kinds(records: xr.Dataset, summary: dict[str, Any], config: Config) -> dict[str, Exhibit]:
+    exhibits = {}
+    for kind in (SeaKind.SWELL_DOMINATED, SeaKind.MIXED, SeaKind.WIND_DOMINATED):
+        row = _typical_row(records, records["sea_kind"].values == kind, ["hm0", "fp1", "fp2", "di"], config)
+        none_of_kind = _("no fitted record is {kind}", kind=word(kind.name))
+        exhibits[f"typical_{kind.name.lower()}"] = Exhibit(
+            title=_("A typical sea: {kind}", kind=word(kind.name)),
+            caption=later("Nearest the median of its kind in height, peak frequencies and DI."),
+            draw=partial(_spectrum_at, records, row, summary),
+            absent=_why_no_fits(records) or _unless(row is not None, none_of_kind),
+        )
+    return exhibits
+
+
+def _of_other_records(records: xr.Dataset, summary: dict[str, Any], config: Config) -> dict[str, Exhibit]:
+    di = records["di"].values
+    peak_status = records["peak_status"].values
+    no_fits = _why_no_fits(records)
+    worst = None if no_fits else int(np.nanargmax(di))
+    typical_fit = _typical_row(records, np.isfinite(di), ["gamma1", "gamma2", "di"], config)
+    one_peaked = _typical_row(records, peak_status == PeakStatus.ONE_PEAK, ["hm0", "tp"], config)
+    no_spectra = _unless(has_usable_spectrum(peak_status).any(), _NO_SPECTRA)
+    return {
+        "worst_fit": Exhibit(
+            title=later("The worst fit"),
+            caption=later("The highest DI of the period."),
+            draw=partial(_spectrum_at, records, worst, summary),
+            absent=no_fits,
+        ),
+        "typical_one_peaked": Exhibit(
+            title=later("A typical one-peaked sea"),
+            caption=later("Nearest the median in height and period, with the four best models."),
+            draw=partial(_spectrum_at, records, one_peaked, summary),
+            absent=no_spectra or _unless(one_peaked is not None, later("no record has just one peak")),
+        ),
+        "di_surface": Exhibit(
+            title=later("DI over all γ pairs"),
+            caption=later("For a typical fit. A wide valley means that γ is loosely determined."),
+            draw=lambda: spectra.deviation_surface(records.isel(time=typical_fit), config),
+            absent=no_fits or _unless(gamma_values(config.fit).size > 1, later("the grid has a single γ")),
+        ),
+    }
+
+
+def _spectrum_at(records: xr.Dataset, row: int | None, summary: dict[str, Any]) -> Figure:
+    return spectra.record_spectrum(records.isel(time=row), summary)
+
+
+def _typical_row(records: xr.Dataset, is_candidate: Array, names: list[str], config: Config) -> int | None:
+    """The candidate whose ranks in these variables lie nearest the middle; None if there is no candidate.
+
+    If any candidate has a second peak that is more than sampling noise, only such candidates are considered.
+    """
+    is_significant = is_candidate & (records["bimodal_p"].values < config.bimodal.significance)
+    rows = np.flatnonzero(is_significant if is_significant.any() else is_candidate)
+    if not rows.size:
+        return None
+    ranks = pd.DataFrame({name: records[name].values[rows] for name in names}).rank(pct=True)
+    distance = ((ranks - ranks.mean()) ** 2).sum(axis=1)
+    return int(rows[distance.argmin()])

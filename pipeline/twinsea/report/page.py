@@ -2,172 +2,142 @@
 
 import base64
 import contextlib
-import functools
 import io
 import re
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import jinja2
-import numpy as np
 import pandas as pd
 import xarray as xr
 
 from twinsea import wording
-from twinsea.config import as_config
-from twinsea.core.cores import local_workers
-from twinsea.core.provenance import origin_of
-from twinsea.execution.cache import Cache, work_key
-from twinsea.execution.forked import Helpers
-from twinsea.report import display, exhibits
+from twinsea.config import Config, as_config
+from twinsea.execution.runner import Place, Runner
+from twinsea.report import display
 from twinsea.report.answer import answer
+from twinsea.report.drawing import drawing_jobs
+from twinsea.report.exhibits import NO_STUDIES, Exhibit, all_exhibits
 from twinsea.report.figures import period, style
 from twinsea.report.operations import described
 from twinsea.report.payload import payload
 from twinsea.schema.read_as import SOURCES
-from twinsea.studies.site_formula import formula_from
+from twinsea.studies.site_formula import SiteFormula, formula_from
 from twinsea.wording import columns
 
-REPORT, FIGURES = "report.html", "figures"
-_MOST_FILES = 200  # Listed on the page; summary.json has them all.
-# Sections that change no record, so that only the figures which name them are drawn anew.
-_LATER_SECTIONS = {"workability", "climate", "extremes", "engine", "cache", "out", "name"}
+REPORT = "report.html"
+FIGURES = "figures"
+
+_STAGE = "report"
+_MOST_FILES_LISTED = 200  # On the page; summary.json has them all.
+_CHINESE_CHARACTER = re.compile("[\u4e00-\u9fff]")
+_FIRST_WIDE_CHARACTER = "\u3000"  # Chinese punctuation begins here, and the characters follow.
 
 
-class Report(contextlib.ExitStack):
-    """Its figures start to be drawn as it is entered. `also` is a vector format for them, beside PNG."""
+@contextlib.contextmanager
+def writing_report(
+    folder: Path,
+    records: xr.Dataset,
+    tables: dict[str, pd.DataFrame],
+    summary: dict[str, Any],
+    runner: Runner,
+    *,
+    also: str | None = None,
+) -> Iterator[None]:
+    """Write report.html and its figures. They are drawn while the caller does the work of the `with` block.
 
-    def __init__(
-        self,
-        records: xr.Dataset,
-        tables: dict[str, pd.DataFrame],
-        summary: dict[str, Any],
-        *,
-        also: str | None = None,
-        cache: Cache | None = None,
-    ) -> None:
-        super().__init__()
-        self._records, self._tables, self._summary, self._cache = records, tables, summary, cache
-        self._config, self._kinds = as_config(summary["configuration"]), ["png", *([also] if also else [])]
-        self._site = summary["studies"].get("site_formula", {"formula": None, "note": exhibits.NO_STUDIES})
-        self._formula = formula_from(self._site["formula"]) if self._site["formula"] else None
-
-    def __enter__(self) -> Self:
-        records, tables, config = self._records, self._tables, self._config
-        with contextlib.ExitStack() as stack:
-            stack.enter_context(wording.speaking(config.report.language))
-            stack.enter_context(style.applied())
-            self._shown = (
-                exhibits.period_exhibits(records, tables["monthly"][:-1])
-                | exhibits.study_exhibits(records, tables, self._formula, config)
-                | exhibits.work_exhibits(tables, config)
-                | exhibits.climate_exhibits(tables, config)
-                | exhibits.record_exhibits(records, self._summary, config)
+    `also` is a vector format in which to save the figures, beside PNG.
+    """
+    config = as_config(summary["configuration"])
+    kinds = ["png", also] if also else ["png"]
+    with wording.speaking_as_run(summary), style.applied():
+        with runner.timing(_STAGE):
+            exhibits = all_exhibits(records, tables, summary, _site_formula(summary), config)
+            jobs = drawing_jobs(
+                exhibits, kinds, records, summary["configuration"], is_cached=bool(runner.cache)
             )
-            self._keys = self._cache_keys()
-            self._stored = {
-                name: self._cache.load(key) if self._cache else None for name, key in self._keys.items()
-            }
-            self._wanted = [name for name, files in self._stored.items() if files is None]
-            helpers = local_workers(config.engine.workers, most=4) - 1
-            self._helpers = Helpers([functools.partial(self._draw, name) for name in self._wanted], helpers)
-            stack.callback(self._helpers.close)
-            self.push(stack.pop_all())
-        return self
+        with runner.collecting(_STAGE, list(jobs.values()), Place.FORKS) as drawings:
+            yield
+            with runner.timing(_STAGE):
+                page = _page(records, tables, summary, exhibits, config)
 
-    def _cache_keys(self) -> dict[str, str]:
-        drawn = {name: exhibit for name, exhibit in self._shown.items() if not exhibit.absent}
-        if not self._cache:
-            return dict.fromkeys(drawn, "")
-        settings, variables = self._summary["configuration"], self._records.variables
-        # The records follow from their spectra, these columns and the settings.
-        values = [v.values for v in variables.values() if v.ndim == 1 or v is variables["efth"]]
-        shared = work_key(
-            values, {name: section for name, section in settings.items() if name not in _LATER_SECTIONS}
-        )
-        hours = self._tables.get("workable_hours")
-        states = (
-            None
-            if hours is None
-            else (hours["state"] == "good").to_numpy() + 2 * (hours["state"] == "bad").to_numpy()
-        )
-        return {
-            name: work_key(
-                shared,
-                name,
-                [settings[section] for section in exhibit.reads],
-                states if "workability" in exhibit.reads else None,
-            )
-            for name, exhibit in drawn.items()
-        }
+    (folder / FIGURES).mkdir()
+    for name, files in zip(jobs, drawings, strict=True):
+        for kind, content in files.items():
+            (folder / FIGURES / f"{name}.{kind}").write_bytes(content)
+        page = page.replace(f'<img src="{name}"', f'<img src="{_data_url("image/png", files["png"])}"')
+    (folder / REPORT).write_text(page, encoding="utf-8", errors="replace")
 
-    def _draw(self, name: str) -> list[bytes]:
-        return style.rendered(self._shown[name].draw(), self._kinds, origin_of(self._records))
 
-    def write(self, folder: Path) -> None:
-        page = self._page()
-        for name, drawn in zip(self._wanted, self._helpers.results(), strict=True):
-            self._stored[name] = [np.frombuffer(content, np.uint8) for content in drawn]
-            if self._cache:
-                self._cache.store(self._keys[name], self._stored[name])
-        (folder / FIGURES).mkdir()
-        for name, files in self._stored.items():
-            for kind, content in zip(self._kinds, files or (), strict=True):
-                (folder / FIGURES / f"{name}.{kind}").write_bytes(content)
-            page = page.replace(
-                f'<img src="{name}"',
-                f'<img src="data:image/png;base64,{base64.b64encode((files or [b""])[0]).decode()}"',
-            )
-        (folder / REPORT).write_text(page, encoding="utf-8", errors="replace")
+def _site_formula(summary: dict[str, Any]) -> SiteFormula | None:
+    stored = summary["studies"].get("site_formula", {}).get("formula")
+    return formula_from(stored) if stored else None
 
-    def _page(self) -> str:
-        """With each figure's name in the place of its picture."""
-        environment = jinja2.Environment(
-            loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
-            autoescape=True,
-            undefined=jinja2.StrictUndefined,
-            trim_blocks=True,
-            lstrip_blocks=True,
-        )
-        environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False}
-        environment.globals |= {name: getattr(wording, name) for name in ("_", "word", "retold")}
-        summary = self._summary
-        page = environment.get_template("page.html").render(
-            summary=summary,
-            config=self._config,
-            tables=self._tables,
-            rows=display,
-            columns=columns,
-            described=described,
-            answer=answer(self._tables, summary),
-            formula=self._formula,
-            formula_note=self._site["note"],
-            exhibits=self._shown,
-            frame=style.wide_frame(**period.FRAME),
-            payload=payload(self._records),
-            files=sorted(summary["inputs"], key=lambda file: not file["defects"])[:_MOST_FILES],
-            left_out=summary["left_out"][:_MOST_FILES],
-            sources=SOURCES,
-            base_name=lambda path: Path(path).name,
-        )
-        has_chinese = re.search("[\u4e00-\u9fff]", page)  # An English page may have it in a name.
-        return page.replace("</style>", f"{_font_face(page)}</style>", 1) if has_chinese else page
+
+def _page(
+    records: xr.Dataset,
+    tables: dict[str, pd.DataFrame],
+    summary: dict[str, Any],
+    exhibits: dict[str, Exhibit],
+    config: Config,
+) -> str:
+    """The HTML, with each figure's name in the place of its picture."""
+    damaged_first = sorted(summary["inputs"], key=lambda file: not file["defects"])
+    page = _template().render(
+        summary=summary,
+        config=config,
+        tables=tables,
+        answer=answer(tables, summary),
+        formula=_site_formula(summary),
+        formula_note=summary["studies"].get("site_formula", {"note": NO_STUDIES})["note"],
+        exhibits=exhibits,
+        frame=style.wide_frame(**period.FRAME),
+        payload=payload(records),
+        files=damaged_first[:_MOST_FILES_LISTED],
+        left_out=summary["left_out"][:_MOST_FILES_LISTED],
+    )
+    if _CHINESE_CHARACTER.search(page):  # An English page may have one in a name.
+        page = page.replace("</style>", f"{_font_face(page)}</style>", 1)
+    return page
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False}
+    environment.globals |= {
+        "_": wording._,
+        "word": wording.word,
+        "translated": wording.translated,
+        "rows": display,
+        "columns": columns,
+        "described": described,
+        "sources": SOURCES,
+        "base_name": lambda path: Path(path).name,
+    }
+    return environment.get_template("page.html")
 
 
 def _font_face(page: str) -> str:
-    """The page's own characters, for a machine with no Chinese font."""
+    """CSS that embeds the page's own Chinese characters, for a machine with no Chinese font."""
     from fontTools import subset, ttLib
 
-    font, file, subsetter = (
-        ttLib.TTFont(wording.FONT, recalcTimestamp=False),
-        io.BytesIO(),
-        subset.Subsetter(),
-    )
-    subsetter.populate(unicodes=[ord(letter) for letter in set(page) if letter >= "\u3000"])
+    font = ttLib.TTFont(wording.FONT, recalcTimestamp=False)
+    subsetter = subset.Subsetter()
+    subsetter.populate(unicodes=[ord(letter) for letter in set(page) if letter >= _FIRST_WIDE_CHARACTER])
     subsetter.subset(font)
     font.flavor = "woff"
+    file = io.BytesIO()
     font.save(file)
-    return (
-        f"@font-face {{ font-family: Carried; unicode-range: U+3000-FFFF; src: "
-        f"url(data:font/woff;base64,{base64.b64encode(file.getvalue()).decode()}); }}\n"
-    )
+    url = _data_url("font/woff", file.getvalue())
+    return f"@font-face {{ font-family: Carried; unicode-range: U+3000-FFFF; src: url({url}); }}\n"
+
+
+def _data_url(media_type: str, content: bytes) -> str:
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"

@@ -12,8 +12,8 @@ import pandas as pd
 from twinsea.config import Config
 from twinsea.core import clock
 from twinsea.core.bands import Bands
-from twinsea.core.cores import allocated_cores
 from twinsea.core.errors import ConfigError, TwinseaError
+from twinsea.execution.cores import allocated_cores
 from twinsea.simulate import awac, sbwr
 from twinsea.simulate.climate import OPEN_OCEAN, SHALLOW_SHELF, sea_states, true_spectra
 from twinsea.simulate.faults import choose_faults

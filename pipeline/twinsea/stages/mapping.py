@@ -1,9 +1,12 @@
 """Apply an array function to a Dataset of records: each on its own grid, and lazily under dask."""
 
 import contextlib
+import functools
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -11,22 +14,33 @@ import xarray as xr
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.bands import Bands
 from twinsea.core.clock import epoch_seconds
-from twinsea.core.cores import allocated_cores
+from twinsea.core.constant_columns import constant, is_constant
 from twinsea.core.errors import ConfigError
+from twinsea.execution.cores import allocated_cores
+from twinsea.execution.pools import in_threads
 from twinsea.schema.records import MOMENTS, MOST_SYSTEMS, RECORD_VARIABLES
 
-# Given spectra, their bands and other columns of the same records, returns new columns.
 RecordFunction = Callable[[Array, Bands, Columns], Columns]
+"""From spectra by record and band, their bands, and other columns of the same records, to new columns."""
 
-_BLOCK_VALUES = 4096 * 64  # Bounds the temporaries of a stage that is given many years at once.
-_WORTH_A_THREAD = 500
-_threads = ContextVar("threads", default=1)
+# A block's size bounds the temporary arrays of a stage that is given many years at once.
+_VALUES_IN_A_BLOCK = 4096 * 64
+_LEAST_RECORDS_IN_A_BLOCK = 1024
+_RECORDS_WORTH_A_THREAD = 500
+_BLOCKS_FOR_EACH_THREAD = 2
+_LEAST_BANDS = 3
+_ROUNDING = 1e-6  # Relative, so that a band at the cut-off itself is kept.
 _GRID_AXES = ("bandwidth", "freq_native", "bandwidth_native")
+
+_threads = ContextVar("threads", default=1)
 
 
 @contextlib.contextmanager
 def on_all_cores(workers: int | None) -> Iterator[None]:
-    """Share out the records of a Dataset in memory. dask's tasks are parallel already."""
+    """Within this, `map_records` shares the records of a Dataset in memory among threads.
+
+    A dask-backed Dataset is computed later, outside it, since dask's tasks are parallel already.
+    """
     token = _threads.set(workers or allocated_cores())
     try:
         yield
@@ -35,32 +49,29 @@ def on_all_cores(workers: int | None) -> Iterator[None]:
 
 
 def require_variables(records: xr.Dataset, names: Iterable[str], hint: str) -> None:
-    if absent := [name for name in names if name not in records.variables]:
+    absent = [name for name in names if name not in records.variables]
+    if absent:
         raise ConfigError(f"the Dataset has no {', '.join(absent)}: {hint}")
 
 
 def grids_of(records: xr.Dataset) -> list[Bands]:
     """The bands of `efth`, then those of any records that were rebinned on to them."""
-    return _grids(
-        {name: records.variables[name].values for name in ("freq", *_GRID_AXES) if name in records.variables}
-    )
-
-
-def _grids(axes: Columns) -> list[Bands]:
-    rows = zip(axes.get("freq_native", ()), axes.get("bandwidth_native", ()), strict=True)
-    native = [Bands.of(freq[freq > 0], width[freq > 0]) for freq, width in rows]
-    return [Bands.of(axes["freq"], axes.get("bandwidth")), *native[1:]]
+    names = [name for name in ("freq", *_GRID_AXES) if name in records.variables]
+    return _grids({name: records.variables[name].values for name in names})
 
 
 def own_spectrum(record: xr.Dataset) -> tuple[Array, Bands]:
-    """One record's densities on its own bands."""
+    """One record's densities on its own bands, up to its cut-off if it comes from pressure."""
     grid = int(record["grid"]) if "efth_native" in record else 0
     bands = grids_of(record)[grid]
-    bands = bands[: int(_bands_measured(bands, np.asarray(record.get("f_cutoff", np.nan))))]
-    return np.asarray(record["efth_native" if grid else "efth"].values[: bands.freq.size], float), bands
+    cutoff = np.asarray(record.get("f_cutoff", np.nan))
+    count = int(_bands_measured(bands, cutoff))
+    density = record["efth_native" if grid else "efth"].values
+    return np.asarray(density[:count], float), bands[:count]
 
 
 def labelled(name: str, values: Array) -> xr.Variable:
+    """A column with the dimensions, type and attributes that the schema gives its name."""
     variable = RECORD_VARIABLES[name]
     dims = ("time", variable.axis) if variable.axis else ("time",)
     return xr.Variable(dims, _typed(name, values), variable.attrs)
@@ -75,55 +86,18 @@ def map_records(
     whole: bool = False,
     with_tail: bool = False,
 ) -> xr.Dataset:
-    """Add `outputs` to the records. `function` also gets `seconds`, and all of a grid at once if `whole`.
+    """Add `outputs` to the records, from a function that is called on blocks of records with the same bands.
 
-    A spectrum from pressure ends at its cut-off, unless `with_tail`.
+    The function's columns are `inputs` and `seconds`. With `whole`, a block has all such records. A spectrum
+    from pressure ends at its cut-off, unless `with_tail` asks for the tail that was added above that.
     """
-    freq, names = records["freq"].values, list(outputs)
-    # The axes go in as arguments too: chunking a Dataset makes them lazy, and nothing may be computed here.
-    optional = ("efth_native", "grid", *["f_cutoff"] * (not with_tail), *_GRID_AXES)
-    given = [*inputs, "efth", *(name for name in optional if name in records.variables)]
-
-    def block(columns: Columns) -> Columns:
-        found: Columns = {}
-        grids = _grids(columns | {"freq": freq})
-        threads = min(_threads.get(), 1 + len(columns["seconds"]) // _WORTH_A_THREAD)
-        most = max(_BLOCK_VALUES // freq.size, 1024)
-        if threads > 1:
-            most = min(most, -(-len(columns["seconds"]) // (2 * threads)))
-
-        def apply(rows: Array, grid: int, bands: Bands) -> Columns:
-            density = columns["efth_native" if grid else "efth"][rows, : bands.freq.size]
-            own = {name: columns[name][rows] for name in (*inputs, "seconds")}
-            if bands is not grids[0]:
-                own |= {
-                    name: own[name][:, grids[0].nearest(bands.freq)] for name in own.keys() & MOMENTS.keys()
-                }
-            part = function(np.ascontiguousarray(density, float), bands, own)
-            is_moved = {
-                name: RECORD_VARIABLES[name].axis == "freq" and bands is not grids[0] for name in names
-            }
-            return {
-                name: _typed(name, bands.rebin(part[name], grids[0]) if is_moved[name] else part[name])
-                for name in names
-            }
-
-        blocks = [*_by_grid(columns, grids, None if whole else most)]
-        with ThreadPoolExecutor(threads) as pool:
-            parts = (pool.map if threads > 1 else map)(apply, *zip(*blocks, strict=True))
-            for (rows, *_), part in zip(blocks, parts, strict=True):
-                for name in names:
-                    if name not in found:
-                        shape = (
-                            (freq.size,) if RECORD_VARIABLES[name].axis == "freq" else part[name].shape[1:]
-                        )
-                        found[name] = np.empty(
-                            (len(columns["seconds"]), *shape), RECORD_VARIABLES[name].dtype
-                        )
-                    found[name][rows] = part[name]
-        return found
-
-    return map_columns(records, block, given, names, whole=whole)
+    mapper = _GridMapper(function, records["freq"].values, list(inputs), list(outputs), whole)
+    # The axes go in as columns too: chunking a Dataset makes them lazy, and nothing may be computed here.
+    optional = ["efth_native", "grid", *_GRID_AXES]
+    if not with_tail:
+        optional.append("f_cutoff")
+    needed = [*inputs, "efth", *(name for name in optional if name in records.variables)]
+    return map_columns(records, mapper.apply, needed, mapper.outputs, whole=whole)
 
 
 def map_columns(
@@ -134,68 +108,169 @@ def map_columns(
     *,
     whole: bool = False,
 ) -> xr.Dataset:
-    """Add `outputs` to the records, from a function of named columns that needs no bands."""
-    given = {name: records.variables[name].transpose("time", ..., missing_dims="ignore") for name in inputs}
-    given["seconds"] = xr.Variable("time", epoch_seconds(records["time"].values))
+    """Add `outputs` to the records, from a function of the columns `inputs` and `seconds`.
 
-    def block(*arrays: Array) -> tuple[Array, ...]:
-        found = function(dict(zip(given, arrays, strict=True)))
-        return tuple(_typed(name, found[name]) for name in outputs)
+    Under dask the function is called later, on each chunk, or with `whole` on all the records at once.
+    """
+    variables = {
+        name: records.variables[name].transpose("time", ..., missing_dims="ignore") for name in inputs
+    }
+    variables["seconds"] = xr.Variable("time", epoch_seconds(records["time"].values))
 
-    lazy = [variable for variable in given.values() if variable.chunks is not None]
-    if lazy:
-        chunks = next((v.chunksizes["time"] for v in lazy if "time" in v.dims), (records.sizes["time"],))
-        results = _deferred(block, list(given.values()), outputs, chunks, whole)
+    def of_arrays(*arrays: Array) -> tuple[Array, ...]:
+        columns = function(dict(zip(variables, arrays, strict=True)))
+        return tuple(_typed(name, columns[name]) for name in outputs)
+
+    results: Sequence[Array]
+    if any(variable.chunks is not None for variable in variables.values()):
+        results = _lazily(of_arrays, list(variables.values()), outputs, whole=whole)
     else:
-        results = block(*(variable.values for variable in given.values()))
+        results = of_arrays(*(variable.values for variable in variables.values()))
     return records.assign(
         {name: labelled(name, values) for name, values in zip(outputs, results, strict=True)}
     )
 
 
-def _deferred(
-    block: Callable[..., tuple[Array, ...]],
-    given: list[xr.Variable],
-    outputs: Sequence[str],
-    chunks: tuple[int, ...],
-    whole: bool,
-) -> tuple[Array, ...]:
-    results = xr.apply_ufunc(
-        block if len(outputs) > 1 else lambda *arrays: block(*arrays)[0],
-        *(v.chunk({dim: chunks if dim == "time" and not whole else -1 for dim in v.dims}) for v in given),
-        input_core_dims=[[dim for dim in variable.dims if dim != "time"] for variable in given],
-        output_core_dims=[[axis] if (axis := RECORD_VARIABLES[name].axis) else [] for name in outputs],
-        dask_gufunc_kwargs={"output_sizes": {"system": MOST_SYSTEMS}}
-        if any(RECORD_VARIABLES[name].axis == "system" for name in outputs)
-        else None,
-        dask="parallelized",
-        output_dtypes=[RECORD_VARIABLES[name].dtype for name in outputs],
-    )
-    results = results if len(outputs) > 1 else [results]
-    return tuple(result.chunk({"time": chunks}).data for result in results)
+class _Block(NamedTuple):
+    """Records that have the same bands."""
+
+    rows: Array
+    grid: int
+    """0 for the grid of `efth`."""
+    bands: Bands
 
 
-def _by_grid(columns: Columns, grids: list[Bands], most: int | None) -> Iterator[tuple[Array, int, Bands]]:
-    """At `most` so many records that share their grid and bands. Those from pressure end at their cut-off."""
+@dataclass(frozen=True)
+class _GridMapper:
+    """Makes a function of columns from a `RecordFunction`."""
+
+    function: RecordFunction
+    freq: Array
+    inputs: list[str]
+    outputs: list[str]
+    whole: bool
+
+    def apply(self, columns: Columns) -> Columns:
+        size = len(columns["seconds"])
+        grids = _grids(columns | {"freq": self.freq})
+        threads = min(_threads.get(), 1 + size // _RECORDS_WORTH_A_THREAD)
+        blocks = list(_blocks(columns, grids, self._block_size(size, threads)))
+        parts = in_threads(functools.partial(self._apply_to_block, columns, grids[0]), blocks, threads)
+
+        results: Columns = {}
+        for block, part in zip(blocks, parts, strict=True):
+            for name, values in part.items():
+                if name not in results:
+                    results[name] = np.empty((size, *values.shape[1:]), values.dtype)
+                results[name][block.rows] = values
+        return results
+
+    def _block_size(self, size: int, threads: int) -> int:
+        if self.whole:
+            return size
+        largest = max(_VALUES_IN_A_BLOCK // self.freq.size, _LEAST_RECORDS_IN_A_BLOCK)
+        if threads == 1:
+            return largest
+        return min(largest, math.ceil(size / (_BLOCKS_FOR_EACH_THREAD * threads)))
+
+    def _apply_to_block(self, columns: Columns, common: Bands, block: _Block) -> Columns:
+        """Columns by band come to the function on the block's own bands, and go back to the common ones."""
+        bands = block.bands
+        has_other_bands = bands is not common
+        density = columns["efth_native" if block.grid else "efth"][block.rows, : bands.freq.size]
+        arguments = {name: columns[name][block.rows] for name in (*self.inputs, "seconds")}
+        if has_other_bands:
+            for name in arguments.keys() & MOMENTS.keys():
+                arguments[name] = arguments[name][:, common.nearest(bands.freq)]
+        found = self.function(np.ascontiguousarray(density, float), bands, arguments)
+
+        results = {}
+        for name in self.outputs:
+            values = found[name]
+            if has_other_bands and RECORD_VARIABLES[name].axis == "freq":
+                values = bands.rebin(values, common)
+            results[name] = _typed(name, values)
+        return results
+
+
+def _grids(axes: Columns) -> list[Bands]:
+    grids = [Bands.of(axes["freq"], axes.get("bandwidth"))]
+    if "freq_native" in axes:
+        # The first row repeats the common grid. Shorter grids end in NaN.
+        for freq, width in zip(axes["freq_native"][1:], axes["bandwidth_native"][1:], strict=True):
+            grids.append(Bands.of(freq[freq > 0], width[freq > 0]))
+    return grids
+
+
+def _blocks(columns: Columns, grids: list[Bands], most_records: int) -> Iterator[_Block]:
+    """Part the records by their grid, and by the number of its bands that they have."""
     size = len(columns["efth"])
-    grid, cutoff = columns.get("grid", np.zeros(size)), columns.get("f_cutoff", np.full(size, np.nan))
     if not size:
-        yield np.empty(0, int), 0, grids[0]
-    for index, bands in enumerate(grids):
-        counts = np.where(grid == index, _bands_measured(bands, cutoff), 0)
-        for count in np.unique(counts[counts > 0]):
-            own, alike = bands if count == bands.freq.size else bands[:count], np.flatnonzero(counts == count)
-            yield from (
-                (rows, index, own) for rows in np.split(alike, range(most or size, alike.size, most or size))
-            )
+        yield _Block(np.empty(0, int), 0, grids[0])  # So that the outputs still get their shapes.
+        return
+    grid_of_record = columns.get("grid", np.zeros(size))
+    cutoff = columns.get("f_cutoff", np.full(size, np.nan))
+    for grid, all_bands in enumerate(grids):
+        band_counts = np.where(grid_of_record == grid, _bands_measured(all_bands, cutoff), 0)
+        for count in np.unique(band_counts[band_counts > 0]):
+            bands = all_bands if count == all_bands.freq.size else all_bands[:count]
+            rows = np.flatnonzero(band_counts == count)
+            for start in range(0, rows.size, most_records):
+                yield _Block(rows[start : start + most_records], grid, bands)
 
 
 def _bands_measured(bands: Bands, cutoff: Array) -> Array:
-    return np.maximum(np.searchsorted(bands.freq, cutoff * (1 + 1e-6)), 3)
+    """How many of the bands lie up to each cut-off. That is all of them where the cut-off is NaN."""
+    return np.maximum(np.searchsorted(bands.freq, cutoff * (1 + _ROUNDING)), _LEAST_BANDS)
+
+
+def _lazily(
+    function: Callable[..., tuple[Array, ...]],
+    arguments: list[xr.Variable],
+    outputs: Sequence[str],
+    *,
+    whole: bool,
+) -> list[Array]:
+    """The function's results as dask arrays, with the chunks in time that the arguments have."""
+    time_chunks = _time_chunks(arguments)
+    chunked = []
+    for variable in arguments:
+        chunks: dict[object, tuple[int, ...] | int] = dict.fromkeys(variable.dims, -1)
+        if "time" in variable.dims and not whole:
+            chunks["time"] = time_chunks
+        chunked.append(variable.chunk(chunks))
+
+    axes = [RECORD_VARIABLES[name].axis for name in outputs]
+    is_single = len(outputs) == 1  # xarray then takes and gives an array, and not a tuple of one.
+    results = xr.apply_ufunc(
+        (lambda *arrays: function(*arrays)[0]) if is_single else function,
+        *chunked,
+        input_core_dims=[[dim for dim in variable.dims if dim != "time"] for variable in arguments],
+        output_core_dims=[[axis] if axis else [] for axis in axes],
+        dask_gufunc_kwargs={"output_sizes": {"system": MOST_SYSTEMS}} if "system" in axes else None,
+        dask="parallelized",
+        output_dtypes=[RECORD_VARIABLES[name].dtype for name in outputs],
+    )
+    if is_single:
+        results = [results]
+    return [result.chunk({"time": time_chunks}).data for result in results]
+
+
+def _time_chunks(variables: list[xr.Variable]) -> tuple[int, ...] | int:
+    """Those of the first variable that is chunked in time; -1, for a single chunk, if none is."""
+    for variable in variables:
+        if variable.chunks is not None and "time" in variable.dims:
+            return variable.chunksizes["time"]
+    return -1
 
 
 def _typed(name: str, values: Array) -> Array:
+    """In the type that the schema gives the name. A code or a count that is NaN becomes 0."""
     dtype = np.dtype(RECORD_VARIABLES[name].dtype)
+    if values.dtype == dtype:
+        return values
+    if isinstance(values, np.ndarray) and is_constant(values):
+        return constant(_typed(name, values[:1].copy())[0], len(values))
     if dtype.kind == "i" and values.dtype.kind == "f":
         values = np.nan_to_num(values)
-    return values.astype(dtype, copy=False)
+    return values.astype(dtype)

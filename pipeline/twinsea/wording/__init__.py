@@ -2,44 +2,61 @@
 
 import contextlib
 import functools
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextvars import ContextVar
 from pathlib import Path
+from typing import Any
+
+from twinsea.core.messages import Message, with_messages
 
 FOLDER = Path(__file__).parent
 FONT = FOLDER / "DroidSansFallback-GB2312.ttf"
 
-language = ContextVar("language", default="en")
+_language = ContextVar("language", default="en")
+_message_sources = ContextVar[Mapping[str, Any] | None]("message sources", default=None)
+
+
+def language() -> str:
+    """The code of the language that is being spoken, such as `zh`."""
+    return _language.get()
 
 
 @contextlib.contextmanager
-def speaking(code: str) -> Iterator[None]:
-    token = language.set(code)
+def speaking(code: str, message_sources: Mapping[str, Any] | None = None) -> Iterator[None]:
+    """Within this, texts are translated into that language. `message_sources` are a summary's `messages`."""
+    language_token = _language.set(code)
+    sources_token = _message_sources.set(message_sources)
     try:
         yield
     finally:
-        language.reset(token)
+        _language.reset(language_token)
+        _message_sources.reset(sources_token)
+
+
+def speaking_as_run(summary: Mapping[str, Any]) -> contextlib.AbstractContextManager[None]:
+    """Speak the language of a run's report, and know its messages. Early summaries state neither."""
+    return speaking(summary["configuration"]["report"].get("language", "en"), summary.get("messages"))
 
 
 @functools.cache
 def catalogue(code: str) -> dict[str, str]:
+    """Each English text with its translation."""
     if code == "en":
         return {}
     from babel.messages.pofile import read_po
 
     with (FOLDER / f"{code}.po").open("rb") as file:
-        return {str(message.id): str(message.string) for message in read_po(file) if message.id}
+        return {str(entry.id): str(entry.string) for entry in read_po(file) if entry.id}
 
 
 def _(text: str, /, **values: object) -> str:
-    """The text in the current language, with its {fields} filled."""
-    found = catalogue(language.get()).get(text, text)
-    return found.format(**values) if values else found
+    """The text in the current language, with its {fields} filled. An unknown text stays English."""
+    translation = catalogue(language()).get(text, text)
+    return translation.format(**values) if values else translation
 
 
 def later(text: str) -> str:
-    """Marks a text for the catalogue where it is defined, to be translated where it is shown."""
+    """Mark a text for the catalogue where it is defined. `_` translates it where it is shown."""
     return text
 
 
@@ -48,35 +65,17 @@ def word(code: object) -> str:
     return _(str(code).lower().replace("_", " "))
 
 
-def retold(sentence: str) -> str:
-    """An earlier stage's English message, by the entry that it fits. One that fits none stays."""
-    if sentence in catalogue(language.get()):
-        return _(sentence)
-    for pattern, text in _patterns(language.get()):
-        if found := pattern.fullmatch(sentence):
-            return text.format(
-                **{
-                    name: retold(part) if name.startswith("said") else part
-                    for name, part in found.groupdict().items()
-                }
-            )
-    for separator in ("; ", ", "):  # A list of messages, or of months.
-        first, found_one, rest = sentence.partition(separator)
-        if found_one and retold(first) != first:
-            return retold(first) + _(separator) + retold(rest)
-    return sentence
+def translated(text: str) -> str:
+    """A warning, defect or reason of an earlier stage, in the current language.
 
-
-@functools.cache
-def _patterns(code: str) -> list[tuple[re.Pattern[str], str]]:
-    from twinsea.wording.messages import MESSAGES
-
-    def pattern(message: str) -> re.Pattern[str]:
-        fields = re.sub(r"\\\{(n\d?)\\\}", r"(?P<\1>[-\\d.,%]+)", re.escape(message))
-        return re.compile(re.sub(r"\\\{(\w+)\\\}", r"(?P<\1>.+?)", fields))
-
-    return [
-        (pattern(message), catalogue(code)[message])
-        for message in MESSAGES
-        if "{" in message and message in catalogue(code)
-    ]
+    It is a `Message`, or the stored text of one. Of its values, only those that are messages themselves are
+    translated, so a user's names stay as they are.
+    """
+    text = with_messages(text, _message_sources.get() or {})
+    if not isinstance(text, Message):
+        return _(text)
+    values = {
+        name: translated(value) if isinstance(value, Message) else value
+        for name, value in text.values.items()
+    }
+    return _(text.template, **values)

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from twinsea.wording import _, language, later, retold, word
+from twinsea.wording import _, language, later, translated, word
 
 TABLES = {
     "monthly": later("Months"),
@@ -149,6 +149,6 @@ def cell_text(column: str, value: Any) -> str:
         return "" if not isinstance(value, str) else value
     if column == "sea" and value != "measured":
         return model_title(str(value))
-    if column == "tests" and language.get() != "en":
+    if column == "tests" and language() != "en":
         return " ".join(map(word, str(value).split()))
-    return retold(str(value)) if column in {"reason", "doubt"} else _(str(value))
+    return translated(str(value)) if column in {"reason", "doubt"} else _(str(value))

@@ -7,7 +7,6 @@ import xarray as xr
 
 from twinsea.config.operations import Workability
 from twinsea.core.clock import epoch_seconds
-from twinsea.core.cores import local_workers
 from twinsea.engineering.workability import tables
 from twinsea.engineering.workability.clock import Clock
 from twinsea.engineering.workability.conditions import conditions_of
@@ -17,6 +16,7 @@ from twinsea.engineering.workability.outlook import outlook_of
 from twinsea.engineering.workability.quantities import assess
 from twinsea.engineering.workability.raos import load_raos
 from twinsea.engineering.workability.weather import with_weather_between
+from twinsea.execution.cores import local_workers
 from twinsea.models.vessel import Rao
 
 __all__ = ["load_raos", "workability_tables"]

@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -24,6 +23,7 @@ from twinsea.engineering.workability.headings import allowed_headings, at_chosen
 from twinsea.engineering.workability.limits import Limit, limits_of
 from twinsea.engineering.workability.rejected import may_be_a_sea
 from twinsea.engineering.workability.simpler_seas import simpler_seas
+from twinsea.execution.pools import in_threads
 from twinsea.models.vessel import Rao
 from twinsea.schema.codes import North, QcFlag, QcTest, is_usable
 from twinsea.schema.records import BORROWED_MARK, WEATHER
@@ -111,9 +111,8 @@ def _assess_as_read(records: xr.Dataset, operation: Operation, rao: Rao | None, 
             limited_vessel = Vessel(rao, operation.points, bands, only=only, maximum_hours=hours)
     task = _Task(operation, bands, rao, vessel, limited_vessel)
     firsts = range(0, records.sizes["time"], _BLOCK_RECORDS)
-    blocks = (records.isel(time=slice(first, first + _BLOCK_RECORDS)) for first in firsts)
-    with ThreadPoolExecutor(threads) as pool:
-        parts = list(pool.map(functools.partial(_assess_block, task), blocks))
+    blocks = [records.isel(time=slice(first, first + _BLOCK_RECORDS)) for first in firsts]
+    parts = list(in_threads(functools.partial(_assess_block, task), blocks, threads))
     return Assessment(
         measured=_joined([part.measured for part in parts]),
         simpler={name: _joined([part.simpler[name] for part in parts]) for name in parts[0].simpler},

@@ -42,7 +42,7 @@ def applied() -> Iterator[None]:
     with mpl.rc_context():
         mpl.rcdefaults()
         mpl.rcParams.update(_SETTINGS)
-        if language.get() != "en":
+        if language() != "en":
             mpl.rcParams["font.family"] = ["DejaVu Sans", _own_font()]
         yield
 

@@ -1,0 +1,92 @@
+"""Faults that show only when the results of several files are compared. Each function amends the results."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from twinsea.core.arrays import Array
+from twinsea.core.messages import Message
+from twinsea.ingest.inventory import InputFile
+from twinsea.ingest.read_result import ReadResult
+from twinsea.ingest.read_task import Piece
+from twinsea.parsing.hints import Hints
+from twinsea.parsing.workbooks import is_hidden_sheet
+from twinsea.schema.parts import Records
+
+
+def refuse_shared_start(results: Mapping[Piece, ReadResult]) -> None:
+    """Refuse the files with no calendar time of their own, if `input.start` makes two begin together.
+
+    Files that count on from one start, each from where the last stopped, are one series and are accepted.
+    """
+    undated = {piece: result for piece, result in results.items() if result.read_as.get("start") == "setting"}
+    beginnings = {piece.file: _beginning_of(result) for piece, result in undated.items()}
+    if len(set(beginnings.values())) == len(beginnings):
+        return
+    for result in undated.values():
+        result.span = None
+        result.error = (
+            f"it is one of {len(beginnings)} files that would begin together at input.start; "
+            "put each file's time in its name, as in 20180131_0600.csv, "
+            "or give each its own in input.files"
+        )
+
+
+def _beginning_of(result: ReadResult) -> int:
+    if result.span:
+        return result.span[0]
+    time = result.time
+    return int(time[0].astype(np.int64)) if time.size else 0
+
+
+def refuse_station_by_number(results: Mapping[Piece, ReadResult], hints: Hints) -> None:
+    """Refuse the files from which a number in `input.station` chose points, if those are different places.
+
+    That happens on two grids, such as ERA5's for waves and for wind.
+    """
+    if not hints.station:
+        return
+    numbered = [result for piece, result in results.items() if _was_chosen_by_number(piece, result, hints)]
+    places = sorted({f"{result.site['latitude']:.2f},{result.site['longitude']:.2f}" for result in numbered})
+    if len(places) < 2:
+        return
+    for result in numbered:
+        result.weather = []
+        result.suggested_settings = {"station": places[0]}
+        result.error = (
+            f"point {hints.station} lies at {places[0]} in one file and at {places[1]} in another; "
+            "set input.station to lat,lon"
+        )
+
+
+def _was_chosen_by_number(piece: Piece, result: ReadResult, hints: Hints) -> bool:
+    """Whether the run's `input.station` chose a point of known position, and not by its name."""
+    return (
+        result.read_as.get("station") == hints.station
+        and hints.for_file(piece.file.source.path).station == hints.station
+        and result.site.keys() >= {"latitude", "longitude"}
+        and result.site.get("station") != hints.station
+    )
+
+
+def pass_over_hidden_copies(results: Mapping[InputFile, ReadResult]) -> None:
+    """Keep from a hidden sheet only the times that no visible sheet has, since it is often an older copy."""
+    for sheet, hidden in results.items():
+        if not is_hidden_sheet(sheet.source) or hidden.error:
+            continue
+        workbook = sheet.source.path.parent
+        visible_times = [
+            result.time
+            for file, result in results.items()
+            if file.source.path.parent == workbook and not is_hidden_sheet(file.source)
+        ]
+        visible = np.concatenate([hidden.time[:0], *visible_times])
+        replaced = np.isin(hidden.time, visible).sum()
+        hidden.defects.note(Message("records of a hidden sheet that a visible one replaces"), replaced)
+        hidden.parts = _without_times(hidden.parts, visible)
+        hidden.weather = _without_times(hidden.weather, visible)
+
+
+def _without_times(parts: list[Records], times: Array) -> list[Records]:
+    remaining = [part.take(~np.isin(part.time, times)) for part in parts]
+    return [part for part in remaining if part.time.size]
