@@ -8,7 +8,7 @@ from twinsea.models._convention import (
     GRAVITY,
     Values,
     broadcasts,
-    placed,
+    dimensional_spectrum,
     require,
     require_at_least,
     require_positive,
@@ -32,13 +32,43 @@ _OCHI_HUBBLE_FAMILY = np.array(
         [0.92, 0.70, 0.046, 1.37, 0.039, 0.70, 1.78, 0.069],
     ]
 )
+OCHI_HUBBLE_MEMBERS = range(1, len(_OCHI_HUBBLE_FAMILY) + 1)
+TORSETHAUGEN_MAX_HS = 50  # m: where its formulas end. No real sea comes near.
 
 
 @broadcasts
 def ochi_hubble(
     freq: Values, *, hs1: Values, hs2: Values, fp1: Values, fp2: Values, lambda1: Values, lambda2: Values
 ) -> Values:
-    """Ochi and Hubble's six-parameter spectrum: two Pierson-Moskowitz forms with m = 4λ + 1."""
+    """The six-parameter spectrum (Ochi and Hubble 1976).
+
+    It is the sum of two Pierson-Moskowitz forms with m = 4λ + 1.
+
+    Parameters
+    ----------
+    freq
+        Frequencies in Hz, 0 or more.
+    hs1, hs2
+        Significant heights of the swell and the wind sea in m, 0 or more.
+    fp1, fp2
+        Their peak frequencies in Hz, positive.
+    lambda1, lambda2
+        Their shape parameters λ, positive. A larger one gives a sharper peak.
+
+    Returns
+    -------
+    array or DataArray
+        Spectral density in m²/Hz.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from twinsea import models
+    >>> freq = np.arange(0.002, 3, 0.002)
+    >>> density = models.ochi_hubble(freq, hs1=3, hs2=4, fp1=0.07, fp2=0.12, lambda1=3, lambda2=1)
+    >>> print(models.significant_height(density, freq).round(2))
+    5.0
+    """
     require_positive(fp1=fp1, fp2=fp2, lambda1=lambda1, lambda2=lambda2)
     swell = pierson_moskowitz(freq, hs=hs1, tp=1 / fp1, m=4 * lambda1 + 1)
     return swell + pierson_moskowitz(freq, hs=hs2, tp=1 / fp2, m=4 * lambda2 + 1)
@@ -46,12 +76,37 @@ def ochi_hubble(
 
 @broadcasts
 def ochi_hubble_family(freq: Values, *, hs: Values, member: Values = 1) -> Values:
-    """One of the 11 spectra that Ochi and Hubble give for a height alone.
+    """One of the 11 spectra for a height alone (Ochi and Hubble 1976).
 
     The second height is √(1 - R1²) hs, not the rounded one of their table, so that `hs` is kept.
+
+    Parameters
+    ----------
+    freq
+        Frequencies in Hz, 0 or more.
+    hs
+        Significant height in m, 0 or more.
+    member
+        A whole number from 1 to 11, as WAFO numbers them. 1 is the most probable spectrum.
+
+    Returns
+    -------
+    array or DataArray
+        Spectral density in m²/Hz.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from twinsea import models
+    >>> freq = np.arange(0.002, 3, 0.002)
+    >>> density = models.ochi_hubble_family(freq, hs=3)
+    >>> print(models.significant_height(density, freq).round(2))
+    3.0
     """
     member = np.asarray(member, float)
-    require("member", np.nan_to_num(member), np.isin(member, np.arange(1, 12)), "a whole number from 1 to 11")
+    require(
+        "member", np.nan_to_num(member), np.isin(member, OCHI_HUBBLE_MEMBERS), "a whole number from 1 to 11"
+    )
     require_at_least(0, hs=hs)
     r1, a1, b1, a2, b2, lambda1, c2, d2 = np.moveaxis(_OCHI_HUBBLE_FAMILY[member.astype(int) - 1], -1, 0)
     return ochi_hubble(
@@ -67,28 +122,64 @@ def ochi_hubble_family(freq: Values, *, hs: Values, member: Values = 1) -> Value
 
 @broadcasts
 def torsethaugen(freq: Values, *, hs: Values, tp: Values, gravity: Values = GRAVITY) -> Values:
-    """Torsethaugen and Haver's simplified spectrum; `tp` is that of the dominant system.
+    """The simplified two-peak spectrum (Torsethaugen and Haver 2004).
 
     γ is raised to 1 where the formula gives less. Its m0 is within -0.9 and +3.1 % of hs²/16.
+
+    Parameters
+    ----------
+    freq
+        Frequencies in Hz, 0 or more.
+    hs
+        Significant height of the whole sea in m, positive and under 50.
+    tp
+        Peak period of the dominant system in s, positive.
+    gravity
+        Acceleration of gravity in m/s², positive.
+
+    Returns
+    -------
+    array or DataArray
+        Spectral density in m²/Hz.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from twinsea import models
+    >>> freq = np.arange(0.002, 3, 0.0001)
+    >>> density = models.torsethaugen(freq, hs=3, tp=12)
+    >>> print(round(1 / freq[density.argmax()], 1))  # The peak period.
+    12.0
     """
     require_positive(hs=hs, tp=tp, gravity=gravity)
-    require("hs", hs, hs < 50, "under 50 m")
-    developed = 6.6 * np.cbrt(hs)
-    windy = tp <= developed
-    reach = np.where(windy, developed - 2 * np.sqrt(hs), 25 - developed)
-    e = np.minimum(np.abs(tp - developed) / reach, 1)
-    share = np.where(windy, 0.7 + 0.3 * np.exp(-((e / 0.5) ** 2)), 0.6 + 0.4 * np.exp(-((e / 0.3) ** 2)))
-    h1, h2 = share * hs, hs * np.sqrt(np.maximum(1 - share**2, 0))
-    steepness = 2 * np.pi / gravity * np.where(windy, h1 / tp**2, hs / developed**2)
-    gamma = np.maximum(35 * steepness ** (6 / 7) * np.where(windy, 1, 1 + 6 * e), 1)
-    t2 = np.where(windy | (h2 == 0), developed + 2, 6.6 * np.cbrt(h2))
-    scale = (1 + 1.1 * np.log(gamma) ** 1.19) / gamma
+    require("hs", hs, hs < TORSETHAUGEN_MAX_HS, "under 50 m")
+    developed_tp = 6.6 * np.cbrt(hs)
+    wind_dominates = tp <= developed_tp
+    # How far tp lies from the fully developed sea's (0) towards the shortest or longest period (1).
+    period_span = np.where(wind_dominates, developed_tp - 2 * np.sqrt(hs), 25 - developed_tp)
+    distance = np.minimum(np.abs(tp - developed_tp) / period_span, 1)
 
-    def plain(x: Values) -> Values:
-        return 3.26 * np.exp(log_jonswap(x, 1.0, 4.0))
+    wind_sea_share = 0.7 + 0.3 * np.exp(-((distance / 0.5) ** 2))
+    swell_share = 0.6 + 0.4 * np.exp(-((distance / 0.3) ** 2))
+    dominant_share = np.where(wind_dominates, wind_sea_share, swell_share)
+    dominant_hs = dominant_share * hs
+    secondary_hs = hs * np.sqrt(np.maximum(1 - dominant_share**2, 0))
+    secondary_tp = np.where(
+        wind_dominates | (secondary_hs == 0), developed_tp + 2, 6.6 * np.cbrt(secondary_hs)
+    )
 
-    dominant = placed(freq, h1, tp, lambda x: scale * plain(x) * gamma ** peak_weight(x))
-    return dominant + placed(freq, h2, t2, plain)
+    steepness = 2 * np.pi / gravity * np.where(wind_dominates, dominant_hs / tp**2, hs / developed_tp**2)
+    gamma = np.maximum(35 * steepness ** (6 / 7) * np.where(wind_dominates, 1, 1 + 6 * distance), 1)
+    normalisation = (1 + 1.1 * np.log(gamma) ** 1.19) / gamma
+
+    def secondary_shape(x: Values) -> Values:
+        return 3.26 * np.exp(log_jonswap(x, gamma=1.0, tail=4.0))
+
+    def dominant_shape(x: Values) -> Values:
+        return normalisation * secondary_shape(x) * gamma ** peak_weight(x)
+
+    dominant = dimensional_spectrum(freq, dominant_hs, tp, dominant_shape)
+    return dominant + dimensional_spectrum(freq, secondary_hs, secondary_tp, secondary_shape)
 
 
 @broadcasts
@@ -106,21 +197,49 @@ def double_jonswap(
 ) -> Values:
     """The sum of two JONSWAP spectra (Yang et al. 2024).
 
-    With a fit's α this is the fitted curve. Without, each system is scaled to return its own height.
+    Parameters
+    ----------
+    freq
+        Frequencies in Hz, 0 or more.
+    hs1, hs2
+        Significant heights of the swell and the wind sea in m, 0 or more.
+    fp1, fp2
+        Their peak frequencies in Hz, positive.
+    gamma1, gamma2
+        Their peak enhancement factors γ, from 1 to 1000.
+    alpha1, alpha2
+        Their scale factors α, positive. With a fit's α the result is the fitted curve. By default each
+        system is scaled to return its own height.
+
+    Returns
+    -------
+    array or DataArray
+        Spectral density in m²/Hz.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from twinsea import models
+    >>> freq = np.arange(0.002, 3, 0.002)
+    >>> density = models.double_jonswap(freq, hs1=3, hs2=4, fp1=0.07, fp2=0.12)
+    >>> print(models.significant_height(density, freq).round(2))
+    5.0
     """
     require_positive(fp1=fp1, fp2=fp2)
-    return _system(freq, hs1, fp1, gamma1, alpha1) + _system(freq, hs2, fp2, gamma2, alpha2)
+    return _jonswap_system(freq, hs1, fp1, gamma1, alpha1) + _jonswap_system(freq, hs2, fp2, gamma2, alpha2)
 
 
 def jonswap_within(freq: Array, bands: Bands, *, hs: float, tp: float, gamma: float, tail: float) -> Array:
     """A system of the refined fit: scaled to return `hs` over `bands`, and not over its whole tail."""
-    shape, on_bands = (np.exp(log_jonswap(f * tp, gamma, tail)) for f in (freq, bands.freq))
+    shape = np.exp(log_jonswap(freq * tp, gamma, tail))
+    on_bands = np.exp(log_jonswap(bands.freq * tp, gamma, tail))
     return np.asarray(hs**2 / 16 * shape / bands.moment(on_bands))
 
 
-def _system(freq: Values, hs: Values, fp: Values, gamma: Values, alpha: Values) -> Values:
+def _jonswap_system(freq: Values, hs: Values, fp: Values, gamma: Values, alpha: Values) -> Values:
+    """One system of the double JONSWAP: scaled by `alpha`, or to return `hs` if that is None."""
     if alpha is None:
         return jonswap(freq, hs=hs, tp=1 / fp, gamma=gamma)
     require_positive(alpha=alpha)
     require_at_least(1, gamma=gamma)
-    return placed(freq, hs, 1 / fp, lambda x: 5 * alpha * np.exp(log_jonswap(x, gamma)))
+    return dimensional_spectrum(freq, hs, 1 / fp, lambda x: 5 * alpha * np.exp(log_jonswap(x, gamma)))
