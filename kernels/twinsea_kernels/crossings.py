@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from twinsea_kernels.compiling import Floats, Ints, kernel
+from twinsea_kernels.compiling import Floats, Ints, helper, kernel
 
 
 @kernel
@@ -11,39 +11,62 @@ def split_waves(samples: Floats, lengths: Ints) -> tuple[Floats, Floats, Floats,
 
     A wave that holds a gap (NaN) is left out.
     """
-    room = 1
+    room = _most_crossings(samples, lengths)
+    heights = np.zeros((len(samples), room))
+    periods = np.zeros((len(samples), room))
+    crests = np.zeros((len(samples), room))
+    counts = np.zeros(len(samples), np.int64)
+    # For each crossing: the sample before it, and the extremes and any gap of the wave that it ends.
+    before_crossing = np.empty(room + 1, np.int64)
+    tops = np.empty(room + 1, samples.dtype)
+    bottoms = np.empty(room + 1, samples.dtype)
+    has_gap = np.empty(room + 1, np.bool_)
     for record in range(len(samples)):
-        x, crossings = samples[record], 0
-        for i in range(lengths[record] - 1):
-            crossings += (x[i] < 0) & (x[i + 1] >= 0)
-        room = max(room, crossings)
-    heights, periods = np.zeros((len(samples), room)), np.zeros((len(samples), room))
-    crests, counts = np.zeros((len(samples), room)), np.zeros(len(samples), np.int64)
-    starts = np.empty(room + 1, np.int64)
-    tops, bottoms = np.empty(room + 1, samples.dtype), np.empty(room + 1, samples.dtype)
-    gaps = np.empty(room + 1, np.bool_)
-    for record in range(len(samples)):
-        x, found = samples[record], 0
-        top, bottom, gap = x[0], x[0], False
+        series = samples[record]
+        crossings = 0
+        top = series[0]
+        bottom = series[0]
+        gap = False
         # Stores on every sample, and no branch: crossings come too irregularly to be predicted.
         for i in range(lengths[record] - 1):
-            before, value = x[i], x[i + 1]
-            starts[found], tops[found], bottoms[found], gaps[found] = i, top, bottom, gap
+            before = series[i]
+            value = series[i + 1]
+            before_crossing[crossings] = i
+            tops[crossings] = top
+            bottoms[crossings] = bottom
+            has_gap[crossings] = gap
             crossing = (before < 0) & (value >= 0)
-            found += crossing
+            crossings += crossing
             top = value if crossing | (value > top) else top
             bottom = value if crossing | (value < bottom) else bottom
             gap = (gap | np.isnan(value)) & (not crossing)
-        for wave in range(1, found):
-            if gaps[wave]:
+        for wave in range(1, crossings):
+            if has_gap[wave]:
                 continue
-            first, last, slot = starts[wave - 1], starts[wave], counts[record]
-            rise = first - x[first] / (np.float64(x[first + 1]) - x[first])
-            periods[record, slot] = last - x[last] / (np.float64(x[last + 1]) - x[last]) - rise
+            first = before_crossing[wave - 1]
+            last = before_crossing[wave]
+            slot = counts[record]
+            # The times of the two crossings, interpolated between samples.
+            begins = first - series[first] / (np.float64(series[first + 1]) - series[first])
+            ends = last - series[last] / (np.float64(series[last + 1]) - series[last])
+            periods[record, slot] = ends - begins
             heights[record, slot] = np.float64(tops[wave]) - bottoms[wave]
             crests[record, slot] = tops[wave]
             counts[record] += 1
     return heights, periods, crests, counts
+
+
+@helper
+def _most_crossings(samples: Floats, lengths: Ints) -> int:
+    """The most zero up-crossings in any record, and at least 1."""
+    most = 1
+    for record in range(len(samples)):
+        series = samples[record]
+        crossings = 0
+        for i in range(lengths[record] - 1):
+            crossings += (series[i] < 0) & (series[i + 1] >= 0)
+        most = max(most, crossings)
+    return most
 
 
 @kernel
@@ -54,19 +77,22 @@ def means_of_highest(
 
     `rising` is `heights` sorted, which NumPy does faster. Waves that tie with the lowest share its period.
     """
-    mean_heights, mean_periods = np.full(len(heights), np.nan), np.full(len(heights), np.nan)
+    mean_heights = np.full(len(heights), np.nan)
+    mean_periods = np.full(len(heights), np.nan)
     for record in range(len(heights)):
         number = numbers[record]
         if number < 1:
             continue
-        height = period = taken = 0.0
+        height_sum = period_sum = taken = 0.0
         for wave in range(1, number + 1):
-            height += rising[record, -wave]
+            height_sum += rising[record, -wave]
         lowest = rising[record, -number]
         for wave in range(heights.shape[1]):
-            counts = heights[record, wave] >= lowest
-            period, taken = period + counts * periods[record, wave], taken + counts
-        mean_heights[record], mean_periods[record] = height / number, period / taken
+            is_taken = heights[record, wave] >= lowest
+            period_sum += is_taken * periods[record, wave]
+            taken += is_taken
+        mean_heights[record] = height_sum / number
+        mean_periods[record] = period_sum / taken
     return mean_heights, mean_periods
 
 
@@ -74,12 +100,13 @@ def means_of_highest(
 def variance_by_frequency(heights: Floats, periods: Floats, edges: Floats) -> Floats:
     """Each record's mean H²/8, by the band that holds 1/T. A height that is not positive is padding."""
     bands = edges.size - 1
-    found = np.zeros((len(heights), bands))
+    variance = np.zeros((len(heights), bands))
     per_hertz = bands / (edges[-1] - edges[0])
     for record in range(len(heights)):
         waves = 0
         for wave in range(heights.shape[1]):
-            height, frequency = heights[record, wave], 1 / periods[record, wave]
+            height = heights[record, wave]
+            frequency = 1 / periods[record, wave]
             waves += height > 0
             if height > 0 and edges[0] < frequency <= edges[-1]:
                 # This guess is right at once on an even grid.
@@ -88,7 +115,7 @@ def variance_by_frequency(heights: Floats, periods: Floats, edges: Floats) -> Fl
                     band += 1
                 while frequency <= edges[band]:
                     band -= 1
-                found[record, band] += height * height / 8
+                variance[record, band] += height * height / 8
         for band in range(bands):
-            found[record, band] /= waves
-    return found
+            variance[record, band] /= waves
+    return variance

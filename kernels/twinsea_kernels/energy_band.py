@@ -4,51 +4,78 @@ import numpy as np
 
 from twinsea_kernels.compiling import Floats, helper, kernel
 
+_BISECTIONS = 32
+
 
 @kernel
 def energy_bands(density: Floats, freq: Floats, share: float) -> Floats:
-    """Return the level, and the outermost frequencies that reach it, that enclose `share` of m0.
+    """Return a row for each record: a level of density, and the outermost frequencies that reach it.
 
-    Spectra are straight lines between band centres. One with no energy or a NaN gives NaN.
+    The level is such that those two frequencies enclose `share` of m0. Spectra are straight lines between
+    band centres. One with no energy or a NaN gives NaN.
     """
-    found = np.full((len(density), 3), np.nan)
-    below = np.zeros(freq.size)
+    rows = np.full((len(density), 3), np.nan)
+    cumulative = np.zeros(freq.size)
     for record in range(len(density)):
-        s, peak = density[record], density[record, 0]
+        spectrum = density[record]
+        peak = density[record, 0]
         for band in range(1, freq.size):
-            below[band] = below[band - 1] + (s[band] + s[band - 1]) / 2 * (freq[band] - freq[band - 1])
-            peak = max(peak, s[band])
-        wanted = share * below[-1]
+            cumulative[band] = cumulative[band - 1] + (spectrum[band] + spectrum[band - 1]) / 2 * (
+                freq[band] - freq[band - 1]
+            )
+            peak = max(peak, spectrum[band])
+        wanted = share * cumulative[-1]
         if not wanted > 0:
             continue
         lower, upper = 0.0, peak
-        for _ in range(32):
+        for _ in range(_BISECTIONS):
             level = (lower + upper) / 2
-            if _enclosed(s, freq, below, level)[2] > wanted:
+            _, _, energy = _band_at_level(spectrum, freq, cumulative, level)
+            if energy > wanted:
                 lower = level
             else:
                 upper = level
         # The band jumps where the level meets a side peak; take the part of the jump that is needed.
-        wide, narrow = _enclosed(s, freq, below, lower), _enclosed(s, freq, below, upper)
-        part = (
-            min(max((wanted - narrow[2]) / (wide[2] - narrow[2]), 0.0), 1.0) if wide[2] > narrow[2] else 0.0
-        )
-        found[record, 0] = upper
-        found[record, 1] = narrow[0] + part * (wide[0] - narrow[0])
-        found[record, 2] = narrow[1] + part * (wide[1] - narrow[1])
-    return found
+        wide_low, wide_high, wide_energy = _band_at_level(spectrum, freq, cumulative, lower)
+        narrow_low, narrow_high, narrow_energy = _band_at_level(spectrum, freq, cumulative, upper)
+        part = 0.0
+        if wide_energy > narrow_energy:
+            part = min(max((wanted - narrow_energy) / (wide_energy - narrow_energy), 0.0), 1.0)
+        rows[record, 0] = upper
+        rows[record, 1] = narrow_low + part * (wide_low - narrow_low)
+        rows[record, 2] = narrow_high + part * (wide_high - narrow_high)
+    return rows
 
 
 @helper
-def _enclosed(s: Floats, freq: Floats, below: Floats, level: float) -> tuple[float, float, float]:
-    first, last = 0, s.size - 1
-    while s[first] < level:
+def _band_at_level(
+    spectrum: Floats, freq: Floats, cumulative: Floats, level: float
+) -> tuple[float, float, float]:
+    """The lowest and highest frequency at which the spectrum reaches `level`, and the energy between them.
+
+    `cumulative` is the energy below each band's centre.
+    """
+    first, last = 0, spectrum.size - 1
+    while spectrum[first] < level:
         first += 1
-    while s[last] < level:
+    while spectrum[last] < level:
         last -= 1
-    left = (s[first] - level) / (s[first] - s[first - 1]) * (freq[first] - freq[first - 1]) if first else 0.0
+    # How far beyond those two bands the spectrum falls to the level, in Hz.
+    left = 0.0
+    if first > 0:
+        left = (
+            (spectrum[first] - level)
+            / (spectrum[first] - spectrum[first - 1])
+            * (freq[first] - freq[first - 1])
+        )
     right = 0.0
-    if last < s.size - 1:
-        right = (s[last] - level) / (s[last] - s[last + 1]) * (freq[last + 1] - freq[last])
-    area = below[last] - below[first] + (left * (s[first] + level) + right * (s[last] + level)) / 2
+    if last < spectrum.size - 1:
+        right = (
+            (spectrum[last] - level) / (spectrum[last] - spectrum[last + 1]) * (freq[last + 1] - freq[last])
+        )
+    area = (
+        cumulative[last]
+        - cumulative[first]
+        + (left * (spectrum[first] + level) + right * (spectrum[last] + level)) / 2
+    )
     return freq[first] - left, freq[last] + right, area

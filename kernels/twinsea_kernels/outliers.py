@@ -15,7 +15,8 @@ def window_medians(values: Floats, starts: Ints, stops: Ints) -> Floats:
     for index in range(starts.size):
         count = stops[index] - starts[index]
         for filled in range(count):  # Insertion sort: windows hold a handful of values.
-            value, slot = values[starts[index] + filled], filled
+            value = values[starts[index] + filled]
+            slot = filled
             while slot and ordered[slot - 1] > value:
                 ordered[slot] = ordered[slot - 1]
                 slot -= 1

@@ -10,10 +10,19 @@ from twinsea_kernels.compiling import Floats, Ints, helper, kernel
 _TOLERANCE = 1e-6  # So that 0.10 and 0.15 Hz are not "more than 0.05 Hz" apart.
 _FLOOR = 1e-3  # Share of the peak that stands for a density rounded to zero, whose log is needed.
 _ENOUGH_EXCEEDANCES = 25  # Besag and Clifford's early stop: by then p is known to a fifth of itself.
+_SMALLEST_PRODUCT, _LARGEST_PRODUCT = 1e-200, 1e200  # Safely within the range of a float64.
+
+# Rows of the work space: the pooled blocks, and the sums of logs of the rising and the falling fits.
+_WORK_ROWS = 5
+_BLOCK_MEANS, _BLOCK_SIZES, _BLOCK_LOG_SUMS, _RISING, _FALLING = range(_WORK_ROWS)
 
 
 class PeakRule(NamedTuple):
-    """Thresholds of the rule; peaks may lie in bands `first` to `last`."""
+    """Thresholds of the rule; peaks may lie in bands `first` to `last`.
+
+    A second peak lies more than `separation` Hz from the main one, has at least `peak_ratio` of its density,
+    and is parted from it by a trough of at most `trough_ratio` of its own density.
+    """
 
     first: int
     last: int
@@ -25,11 +34,11 @@ class PeakRule(NamedTuple):
 @kernel
 def find_two_peaks(density: Floats, freq: Floats, rule: PeakRule) -> Ints:
     """Return the bands of each record's lower and upper peak, or -1 where it has no second one."""
-    found = np.empty((len(density), 2), np.int64)
+    peak_bands = np.empty((len(density), 2), np.int64)
     candidates = np.empty(freq.size, np.int64)
     for record in range(len(density)):
-        found[record, 0], found[record, 1] = _two_peaks(density[record], freq, rule, candidates)
-    return found
+        peak_bands[record, 0], peak_bands[record, 1] = _two_peaks(density[record], freq, rule, candidates)
+    return peak_bands
 
 
 @kernel
@@ -40,8 +49,10 @@ def second_peak_chance(density: Floats, freq: Floats, rule: PeakRule, noise: Flo
     """
     chance = np.ones(len(density))
     bands = min(freq.size, rule.last + 2)
-    candidates, work = np.empty(bands, np.int64), np.empty((5, bands + 1))
-    measured, replica = np.empty(bands), np.empty(bands)
+    candidates = np.empty(bands, np.int64)
+    work = np.empty((_WORK_ROWS, bands + 1))
+    measured = np.empty(bands)
+    replica = np.empty(bands)
     for record in range(len(density)):
         low, high = _two_peaks(density[record], freq, rule, candidates)
         if low < 0:
@@ -49,14 +60,15 @@ def second_peak_chance(density: Floats, freq: Floats, rule: PeakRule, noise: Flo
         floor = _FLOOR * max(density[record, low], density[record, high])
         for band in range(bands):
             measured[band] = max(density[record, band], floor)
-        observed = _dip(measured[low : high + 1], 0.0, work)
-        null = _rise_then_fall(measured, max(rule.first - 1, 0), work)
-        exceedances, trials = 0, 0
+        observed = _dip_deviance(measured[low : high + 1], 0.0, work)
+        one_peaked = _rise_then_fall(measured, max(rule.first - 1, 0), work)
+        exceedances = 0
+        trials = 0
         while trials < len(noise) and exceedances < _ENOUGH_EXCEEDANCES:
             for band in range(bands):
-                replica[band] = null[band] * noise[trials, band]
+                replica[band] = one_peaked[band] * noise[trials, band]
             low, high = _two_peaks(replica, freq, rule, candidates)
-            if low >= 0 and _dip(replica[low : high + 1], observed, work) >= observed:
+            if low >= 0 and _dip_deviance(replica[low : high + 1], observed, work) >= observed:
                 exceedances += 1
             trials += 1
         chance[record] = (exceedances + 1) / (trials + 1)
@@ -65,11 +77,16 @@ def second_peak_chance(density: Floats, freq: Floats, rule: PeakRule, noise: Flo
 
 @helper
 def _two_peaks(density: Floats, freq: Floats, rule: PeakRule, candidates: Ints) -> tuple[int, int]:
-    count, main = 0, -1
+    """The bands of the lower and the upper peak, or -1 twice. `candidates` is work space.
+
+    The main peak is the highest local maximum, and the second the highest other one that meets the rule.
+    """
+    count = 0
+    main = -1
     for band in range(max(rule.first, 1), min(rule.last + 1, density.size - 1)):
         if not density[band] > density[band - 1]:
             continue
-        after = band + 1
+        after = band + 1  # The first band beyond a flat top.
         while after < density.size - 1 and density[after] == density[band]:
             after += 1
         if density[after] < density[band]:
@@ -77,6 +94,7 @@ def _two_peaks(density: Floats, freq: Floats, rule: PeakRule, candidates: Ints) 
             count += 1
             if main < 0 or density[band] > density[main]:
                 main = band
+
     second = -1
     for index in range(count):
         band = candidates[index]
@@ -91,58 +109,74 @@ def _two_peaks(density: Floats, freq: Floats, rule: PeakRule, candidates: Ints) 
             trough = min(trough, density[between])
         if trough <= rule.trough_ratio * density[band] * (1 + _TOLERANCE):
             second = band
-    return (min(main, second), max(main, second)) if second >= 0 else (-1, -1)
+    if second < 0:
+        return -1, -1
+    return min(main, second), max(main, second)
 
 
 @helper
-def _dip(density: Floats, of_interest: float, work: Floats) -> float:
-    """Gamma deviance per degree of freedom of the best rise-then-fall curve.
+def _dip_deviance(density: Floats, threshold: float, work: Floats) -> float:
+    """How marked a dip is: the gamma deviance per degree of freedom of the best rise-then-fall curve.
 
-    May return any upper bound that is below `of_interest`.
+    A flat curve's deviance is a cheap upper bound, and is returned instead if it is below `threshold`.
     """
     mean = 0.0
     for value in density:
         mean += value / density.size
-    product, log_sum = 1.0, 0.0
+    product = 1.0
+    log_sum = 0.0
     for value in density:  # One log for many bands: logs were most of the test's time.
         product *= value / mean
-        if not 1e-200 < product < 1e200:
-            product, log_sum = 1.0, log_sum + math.log(product)
-    flat = -(log_sum + math.log(product))
-    if flat < of_interest:
-        return flat
-    return flat + _best_turn(density, work)[1] - density.size * math.log(mean)
+        if not _SMALLEST_PRODUCT < product < _LARGEST_PRODUCT:
+            log_sum += math.log(product)
+            product = 1.0
+    flat_deviance = -(log_sum + math.log(product))
+    if flat_deviance < threshold:
+        return flat_deviance
+    _, fitted_log_sum = _best_turn(density, work)
+    return flat_deviance + fitted_log_sum - density.size * math.log(mean)
 
 
 @helper
 def _best_turn(density: Floats, work: Floats) -> tuple[int, float]:
     """The number of rising bands of the likeliest rise-then-fall curve, and its sum of logs."""
-    rising, falling = work[3], work[4]
-    _pool(density, 0, 1, density.size, work, rising)
-    _pool(density, density.size - 1, -1, density.size, work, falling)
-    turn, least = 0, np.inf
+    rising = work[_RISING]
+    falling = work[_FALLING]
+    _pool_rising_blocks(density, 0, 1, density.size, work, rising)
+    _pool_rising_blocks(density, density.size - 1, -1, density.size, work, falling)
+    turn = 0
+    least = np.inf
     for count in range(density.size + 1):
         total = rising[count] + falling[density.size - count]
         if total < least:
-            turn, least = count, total
+            turn = count
+            least = total
     return turn, least
 
 
 @helper
-def _pool(density: Floats, start: int, step: int, count: int, work: Floats, log_sums: Floats) -> int:
-    """Pool adjacent violators into rising blocks, left in `work`; return how many there are.
+def _pool_rising_blocks(
+    density: Floats, start: int, step: int, count: int, work: Floats, log_sums: Floats
+) -> int:
+    """Fit a rising curve to `count` bands from `start`, in the direction `step`, and count its level blocks.
 
-    `log_sums[n]` becomes the sum of the logs of the fit to the first n values.
+    The method is to pool adjacent violators. The blocks are left in `work`. `log_sums[n]` becomes the sum of
+    the logs of the fit to the first n values.
     """
-    means, sizes, totals = work[0], work[1], work[2]
-    blocks, log_sums[0] = 0, 0.0
+    means = work[_BLOCK_MEANS]
+    sizes = work[_BLOCK_SIZES]
+    totals = work[_BLOCK_LOG_SUMS]
+    blocks = 0
+    log_sums[0] = 0.0
     for index in range(count):
-        mean, size = density[start + step * index], 1.0
+        mean = density[start + step * index]
+        size = 1.0
         while blocks and means[blocks - 1] >= mean:
             blocks -= 1
             mean = (mean * size + means[blocks] * sizes[blocks]) / (size + sizes[blocks])
             size += sizes[blocks]
-        means[blocks], sizes[blocks] = mean, size
+        means[blocks] = mean
+        sizes[blocks] = size
         totals[blocks] = (totals[blocks - 1] if blocks else 0.0) + size * math.log(mean)
         log_sums[index + 1] = totals[blocks]
         blocks += 1
@@ -151,12 +185,16 @@ def _pool(density: Floats, start: int, step: int, count: int, work: Floats, log_
 
 @helper
 def _rise_then_fall(density: Floats, first: int, work: Floats) -> Floats:
+    """The spectrum with the likeliest one-peaked curve in place of its bands from `first` on."""
     curve = density.copy()
-    turn = _best_turn(density[first:], work)[0]
-    for start, step, count in ((first, 1, turn), (density.size - 1, -1, density.size - first - turn)):
+    turn, _ = _best_turn(density[first:], work)
+    # The falling side is a rising one, taken from the last band backwards.
+    rising_side = (first, 1, turn)
+    falling_side = (density.size - 1, -1, density.size - first - turn)
+    for start, step, count in (rising_side, falling_side):
         band = start
-        for block in range(_pool(density, start, step, count, work, work[3])):
-            for _ in range(int(work[1, block])):
-                curve[band] = work[0, block]
+        for block in range(_pool_rising_blocks(density, start, step, count, work, work[_RISING])):
+            for _ in range(int(work[_BLOCK_SIZES, block])):
+                curve[band] = work[_BLOCK_MEANS, block]
                 band += step
     return curve

@@ -15,31 +15,35 @@ def taper_segments(
     Returns each record's sum of squared weights.
     """
     weights = np.zeros(len(samples))
-    size, row = window.size, 0
-    whole = 0.0
+    size = window.size
+    row = 0
+    window_weight = 0.0
     for i in range(size):
-        whole += window[i] * window[i]
+        window_weight += window[i] * window[i]
     for record in range(len(samples)):
         for segment in range(counts[record]):
-            x, tapered = samples[record, segment * step : segment * step + size], out[row]
+            values = samples[record, segment * step : segment * step + size]
+            tapered = out[row]
             row += 1
             total = np.float32(0)
             for i in range(size):
-                total += x[i]
+                total += values[i]
             if not np.isnan(total):
                 mean = np.float32(total / size)
                 for i in range(size):
-                    tapered[i] = (x[i] - mean) * window[i]
-                weights[record] += whole
+                    tapered[i] = (values[i] - mean) * window[i]
+                weights[record] += window_weight
                 continue
+            # The segment has gaps. A pass forwards notes each sample's distance from the gap before it, and
+            # a pass backwards weights it by its distance from the nearest gap on either side.
             distance = ramp
             for i in range(size):
-                distance = 0 if np.isnan(x[i]) else min(distance + 1, ramp)
+                distance = 0 if np.isnan(values[i]) else min(distance + 1, ramp)
                 tapered[i] = distance
             for i in range(size - 1, -1, -1):
                 distance = min(distance + 1, int(tapered[i]))
                 weight = window[i] * np.sin(np.pi / 2 * distance / ramp)
-                tapered[i] = x[i] * weight if distance else 0.0
+                tapered[i] = values[i] * weight if distance else 0.0
                 weights[record] += weight * weight
     return weights
 
@@ -55,15 +59,18 @@ def sum_power(transforms: Floats, counts: Ints, first: int, low: int, out: Float
     for record in range(len(out)):
         power = out[record]
         for segment in range(counts[record]):
-            parts, total, lowest = transforms[row, 2 * first :], 0.0, 0.0
+            parts = transforms[row, 2 * first :]
+            total = 0.0
+            low_total = 0.0
             row += 1
             for band in range(power.size):
                 square = parts[2 * band] * parts[2 * band] + parts[2 * band + 1] * parts[2 * band + 1]
                 power[band] += square
                 total += square
             for part in range(2 * low):
-                lowest += parts[part] * parts[part]
-            history[record, segment, 0], history[record, segment, 1] = total, lowest
+                low_total += parts[part] * parts[part]
+            history[record, segment, 0] = total
+            history[record, segment, 1] = low_total
 
 
 @vector_kernel
@@ -72,17 +79,18 @@ def sum_products(transforms: Floats, counts: Ints, first: int, out: Floats) -> N
 
     A record's channels follow each other in `transforms`. Both arrays hold real and imaginary parts in turn.
     """
-    row, channels = 0, out.shape[1]
+    row = 0
+    channels = out.shape[1]
     for record in range(len(out)):
         count = counts[record]
         for i in range(channels):
             for j in range(i, channels):
                 total = out[record, i, j]
                 for segment in range(count):
-                    a = transforms[row + i * count + segment, 2 * first :]
-                    b = transforms[row + j * count + segment, 2 * first :]
+                    left = transforms[row + i * count + segment, 2 * first :]
+                    right = transforms[row + j * count + segment, 2 * first :]
                     for band in range(total.size // 2):
                         real, imaginary = 2 * band, 2 * band + 1
-                        total[real] += a[real] * b[real] + a[imaginary] * b[imaginary]
-                        total[imaginary] += a[real] * b[imaginary] - a[imaginary] * b[real]
+                        total[real] += left[real] * right[real] + left[imaginary] * right[imaginary]
+                        total[imaginary] += left[real] * right[imaginary] - left[imaginary] * right[real]
         row += channels * count

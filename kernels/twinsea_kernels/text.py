@@ -6,19 +6,22 @@ import numpy as np
 
 from twinsea_kernels.compiling import Floats, Ints, helper, kernel
 
-_DIGITS = 7
-_LONGEST_NUMBER = 17
+_DIGITS = 7  # Significant ones.
+_LONGEST_NUMBER = 17  # Bytes.
+_SMALLEST_NUMBER = 1e-290  # Anything smaller is written as 0.
+_LARGEST_WHOLE = 1e15  # Whole numbers from here on get an exponent.
+_LEAST_PLAIN_EXPONENT = -4  # 0.0001 is written out, and 1e-5 is not.
 _ZERO, _POINT, _MINUS, _EXPONENT, _COMMA, _LINE_END = b"0.-e,\n"
 _INFINITY = tuple(b"inf")
-_POWERS = 10.0 ** np.arange(-300, 309)
+_LEAST_POWER = -300
+_POWERS = 10.0 ** np.arange(_LEAST_POWER, 309)
 
 
 @kernel
 def csv_rows(cells: Floats, is_word: Ints, words: Ints) -> Ints:
     """The bytes of the rows. NaN is an empty cell; a word is given as its row of the NUL-padded `words`."""
-    out = np.empty(
-        len(cells) * (cells.shape[1] * (_LONGEST_NUMBER + 1) + is_word.sum() * words.shape[1]), np.uint8
-    )
+    longest_row = cells.shape[1] * (_LONGEST_NUMBER + 1) + is_word.sum() * words.shape[1]
+    out = np.empty(len(cells) * longest_row, np.uint8)
     at = 0
     for row in range(len(cells)):
         for column in range(cells.shape[1]):
@@ -27,48 +30,65 @@ def csv_rows(cells: Floats, is_word: Ints, words: Ints) -> Ints:
                 for letter in words[int(value)]:
                     if not letter:
                         break
-                    out[at], at = letter, at + 1
+                    out[at] = letter
+                    at += 1
             elif not math.isnan(value):
-                at = _number(value, out, at)
-            out[at], at = _COMMA, at + 1
+                at = _write_number(value, out, at)
+            out[at] = _COMMA
+            at += 1
         out[at - 1] = _LINE_END
     return out[:at]
 
 
 @helper
-def _number(value: float, out: Ints, at: int) -> int:
+def _write_number(value: float, out: Ints, at: int) -> int:
     """Write seven significant digits, or a whole number in full. Return where it ends."""
     if value < 0:
-        out[at], at, value = _MINUS, at + 1, -value
+        out[at] = _MINUS
+        at += 1
+        value = -value
     if math.isinf(value):
         for letter in _INFINITY:
-            out[at], at = letter, at + 1
+            out[at] = letter
+            at += 1
         return at
-    if value < 1e-290 or (value < 1e15 and value == int(value)):
-        return _decimal(int(value), 0, out, at)
+    if value < _SMALLEST_NUMBER or (value < _LARGEST_WHOLE and value == int(value)):
+        return _write_decimal(int(value), 0, out, at)
     exponent = math.floor(math.log10(value))
-    digits = round(value / _POWERS[300 + exponent - _DIGITS + 1])
-    plain = -5 < exponent < _DIGITS
-    places = _DIGITS - 1 - exponent * plain
-    while places and digits % 10 == 0:
-        digits, places = digits // 10, places - 1
-    at = _decimal(digits, places, out, at)
-    if plain:
+    digits = round(value / _POWERS[exponent - _DIGITS + 1 - _LEAST_POWER])
+    is_plain = _LEAST_PLAIN_EXPONENT <= exponent < _DIGITS
+    places = _DIGITS - 1
+    if is_plain:
+        places -= exponent
+    while places and digits % 10 == 0:  # Drop trailing zeros.
+        digits //= 10
+        places -= 1
+    at = _write_decimal(digits, places, out, at)
+    if is_plain:
         return at
-    out[at], out[at + 1] = _EXPONENT, _MINUS
-    return _decimal(abs(exponent), 0, out, at + 1 + (exponent < 0))
+    out[at] = _EXPONENT
+    at += 1
+    if exponent < 0:
+        out[at] = _MINUS
+        at += 1
+    return _write_decimal(abs(exponent), 0, out, at)
 
 
 @helper
-def _decimal(digits: int, places: int, out: Ints, at: int) -> int:
-    """Write `digits` with a point before its last `places`."""
-    count, limit = 1, 10
+def _write_decimal(digits: int, places: int, out: Ints, at: int) -> int:
+    """Write `digits` with a point before its last `places`. Return where it ends."""
+    count = 1
+    limit = 10
     while digits >= limit or count <= places:
-        count, limit = count + 1, limit * 10
-    end = at + count + (places > 0)
+        count += 1
+        limit *= 10
+    end = at + count
+    if places > 0:
+        end += 1  # For the point.
     for position in range(end - 1, at - 1, -1):
         if places and position == end - 1 - places:
             out[position] = _POINT
         else:
-            out[position], digits = _ZERO + digits % 10, digits // 10
+            out[position] = _ZERO + digits % 10
+            digits //= 10
     return end
