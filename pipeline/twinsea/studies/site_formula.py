@@ -141,7 +141,7 @@ class SiteFormula:
     def load(path: str | os.PathLike[str]) -> "SiteFormula":
         """Read the formula that a run saved.
 
-        It raises `TooLittleDataError` if the run found no formula, and `InputError` if the file is unreadable.
+        It raises `TooLittleDataError` if the run found no formula, and `InputError` for an unreadable file.
 
         Parameters
         ----------
