@@ -75,7 +75,8 @@ def means_of_highest(
 ) -> tuple[Floats, Floats]:
     """Mean height and period of each record's `numbers[record]` highest waves; NaN for none.
 
-    `rising` is `heights` sorted, which NumPy does faster. Waves that tie with the lowest share its period.
+    `rising` is `heights` sorted, which NumPy does faster. The period's mean takes in all waves that tie
+    with the lowest of those.
     """
     mean_heights = np.full(len(heights), np.nan)
     mean_periods = np.full(len(heights), np.nan)

@@ -20,9 +20,8 @@ def energy_bands(density: Floats, freq: Floats, share: float) -> Floats:
         spectrum = density[record]
         peak = density[record, 0]
         for band in range(1, freq.size):
-            cumulative[band] = cumulative[band - 1] + (spectrum[band] + spectrum[band - 1]) / 2 * (
-                freq[band] - freq[band - 1]
-            )
+            mean_density = (spectrum[band] + spectrum[band - 1]) / 2
+            cumulative[band] = cumulative[band - 1] + mean_density * (freq[band] - freq[band - 1])
             peak = max(peak, spectrum[band])
         wanted = share * cumulative[-1]
         if not wanted > 0:
@@ -63,19 +62,12 @@ def _band_at_level(
     # How far beyond those two bands the spectrum falls to the level, in Hz.
     left = 0.0
     if first > 0:
-        left = (
-            (spectrum[first] - level)
-            / (spectrum[first] - spectrum[first - 1])
-            * (freq[first] - freq[first - 1])
-        )
+        fraction = (spectrum[first] - level) / (spectrum[first] - spectrum[first - 1])
+        left = fraction * (freq[first] - freq[first - 1])
     right = 0.0
     if last < spectrum.size - 1:
-        right = (
-            (spectrum[last] - level) / (spectrum[last] - spectrum[last + 1]) * (freq[last + 1] - freq[last])
-        )
-    area = (
-        cumulative[last]
-        - cumulative[first]
-        + (left * (spectrum[first] + level) + right * (spectrum[last] + level)) / 2
-    )
+        fraction = (spectrum[last] - level) / (spectrum[last] - spectrum[last + 1])
+        right = fraction * (freq[last + 1] - freq[last])
+    flanks = (left * (spectrum[first] + level) + right * (spectrum[last] + level)) / 2
+    area = cumulative[last] - cumulative[first] + flanks
     return freq[first] - left, freq[last] + right, area
