@@ -3,7 +3,6 @@
 import json
 import shutil
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
@@ -17,6 +16,7 @@ from twinsea.core.arrays import Array, Columns
 from twinsea.core.bands import Bands
 from twinsea.core.errors import ConfigError, TwinseaError
 from twinsea.execution.cores import allocated_cores
+from twinsea.execution.pools import in_threads
 from twinsea.simulate import awac, sbwr
 from twinsea.simulate.climate import OPEN_OCEAN, SHALLOW_SHELF, Climate, sea_states, true_spectra
 from twinsea.simulate.faults import choose_faults
@@ -144,6 +144,5 @@ def _write_months(
         instrument.write_month(folder / f"simulated-{month}", time[rows], month_states, faults[rows], rng)
         hm0[rows] = bands.hm0(true_spectra(bands.freq, month_states))
 
-    with ThreadPoolExecutor(allocated_cores()) as pool:
-        list(pool.map(write_month, np.unique(months)))
+    list(in_threads(write_month, list(np.unique(months)), allocated_cores()))
     return hm0
