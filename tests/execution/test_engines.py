@@ -8,12 +8,14 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 
 import twinsea
 from tests.support.runs import assert_same_results, command, process, run, wait_for
-from twinsea.core.cores import allocated_cores
+from twinsea.execution.cluster import _submit_jobs
+from twinsea.execution.cores import allocated_cores
 
 IMPATIENT = {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "3s"}
 
@@ -158,3 +160,9 @@ def test_pbs_gets_a_job_script_and_its_refusal_is_an_error(simulated_files, tmp_
         words in (tmp_path / "script").read_text()
         for words in ("#PBS -q waves", "ncpus=3", "tcp://127.0.0.1:")
     )
+
+
+def test_jobs_are_still_submitted_if_distributed_loses_its_private_method():
+    asked = {}
+    _submit_jobs(SimpleNamespace(scale=asked.update), 3)
+    assert asked == {"jobs": 3}

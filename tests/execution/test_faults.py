@@ -7,10 +7,9 @@ import os
 import shutil
 import signal
 import socket
-import subprocess
-import sys
 from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 
@@ -20,7 +19,7 @@ from tests.support import inputs
 from tests.support.inputs import save
 from tests.support.runs import assert_same_results, command, process, run, tables
 from twinsea.execution.publishing import claim
-from twinsea_kernels.compiling import kernel
+from twinsea_kernels.compiling import helper, kernel
 
 
 @pytest.fixture(scope="module")
@@ -99,7 +98,7 @@ def test_death_at_any_step_of_publishing_leaves_no_mix(tmp_path, monkeypatch, li
         (signal.SIGKILL, "twinsea.execution.cache.Cache.store", "old"),
         (signal.SIGKILL, "twinsea.outputs.tables.write_csv", "old"),
         (signal.SIGKILL, "twinsea.execution.publishing.OutputFolder._point", "old"),
-        (signal.SIGTERM, "twinsea.execution.chunks._added_by", "old"),
+        (signal.SIGTERM, "twinsea.stages.by_month._apply_stages", "old"),
         (signal.SIGTERM, "twinsea.execution.publishing.OutputFolder.publish", "new"),
     ],
 )
@@ -153,13 +152,16 @@ def test_without_file_locks_a_live_run_blocks_and_a_dead_one_does_not(versions, 
     assert tables(run(versions[0], out).out) == tables(versions[2])
 
 
-def test_hdf5_takes_no_lock_of_its_own(versions, tmp_path):
+def test_in_the_command_hdf5_takes_no_lock_of_its_own(versions, tmp_path):
     """Seen on a file that another holds locked, as such a lock fails on some cluster file systems."""
     with Path(shutil.copy(versions[2] / "records.nc", tmp_path)).open("rb") as held:
         fcntl.flock(held, fcntl.LOCK_EX)
-        check = f"import netCDF4; netCDF4.Dataset({held.name!r})"
-        script = f"import os; os.environ.pop('HDF5_USE_FILE_LOCKING'); import twinsea; {check}"
-        subprocess.run([sys.executable, "-c", script], check=True)
+        at_exit = f"""
+import atexit, os
+os.environ.pop("HDF5_USE_FILE_LOCKING", None)
+atexit.register(lambda: print(__import__("netCDF4").Dataset({held.name!r}).Conventions))
+"""
+        assert "CF-1.11" in process("--version", before=at_exit).stdout
 
 
 def test_a_kernel_that_cannot_be_saved_still_runs(monkeypatch):
@@ -170,9 +172,41 @@ def test_a_kernel_that_cannot_be_saved_still_runs(monkeypatch):
     assert kernel(lambda value: value + 1)(1) == 2
 
 
+def test_kernels_run_on_a_numba_without_the_private_names(monkeypatch):
+    monkeypatch.setattr("numba.core.cpu.CPUTargetOptions", object)
+    real_njit = numba.njit
+
+    def strict_njit(**options):
+        assert options.keys() <= {"cache", "nogil", "error_model", "fastmath"}
+        return real_njit(**options)
+
+    monkeypatch.setattr(numba, "njit", strict_njit)
+    doubled = helper(lambda value: 2 * value)
+    assert kernel(lambda value: doubled(value) + 1)(3) == 7
+
+
+def test_a_run_and_compile_survive_a_numba_that_hides_its_cache(versions, tmp_path):
+    hidden = """
+from numba.core.caching import IndexDataCacheFile as File
+import sys
+load_index = File._load_index
+def for_numba_alone(self):
+    if "twinsea" in sys._getframe(1).f_code.co_filename:
+        raise AttributeError("_load_index")
+    return load_index(self)
+File._load_index = for_numba_alone
+"""
+    assert process("compile", before=hidden).returncode == 0
+    assert process(*command(versions[0], tmp_path), before=hidden).returncode == 0
+    assert_same_results(tmp_path, versions[2])
+
+
 @pytest.mark.parametrize(
     ("place", "named"),
-    [("twinsea.ingest.read_task._read", r"a\.txt"), ("twinsea.execution.chunks._added_by", "two peaks")],
+    [
+        ("twinsea.ingest.read_task._read_piece", r"a\.txt"),
+        ("twinsea.stages.by_month._apply_stages", "analysis"),
+    ],
 )
 def test_a_lack_of_memory_names_the_file_or_stage_and_what_to_change(
     versions, tmp_path, monkeypatch, place, named

@@ -3,16 +3,16 @@
 import itertools
 import os
 import shutil
-import sys
 import time
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import twinsea
 from tests.support import inputs
 from tests.support.inputs import save
-from tests.support.runs import assert_same_results, run
+from tests.support.runs import assert_same_results, command, process, run, summary
 from tests.support.surface import settings as all_settings
 from twinsea.config.input import TableColumns
 from twinsea.parsing.source import Source
@@ -86,10 +86,10 @@ def test_a_new_file_changes_the_verdict_on_the_last_record_before_it(tmp_path, r
     ids=str,
 )
 def test_a_changed_setting_redoes_only_what_depends_on_it(
-    simulated_files, simulated_run, tmp_path, settings, new
+    simulated_files, simulated_run, tmp_path, rerun, settings, new
 ):
     shutil.copytree(simulated_run.out, tmp_path / "out")
-    assert new_tasks(run(simulated_files, tmp_path / "out", **settings)) == new
+    assert rerun(simulated_files, **settings) == new
 
 
 def test_a_changed_fit_reads_no_more_of_a_file_than_tells_its_format(files, tmp_path, monkeypatch):
@@ -199,20 +199,45 @@ def quick_or_thorough(change):
 
 
 @pytest.mark.parametrize("change", [*map(quick_or_thorough, CHANGES)])
-def test_after_a_change_of_any_setting_a_cached_run_equals_a_fresh_one(cached, tmp_path, monkeypatch, change):
-    """What is to be written is compared: writing is never cached, and would be most of this test's time."""
-    monkeypatch.setattr(sys.modules["twinsea.run"], "_store", lambda *given: None)
+def test_after_a_change_of_any_setting_a_cached_run_equals_a_fresh_one(cached, tmp_path, change):
     files, finished = cached
-    shutil.copytree(finished / ".twinsea", tmp_path / ".twinsea")
+    shutil.copytree(finished, tmp_path / "reused")
     overrides = ["report.enabled=false", change.replace("~", " ")]
-    config = twinsea.load_config(inputs=[files], out=tmp_path, overrides=overrides)
-    reused = twinsea.run(config)
-    shutil.rmtree(tmp_path / ".twinsea/cache")
-    fresh = twinsea.run(config)
-    assert set(reused.records.variables) == set(fresh.records.variables)
-    assert [
-        n for n, v in fresh.records.variables.items() if not v.identical(reused.records.variables[n])
-    ] == []
-    assert reused.tables.keys() == fresh.tables.keys()
-    assert [name for name, table in fresh.tables.items() if not table.equals(reused.tables[name])] == []
-    assert repr(reused.summary | {"stages": 0}) == repr(fresh.summary | {"stages": 0})
+    reused, fresh = (
+        twinsea.run(twinsea.load_config(inputs=[files], out=tmp_path / name, overrides=overrides))
+        for name in ("reused", "fresh")
+    )
+    assert_same_results(reused.out, fresh.out)
+    may_differ = {"stages": None, "configuration": None}
+    assert summary(reused.out) | may_differ == summary(fresh.out) | may_differ
+
+
+@pytest.fixture
+def hourly_files(tmp_path):
+    """300 files of one record each, whose heights are known."""
+    time = pd.date_range("2020-01-01", periods=300, freq="h")
+    heights = (2 + np.sin(np.arange(300) / 9)).round(3)
+    (tmp_path / "data").mkdir()
+    for when, height in zip(time, heights, strict=True):
+        save(tmp_path / f"data/{when:%Y%m%d%H}.csv", f"time,Hs (m)\n{when:%Y-%m-%dT%H:%MZ},{height}\n")
+    return tmp_path / "data", heights
+
+
+def test_small_files_share_tasks_and_one_less_costs_at_most_one(hourly_files, rerun, tmp_path):
+    folder, heights = hourly_files
+    assert 1 < rerun(folder)[0] < 15
+    np.testing.assert_array_equal(pd.read_csv(tmp_path / "out/records.csv")["hm0"], heights)
+    min(folder.iterdir()).unlink()
+    assert rerun(folder)[0] == 1
+
+
+def test_in_a_shared_task_each_file_keeps_its_own_units_and_faults(hourly_files, tmp_path):
+    """Through the command, which reads them in other processes."""
+    folder, heights = hourly_files
+    save(folder / "2020010105.csv", f"time,Hs (cm)\n2020-01-01T05:00Z,{100 * heights[5]:.1f}\n")
+    save(folder / "2020010106.csv", "")
+    assert process(*command(folder, tmp_path / "out")).returncode == 3
+    np.testing.assert_allclose(pd.read_csv(tmp_path / "out/records.csv")["hm0"], np.delete(heights, 6))
+    found = summary(tmp_path / "out")
+    assert found["left_out"] == [{"path": str(folder / "2020010106.csv"), "reason": "it is empty"}]
+    assert [file["records"] for file in found["inputs"]] == [1] * 299

@@ -1,17 +1,15 @@
 """What a command loads and compiles, and what an unchanged rerun leaves alone."""
 
+import shutil
 import time
 from pathlib import Path
 
 import pytest
 
+import twinsea
 from tests.support import inputs
 from tests.support.inputs import save
 from tests.support.runs import command, process, summary
-from twinsea.config.settings import Engine
-from twinsea.execution import compiling
-from twinsea.execution.forked import Helpers
-from twinsea.execution.runner import Job, Runner
 
 LOADED = (
     "import atexit, sys; atexit.register(lambda: print('loaded', "
@@ -44,16 +42,6 @@ def test_kernels_are_compiled_ahead_for_the_types_that_a_run_uses(simulated_file
     )
 
 
-def test_no_helper_is_forked_while_a_thread_may_hold_numbas_lock(monkeypatch):
-    warmed = []
-    monkeypatch.setattr("twinsea.execution.local.warm_up", lambda: warmed.append(time.sleep(0.2)))
-    monkeypatch.setattr(compiling, "still_to_compile", lambda purposes: [list])
-    monkeypatch.setattr(compiling, "Helpers", lambda jobs, count: Helpers(jobs, 0) if warmed else None)
-    with Runner(Engine(workers=2)) as runner:
-        runner.collect("reading", [Job(list)])
-        assert compiling.compile_ahead({"always"}, runner) == 1
-
-
 def test_an_unchanged_rerun_rewrites_only_the_summary_and_any_change_is_noticed(cli):
     def is_skipped(*settings):
         time.sleep(0.06)  # A file that has just changed is not trusted to be steady.
@@ -74,12 +62,35 @@ def test_an_unchanged_rerun_rewrites_only_the_summary_and_any_change_is_noticed(
     assert not is_skipped("climate.sectors=12")
 
 
-def test_figures_are_cached_like_any_stage(cli, monkeypatch):
-    from twinsea.report.page import Report
-
+def test_figures_are_cached_like_any_stage(cli):
     save(Path("a.wap"), inputs.wap())
-    settings, drawn, draw = ("report.enabled=true", "engine.workers=1"), [], Report._draw
-    assert cli(*command("a.wap", "out", *settings)).status == 0
-    monkeypatch.setattr(Report, "_draw", lambda self, name: drawn.append(name) or draw(self, name))
-    assert cli(*command("a.wap", "out", *settings, "climate.sectors=12")).status == 0
-    assert drawn == ["roses"]
+    assert cli(*command("a.wap", "out", "report.enabled=true")).status == 0
+    roses = Path("out/figures/roses.png").read_bytes()
+    assert cli(*command("a.wap", "out", "report.enabled=true", "climate.sectors=12")).status == 0
+    figures = summary(Path("out"))["stages"]["report"]
+    assert (figures["tasks"], figures["reused"]) == (2, 1)
+    assert Path("out/figures/roses.png").read_bytes() != roses
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new"),
+    [
+        ("report/templates/trust.html", "{{ show.figure(", "CHANGED{{ show.figure("),
+        ("wording/zh.po", "有效波高", "CHANGED"),
+    ],
+    ids=["template", "catalogue"],
+)
+def test_a_changed_template_or_catalogue_leaves_no_stale_report(tmp_path, file, old, new):
+    package = shutil.copytree(Path(twinsea.__file__).parent, tmp_path / "site/twinsea")
+    words = command(save(tmp_path / "a.wap", inputs.wap()), tmp_path / "out", "report.enabled=true")
+    time.sleep(0.06)  # So that the input counts as steady, and an unchanged run would be skipped.
+
+    def page():
+        done = process(*words, "--set=report.language=zh", env={"PYTHONPATH": str(package.parent)})
+        assert done.returncode == 0, done.stderr
+        return (tmp_path / "out/report.html").read_text()
+
+    assert "CHANGED" not in page()
+    save(package / file, (package / file).read_text().replace(old, new))
+    assert "CHANGED" in page()
+    assert summary(tmp_path / "out")["stages"]["report"]["reused"] == 0

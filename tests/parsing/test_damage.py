@@ -4,7 +4,7 @@ import gzip
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import twinsea
@@ -71,18 +71,15 @@ def specimen(request, tmp_path_factory):
     return Specimen(tmp_path_factory.mktemp("damage"), FORMATS[request.param]())
 
 
-@settings(max_examples=8)
+JUNK = st.sampled_from([b"\0", b"\xff", b"#", b'"', b"?\n?"])
+
+
 @given(st.randoms(use_true_random=True))
 def test_a_cut_file_gives_no_wrong_record(specimen, rng):
     specimen.check(specimen.content[: rng.randrange(len(specimen.content))])
 
 
-@settings(max_examples=10)
-@given(
-    st.randoms(use_true_random=True),
-    st.sampled_from([b"\0", b"\xff", b"#", b'"', b"?\n?"]),
-    st.integers(1, 200),
-)
+@given(st.randoms(use_true_random=True), JUNK, st.integers(1, 200))
 def test_a_corrupted_file_gives_no_wrong_record(specimen, rng, junk, length):
     at = rng.randrange(len(specimen.content))
     # In classic NetCDF any bytes are a number, and there is no checksum to tell the wrong ones by.

@@ -27,7 +27,7 @@ def is_constant(column: Array) -> bool:
 
 def compacted(column: Array) -> Array:
     """The same values as a constant column, if all its rows are the same. NaN counts as equal to NaN."""
-    if not column.size or is_constant(column):
+    if not column.ndim or not column.size or is_constant(column):
         return column
     bits = column.view(f"u{column.itemsize}")
     if (bits[-1] == bits[0]).all() and (bits == bits[0]).all():

@@ -20,7 +20,7 @@ from pydantic import BaseModel
 
 import twinsea_kernels
 from twinsea.core.arrays import Array
-from twinsea.core.constant_columns import is_constant
+from twinsea.core.constant_columns import compacted, is_constant
 from twinsea.core.messages import sources_of_messages, with_messages
 from twinsea.version import __version__
 
@@ -62,7 +62,8 @@ def _as_json(dependency: Any) -> Any:
     if isinstance(dependency, functools.partial):
         function = dependency.func
         return [function.__module__, function.__qualname__, dependency.args, dependency.keywords]
-    content = dependency[:1] if is_constant(dependency) else dependency
+    # Equal arrays must have equal keys, whether or not they are held as constant columns.
+    content = dependency[:1] if is_constant(compacted(dependency)) else dependency
     return [dependency.dtype.str, dependency.shape, hashlib.sha256(_bytes_of(content)).hexdigest()]
 
 

@@ -69,7 +69,7 @@ def pierson_moskowitz(freq: Values, *, hs: Values, tp: Values, m: Values = 5.0) 
 
 @broadcasts
 def pierson_moskowitz_wind(freq: Values, *, wind_speed: Values) -> Values:
-    """The fully developed sea under a steady wind (Pierson and Moskowitz 1964).
+    """The fully developed sea under a steady wind, by Pierson and Moskowitz.
 
     Parameters
     ----------
@@ -165,7 +165,7 @@ def pierson_moskowitz_shifted(freq: Values, *, hs: Values, tp: Values) -> Values
 
 @broadcasts
 def jonswap(freq: Values, *, hs: Values, tp: Values, gamma: Values = 3.3) -> Values:
-    """The JONSWAP spectrum (Hasselmann et al. 1973), normalised to return `hs` at every γ.
+    """The JONSWAP spectrum, normalised to return `hs` at every γ.
 
     Parameters
     ----------
