@@ -24,7 +24,7 @@ _KERNELS = {
     "peaks.second_peak_chance": ("two peaks", "f8:2 f8:1 rule f8:2"),
     "nortek.index_blocks": ("nortek", "bytes"),
     "text.csv_rows": (ALWAYS, "f8:2 i8:1 u1:2"),
-    "plain_rows.split_plain_rows": ("long text", "bytes i8 b1:1 f8:2 u1:3"),
+    "plain_rows.split_plain_rows": ("tables", "bytes i8 b1:1 f8:2 u1:3"),
     "energy_band.energy_bands": ("studies", "f8:2 f8:1 f8"),
     "nortek.decode_bursts": ("nortek", "bytes i8:2 f4:2 f4:2 f4:3"),
     "segments.sum_products": ("samples", "f4:2 i8:1 i8 f4:4"),

@@ -14,8 +14,10 @@ def split_plain_rows(text: Ints, delimiter: int, is_time: Ints, numbers: Floats,
     """Fill `numbers` by column and row, and `times` by column, row and byte. False if any cell is unusual.
 
     `text` ends with a line end, and has one line for each row of those arrays. `is_time` says which of the
-    text's columns hold times. Times are copied as they stand; numbers are a sign, digits and a point.
+    text's columns hold times. Times are copied as they stand; numbers are a sign, digits and a point,
+    or an empty cell, which is NaN.
     """
+    may_be_empty = len(times) > 0  # Without a time, a row of empty cells would be a blank line.
     at = 0
     for row in range(numbers.shape[1]):
         time_columns = 0
@@ -30,6 +32,8 @@ def split_plain_rows(text: Ints, delimiter: int, is_time: Ints, numbers: Floats,
                 if at == start or text[start] == _SPACE:
                     return False
                 time_columns += 1
+            elif may_be_empty and (text[at] == delimiter or text[at] == _LINE_END):
+                numbers[column - time_columns, row] = np.nan
             else:
                 is_negative = text[at] == _MINUS
                 at += is_negative

@@ -1,4 +1,4 @@
-"""The kernel for long, plain text against pandas, which reads all other text."""
+"""The kernel for plain text against pandas, which reads all other text."""
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.reading import Defects
-from twinsea.readers.table import cells
+from twinsea.readers.table import body
 
 OPENING = "a,time,b\n" + "".join(f"{n}.5,2018-01-01T00:00:{n:02}.250,-{n}\n" for n in range(40))
 PLAIN = st.from_regex(r"-?([0-9]{1,7}\.?[0-9]{0,8}|\.[0-9]{1,15})", fullmatch=True)
@@ -32,10 +32,10 @@ UNUSUAL = [
 
 def both_ways(rows):
     text = OPENING + "".join(f"{a},{time},{b}\n" for a, time, b in rows)
-    for least in (0, len(text)):
+    for split_rows in (body.split_plain_rows, lambda *arguments: False):
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(cells, "_LONG_TEXT", least)
-            found = cells.read_cells(text, Hints(), Defects())
+            patch.setattr(body, "split_plain_rows", split_rows)
+            found = body.read_cells(text, Hints(), Defects())
         table = {"a": found.numbers(0), "time": found.encoded(1).tolist(), "b": found.numbers(2)}
         yield pd.DataFrame(table, found.lines), found.defects
 
@@ -48,10 +48,10 @@ def test_plain_numbers_are_pythons_own_to_the_last_bit(rows):
 
 
 @pytest.mark.parametrize("column", range(3))
-def test_an_unusual_cell_is_read_and_counted_as_in_a_short_file(column):
+def test_an_unusual_cell_is_read_and_counted_as_pandas_does(column):
     for cell in [*UNUSUAL, "x" * 70]:
         row = ["1", "2018-01-01 00:01", "2"]
         row[column] = cell
         (ours, our_defects), (theirs, their_defects) = both_ways([row])
         pd.testing.assert_frame_equal(ours, theirs)
-        assert vars(our_defects) == vars(their_defects)
+        assert our_defects == their_defects

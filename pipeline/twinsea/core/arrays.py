@@ -15,6 +15,15 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike) -> Array:
     return np.asarray(np.asarray(numerator) / np.where(denominator > 0, denominator, np.nan))
 
 
+def quantile(values: Array, level: float) -> float:
+    """As `np.quantile` of finite values, whose set-up takes ten times as long as a day's records do."""
+    position = level * (values.size - 1)
+    below = int(position)
+    above = min(below + 1, values.size - 1)
+    ranked = np.partition(values, [below, above])
+    return float(ranked[below] + (position - below) * (ranked[above] - ranked[below]))
+
+
 def scatter(values: Array, chosen: Array, fill: float = np.nan) -> Array:
     """A column of all records, with `values` in the rows where `chosen` is true and `fill` in the others."""
     full = np.full((len(chosen), *values.shape[1:]), fill, np.result_type(values, fill))

@@ -12,7 +12,7 @@ from twinsea.parsing.numbers import load_text
 from twinsea.parsing.plan.meaning import meaning_of
 from twinsea.parsing.reading import Defects, Reading, Series
 from twinsea.parsing.source import Head, Source
-from twinsea.readers.table.cells import read_cells
+from twinsea.readers.table.body import read_cells
 from twinsea.readers.table.reader import read_table
 from twinsea.readers.table.table import Table
 from twinsea.readers.table.times import find_times

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from twinsea.core.arrays import Array, Columns
+from twinsea.core.arrays import Array, Columns, quantile
 from twinsea.core.errors import Question
 from twinsea.parsing.parameters import KINDS, RECORD_HEIGHTS
 from twinsea.parsing.plan.choice import Plan
@@ -129,4 +129,4 @@ def _angle(one: Array, other: Array) -> Array:
 
 def _usual(values: Array, fewest: int = _FEWEST) -> float:
     known = values[np.isfinite(values)]
-    return float(np.median(known)) if known.size >= fewest else np.nan
+    return quantile(known, 0.5) if known.size >= fewest else np.nan

@@ -38,13 +38,19 @@ def codes_in(values: Array, *, is_angle: bool = False) -> list[float]:
     """The codes that stand apart from the other values, or are far commoner than their neighbours."""
     values = values[np.isfinite(values)]
     large = values[np.abs(values) >= _LEAST_CODE]
-    found, counts = np.unique(large[np.isin(large, _CODES)], return_counts=True)
-    if not found.size:
+    candidates = large[_may_be_codes(large)]
+    if not candidates.size:
         return []
-    others = values[~np.isin(values, found)]
+    found, counts = np.unique(candidates, return_counts=True)
+    others = values[~_may_be_codes(values)]
     if is_angle:
         return [float(code) for code in found if abs(code) > 360 or code < 0 <= others.min(initial=0)]
     return [float(code) for code, count in zip(found, counts, strict=True) if _is_code(code, count, others)]
+
+
+def _may_be_codes(values: Array) -> Array:
+    """As `np.isin(values, _CODES)`, which would sort the codes anew for each column."""
+    return np.asarray(_CODES.take(np.searchsorted(_CODES, values), mode="clip") == values)
 
 
 def _is_code(code: float, count: int, others: Array) -> bool:

@@ -40,6 +40,14 @@ class Layout:
         """Empty where there is no header."""
         return tuple(heading.name for heading in self.headings)
 
+    def room_for_time(self, column: int) -> int:
+        """Bytes for each cell of a column of times, in whole words of 8.
+
+        That leaves at least 16 for a zone or a fraction that the rows seen so far lack.
+        """
+        longest = max((len(cell.encode()) for cell in self.written[column]), default=0)
+        return 8 * (longest // 8 + 3)
+
 
 def with_cells_on_one_line(text: str) -> str:
     """A quoted cell may hold line breaks. They move to the end of its row, and lines keep their numbers."""
@@ -63,7 +71,7 @@ def find_layout(text: str) -> tuple[Layout, str]:
         raise InputError("it is empty")
     lines = [line for _, line in numbered]
     probes = _probes(lines)
-    delimiter = max(_DELIMITERS, key=lambda candidate: _score([split(line, candidate) for line in probes]))
+    delimiter = _delimiter_of(probes)
     further = _lines_across(rest, _PROBES if len(probes[-1]) < _LONG_LINE else 0)
     kinds = _usual_kinds([split(line, delimiter) for line in (*probes, *further)])
     rows = [split(line, delimiter) for line in lines]
@@ -84,8 +92,10 @@ def find_layout(text: str) -> tuple[Layout, str]:
 
     skipped = numbered[stop - 1][0] + 1 if header else numbered[first][0]
     body, below = without_notes_below(text.split("\n", skipped)[-1], delimiter, kinds)
-    sample = [*lines[first : first + max(_PROBES, _SAMPLE_CELLS // len(kinds))], *further]
-    records = [row for line in sample if line not in below and (row := split(line, delimiter))]
+    opening_rows = slice(first, first + max(_PROBES, _SAMPLE_CELLS // len(kinds)))
+    sample = list(zip(lines[opening_rows], rows[opening_rows], strict=True))
+    sample += [(line, split(line, delimiter)) for line in further]
+    records = [row for line, row in sample if row and line not in below]
     layout = Layout(
         delimiter,
         kinds,
@@ -115,6 +125,8 @@ def without_notes_below(body: str, delimiter: str, kinds: Kinds) -> tuple[str, l
 def decimal_mark(layout: Layout, configured: str | None) -> str:
     if configured:
         return "," if configured == "comma" else "."
+    if not any("," in "".join(column) for column in layout.written):
+        return "."
     cells = [cell for column in layout.written for cell in column if NUMBER.fullmatch(cell)]
     commas = [cell for cell in cells if cell.rfind(",") > cell.rfind(".")]
     points = sum(cell.rfind(".") > cell.rfind(",") for cell in cells)
@@ -142,6 +154,17 @@ def _probes(lines: list[str]) -> list[str]:
     later = rich[len(rich) // 2 :]
     wanted = _PROBES if len(later[-1]) < _LONG_LINE else 3
     return later[::-1][:: max(len(later) // wanted, 1)][:wanted][::-1]
+
+
+def _delimiter_of(lines: list[str]) -> str:
+    """The one that makes most sense of these lines; of equals, the first of `_DELIMITERS`."""
+    text = "".join(lines)
+    present = [delimiter for delimiter in _DELIMITERS if delimiter in text or delimiter == SPACES]
+    absent = [delimiter for delimiter in _DELIMITERS if delimiter not in present]
+    # All that are absent leave the lines whole, so the first of them stands for the rest.
+    candidates = [delimiter for delimiter in _DELIMITERS if delimiter not in absent[1:]]
+    scores = {delimiter: _score([split(line, delimiter) for line in lines]) for delimiter in candidates}
+    return max(scores, key=scores.__getitem__)
 
 
 def _lines_across(text: str, count: int) -> list[str]:

@@ -10,7 +10,7 @@ from twinsea.parsing.parameters import KINDS
 from twinsea.parsing.plan.meaning import NOT_KEPT, SIGNALS, meaning_of
 from twinsea.readers.table.aligned import WORD, values_by_place
 from twinsea.readers.table.header import cells_of_heading, names_known
-from twinsea.readers.table.kinds import Kinds, kind_of
+from twinsea.readers.table.kinds import kind_of
 from twinsea.readers.table.layout import Layout
 
 _NONE = "NaN"
@@ -21,7 +21,7 @@ def with_blanks_filled(body: str, rows: Array, layout: Layout) -> tuple[str, Arr
 
     Also gives the rows whose values cannot be placed, and are taken out.
     """
-    lines = body.split("\n")
+    lines = body.split("\n") if rows.size else []
     width = len(layout.kinds)
     lost = []
     is_changed = False
@@ -41,19 +41,18 @@ def with_blanks_filled(body: str, rows: Array, layout: Layout) -> tuple[str, Arr
     return "\n".join(lines) if is_changed else body, np.array(lost, int)
 
 
-def end_in_a_remark(rows: pd.DataFrame, kinds: Kinds) -> Array:
-    """Which rows have words for their extra cell, and have not been pushed right by a stray delimiter."""
+def end_in_a_remark(last_cells: Array, extra_cells: Array, last_kind: str) -> Array:
+    """Which of these rows have words in their extra cell, and were not pushed right by a stray delimiter."""
+    if last_kind == "time":
+        return np.zeros(len(extra_cells), bool)
+    if last_kind == "number":
+        return _are_words(extra_cells) & ~_are_words(last_cells)
+    return np.asarray(_are_words(extra_cells) & (_are_words(last_cells) | pd.isna(last_cells)))
 
-    def is_text(column: int) -> Array:
-        cells = rows[column].astype(str).str.strip()
-        return np.asarray(cells.str.match(r"[#(\[]?\s*[^\W\d_]") & rows[column].notna(), bool)
 
-    width = len(kinds)
-    if kinds[-1] == "time":
-        return np.zeros(len(rows), bool)
-    if kinds[-1] == "number":
-        return is_text(width) & ~is_text(width - 1)
-    return is_text(width) & (is_text(width - 1) | rows[width - 1].isna().to_numpy())
+def _are_words(cells: Array) -> Array:
+    texts = pd.Series(cells, dtype=object).astype(str).str.strip()
+    return np.asarray(texts.str.match(r"[#(\[]?\s*[^\W\d_]") & pd.notna(cells), bool)
 
 
 def headers_among(body: str, rows: Array, layout: Layout) -> tuple[list[int], int | None]:

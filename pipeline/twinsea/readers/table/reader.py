@@ -11,7 +11,7 @@ from twinsea.parsing.plan.meaning import SIGNALS
 from twinsea.parsing.reading import Reading
 from twinsea.parsing.source import Head, Source
 from twinsea.readers.table import parameters, reshape, rows, samples, spectra
-from twinsea.readers.table.cells import read_cells
+from twinsea.readers.table.body import read_cells
 from twinsea.readers.table.table import Table
 from twinsea.readers.table.times import find_times, no_times
 

@@ -17,7 +17,8 @@ from twinsea.parsing.plan.flags import is_a_verdict
 from twinsea.parsing.plan.meaning import IRRELEVANT, NOT_KEPT, TIME_ROLES, meaning_of
 from twinsea.parsing.plan.notes import quantities_named
 from twinsea.parsing.plan.units import are_units
-from twinsea.readers.table.cells import Cells, read_cells
+from twinsea.readers.table.body import read_cells
+from twinsea.readers.table.cells import Cells
 from twinsea.readers.table.header import HOUR, Heading
 from twinsea.readers.table.kinds import kind_of
 
@@ -82,7 +83,7 @@ def _from_hours(cells: Cells, file_name: str) -> Cells:
     for rest, columns in groups.items():
         values = np.full((len(cells.lines), len(hours)), np.nan, object)
         for hour, column in columns.items():
-            values[:, hours.index(hour)] = cells.frame[column].to_numpy(object)
+            values[:, hours.index(hour)] = cells.columns[column].astype(object)
         if not meaning_of(*rest).tags:
             named = quantities_named(layout.notes) or quantities_named(file_name)
             rest = (named[0] if len(named) == 1 and not names_rows else "value", *rest)
@@ -129,7 +130,7 @@ def _from_long_form(cells: Cells) -> Cells:
 
     def spread(column: int, parameter: int) -> Array:
         found = np.full(len(firsts), np.nan, object)
-        found[row[which == parameter]] = cells.frame[column].to_numpy(object)[which == parameter]
+        found[row[which == parameter]] = cells.columns[column].astype(object)[which == parameter]
         return found
 
     columns = [_kept(cells, column, firsts) for column in keys]
@@ -201,22 +202,23 @@ def _is_of_the_row(cells: Cells, column: int) -> bool:
 
 def _kept(cells: Cells, column: int, rows: Array) -> _Column:
     layout = cells.layout
-    values = cells.frame[column].to_numpy()[rows]
+    values = cells.columns[column][rows]
     return _Column(layout.headings[column], layout.kinds[column], values, layout.written[column])
 
 
 def _rebuilt(cells: Cells, columns: Sequence[_Column], rows: Array) -> Cells:
-    frame = pd.DataFrame({place: _as_series(column, cells.decimal) for place, column in enumerate(columns)})
+    series = [_as_series(column, cells.decimal) for column in columns]
     layout = replace(
         cells.layout,
         kinds=tuple(column.kind for column in columns),
         headings=tuple(column.heading for column in columns),
         written=tuple(
-            column.written or tuple(map(str, frame[place].dropna().iloc[:_EXAMPLES]))
+            column.written or tuple(map(str, series[place].dropna().iloc[:_EXAMPLES]))
             for place, column in enumerate(columns)
         ),
     )
-    return replace(cells, frame=frame, lines=cells.lines[rows], layout=layout).with_true_kinds()
+    arrays = [values.to_numpy() for values in series]
+    return replace(cells, columns=arrays, lines=cells.lines[rows], layout=layout).with_true_kinds()
 
 
 def _as_series(column: _Column, decimal: str) -> "pd.Series[Any]":

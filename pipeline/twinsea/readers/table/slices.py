@@ -10,7 +10,7 @@ from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import without_cut_line
 from twinsea.parsing.reading import Defects, Reading, Series, SliceReader
 from twinsea.parsing.source import KNOWN_WORDS, Head, Source, read_lines
-from twinsea.readers.table.cells import ANOTHER_TABLE, parse_body, read_cells
+from twinsea.readers.table.body import ANOTHER_TABLE, parse_body, read_cells
 from twinsea.readers.table.layout import OPENING_LINES, Layout, with_cells_on_one_line, without_notes_below
 from twinsea.readers.table.reader import read_table
 from twinsea.readers.table.table import Table

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from twinsea.core.arrays import Array
+from twinsea.core.arrays import Array, quantile
 from twinsea.core.errors import InputError, Question
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.parameters import KINDS
@@ -28,6 +28,7 @@ _WITH_UNIT = r"^(-?\d+(?:\.\d+)?) ?([^\d\s.,].*)$"
 _OF_A_FAULT = re.compile(r"(?i)invalid|fault|fail|\bbad\b|suspect|on deck|故障|无效|异常|可疑")
 _MOST_LOOKED_AT = 2000  # Values that a column's usual one is taken from.
 _MOST_NOTES_BESIDE = 15
+_USUAL_QUANTILE = 0.75
 _EXAMPLES = 3
 
 
@@ -139,7 +140,7 @@ class Table:
         if self.columns[column].has_own_units:
             parts = self.cells.texts(column).str.extract(_WITH_UNIT)
             return self._in_own_units(column, kind, np.array(parts[0], float), parts[1].fillna(""))
-        if kind == "angle" and self.cells.frame[column].dtype.kind not in "fi":
+        if kind == "angle" and not self.cells.is_numeric(column):
             values = self._bearings(column)
         else:
             values = self.cells.numbers(column)
@@ -167,10 +168,11 @@ class Table:
             if kind == "missing" and not meaning.role and " " in self.names[column]:
                 yield self.names[column]
             if kind == "text" and meaning.role in {"", IRRELEVANT}:
-                texts = self.cells.frame[column].dropna()
-                is_few = len(texts) <= min(_MOST_NOTES_BESIDE, len(self.cells.lines) / 2)
-                if is_few and self.cells.frame[column].iloc[2 * _MOST_NOTES_BESIDE :].isna().all():
-                    yield from (self.names[column], *map(str, texts))
+                cells = self.cells.columns[column]
+                is_filled = pd.notna(cells)
+                is_few = is_filled.sum() <= min(_MOST_NOTES_BESIDE, len(cells) / 2)
+                if is_few and not is_filled[2 * _MOST_NOTES_BESIDE :].any():
+                    yield from (self.names[column], *map(str, cells[is_filled]))
 
     def _described(self, column: int) -> Column:
         kind = self.kinds[column]
@@ -187,15 +189,16 @@ class Table:
                 holds_units=are_units(words),
                 is_verdict=is_a_verdict(words),
             )
-        cells = self.cells.frame[column]
-        if kind != "number" or cells.dtype.kind not in "fi" or not any(map(str.isalpha, label)):
+        if kind != "number" or not self.cells.is_numeric(column) or not any(map(str.isalpha, label)):
             return Column(label, stack, kind)
-        some = cells.to_numpy(float)[:: 1 + len(cells) // _MOST_LOOKED_AT]
+        cells = self.cells.columns[column]
+        some = np.asarray(cells[:: 1 + len(cells) // _MOST_LOOKED_AT], float)
         some = some[np.isfinite(some)]
-        some = some[~np.isin(some, codes_in(some))]
+        for code in codes_in(some):
+            some = some[some != code]
         if not some.size:
             return Column(label, stack, kind)
-        return Column(label, stack, kind, usual=float(np.quantile(some, 0.75)), lowest=float(some.min()))
+        return Column(label, stack, kind, usual=quantile(some, _USUAL_QUANTILE), lowest=float(some.min()))
 
     def _has_units_in_cells(self, column: int) -> bool:
         cells = self.cells.texts(column)
