@@ -7,7 +7,7 @@ from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # So that "one thread" holds for the baselines too.
 
-from benchmarks import accuracy, job, kernels, motions, systems
+from benchmarks import accuracy, job, kernels, large_inputs, motions, systems
 from benchmarks.support import AbsentError
 
 BENCHMARKS = {
@@ -24,8 +24,11 @@ BENCHMARKS = {
     "motions": motions.speed,
     "year": job.raw_year,
     "baseline": job.same_work,
-    "text": job.long_text,
-    "parameters": job.parameters,
+    "text": large_inputs.long_text,
+    "parameters": large_inputs.parameters,
+    "eighty-years": large_inputs.eighty_years,
+    "daily-files": large_inputs.daily_files,
+    "spt-files": large_inputs.spectrum_files,
     "ndbc": job.ndbc_year,
     "decade": job.decade,
 }

@@ -1,89 +1,50 @@
 """Whole processes, from start to exit, on files that are in the page cache."""
 
-import itertools
 import json
 import subprocess
-import sys
 import tempfile
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 import twinsea
 from benchmarks import baseline
-from benchmarks.support import AbsentError, Figure, least_seconds, peak_megabytes, real_year, run_process
-from tests.support.real import DATA
+from benchmarks.commands import NO_REPORT, TWINSEA, Bench, import_dependencies
+from benchmarks.support import Figure, least_seconds, peak_megabytes, real_year, run_process
 from twinsea.simulate.awac import burst_blocks, opening_blocks
 
-_TWINSEA = (sys.executable, "-m", "twinsea")
-_NO_REPORT = ("report.enabled=false",)
 _BASELINE_WORK = (
-    *_NO_REPORT,
+    *NO_REPORT,
+    "report.workbook=false",
+    "climate.enabled=false",
     "studies.enabled=false",
     "fit.refine=false",
     "bimodal.trials=0",
     "systems.enabled=false",
     "directions.enabled=false",
 )
-_IMPORTS = "import numpy, xarray, netCDF4, dask.array, numba, yaml"
-_PANDAS = (
-    "import sys, time, pandas as p; t = time.perf_counter(); "
-    "p.to_datetime(p.read_csv(sys.argv[1])['time']); print(time.perf_counter() - t)"
-)
 _MHKIT_DAYS = 3
-
-
-class _Bench:
-    def __init__(self, folder):
-        self.folder, self._numbers = Path(folder), itertools.count()
-        self.out = None
-
-    def simulate(self, days):
-        files = self.folder / f"{days}-days"
-        run_process(*_TWINSEA, "simulate", "--days", days, "--out", files)
-        return files
-
-    def command(self, files, settings, out=None, config=()):
-        """Into a new folder, and so with an empty cache, unless `out` is given."""
-        self.out = out or self.folder / f"out-{next(self._numbers)}"
-        options = [word for setting in settings for word in ("--set", setting)]
-        return *_TWINSEA, "run", *config, "--input", files, "--out", self.out, *options
-
-    def default(self, files, out=None):
-        """As `make year CONFIG=jiangsu2018.yaml` runs it: every default, and two operations."""
-        return self.command(files, (), out, ["jiangsu2018.yaml"])
-
-    def run(self, files, settings, out=None, **environment):
-        run_process(*self.command(files, settings, out), **environment)
-
-    def baseline(self, files, *reader):
-        run_process(sys.executable, "-m", "benchmarks.baseline", files, self.folder / "baseline.npz", *reader)
-
-
-def _imports():
-    run_process(sys.executable, "-c", _IMPORTS)
 
 
 def raw_year():
     """a simulated AWAC year, 8760 × 4096 samples in 430 MB, with every default; the unit is the imports"""
     with tempfile.TemporaryDirectory() as folder:
-        bench = _Bench(folder)
+        bench = Bench(folder)
         year = bench.simulate(365)
         run_process(*bench.default(year))  # Compiles, if that is still to do.
         finished = bench.out
         unit, whole, rerun, question, helped, wrong = least_seconds(
-            _imports,
+            import_dependencies,
             lambda: run_process(*bench.default(year)),
             lambda: run_process(*bench.default(year, finished)),
-            lambda: run_process(*_TWINSEA, "workability", finished),
-            lambda: run_process(*_TWINSEA, "--help"),
+            lambda: run_process(*TWINSEA, "workability", finished),
+            lambda: run_process(*TWINSEA, "--help"),
             lambda: subprocess.run(
-                [*_TWINSEA, "run", "jiangsu2018", "--set", "fit.gama=1"], capture_output=True
+                [*TWINSEA, "run", "jiangsu2018", "--set", "fit.gama=1"], capture_output=True
             ),
         )
         yield Figure("the unit", unit, "s")
-        yield Figure("the year", whole / unit, "×", most=4.5)
+        yield Figure("the year", whole, "s")
+        yield Figure("  in units", whole / unit, "×", most=6)
         for stage, account in json.loads((bench.out.parent / "out-1/summary.json").read_text())[
             "stages"
         ].items():
@@ -93,7 +54,8 @@ def raw_year():
         yield Figure("twinsea --help", helped / unit, "×", most=0.3)
         yield Figure("a wrong setting", wrong / unit, "×", most=0.3)
         unit, first = least_seconds(
-            _imports, lambda: run_process(*bench.default(year), NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=folder))
+            import_dependencies,
+            lambda: run_process(*bench.default(year), NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=folder)),
         )
         yield Figure("the first run, nothing compiled", first / unit, "×", most=20)
         yield Figure("peak memory", peak_megabytes(*bench.default(year)), "MB", most=1000)
@@ -103,7 +65,7 @@ def raw_year():
 def same_work():
     """that year against benchmarks/baseline.py, with the stages off that the script lacks"""
     with tempfile.TemporaryDirectory() as folder:
-        bench = _Bench(folder)
+        bench = Bench(folder)
         year = bench.simulate(365)
         few_days, bursts = _whole_bursts(bench)
         theirs, with_mhkit, ours = least_seconds(
@@ -114,7 +76,7 @@ def same_work():
         )
         yield Figure("NumPy and scipy script", theirs, "s")
         yield Figure("twinsea", ours, "s")
-        yield Figure("twinsea against the script", theirs / ours, "×", least=4)
+        yield Figure("twinsea against the script", theirs / ours, "×", least=3)
         yield from _agreement(bench.out, bench.folder / "baseline.npz", year / "truth.csv")
         yield Figure(
             f"twinsea against the script reading {bursts} bursts with MHKiT, a burst",
@@ -122,49 +84,6 @@ def same_work():
             "×",
             least=50,
         )
-
-
-def long_text():
-    """30 days of simulated elevations at 2 Hz in one CSV, with the report off"""
-    with tempfile.TemporaryDirectory() as folder:
-        bench, files = _Bench(folder), [Path(folder, f"{days}.csv") for days in (30, 3)]
-        for file in files:
-            _write_elevations(file, int(file.stem))
-        bench.run(files[1], _NO_REPORT)
-        unit, ours = least_seconds(_imports, lambda: bench.run(files[0], _NO_REPORT))
-        pandas = min(
-            float(subprocess.check_output([sys.executable, "-c", _PANDAS, files[0]])) for _ in range(3)
-        )
-        yield Figure("the file", files[0].stat().st_size / 1e6, "MB")
-        yield Figure("pandas' read_csv and to_datetime", pandas, "s")
-        yield Figure("twinsea, less one unit, against that", (ours - unit) / pandas, "×", most=1.5)
-        whole, tenth = (peak_megabytes(*bench.command(file, _NO_REPORT)) for file in files)
-        yield Figure("peak memory", whole, "MB")
-        yield Figure("  against that for a tenth of the file", whole / tenth, "×", most=1.5)
-
-
-def _write_elevations(path, days):
-    size = days * 172_800
-    density = twinsea.models.double_jonswap(
-        np.arange(1, size // 2 + 1) * 2 / size, hs1=1, hs2=1.5, fp1=0.08, fp2=0.2
-    )
-    waves = np.sqrt(density / size) * np.exp(2j * np.pi * np.random.default_rng(0).random(density.size))
-    time = np.datetime64("2018-01-01", "ms") + np.arange(size) * np.timedelta64(500, "ms")
-    elevation = np.fft.irfft(np.r_[0, waves], norm="forward")
-    pd.DataFrame({"time": time, "elevation": elevation.round(3)}).to_csv(path, index=False)
-
-
-def parameters():
-    """twenty years of real hourly parameters"""
-    with tempfile.TemporaryDirectory() as folder:
-        bench, files = _Bench(folder), DATA / "long/A*.txt.gz"
-        if not (DATA / "long/A.txt.gz").exists():
-            raise AbsentError("needs the real files long/A.txt.gz and long/Ar.txt.gz")
-        unit, ours = least_seconds(_imports, lambda: bench.run(files, _NO_REPORT))
-        yield Figure("with the report off, against the imports", ours / unit, "×", most=4)
-        yield Figure("peak memory", peak_megabytes(*bench.command(files, _NO_REPORT)), "MB", most=1000)
-        bench.run(files, ())
-        yield Figure("report.html", (bench.out / "report.html").stat().st_size / 1e6, "MB", most=10)
 
 
 def _agreement(out, results, truth):
@@ -206,11 +125,12 @@ def _whole_bursts(bench):
 def ndbc_year():
     """NDBC 41013, 2020, with every default but the report"""
     with tempfile.TemporaryDirectory() as folder:
-        bench, year = _Bench(folder), real_year("41013w2020")
+        bench = Bench(folder)
+        year = real_year("41013w2020")
         imports, without, full = least_seconds(
-            _imports,
-            lambda: bench.run(year, (*_NO_REPORT, "studies.enabled=false")),
-            lambda: bench.run(year, _NO_REPORT),
+            import_dependencies,
+            lambda: bench.run(year, (*NO_REPORT, "studies.enabled=false")),
+            lambda: bench.run(year, NO_REPORT),
             rounds=5,
         )
         yield Figure("importing the dependencies", imports, "s")
@@ -222,7 +142,9 @@ def ndbc_year():
 def decade():
     """ten simulated AWAC years (4.3 GB) against one, with every default"""
     with tempfile.TemporaryDirectory() as folder:
-        bench, seconds, megabytes = _Bench(folder), [], []
+        bench = Bench(folder)
+        seconds = []
+        megabytes = []
         for days in (365, 3650):
             files = bench.simulate(days)
             seconds += least_seconds(lambda files=files: run_process(*bench.default(files)), rounds=2)

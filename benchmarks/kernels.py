@@ -76,7 +76,7 @@ def refined_fit():
     for name in ("46042w1996", "41013w2020"):
         for free_tails, most in ((False, 0.85), (True, 0.78)):
             records = _fitted(name, free_tails=free_tails)
-            label = f"{name[:5]}{', free tails' * free_tails}"
+            label = f"{name[:5]}, free tails" if free_tails else name[:5]
             yield Figure(
                 f"{label}: mean DI over the grid's",
                 float(records["di_refined"].mean() / records["di"].mean()),

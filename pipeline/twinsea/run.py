@@ -200,14 +200,17 @@ def _climate_and_workability(
     """The site, and the tables and warnings of the operations. The two are worked out side by side."""
     tables: dict[str, pd.DataFrame] = {}
     warnings: list[str] = []
-    climate = Job(partial(describe_site, records, config.climate, config.extremes))
-    with runner.collecting("climate", [climate], Place.THREADS) as sites:
+    jobs = []
+    if config.climate.enabled:
+        jobs.append(Job(partial(describe_site, records, config.climate, config.extremes)))
+    with runner.collecting("climate", jobs, Place.THREADS) as sites:
         if config.workability.operations:
             with runner.step("workability"):
                 tables, warnings = workability_tables(
                     records, config.workability, raos, config.engine.workers
                 )
-    return sites[0], tables, warnings
+    site = sites[0] if sites else Site(tables={}, variables={}, warnings=[], reasons=[])
+    return site, tables, warnings
 
 
 def _write(results: Results, folder: Path, config: Config, runner: Runner) -> None:

@@ -154,7 +154,8 @@ OTHER_VALUES = {
     "systems": "enabled=false most=1 threshold=200",
     "directions": "enabled=false",
     "workability": "bridge_hours=0 operations=[{name:~a,hours:~3,limits:~{hm0:~1}}]",
-    "climate": "height=hmax period=tz height_step=1 period_step=2 sectors=8 long_period=12 storms=1",
+    "climate": "height=hmax period=tz height_step=1 period_step=2 sectors=8 long_period=12 storms=1"
+    " enabled=false",
     "extremes": "years=[3] quantile=0.5 threshold=1 separation_hours=1 confidence=0.5",
     "samples": "spike_threshold=2 range_threshold=3 stuck_seconds=1 bridge_seconds=0 suspect_share=0"
     " max_bad_share=0 min_seconds=1100",

@@ -93,3 +93,13 @@ def test_a_folder_that_is_no_run_is_refused_and_left_alone(cli):
     outcome = cli("report", "nowhere")
     assert (outcome.status, Path("nowhere").exists()) == (1, False)
     assert "not the summary of a finished run" in outcome.text
+
+
+def test_site_tables_and_workbook_can_be_off_and_a_later_report_makes_them(cli):
+    save(Path("a.wap"), inputs.wap())
+    assert cli(*command("a.wap", "out", "climate.enabled=false", "report.enabled=true")).status == 2
+    assert cli(*command("a.wap", "out", "climate.enabled=false", "report.workbook=false")).status == 0
+    assert not {"scatter.csv", "return_values.csv", "tables.xlsx"} & {*summary(Path("out"))["outputs"]}
+    assert cli("report", "out").status == 0
+    assert 'id="roses"' in Path("out/report.html").read_text()
+    assert Path("out/tables.xlsx").exists()

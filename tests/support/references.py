@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel
 
+import twinsea
+from tests.support.python_reference import reference
 from tests.support.real import PROJECT
 from twinsea import Config
 from twinsea.config.operations import Operation
@@ -24,6 +26,18 @@ def table(headings, rows):
     return (
         "\n".join("| " + " | ".join(row) + " |" for row in (headings, ["---"] * len(headings), *rows)) + "\n"
     )
+
+
+def default_of(field):
+    if field.default in (None, ()) or field.is_required() or field.default_factory:
+        return ""
+    if isinstance(field.default, bool):
+        return f"`{str(field.default).lower()}`"
+    if isinstance(field.default, tuple):
+        return f"`{list(field.default)}`"
+    if isinstance(field.default, float):
+        return f"`{field.default:.4g}`"
+    return f"`{field.default}`"
 
 
 def settings(model=Config, prefix=""):
@@ -44,18 +58,10 @@ def settings(model=Config, prefix=""):
             for part in getattr(option, "__args__", ())
             if isinstance(part, str)
         ]
-        default = (
-            ""
-            if field.default in (None, ()) or field.is_required() or field.default_factory
-            else f"`{[*field.default]}`"
-            if isinstance(field.default, tuple)
-            else f"`{field.default:.4g}`"
-            if isinstance(field.default, float)
-            else f"`{field.default}`"
-        )
-        one_of = f" One of {', '.join(f'`{choice}`' for choice in choices)}."
-        meaning = meanings[name] + one_of * (bool(choices) and name != "heading")
-        rows.append([f"`{name}`", default.lower() if isinstance(field.default, bool) else default, meaning])
+        meaning = meanings[name]
+        if choices and name != "heading":
+            meaning += f" One of {', '.join(f'`{choice}`' for choice in choices)}."
+        rows.append([f"`{name}`", default_of(field), meaning])
     if "operations" in model.model_fields:
         sections.append(settings(Operation, "An operation."))
     heading = (
@@ -91,7 +97,8 @@ def variables():
 
     def row(name, variable):
         codes = ", ".join(f"{int(code)} `{code.name.lower()}`" for code in variable.codes or ())
-        return [f"`{name}`", variable.units.removeprefix("1"), variable.meaning + f": {codes}" * bool(codes)]
+        meaning = f"{variable.meaning}: {codes}" if codes else variable.meaning
+        return [f"`{name}`", variable.units.removeprefix("1"), meaning]
 
     return "".join(
         f"\n## {title}\n\n" + table(["Name", "Units", "Meaning"], [row(*item) for item in group.items()])
@@ -106,7 +113,13 @@ def recognised_words():
 
 
 def pages():
-    generated = {"configuration": settings(), "variables": variables(), "tables": recognised_words()}
+    generated = {
+        "configuration": settings(),
+        "variables": variables(),
+        "tables": recognised_words(),
+        "reference": reference(twinsea, twinsea.studies),
+        "reference-models": reference(twinsea.models),
+    }
     for name, rest in generated.items():
         path = PROJECT / f"docs/{name}.md"
         yield path, path.read_text().partition(MARK)[0] + MARK + rest

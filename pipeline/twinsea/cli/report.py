@@ -43,7 +43,7 @@ def report(
             summary["configuration"]["report"]["language"] = language
         records = on_calendar(open_records(folder))
         tables = read_tables(folder, summary)
-        if summary["format_version"] < _FORMAT_WITH_DOUBTS:
+        if summary["format_version"] < _FORMAT_WITH_DOUBTS or "scatter" not in tables:
             tables, summary = _with_site_tables(records, tables, summary)
         runner = Runner(as_config(summary["configuration"]).engine)
         with writing_report(claimed.staging, records, tables, summary, runner, also=also):
@@ -55,7 +55,7 @@ def report(
 def _with_site_tables(
     records: "xr.Dataset", tables: "dict[str, pd.DataFrame]", summary: dict[str, Any]
 ) -> "tuple[dict[str, pd.DataFrame], dict[str, Any]]":
-    """The tables and the summary of an older run, with the site described anew from its records."""
+    """The tables and the summary of a run, with the site described anew from its records."""
     from twinsea.config import as_config
     from twinsea.engineering.site import describe_site
     from twinsea.outputs.summary import with_message_sources

@@ -1,6 +1,6 @@
 """The settings that records were made with, kept in an attribute of their Dataset.
 
-A function that is later requested those records with other settings can then refuse, and not ignore them.
+A function that is later given those records with other settings can then refuse, and not ignore them.
 """
 
 import json

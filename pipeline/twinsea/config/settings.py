@@ -228,6 +228,8 @@ class Studies(Section):
 class Climate(Section):
     """The site tables. A class includes its lower edge."""
 
+    enabled: bool = True
+    """Whether a run makes the site tables, the storms and the return values. The report needs them."""
     height: Literal["hm0", "h13", "h10", "hmax", "hmean"] = "hm0"
     """Which wave height is used in the scatter table, the rose and the exceedances."""
     period: Literal["tp", "tm02", "tz", "tm01", "te", "t13"] | None = None
@@ -266,6 +268,8 @@ class Report(Section):
     """Whether a run writes them."""
     language: Literal["en", "zh"] = "en"
     """Language of the report and of tables.xlsx: English or Chinese."""
+    workbook: bool = True
+    """Whether a run writes tables.xlsx, with or without the report."""
 
 
 class Engine(Section):
@@ -374,6 +378,8 @@ class Config(Section):
     def _check_consistency(self) -> Self:
         if self.fit.significant_only and not self.bimodal.trials:
             raise ValueError("fit.significant_only needs the test that bimodal.trials: 0 turns off")
+        if self.report.enabled and not self.climate.enabled:
+            raise ValueError("the report needs the tables that climate.enabled: false turns off")
         if self.name in {".", ".."} or "/" in self.name:
             raise ValueError("name must be fit to name a folder")
         return self

@@ -42,13 +42,14 @@ def write_data_files(
         partial(
             write_netcdf, folder / RECORDS, records, "Wave spectra, quality control and double-JONSWAP fits"
         ),
-        partial(write_workbook, folder / WORKBOOK, tables, origin, summary),
         *(
             partial(write_csv, folder / f"{name}.csv", table, origin=origin)
             for name, table in csv_tables.items()
         ),
         partial(write_netcdf, folder / "monthly.nc", monthly, "Monthly statistics of two-peaked seas"),
     ]
+    if summary["configuration"]["report"]["workbook"]:
+        writers.insert(0, partial(write_workbook, folder / WORKBOOK, tables, origin, summary))  # It is slow.
     runner.collect("writing", [Job(writer) for writer in writers], Place.THREADS)
 
 
