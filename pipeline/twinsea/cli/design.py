@@ -10,7 +10,11 @@ from twinsea.core.errors import ConfigError
 from twinsea.core.results_folder import DESIGN_FOLDER
 
 if TYPE_CHECKING:
+    import xarray as xr
+
     from twinsea.engineering.design import DesignSea, Realisation
+
+_DOUBLE_JONSWAP_LABELS = ("Swell", "Wind sea")
 
 
 def design(
@@ -55,61 +59,76 @@ def design(
     ] = None,
 ) -> None:
     """Write a run's occurrence table and, for a record or a sea state, its spectrum in three forms."""
-    from twinsea.core.provenance import NOTICES, origin_of
     from twinsea.engineering.design import DesignSea, Realisation
-    from twinsea.engineering.occurrence import occurrence_table
     from twinsea.engineering.selection import file_stamp, record_at
     from twinsea.models._convention import require_positive
-    from twinsea.outputs.csv import write_csv
-    from twinsea.outputs.files import drafted
     from twinsea.outputs.netcdf import open_records
 
     require_positive(height_step=height_step, period_step=period_step)
-    has_state = any(value is not None for value in (hs1, tp1, hs2, tp2, gamma1, gamma2))
-    if time and has_state:
+    has_sea_state = any(value is not None for value in (hs1, tp1, hs2, tp2, gamma1, gamma2))
+    if time and has_sea_state:
         raise ConfigError("give --time, or a sea state, not both")
     if systems and not time:
         raise ConfigError("--systems goes with --time")
-    if folder is None and not has_state:
+    if folder is None and not has_sea_state:
         raise ConfigError(
             "give the output folder of a run, or a sea state with --hs1, --tp1, --hs2 and --tp2"
         )
     records = open_records(folder) if folder else None
-    out = out or (Path() if folder is None else folder if folder.is_dir() else folder.parent) / DESIGN_FOLDER
-    realisation, written = Realisation(duration, time_step, heading, seed, x_axis), []
+    out = out or _default_folder(folder)
+    realisation = Realisation(duration, time_step, heading, seed, x_axis)
 
+    written = []
     if time and records is not None:
         record = record_at(records, time)
-        written += _export(
-            DesignSea.of_record(record, records, from_systems=systems), realisation, out, file_stamp(record)
-        )
-    elif has_state:
+        sea = DesignSea.of_record(record, records, from_systems=systems)
+        written += _export(sea, realisation, out, file_stamp(record))
+    elif has_sea_state:
         if hs1 is None or tp1 is None or hs2 is None or tp2 is None:
             raise ConfigError("a sea state needs all of --hs1, --tp1, --hs2 and --tp2")
         sea = DesignSea.of_state((hs1, tp1, gamma1), (hs2, tp2, gamma2), records)
         written += _export(sea, realisation, out, f"swell-{hs1:g}m-{tp1:g}s-sea-{hs2:g}m-{tp2:g}s")
     if records is not None:
-        written.append(out / f"occurrence-by-{by}.csv")
-        table = occurrence_table(records, by, height_step, period_step)
-        with drafted(written[-1]) as draft:
-            write_csv(draft, table, origin=origin_of(records))
-        if origin := origin_of(records):
-            say(NOTICES[origin])
-        if table.empty:
-            say("The run has no fitted two-peaked record, so its occurrence table is empty.")
-    say("\n".join(f"Wrote {path}" for path in written))
+        written.append(_write_occurrence(records, by, height_step, period_step, out))
+    for path in written:
+        say(f"Wrote {path}")
+
+
+def _default_folder(run: Path | None) -> Path:
+    """`run` is a run's folder, or its records.nc."""
+    if run is None:
+        return Path(DESIGN_FOLDER)
+    return (run if run.is_dir() else run.parent) / DESIGN_FOLDER
+
+
+def _write_occurrence(
+    records: "xr.Dataset", by: Literal["month", "season"], height_step: float, period_step: float, out: Path
+) -> Path:
+    from twinsea.core.provenance import NOTICES, origin_of
+    from twinsea.engineering.occurrence import occurrence_table
+    from twinsea.outputs.csv import write_csv
+    from twinsea.outputs.files import drafted
+
+    path = out / f"occurrence-by-{by}.csv"
+    table = occurrence_table(records, by, height_step, period_step)
+    origin = origin_of(records)
+    with drafted(path) as draft:
+        write_csv(draft, table, origin=origin)
+    if origin:
+        say(NOTICES[origin])
+    if table.empty:
+        say("The run has no fitted two-peaked record, so its occurrence table is empty.")
+    return path
 
 
 def _export(sea: "DesignSea", realisation: "Realisation", out: Path, name: str) -> list[Path]:
+    """Write the sea's files, and say what its systems are."""
     from twinsea.outputs.design import export
 
     paths = export(sea, realisation, out, name)
-    for number, system in enumerate(sea.systems, 1):
-        label = (
-            ("Swell", "Wind sea")[number - 1]
-            if len(sea.systems) == 2 and system.direction is None
-            else f"System {number}"
-        )
+    for index, system in enumerate(sea.systems):
+        is_of_double_jonswap = len(sea.systems) == 2 and system.direction is None
+        label = _DOUBLE_JONSWAP_LABELS[index] if is_of_double_jonswap else f"System {index + 1}"
         shape = f"γ {system.gamma:.2f}" if system.sigma is None else f"Gaussian of σ {system.sigma:.3f} Hz"
         direction = "" if system.direction is None else f", from {system.direction:.0f}°"
         say(f"{label}: Hs {system.hs:.2f} m, Tp {system.tp:.1f} s, {shape}{direction}")

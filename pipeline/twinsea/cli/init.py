@@ -27,15 +27,15 @@ def init(
     if out.exists():
         raise ConfigError(f"{out} exists already; remove it, or name another with --out")
     config = load_config(inputs=paths, overrides=overrides or ())
-    found = survey(config)
-    questions = open_questions(found)
-    if not found["inputs"] and not questions:
-        raise nothing_readable(found, paths)
+    files = survey(config)
+    questions = open_questions(files)
+    if not files["inputs"] and not questions:
+        raise nothing_readable(files, paths)
     with drafted(out) as draft:
         draft.write_text(
-            starter_text(found, config, out.resolve().parent), encoding="utf-8", errors="backslashreplace"
+            starter_text(files, config, out.resolve().parent), encoding="utf-8", errors="backslashreplace"
         )
-    for file in found["left_out"]:
+    for file in files["left_out"]:
         say(f"Not readable as it stands: {file['path']}: {file['reason']}")
     first = f"Fill in {' or '.join(questions)} there, then" if questions else "Check it, then"
     say(f"Wrote {out}. {first}: twinsea run {out}")

@@ -8,15 +8,16 @@ import typer
 from twinsea.cli.terminal import say, say_table
 from twinsea.core.errors import ConfigError
 
-_COLUMNS = {
-    "model": ("model", ""),
-    "hm0": ("Hm0 (m)", ".3f"),
-    "tp": ("Tp (s)", ".2f"),
-    "tm02": ("Tm02 (s)", ".2f"),
-    "peak": ("peak (m²/Hz)", ".3f"),
-    "qp": ("Qp", ".2f"),
-    "nu": ("ν", ".2f"),
+_HEADINGS = {
+    "model": "model",
+    "hm0": "Hm0 (m)",
+    "tp": "Tp (s)",
+    "tm02": "Tm02 (s)",
+    "peak": "peak (m²/Hz)",
+    "qp": "Qp",
+    "nu": "ν",
 }
+_FORMATS = {"model": "", "hm0": ".3f", "tp": ".2f", "tm02": ".2f", "peak": ".3f", "qp": ".2f", "nu": ".2f"}
 
 
 def models(
@@ -43,17 +44,12 @@ def models(
 
     if (hs2 is None) != (tp2 is None):
         raise ConfigError("--hs2 and --tp2 go together")
-    found = catalogue(hs, tp, gamma, depth, None if hs2 is None or tp2 is None else (hs2, tp2))
-    say_table(
-        formatted(
-            found.table(),
-            {name: form for name, (_, form) in _COLUMNS.items()},
-            {name: title for name, (title, _) in _COLUMNS.items()},
-        )
-    )
-    for name, reason in found.refused.items():
+    second_system = None if hs2 is None or tp2 is None else (hs2, tp2)
+    every_model = catalogue(hs, tp, gamma, depth, second_system)
+    say_table(formatted(every_model.table(), _FORMATS, _HEADINGS))
+    for name, reason in every_model.refused.items():
         say(f"{name} does not apply: {reason}")
     with drafted(out / "models.csv") as table, drafted(out / "models.png") as picture, style.applied():
-        write_csv(table, {"freq": found.freq} | found.spectra, origin="")
-        style.save(spectra.model_catalogue(found, hs, tp), picture)
+        write_csv(table, {"freq": every_model.freq} | every_model.spectra, origin="")
+        style.save(spectra.model_catalogue(every_model, hs, tp), picture)
     say(f"Wrote {out / 'models.csv'} and {out / 'models.png'}")

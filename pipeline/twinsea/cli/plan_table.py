@@ -11,14 +11,19 @@ _HEADER = ("", "heading", "values", "read as", "unit", "direction")
 _WIDEST_VALUES = 44  # Characters.
 
 
-def plan_lines(read_as: dict[str, Any]) -> Iterator[str]:
-    """A row for each column, and then what is left open."""
-    rows = [_HEADER, *map(_cells, read_as.get("columns", ()))]
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-    for row in rows if len(rows) > 1 else ():
-        yield "  ".join(
-            cell + " " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)
-        ).rstrip()
+def column_lines(read_as: dict[str, Any]) -> Iterator[str]:
+    """A table with a row for each column of the file; nothing if the file has no columns."""
+    if not read_as.get("columns"):
+        return
+    rows = [_HEADER, *map(_cells, read_as["columns"])]
+    widths = [max(map(_width, cells)) for cells in zip(*rows, strict=True)]
+    for row in rows:
+        padded = [cell + " " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
+        yield "  ".join(padded).rstrip()
+
+
+def question_lines(read_as: dict[str, Any]) -> Iterator[str]:
+    """What the file leaves open, with the settings that would settle it."""
     for question in read_as.get("open", ()):
         yield f"open: {question['cause']}"
         yield from advice_lines(question["settings"])
@@ -29,23 +34,35 @@ def advice_lines(settings: dict[str, Any]) -> Iterator[str]:
         yield f"  for example, input.{key}: {json.dumps(value, ensure_ascii=False)}"
 
 
-def _cells(row: dict[str, Any]) -> tuple[str, ...]:
-    def with_source(key: str, source: str) -> str:
-        is_plain = row.get(source, "heading") == "heading"
-        return str(row.get(key, "")) + ("" if is_plain else f" ({SOURCES[row[source]].partition(',')[0]})")
-
-    values = [*row["values"]]
-    while len(values) > 1 and len(", ".join(values)) > _WIDEST_VALUES:
-        values.pop()
+def _cells(column: dict[str, Any]) -> tuple[str, ...]:
     return (
-        str(row["column"]),
-        row["heading"],
-        ", ".join(values)[:_WIDEST_VALUES],
-        with_source("as", "from") or f"not read: {row['not_read']}",
-        with_source("unit", "unit_from"),
-        with_source("sense", "sense_from"),
+        str(column["column"]),
+        column["heading"],
+        _first_values(column["values"]),
+        _with_source(column, "as", "from") or f"not read: {column['not_read']}",
+        _with_source(column, "unit", "unit_from"),
+        _with_source(column, "sense", "sense_from"),
     )
 
 
+def _first_values(values: list[str]) -> str:
+    """As many whole values as fit, or the start of the first."""
+    values = list(values)
+    while len(values) > 1 and len(", ".join(values)) > _WIDEST_VALUES:
+        values.pop()
+    return ", ".join(values)[:_WIDEST_VALUES]
+
+
+def _with_source(column: dict[str, Any], key: str, source_key: str) -> str:
+    """One fact about a column, and where that came from unless it is the column's heading."""
+    fact = str(column.get(key, ""))
+    source = column.get(source_key, "heading")
+    if source == "heading":
+        return fact
+    in_brief = SOURCES[source].partition(",")[0]
+    return f"{fact} ({in_brief})"
+
+
 def _width(text: str) -> int:
-    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)
+    """In a terminal's cells, of which a Chinese character takes two."""
+    return sum(2 if unicodedata.east_asian_width(letter) in ("W", "F") else 1 for letter in text)

@@ -23,10 +23,12 @@ def simulate(
     from twinsea.simulate import deployment
     from twinsea.simulate.stand_in import stand_in_folder
 
-    short = [
-        f"simulation.{name}={value}" for name, value in (("days", days), ("seed", seed)) if value is not None
-    ]
-    settings = load_config(config, overrides=[*short, *(overrides or ())])
+    shortcuts = []
+    if days is not None:
+        shortcuts.append(f"simulation.days={days}")
+    if seed is not None:
+        shortcuts.append(f"simulation.seed={seed}")
+    settings = load_config(config, overrides=[*shortcuts, *(overrides or ())])
     folder = out or stand_in_folder(settings)
     deployment.simulate(folder, settings)
     say(f"SIMULATED records are in {folder}, with their true parameters in truth.csv.")

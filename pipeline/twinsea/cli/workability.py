@@ -51,11 +51,14 @@ def workability(
     from twinsea.outputs.netcdf import open_records
     from twinsea.outputs.summary import read_summary
 
-    home = folder if folder.is_dir() else folder.parent
-    has_summary = (home / SUMMARY).exists() or (folder.is_dir() and not config)
-    of_run = read_summary(home / SUMMARY)["configuration"] if has_summary else {}
+    home = folder if folder.is_dir() else folder.parent  # It may be a run's records.nc.
+    run_settings = {}
+    # A bare records.nc will do, if the question brings its own operations.
+    needs_summary = folder.is_dir() and not config
+    if needs_summary or (home / SUMMARY).exists():
+        run_settings = read_summary(home / SUMMARY)["configuration"]
     question = Question(config, operation, hours, limit or (), rao, heading, overrides or ())
-    settings = settings_for(question, of_run.get("workability", {}))
+    settings = settings_for(question, run_settings.get("workability", {}))
     out = out or home / ANSWER_FOLDER
     if (out / SUMMARY).exists():
         raise ConfigError(
@@ -63,8 +66,8 @@ def workability(
         )
 
     records = open_records(folder)
-    if of_run and not applied_settings(records):  # Before format 3, only the summary had them.
-        records = noting_settings(records, as_config(of_run), (*READING, *QUALITY))
+    if run_settings and not applied_settings(records):  # Before format 3, only the summary had them.
+        records = noting_settings(records, as_config(run_settings), (*READING, *QUALITY))
     tables = answer(records, settings)
     origin = origin_of(records)
     for name, table in tables.items():

@@ -25,6 +25,13 @@ def is_constant(column: Array) -> bool:
     return column.ndim > 0 and column.size > 0 and column.strides[0] == 0
 
 
+def is_all_nan(column: Array) -> bool:
+    """Whether it has no value at all. That is quick for most columns that have one, and for constant ones."""
+    if not np.isnan(column.flat[:1]).all():
+        return False
+    return bool(np.isnan(column[:1] if is_constant(column) else column).all())
+
+
 def compacted(column: Array) -> Array:
     """The same values as a constant column, if all its rows are the same. NaN counts as equal to NaN."""
     if not column.ndim or not column.size or is_constant(column):

@@ -9,7 +9,7 @@ import xarray as xr
 
 from twinsea.core.arrays import Array
 from twinsea.core.clock import epoch_seconds, iso
-from twinsea.core.constant_columns import is_constant
+from twinsea.core.constant_columns import is_all_nan
 from twinsea.core.errors import InputError
 from twinsea.core.netcdf_lock import NETCDF_LOCK
 from twinsea.core.provenance import FORMAT_VERSION, NOTICES, check_format_version
@@ -81,7 +81,7 @@ def _define(file: Any, name: str, dataset: xr.Dataset) -> list[tuple[Any, Array]
     source = dataset.variables[name]
     is_data = name in dataset.data_vars
     may_be_missing = is_data and source.dtype.kind == "f"
-    is_empty = may_be_missing and _is_all_nan(source.values)
+    is_empty = may_be_missing and is_all_nan(source.values)
     if name != "time_bounds":
         source = source.transpose(..., "time", missing_dims="ignore")  # CF wants other axes left of time.
     values = source.values
@@ -102,12 +102,6 @@ def _define(file: Any, name: str, dataset: xr.Dataset) -> list[tuple[Any, Array]
     if is_empty:
         return []
     return [(variable, values.astype(object) if is_text else values)]
-
-
-def _is_all_nan(values: Array) -> bool:
-    if not np.isnan(values.flat[:1]).all():
-        return False
-    return bool(np.isnan(values[:1] if is_constant(values) else values).all())
 
 
 def _attributes(name: str, dataset: xr.Dataset) -> dict[str, Any]:

@@ -6,55 +6,70 @@ from typing import Any
 import pandas as pd
 
 from twinsea.engineering.seasons import SeasonalBias
-from twinsea.report.display import compass, has_text, method_title
+from twinsea.report.display import compass, has_text, method_title, nearest_compass_point
 from twinsea.schema.codes import ONE_PEAK_MODELS, TWO_PEAK_MODELS
 from twinsea.wording import _, language, translated
 from twinsea.wording.columns import cell_text, model_title
 
 _Row = dict[Any, Any]
-_DESIGN_YEARS = 25
+"""A table's row, by the names of its columns. `whole` is the row of the whole period."""
+
+_SHORTEST_DESIGN_PERIOD = 25  # Years.
 
 
 def answer(tables: dict[str, pd.DataFrame], summary: dict[str, Any]) -> list[tuple[str, str]]:
-    """A lead word and a paragraph for each question."""
-    whole = tables["monthly"][-1:].to_dict("records")[0]
-    paragraphs = [
-        *_work(tables),
-        (_("Data."), _data(whole, summary)),
-        (_("Climate."), _climate(whole, tables)),
-        (_("Two peaks."), _two_peaks(whole, summary)),
-        (_("Models."), _models(whole, tables)),
+    """A lead word and a paragraph for each operation, and then for each other subject that has a sentence."""
+    whole = _rows(tables["monthly"][-1:])[0]
+    subjects = [
+        *_about_operations(tables),
+        (_("Data."), _about_data(whole, summary)),
+        (_("Climate."), _about_climate(whole, tables)),
+        (_("Two peaks."), _about_two_peaks(whole, summary)),
+        (_("Models."), _about_models(whole, tables)),
     ]
-    joined = [(lead, (" " if language() == "en" else "").join(sentences)) for lead, sentences in paragraphs]
-    return [(lead, text) for lead, text in joined if text]
+    space = " " if language() == "en" else ""  # Chinese puts none between sentences.
+    paragraphs = [(lead, space.join(sentences)) for lead, sentences in subjects]
+    return [(lead, text) for lead, text in paragraphs if text]
 
 
 def _rows(table: pd.DataFrame) -> list[_Row]:
     return table.to_dict("records")
 
 
-def _work(tables: dict[str, pd.DataFrame]) -> Iterator[tuple[str, Iterator[str]]]:
-    if "workability" in tables:
-        compared = tables["workability_comparison"]
-        for name, months in tables["workability_by_month_of_year"].groupby("operation", sort=False):
-            yield (
-                _("{name}.", name=name),
-                _operation(
-                    months, compared[(compared["operation"] == name) & (compared["sea"] == "jonswap")]
-                ),
-            )
+def _about_operations(tables: dict[str, pd.DataFrame]) -> Iterator[tuple[str, Iterator[str]]]:
+    if "workability" not in tables:
+        return
+    compared = tables["workability_comparison"]
+    for name, months in tables["workability_by_month_of_year"].groupby("operation", sort=False):
+        with_jonswap = compared[(compared["operation"] == name) & (compared["sea"] == "jonswap")]
+        yield _("{name}.", name=name), _about_operation(months, with_jonswap)
 
 
-def _operation(months: pd.DataFrame, jonswap: pd.DataFrame) -> Iterator[str]:
-    whole, known = _rows(months)[-1], months[:-1].dropna(subset="workable")
+def _about_operation(months: pd.DataFrame, with_jonswap: pd.DataFrame) -> Iterator[str]:
+    whole = _rows(months)[-1]
     if pd.isna(whole["workable"]):
         yield _("No hour is known to be good or bad: the records lack what the limits are on.")
         return
-    if bias := SeasonalBias.of(months):
+    bias = SeasonalBias.of(months)
+    if bias:
         yield _(
             "These figures are not a whole year's, since some months were observed little or never: {names}.",
             names=translated(bias.months),
         )
+    yield from _about_shares_and_waits(whole)
+    yield from _about_best_and_worst(months[:-1])
+    for row in _rows(with_jonswap[with_jonswap["hours"] > 0]):
+        yield _(
+            "A one-peak JONSWAP would say go in {false_go:,.0f} h that are over a limit, and "
+            "stop in {false_stop:,.0f} h that are not.",
+            **row,
+        )
+    if whole["years"] < 2:
+        yield _("This is one sample of each month; other years will differ.")
+
+
+def _about_shares_and_waits(whole: _Row) -> Iterator[str]:
+    """Tables of an earlier format lack some of the columns."""
     yield _("Workable {workable:.0%} of the time.", **whole)
     if whole.get("workable_in_hours", 0) > whole["workable"]:
         yield _("Within the hours of work it is {workable_in_hours:.0%}.", **whole)
@@ -70,8 +85,13 @@ def _operation(months: pd.DataFrame, jonswap: pd.DataFrame) -> Iterator[str]:
         yield _(
             "Half the waits are within {wait_p50:.0f} h, and nine in ten within {wait_p90:.0f} h.", **whole
         )
-    if len(known) > 1:
-        worst, best = known.sort_values("workable", kind="stable").iloc[[0, -1]].to_dict("records")
+
+
+def _about_best_and_worst(months: pd.DataFrame) -> Iterator[str]:
+    ranked = _rows(months.dropna(subset="workable").sort_values("workable", kind="stable"))
+    if len(ranked) > 1:
+        worst = ranked[0]
+        best = ranked[-1]
         yield _(
             "The best month is {best} ({high:.0%}), and the worst {worst} ({low:.0%}).",
             best=cell_text("month", best["month"]),
@@ -79,17 +99,9 @@ def _operation(months: pd.DataFrame, jonswap: pd.DataFrame) -> Iterator[str]:
             worst=cell_text("month", worst["month"]),
             low=worst["workable"],
         )
-    for row in _rows(jonswap[jonswap["hours"] > 0]):
-        yield _(
-            "A one-peak JONSWAP would say go in {false_go:,.0f} h that are over a limit, and "
-            "stop in {false_stop:,.0f} h that are not.",
-            **row,
-        )
-    if whole["years"] < 2:
-        yield _("This is one sample of each month; other years will differ.")
 
 
-def _data(whole: _Row, summary: dict[str, Any]) -> Iterator[str]:
+def _about_data(whole: _Row, summary: dict[str, Any]) -> Iterator[str]:
     yield _(
         "{count:,} of {records:,} records are usable ({rejected:,} rejected, {missing:,} with no data).",
         **whole,
@@ -101,7 +113,7 @@ def _data(whole: _Row, summary: dict[str, Any]) -> Iterator[str]:
         yield _("Warnings to read below: {count}.", count=len(summary["warnings"]))
 
 
-def _climate(whole: _Row, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
+def _about_climate(whole: _Row, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
     yield _("Hm0 averages {hm0:.2f} m and reaches {hm0_max:.2f} m.", **whole)
     rose = tables["rose"].query("season == 'all'").dropna(subset="sector")
     if len(rose):
@@ -111,20 +123,21 @@ def _climate(whole: _Row, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
             sector=compass(shares.index[int(shares.argmax())]),
             share=shares.max(),
         )
-        if pd.notna(direction := tables["storms"]["direction"].iloc[0]):
-            yield _("The highest came from {sector}.", sector=compass(round(direction / 22.5) % 16 * 22.5))
-    yield from _return_value(tables["return_values"])
+        of_largest_storm = tables["storms"]["direction"].iloc[0]
+        if pd.notna(of_largest_storm):
+            yield _("The highest came from {sector}.", sector=nearest_compass_point(of_largest_storm))
+    yield from _about_return_value(tables["return_values"])
 
 
-def _return_value(values: pd.DataFrame) -> Iterator[str]:
-    """That of the longest period. A doubtful figure is not quoted, since it would be taken out of context."""
+def _about_return_value(values: pd.DataFrame) -> Iterator[str]:
+    """The longest period's value. A doubtful one is not quoted, since it would be taken out of context."""
     by_peaks = values[values["method"].isin(["peaks", "peaks_steadied"])].sort_values("years", kind="stable")
-    given = by_peaks.dropna(subset="hm0")
-    if given.empty:
+    with_value = by_peaks.dropna(subset="hm0")
+    if with_value.empty:
         yield _("There is no return value: {reason}.", reason=translated(by_peaks["reason"].iloc[0]))
         return
-    years = given["years"].max()
-    for row in _rows(given[given["years"] == years]):
+    years = with_value["years"].max()
+    for row in _rows(with_value[with_value["years"] == years]):
         method = method_title(row["method"])
         if has_text(row["doubt"]):
             yield _(
@@ -138,11 +151,11 @@ def _return_value(values: pd.DataFrame) -> Iterator[str]:
                 "The {years:g}-year Hm0 is {hm0:.1f} m, within {low:.1f} to {high:.1f} m ({method}).",
                 **row | {"method": method},
             )
-    if years < _DESIGN_YEARS:
+    if years < _SHORTEST_DESIGN_PERIOD:
         yield _("The record is too short for a design height.")
 
 
-def _two_peaks(whole: _Row, summary: dict[str, Any]) -> Iterator[str]:
+def _about_two_peaks(whole: _Row, summary: dict[str, Any]) -> Iterator[str]:
     settings = summary["configuration"]["bimodal"]
     if not whole["spectra_count"]:
         yield _("The input holds wave parameters but no spectra, so peaks cannot be counted.")
@@ -180,7 +193,7 @@ def _two_peaks(whole: _Row, summary: dict[str, Any]) -> Iterator[str]:
         )
 
 
-def _models(whole: _Row, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
+def _about_models(whole: _Row, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
     if not whole["spectra_count"]:
         return
     yield _("Misfit is given as DI, a percentage of the variance: under 30 is good, over 70 unreasonable.")
@@ -190,24 +203,28 @@ def _models(whole: _Row, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
         yield _("A double JONSWAP fitted to each two-peaked record has a mean DI of {di:.1f}.", **whole)
     if "model_comparison" not in tables:
         return
-    two, one = (tables[name].iloc[-1] for name in ("model_comparison", "model_comparison_one_peak"))
-    if two["count"]:
-        best, second = _best(two, TWO_PEAK_MODELS[1:])[:2]
+    two_peaked = tables["model_comparison"].iloc[-1]
+    if two_peaked["count"]:
+        formulas = [name for name in TWO_PEAK_MODELS if name != "double_jonswap"]
+        best, second = _best_first(two_peaked, formulas)[:2]
         yield _(
             "Of the formulas that need no such fit, the best here is {best}, ahead of {second}.",
             best=best,
             second=second,
         )
-    if one["count"]:
+    one_peaked = tables["model_comparison_one_peak"].iloc[-1]
+    if one_peaked["count"]:
         # Wen's mean is over the records in its range only, so it competes only if that is all of them.
-        names = [name for name in ONE_PEAK_MODELS if name != "wen" or one["wen_count"] == one["count"]]
+        wen_competes = one_peaked["wen_count"] == one_peaked["count"]
+        models = [name for name in ONE_PEAK_MODELS if name != "wen" or wen_competes]
         yield _(
             "On the other {count:,} spectra the best one-peaked model is {best}.",
-            count=one["count"],
-            best=_best(one, names)[0],
+            count=one_peaked["count"],
+            best=_best_first(one_peaked, models)[0],
         )
 
 
-def _best(scores: "pd.Series[Any]", models: Sequence[str]) -> list[str]:
-    ranking = scores[list(models)].astype(float).dropna().sort_values()
+def _best_first(mean_di: "pd.Series[Any]", models: Sequence[str]) -> list[str]:
+    """Each of these models that has a mean DI, as its title with that DI."""
+    ranking = mean_di[list(models)].astype(float).dropna().sort_values()
     return [f"{model_title(str(model))} ({di:.1f})" for model, di in ranking.items()]

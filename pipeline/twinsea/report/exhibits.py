@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from twinsea.config import Config
 from twinsea.core.arrays import Array
-from twinsea.report.figures import period, relations, site, spectra
+from twinsea.report.figures import calendar, extremes, period, relations, roses, spectra
 from twinsea.schema.codes import FitStatus, PeakStatus, SeaKind, has_usable_spectrum
 from twinsea.stages.fit import gamma_values
 from twinsea.studies import SiteFormula
@@ -158,12 +158,12 @@ def _of_operations(tables: _Tables, config: Config) -> dict[str, Exhibit]:
         exhibits[f"calendar_{number}"] = Exhibit(
             title=later("Workable hours"),
             caption=later("A column for each day; of many years, an even sample of days."),
-            draw=partial(site.calendar, hours, utc_offset),
+            draw=partial(calendar.calendar, hours, utc_offset),
             absent=_unless(
                 months["workable"].notna().any(), later("the records lack what the limits are on")
             ),
             also_depends_on=(config.workability, states, hours["start"].to_numpy()),
-            span=site.calendar_span(hours, utc_offset),
+            span=calendar.calendar_span(hours, utc_offset),
         )
     return exhibits
 
@@ -186,7 +186,7 @@ def _roses(tables: _Tables, config: Config) -> Exhibit:
     return Exhibit(
         title=later("Wave roses"),
         caption=later("Where the waves come from, as a share of the usable records, by height."),
-        draw=partial(site.roses, by_title, config.climate.sectors),
+        draw=partial(roses.roses, by_title, config.climate.sectors),
         absent=_unless(len(whole_sea), later("the records have no directions")),
         also_depends_on=(config.climate,),
     )
@@ -202,13 +202,13 @@ def _of_return_values(tables: _Tables, config: Config) -> dict[str, Exhibit]:
 
     def sensitivity() -> Figure:
         threshold = tables["return_fits"]["location"].iloc[0]
-        return site.threshold_sensitivity(tables["return_sensitivity"], threshold)
+        return extremes.threshold_sensitivity(tables["return_sensitivity"], threshold)
 
     return {
         "return_plot": Exhibit(
             title=later("Return plot"),
             caption=later("The band is the interval for peaks over the threshold."),
-            draw=lambda: site.return_plot(tables["return_curves"], tables["return_events"]),
+            draw=lambda: extremes.return_plot(tables["return_curves"], tables["return_events"]),
             absent=_unless(has_rows("return_curves", "return_events"), _TOO_SHORT),
             also_depends_on=(config.extremes,),
         ),

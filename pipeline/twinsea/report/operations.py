@@ -13,7 +13,7 @@ _NORTHS = {
 
 
 def described(operation: Operation, norths: Collection[str]) -> str:
-    """`norths` are those of the records' directions, as records.csv has them."""
+    """Its length, limits and vessel in one line. `norths` are the values of the records' column `north`."""
     clauses = [_step(operation), *(f"{step.name} {_step(step)}".strip() for step in operation.steps)]
     if operation.alpha < 1:
         clauses.append(_("forecast factor {alpha:g}", alpha=operation.alpha))
@@ -38,16 +38,20 @@ def _step(step: Step) -> str:
 
 
 def _limits(limits: Limits) -> Iterator[str]:
-    ranges = [name for name in DIRECTIONS if {name, f"min_{name}"} <= limits.keys()]
-    yield from (f"{_(name)} {limits[f'min_{name}']:g}°–{limits[name]:g}°" for name in ranges)
+    """A direction with both a lowest and a highest value is shown as a range."""
+    ranges = [name for name in DIRECTIONS if name in limits and f"min_{name}" in limits]
+    for name in ranges:
+        yield f"{_(name)} {limits[f'min_{name}']:g}°–{limits[name]:g}°"
     for name, limit in limits.items():
-        if name.removeprefix("min_") in ranges:
+        quantity = name.removeprefix("min_")
+        if quantity in ranges:
             continue
         if isinstance(limit, tuple):
             value = ", ".join(f"{period:g} s: {height:g} m" for period, height in limit)
         else:
             value = f"{limit:g}"
-        yield f"{_(name.removeprefix('min_'))} {'≥' if is_lower_limit(name) else '≤'} {value}"
+        sign = "≥" if is_lower_limit(name) else "≤"
+        yield f"{_(quantity)} {sign} {value}"
 
 
 def _heading(operation: Operation, norths: Collection[str]) -> Iterator[str]:
@@ -63,7 +67,9 @@ def _heading(operation: Operation, norths: Collection[str]) -> Iterator[str]:
         first, last = operation.heading_range
         yield _("within {first:g}° to {last:g}°", first=first, last=last)
     if operation.heading_range or not isinstance(operation.heading, str):
-        yield from (_("from {north}", north=_(words)) for north, words in _NORTHS.items() if north in norths)
+        for north, words in _NORTHS.items():
+            if north in norths:
+                yield _("from {north}", north=_(words))
 
 
 def _statistic(operation: Operation) -> str:

@@ -1,7 +1,7 @@
 """What the tables and their columns are called for people, with their units."""
 
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -42,11 +42,22 @@ LABELS = {
     "h1pct_converted": ("H1%, converted", "m"),
     "h4pct_converted": ("H4%, converted", "m"),
     "h13pct_converted": ("H13%, converted", "m"),
-    **{name: (name.capitalize(), "s") for name in ("tp", "tm02", "tz", "tm01", "te", "tmax")},
+    "tp": ("Tp", "s"),
+    "tm02": ("Tm02", "s"),
+    "tz": ("Tz", "s"),
+    "tm01": ("Tm01", "s"),
+    "te": ("Te", "s"),
+    "tmax": ("Tmax", "s"),
     "t13": ("T1/3", "s"),
-    **{name: (name.replace("_", " "), "m") for name in ("height", "height_from", "height_to", "threshold")},
-    **{name: (name.replace("_", " "), "s") for name in ("period_from", "period_to")},
-    **{name: (name, "°") for name in ("direction", "sector", "spread")},
+    "height": ("height", "m"),
+    "height_from": ("height from", "m"),
+    "height_to": ("height to", "m"),
+    "threshold": ("threshold", "m"),
+    "period_from": ("period from", "s"),
+    "period_to": ("period to", "s"),
+    "direction": ("direction", "°"),
+    "sector": ("sector", "°"),
+    "spread": ("spread", "°"),
     "dir_mean": ("mean direction", "°"),
     "dir_peak": ("peak direction", "°"),
     "wind_speed": ("wind speed", "m/s"),
@@ -60,29 +71,34 @@ LABELS = {
     "bimodal_count": ("two-peaked", ""),
     "bimodal_share": ("by rule", ""),
     "significant_share": ("by test", ""),
-    **{
-        f"systems_{n}_share": (label, "")
-        for n, label in enumerate(("one system", "two systems", "three systems"), 1)
-    },
+    "systems_1_share": ("one system", ""),
+    "systems_2_share": ("two systems", ""),
+    "systems_3_share": ("three systems", ""),
     "crossing_share": ("crossing at over 45°", ""),
     "di": ("DI", "%"),
     "di_refined": ("DI refined", "%"),
     "di_systems": ("DI of systems", "%"),
-    **{
-        f"{name}{n}": (f"{letter}{n}", "")
-        for name, letter in (("alpha", "α"), ("gamma", "γ"))
-        for n in (1, 2)
-    },
-    **{f"gamma{n}_refined": (f"γ{n} refined", "") for n in (1, 2)},
+    "alpha1": ("α1", ""),
+    "alpha2": ("α2", ""),
+    "gamma1": ("γ1", ""),
+    "gamma2": ("γ2", ""),
+    "gamma1_refined": ("γ1 refined", ""),
+    "gamma2_refined": ("γ2 refined", ""),
     "start_share": ("possible starts", ""),
     "start_share_known": ("possible starts, where known", ""),
     "workable_in_hours": ("in working hours", ""),
     "start_share_high": ("if gaps were good", ""),
     "wait_mean": ("mean wait", "h"),
-    **{f"wait_p{n}": (f"wait P{n}", "h") for n in (50, 90)},
-    **{f"duration_p{n}": (f"duration P{n}", "h") for n in (10, 50, 90)},
-    **{f"{name}_hours": (name, "h") for name in ("known", "bridged", "unknown")},
-    **{f"censored_{name}": (f"censored {name}", "h") for name in ("waits", "durations")},
+    "wait_p50": ("wait P50", "h"),
+    "wait_p90": ("wait P90", "h"),
+    "duration_p10": ("duration P10", "h"),
+    "duration_p50": ("duration P50", "h"),
+    "duration_p90": ("duration P90", "h"),
+    "known_hours": ("known", "h"),
+    "bridged_hours": ("bridged", "h"),
+    "unknown_hours": ("unknown", "h"),
+    "censored_waits": ("censored waits", "h"),
+    "censored_durations": ("censored durations", "h"),
     "hours_above": ("above threshold", "h"),
     "hours": ("compared", "h"),
     "false_go": ("false go", "h"),
@@ -110,31 +126,49 @@ HMAX_TITLES = {
     "qp": later("Qp, published"),
     "qp_site": later("Qp, refitted"),
 }
+
+
+class _Statistic(NamedTuple):
+    label: str
+    unit: str | None
+    """None if it is the unit of the quantity itself."""
+
+
+# By the ending of a column's name, as in `hm0_max` or `ochi_bias`.
 _STATISTICS = {
-    "mean": (later("{what}, mean"), None),
-    "max": (later("{what}, highest"), None),
-    "std": (later("{what}, deviation"), None),
-    "ratio": (later("{what}, Hmax/Hs"), ""),
-    "bias": (later("{what}, bias"), "m"),
-    "scatter": (later("{what}, scatter"), "m"),
+    "mean": _Statistic(later("{what}, mean"), None),
+    "max": _Statistic(later("{what}, highest"), None),
+    "std": _Statistic(later("{what}, deviation"), None),
+    "ratio": _Statistic(later("{what}, Hmax/Hs"), ""),
+    "bias": _Statistic(later("{what}, bias"), "m"),
+    "scatter": _Statistic(later("{what}, scatter"), "m"),
 }
-_NOT_MODELS = ("month", "count", "wen_count", "grids")
+_NOT_MODELS = ("month", "count", "wen_count", "grids")  # Among the columns of a comparison of models.
+_YEAR_AND_MONTH = re.compile(r"\d{4}-\d\d")
 
 
 def model_title(name: str) -> str:
-    return _(MODELS.get(name) or name.title().replace("_", "-", 1).replace("_", " "))
+    """A model that is not listed is named after people, so `ochi_hubble_3` becomes Ochi-Hubble 3."""
+    if name in MODELS:
+        return _(MODELS[name])
+    return _(name.title().replace("_", "-", 1).replace("_", " "))
 
 
 def label_and_unit(name: str, table: str = "") -> tuple[str, str]:
-    subject, _part, statistic = name.rpartition("_")
+    """Of the column `name` in the table of that name. The unit is empty if it has none."""
     if table.startswith("model_comparison") and name not in _NOT_MODELS:
         return model_title(name), "DI, %"
     if name in LABELS:
-        return _(LABELS[name][0]), LABELS[name][1]
-    if statistic in _STATISTICS and subject:
-        (what, unit), (text, own) = label_and_unit(subject), _STATISTICS[statistic]
-        return _(text, what=_(HMAX_TITLES.get(subject, what))), unit if own is None else own
-    return word(name), ""
+        label, unit = LABELS[name]
+        return _(label), unit
+    quantity, _underscore, ending = name.rpartition("_")
+    if not quantity or ending not in _STATISTICS:
+        return word(name), ""
+    statistic = _STATISTICS[ending]
+    label, unit = label_and_unit(quantity)
+    if quantity in HMAX_TITLES:
+        label = _(HMAX_TITLES[quantity])
+    return _(statistic.label, what=label), unit if statistic.unit is None else statistic.unit
 
 
 def heading(name: str, table: str = "") -> str:
@@ -143,12 +177,14 @@ def heading(name: str, table: str = "") -> str:
 
 
 def cell_text(column: str, value: Any) -> str:
-    """Our own words are translated. The user's stay as they are."""
-
-    if pd.isna(value) or column == "operation" or re.fullmatch(r"\d{4}-\d\d", str(value)):
-        return "" if not isinstance(value, str) else value
-    if column == "sea" and value != "measured":
-        return model_title(str(value))
+    """A cell of words as people read it. Our own words are translated, and the user's stay as they are."""
+    if pd.isna(value):
+        return ""
+    text = str(value)
+    if column == "operation" or _YEAR_AND_MONTH.fullmatch(text):
+        return text
+    if column == "sea" and text != "measured":
+        return model_title(text)
     if column == "tests" and language() != "en":
-        return " ".join(map(word, str(value).split()))
-    return translated(str(value)) if column in {"reason", "doubt"} else _(str(value))
+        return " ".join(map(word, text.split()))
+    return translated(text)

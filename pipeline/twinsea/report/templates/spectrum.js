@@ -39,7 +39,7 @@ function fitCurves(r) {
 }
 
 function spectrumPicture(r) {
-  const peak = Math.exp(r.peak - 40);
+  const peak = Math.exp(r.peak - 40); // payload.py added 40 to the logarithm.
   const density = r.efth.map((root) => root * root * peak);
   const last = Math.min(density.findLastIndex((value) => value > 0.02 * peak) + 4, density.length - 1);
   const [end, top] = [data.freq[last], 1.25 * peak];
