@@ -1,4 +1,8 @@
-"""Datawell Waverider files: displacements (.raw) and spectra (.spt)."""
+"""Datawell Waverider files: displacements (.raw) and spectra (.spt), each of one half-hour.
+
+A .raw has no header, and rows of status, heave, north and west in cm. A .spt has 12 lines of one value each,
+and then a row for each of 64 bands. Both have their time only in their name: `buoy}2005-07-01T00h30Z.raw`.
+"""
 
 import re
 
@@ -6,6 +10,7 @@ import numpy as np
 
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.errors import InputError, Question
+from twinsea.core.messages import Message
 from twinsea.parsing import limits
 from twinsea.parsing.directions import from_angles
 from twinsea.parsing.hints import FROM_START, Hints
@@ -15,96 +20,127 @@ from twinsea.parsing.source import Head, Source, floats, spaced
 from twinsea.schema.codes import DirectionSource, North
 from twinsea.schema.parts import Bursts, Motion
 
-_RATE = 1.28
-_HALF_HOUR = 2304
-_SPT_HEADER_LINES, _SPT_BANDS = 12, 64
+_CM_PER_METRE = 100
+_METRES_PER_CM = 0.01
+
+_RAW_RATE_HZ = 1.28
+_HALF_HOUR_SAMPLES = 2304
+_RAW_COLUMNS = 4
 _RAW_ROW = re.compile(r"\d(?:\s+-?\d+){3}")
+_LEAST_SHARE_OF_RAW_ROWS = 0.7
+
+_SPT_HEADER_LINES = 12
+_SPT_HM0_LINE = 1  # Counted from 0. In cm.
+_SPT_PEAK_DENSITY_LINE = 3  # In m²/Hz.
+_SPT_BANDS = 64
+_SPT_COLUMNS = 6
+# A .spt is still recognised with this many damaged header lines, and one whole row among this many.
+_MOST_DAMAGED_HEADER_LINES = 2
+_ROWS_SEARCHED = 10
+
+# A time, and then the share received and 10 values (.hiw), or 18 values (.his).
 _SUMMARY_ROW = re.compile(r"\d{4}-\d\d-\d\dT[\d:.]+Z,(?:[\d.]+%(?:,[^,]*){10}|[^,]*(?:,[^,]*){17})")
-_NAME_TIME = re.compile(r"(\d{4})-(\d\d)-(\d\d)T(\d\d)[h:_](\d\d)(Z?)", re.IGNORECASE)
+_TIME_IN_NAME = re.compile(r"(\d{4})-(\d\d)-(\d\d)T(\d\d)[h:_](\d\d)(Z?)", re.IGNORECASE)
 
 
 def is_raw(head: Head) -> bool:
+    """Whether it has no heading, and rows of four integers that have commas or are in a file named .raw."""
     lines = head.spaced_lines if head.lines else []
-    return (
-        bool(lines)
-        and bool(re.match(r"[-\d\W]", lines[0]))
-        and sum(map(bool, map(_RAW_ROW.fullmatch, lines))) > 0.7 * len(lines)
-        and ("," in head.lines[-1] or ".raw" in head.source.path.name.lower())
-    )
+    if not lines or not re.match(r"[-\d\W]", lines[0]):
+        return False
+    raw_row_count = sum(1 for line in lines if _RAW_ROW.fullmatch(line))
+    if raw_row_count <= _LEAST_SHARE_OF_RAW_ROWS * len(lines):
+        return False
+    return "," in head.lines[-1] or ".raw" in head.source.path.name.lower()
 
 
 def is_spectrum(head: Head) -> bool:
-    header, rows = head.spaced_lines[:_SPT_HEADER_LINES], head.spaced_lines[_SPT_HEADER_LINES:][:10]
-    single = sum(len(floats(line)) == 1 for line in header)
-    return single >= _SPT_HEADER_LINES - 2 and any(len(row.split()) == 6 for row in rows)
+    header = head.spaced_lines[:_SPT_HEADER_LINES]
+    rows = head.spaced_lines[_SPT_HEADER_LINES : _SPT_HEADER_LINES + _ROWS_SEARCHED]
+    single_value_count = sum(len(floats(line)) == 1 for line in header)
+    has_header = single_value_count >= _SPT_HEADER_LINES - _MOST_DAMAGED_HEADER_LINES
+    return has_header and any(len(row.split()) == _SPT_COLUMNS for row in rows)
 
 
 def is_summary(head: Head) -> bool:
+    """Whether it is a .his or a .hiw, which list the parameters of each record."""
     return bool(head.lines) and bool(_SUMMARY_ROW.fullmatch(head.lines[0]))
 
 
 def read_raw(source: Source, hints: Hints) -> Reading:
-    reading = _reading(source)
-    time = _time(source, hints, reading)
-    rows = parse_rows(comma_parted(load_text(source, reading.defects)), 4, reading.defects)
+    reading = _reading_with_station(source)
+    time = _start_time(source, hints, reading)
+    rows = parse_rows(comma_parted(load_text(source, reading.defects)), _RAW_COLUMNS, reading.defects)
     limits.require_at_most(len(rows.values), limits.RECORD_SAMPLES, "samples in a record")
-    status, heave = rows.values[:, 0], rows.values[:, 1] / 100
-    reading.defects.note_lines("samples that the buoy marks as suspect", rows.lines[status > 0])
-    heave = np.where(status == 0, heave, np.nan).astype(np.float32)
-    # The file has west.
-    east_north = np.where(status == 0, rows.values[:, [3, 2]].T * [[-0.01], [0.01]], np.nan)
-    motion = Motion(east_north[None].astype(np.float32), DirectionSource.DISPLACEMENTS, North.MAGNETIC)
-    rate = 1 / hints.sample_interval if hints.sample_interval else _RATE
-    reading.parts.append(
-        Bursts(time, rate, heave[None], np.array([heave.size]), planned=np.array([_HALF_HOUR]), motion=motion)
+    status, heave_cm, north_cm, west_cm = rows.values.T
+    reading.defects.note_lines(Message("samples that the buoy marks as suspect"), rows.lines[status > 0])
+
+    is_good = status == 0
+    heave = np.where(is_good, heave_cm / _CM_PER_METRE, np.nan).astype(np.float32)
+    east_and_north = np.array([west_cm * -_METRES_PER_CM, north_cm * _METRES_PER_CM])
+    east_and_north = np.where(is_good, east_and_north, np.nan).astype(np.float32)
+    burst = Bursts(
+        time=time,
+        rate=1 / hints.sample_interval if hints.sample_interval else _RAW_RATE_HZ,
+        surface=heave[None],
+        lengths=np.array([heave.size]),
+        planned=np.array([_HALF_HOUR_SAMPLES]),
+        motion=Motion(east_and_north[None], DirectionSource.DISPLACEMENTS, North.MAGNETIC),
     )
+    reading.parts.append(burst)
     return reading
 
 
 def read_spectrum(source: Source, hints: Hints) -> Reading:
-    reading = _reading(source)
-    time = _time(source, hints, reading)
+    reading = _reading_with_station(source)
+    time = _start_time(source, hints, reading)
     lines = spaced(load_text(source, reading.defects)).lstrip().split("\n")
     header = parse_rows("\n".join(lines[:_SPT_HEADER_LINES]), 1, reading.defects).values[:, 0]
     body = "\n".join(lines[_SPT_HEADER_LINES:])
-    rows = parse_rows(body, 6, reading.defects, _SPT_HEADER_LINES + 1).values
-    if header.size != _SPT_HEADER_LINES or len(rows) != _SPT_BANDS or np.isnan(rows[:, 0]).any():
+    rows = parse_rows(body, _SPT_COLUMNS, reading.defects, _SPT_HEADER_LINES + 1).values
+    freq, share_of_peak, direction, spread, skewness, kurtosis = rows.T
+    if header.size != _SPT_HEADER_LINES or freq.size != _SPT_BANDS or np.isnan(freq).any():
         raise InputError(
             f"it is cut or damaged: expected {_SPT_HEADER_LINES} header lines and {_SPT_BANDS} bands"
         )
-    reading.parts.append(
-        spectra(
-            time,
-            rows[:, 0],
-            header[3] * rows[None, :, 1],
-            hm0_provider=header[1:2] / 100,
-            **_moments(*rows[None, :, 2:].transpose(2, 0, 1)),
-        )
-    )
+    density = header[_SPT_PEAK_DENSITY_LINE] * share_of_peak[None]
+    stated_hm0 = header[[_SPT_HM0_LINE]] / _CM_PER_METRE
+    moments = _moments(direction[None], spread[None], skewness[None], kurtosis[None])
+    reading.parts.append(spectra(time, freq, density, hm0_provider=stated_hm0, **moments))
     return reading
 
 
 def _moments(direction: Array, spread: Array, skewness: Array, kurtosis: Array) -> Columns:
-    """Kuik, van Vledder and Holthuijsen (1988), backwards."""
+    """The directional moments, by inverting the definitions of Kuik, van Vledder and Holthuijsen (1988).
+
+    The direction and the spread are in degrees.
+    """
     r1 = 1 - np.radians(spread) ** 2 / 2
     m2 = np.clip((kurtosis * np.radians(spread) ** 4 - 6 + 8 * r1) / 2, -1, 1)
-    centred = m2 - 1j * skewness * ((1 - m2) / 2) ** 1.5
-    return from_angles(
-        direction, r1, direction + np.angle(centred, deg=True) / 2, np.abs(centred), North.MAGNETIC
-    )
+    centred_second_moment = m2 - 1j * skewness * ((1 - m2) / 2) ** 1.5
+    alpha2 = direction + np.angle(centred_second_moment, deg=True) / 2
+    return from_angles(direction, r1, alpha2, np.abs(centred_second_moment), North.MAGNETIC)
 
 
-def _reading(source: Source) -> Reading:
+def _reading_with_station(source: Source) -> Reading:
+    """An empty reading, whose station is what comes before the brace in the file's name."""
     buoy, brace, _ = source.path.name.partition("}")
     return Reading(site={"station": buoy} if brace and buoy else {})
 
 
-def _time(source: Source, hints: Hints, reading: Reading) -> Array:
-    if found := _NAME_TIME.search(source.path.name):
-        time = calendar_time(*np.array(found.groups()[:5], float)[:, None])
+def _start_time(source: Source, hints: Hints, reading: Reading) -> Array:
+    """The record's start in UTC, as an array of one: from the file's name, or else from `input.start`.
+
+    What was assumed is noted in `reading.read_as`.
+    """
+    if match := _TIME_IN_NAME.search(source.path.name):
+        *date_and_clock, utc_mark = match.groups()
+        time = calendar_time(*np.array(date_and_clock, float)[:, None])
         if not np.isnat(time[0]):
-            reading.read_as |= {} if found[6] else {"zone": hints.station_zone}
-            return time if found[6] else time - hints.offset
+            if utc_mark:
+                return time
+            reading.read_as["zone"] = hints.station_zone
+            return time - hints.offset
     if hints.start:
         reading.read_as |= FROM_START
         return np.array([hints.first_instant])

@@ -1,4 +1,8 @@
-"""The list of formats. A file has the first one that recognises its content."""
+"""The list of formats, and the choice of one for a file.
+
+A file has the first format in `FORMATS` that recognises it, so each is listed above any that would also
+accept its files. The plain table accepts nearly any text, and comes last.
+"""
 
 import re
 from collections.abc import Callable
@@ -6,15 +10,16 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from twinsea.core.errors import InputError
+from twinsea.core.messages import Message
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.reading import Reading, SliceReader
-from twinsea.parsing.source import Head, Source, stem_of
+from twinsea.parsing.source import Head, Source
 from twinsea.readers import datawell, ndbc, netcdf, owhl, swan, triaxys, waves4, wavewatch
 from twinsea.readers.awac import exports, nmea, wad, wap, wpr
 from twinsea.readers.spotter import card, download, parsed
 from twinsea.readers.table import reader as table
 from twinsea.readers.table.slices import plan_slices
-from twinsea.readers.unread import known_kind
+from twinsea.readers.unread import reason_unread
 
 
 class Rank(IntEnum):
@@ -23,23 +28,33 @@ class Rank(IntEnum):
     BEFORE_SAMPLES = -1
     """An instrument's own spectra, where the samples that it stores have been filtered."""
     ORIGINAL = 0
+    """What the instrument or its operator stores."""
     EXPORT = 1
+    """What a program made of the original."""
     SUMMARY = 2
+    """A shortened or rounded form."""
+
+
+def _no_companions(name: str) -> dict[str, list[str]]:
+    return {}
 
 
 @dataclass(frozen=True)
 class Format:
+    """A kind of file that holds records, and how it is read."""
+
     name: str
     recognise: Callable[[Head], bool]
     read: Callable[[Source, Hints], Reading]
     rank: Rank = Rank.EXPORT
-    companions: Callable[[str], dict[str, list[str]]] = field(default=lambda name: {})
-    """From a file's name, the names that each of its companions may have."""
+    companions: Callable[[str], dict[str, list[str]]] = field(default=_no_companions)
+    """From a file's name, the names that each of its companions may have, by the companion's role."""
     plan_slices: Callable[[Source, Hints, int], SliceReader | None] | None = None
-    """For a file that is longer than a slice of this many bytes. None if it must be read whole."""
-    if_empty: str = "it holds no records"
+    """Gives the reader for slices of a file, of this many bytes each, or None if it must be read whole."""
+    if_empty: str = Message("it holds no records")
+    """The reason that is given for a file that yields no records."""
     kernels: tuple[str, ...] = ()
-    """What its reading is known to need compiled."""
+    """The groups of kernels that reading it is known to need compiled."""
     is_local: bool = False
     """Whether its times are on the station's clock. Those of other formats are UTC, or say what they are."""
 
@@ -51,20 +66,17 @@ class Companion:
     name: str
     recognise: Callable[[Head], bool]
     belongs_to: str
+    """The files that hold its records, in words for the user."""
     holds_data: bool = False
     """Whether records are lost if its main file is absent."""
 
 
-def _wad_companions(name: str) -> dict[str, list[str]]:
-    stem = stem_of(name)  # A per-burst export ends in its burst's number, of three digits or more.
-    stems = [stem, *(stem[:-digits] for digits in (3, 4, 5) if stem[-digits:].isdigit())]
-    return {role: [f"{stem}.{role}" for stem in stems] for role in ("whd", "hdr")}
+def _plan_wpr_slices(source: Source, hints: Hints, slice_bytes: int) -> SliceReader:
+    """A .wpr needs no plan, since its reader finds the first burst of any slice."""
+    return wpr.read
 
 
-def _nmea_companions(name: str) -> dict[str, list[str]]:
-    others = {f"PNOR{kind}": re.sub(r"(?i)PNOR[WE]", f"PNOR{kind}", name) for kind in "WEF"}
-    return {role: [other] for role, other in others.items() if other.lower() != name.lower()}
-
+_PLAIN_TABLE = Format(Message("plain table"), table.is_text, table.read, plan_slices=plan_slices)
 
 FORMATS: tuple[Format | Companion, ...] = (
     Format(
@@ -72,7 +84,7 @@ FORMATS: tuple[Format | Companion, ...] = (
         wpr.is_wpr,
         wpr.read,
         Rank.ORIGINAL,
-        plan_slices=lambda source, hints, size: wpr.read,
+        plan_slices=_plan_wpr_slices,
         if_empty=wpr.NO_BURSTS,
         kernels=("nortek", "samples", "drop-outs"),
         is_local=True,
@@ -85,7 +97,7 @@ FORMATS: tuple[Format | Companion, ...] = (
         nmea.is_nmea,
         nmea.read,
         Rank.SUMMARY,
-        _nmea_companions,
+        companions=nmea.sentence_files,
         if_empty=nmea.NO_WAVES,
         is_local=True,
     ),
@@ -95,10 +107,22 @@ FORMATS: tuple[Format | Companion, ...] = (
         "the densities in the w or .data_spec file",
         holds_data=True,
     ),
-    Format("NDBC historical", ndbc.is_historical, ndbc.read_historical, Rank.ORIGINAL, ndbc.direction_files),
-    Format("NDBC realtime", ndbc.is_realtime, ndbc.read_realtime, Rank.SUMMARY, ndbc.direction_files),
+    Format(
+        Message("NDBC historical"),
+        ndbc.is_historical,
+        ndbc.read_historical,
+        Rank.ORIGINAL,
+        companions=ndbc.direction_files,
+    ),
+    Format(
+        Message("NDBC realtime"),
+        ndbc.is_realtime,
+        ndbc.read_realtime,
+        Rank.SUMMARY,
+        companions=ndbc.direction_files,
+    ),
     Companion("NDBC .spec summary", ndbc.is_summary, "the .data_spec file"),
-    Format("NDBC standard meteorological", ndbc.is_weather, ndbc.read_weather, Rank.SUMMARY),
+    Format(Message("NDBC standard meteorological"), ndbc.is_weather, ndbc.read_weather, Rank.SUMMARY),
     Format("Datawell .raw", datawell.is_raw, datawell.read_raw, Rank.ORIGINAL, kernels=("samples",)),
     Format("Datawell .spt", datawell.is_spectrum, datawell.read_spectrum),
     Companion("Datawell .his or .hiw summary", datawell.is_summary, "the .raw or .spt files"),
@@ -106,8 +130,8 @@ FORMATS: tuple[Format | Companion, ...] = (
     Companion("Datawell Waves4 message", waves4.is_message, "the 0xF20 and 0xF25 files"),
     Format("Spotter spectra", download.is_download, download.read_download),
     Format("Spotter JSON", download.is_json, download.read_json),
-    Format("Spotter card SPC", card.is_spectra, card.read, Rank.BEFORE_SAMPLES),
-    Format("Spotter card FLT", card.is_card, card.read, Rank.ORIGINAL),
+    Format("Spotter card SPC", card.is_spectra, card.read_spectra, Rank.BEFORE_SAMPLES),
+    Format("Spotter card FLT", card.is_card, card.read_displacements, Rank.ORIGINAL),
     Format("Spotter displacement", parsed.is_displacement, parsed.read_displacement),
     Format("Spotter parsed card", parsed.is_parsed, parsed.read, companions=parsed.moment_files),
     Format("TRIAXYS DIRSPEC", triaxys.is_directional, triaxys.read, Rank.ORIGINAL),
@@ -119,14 +143,14 @@ FORMATS: tuple[Format | Companion, ...] = (
     Companion("AWAC .hdr or .whr description", exports.is_description, "the .wad or .wap file"),
     Companion("AWAC .whd burst headers", exports.is_burst_headers, "the .wad file"),
     Format(
-        "AWAC .wad", wad.is_wad, wad.read, companions=_wad_companions, kernels=("samples",), is_local=True
+        "AWAC .wad", wad.is_wad, wad.read, companions=wad.header_files, kernels=("samples",), is_local=True
     ),
     Format("AWAC .wap", wap.is_wap, wap.read, companions=wap.spectrum_files, is_local=True),
     Companion(
         "AWAC .was spectra or .wdr directions", wap.is_was, "the .wap file of the same name", holds_data=True
     ),
     Companion("true parameters of a simulation", table.is_simulation_truth, "the simulated records"),
-    Format("plain table", table.is_text, table.read, plan_slices=plan_slices),
+    _PLAIN_TABLE,
 )
 BY_NAME = {form.name: form for form in FORMATS if isinstance(form, Format)}
 # What Nortek's software writes beside its wave files: currents, sensors, directions and logs.
@@ -134,11 +158,15 @@ AWAC_SIDE_FILES = re.compile(r"\.([av][123]|sen|ssl|dat|dep|log|wdr|wds|wcf|wbp|
 
 
 def identify(head: Head) -> Format | Companion:
+    """The format of a file. If it has none that is read, an `InputError` says what it is instead."""
     form = next((form for form in FORMATS if form.recognise(head)), None)
-    if (form is None or form.name == "plain table") and (kind := known_kind(head)):
-        raise InputError(f"it is {kind}")
-    if form is None:
-        raise InputError(
-            "it is binary, in no format that twinsea reads" if head.raw.strip() else "it is empty"
-        )
-    return form
+    # Text of a kind that is known and not read, such as XML, would otherwise pass as a plain table.
+    if form is None or form is _PLAIN_TABLE:
+        reason = reason_unread(head)
+        if reason:
+            raise InputError(reason)
+    if form is not None:
+        return form
+    if head.raw.strip():
+        raise InputError(Message("it is binary, in no format that twinsea reads"))
+    raise InputError(Message("it is empty"))

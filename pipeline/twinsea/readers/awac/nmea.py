@@ -1,27 +1,44 @@
-"""NMEA logs: parameters (PNORW), spectra (PNORE) and directional moments (PNORF), joined by their time."""
+"""Nortek's NMEA logs: parameters (PNORW), spectra (PNORE) and directional moments (PNORF).
+
+A sentence is `$`, its name and fields parted by commas, `*`, and a checksum of two hex digits. The sentences
+of one burst are joined by their date (MMDDYY) and time (hhmmss).
+"""
 
 import functools
 import operator
 import re
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from twinsea.core.arrays import Array, Columns
+from twinsea.core.messages import Message
 from twinsea.parsing.directions import from_compass_moments
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import calendar_time, full_year
-from twinsea.parsing.parameters import tidy
 from twinsea.parsing.reading import Defects, Reading, on_times, spectra
 from twinsea.parsing.source import Head, Source, floats, read_text
-from twinsea.readers.awac.parameters import basis_codes, vendor_columns
+from twinsea.readers.awac.parameters import basis_codes, current_columns, vendor_columns
 from twinsea.schema.codes import North, QcTest, bit
 from twinsea.schema.parts import Records
 
-_START = re.compile(r"\$PNOR[A-Z]\w?,")
+NO_WAVES = "it has no PNORW or PNORE sentence: only currents, band summaries or directions"
+
+_SENTENCE_START = re.compile(r"\$PNOR[A-Z]\w?,")
 _WAVE_SENTENCE = re.compile(r"\$(PNOR[WEF],[^$*\n]*)(?:\*([0-9A-Fa-f]{2}))?")
-_FIELDS = {
-    "basis": 2,
+_SEARCHED_CHARACTERS = 20_000
+_FEWEST_SENTENCES = 3
+_FEWEST_LINES_OF_SUMMARY = 9
+
+# The fields of all three sentences, counted from the date. PNORF has its moment's name before that.
+_DATE = 0
+_TIME = 1
+_BASIS = 2
+_FIRST_YEAR = 1990  # The date has two digits for the year.
+
+# The fields of PNORW.
+_PARAMETER_FIELDS = {
+    "basis": _BASIS,
     "hm0": 4,
     "h13": 5,
     "h10": 6,
@@ -34,130 +51,206 @@ _FIELDS = {
     "dir_mean": 13,
     "error": 20,
 }
+_CURRENT_SPEED = 18
+_CURRENT_DIRECTION = 19
+_PARAMETER_FIELD_COUNT = 21
+
+# The fields of PNORE and PNORF.
+_FIRST_FREQUENCY = 3
+_FREQUENCY_STEP = 4
+_BAND_COUNT = 5
+_FIRST_BAND = 6
+_FEWEST_BANDS = 3
+_FREQUENCY_DECIMALS = 7  # As `Bands` rounds them.
+
+_DENSITY = "E"
 _MOMENTS = ("A1", "B1", "A2", "B2")
-# Rows of numbers by kind ("E" or a moment), first frequency, step and count.
-_ByBand = dict[tuple[Any, ...], list[list[float]]]
-_PARAMETER_COUNT = 21
-_SPECTRUM_START = 6
-NO_WAVES = "it has no PNORW or PNORE sentence: only currents, band summaries or directions"
+
+# Densities in cm²/Hz that are read as m²/Hz give 100 times the stated Hm0.
+_LEAST_RATIO_IF_CM, _MOST_RATIO_IF_CM = 50, 200
+_CM2_PER_M2 = 1e4
+
+
+class _BandLayout(NamedTuple):
+    """What a sentence with a value for each band holds, and on which frequencies."""
+
+    quantity: str
+    """`_DENSITY`, or one of `_MOMENTS`."""
+    first_hz: float
+    step_hz: float
+    band_count: float
+
+    @property
+    def freq(self) -> Array:
+        return self.first_hz + self.step_hz * np.arange(self.band_count)
+
+
+_Rows = list[list[float]]
+_RowsByLayout = dict[_BandLayout, _Rows]
 
 
 def is_nmea(head: Head) -> bool:
-    return len(_START.findall(head.text[:20000])) >= min(3, len(head.lines) or 1)
+    needed = min(_FEWEST_SENTENCES, len(head.lines) or 1)
+    return len(_SENTENCE_START.findall(head.text[:_SEARCHED_CHARACTERS])) >= needed
 
 
 def is_band_summary(head: Head) -> bool:
-    return is_nmea(head) and set(_START.findall(head.text)) <= {"$PNORB,", "$PNORF,"} and len(head.lines) > 8
+    """Whether it has only band summaries (PNORB) and moments (PNORF), which make no records alone."""
+    return (
+        is_nmea(head)
+        and set(_SENTENCE_START.findall(head.text)) <= {"$PNORB,", "$PNORF,"}
+        and len(head.lines) >= _FEWEST_LINES_OF_SUMMARY
+    )
+
+
+def sentence_files(name: str) -> dict[str, list[str]]:
+    """The names of the other files, where a logger keeps each kind of sentence in a file of its own."""
+    files = {}
+    for sentence in ("PNORW", "PNORE", "PNORF"):
+        other_name = re.sub(r"(?i)PNOR[WE]", sentence, name)
+        if other_name.lower() != name.lower():
+            files[sentence] = [other_name]
+    return files
 
 
 def read(source: Source, hints: Hints) -> Reading:
     reading = Reading()
-    parameters, densities = _sentences(source, reading.defects)
-    for other in source.companions.values():  # Loggers may keep each kind of sentence in a file of its own.
-        more = _sentences(other, Defects())
-        parameters, densities = parameters or more[0], more[1] | densities
+    parameter_rows, band_rows = _read_sentences(source, reading.defects)
+    for companion in source.companions.values():
+        # The main file's own sentences take precedence.
+        other_parameter_rows, other_band_rows = _read_sentences(companion, Defects())
+        parameter_rows = parameter_rows or other_parameter_rows
+        band_rows = other_band_rows | band_rows
 
-    table = np.array(parameters).reshape(-1, _PARAMETER_COUNT)
-    columns = vendor_columns({name: table[:, place] for name, place in _FIELDS.items()})
-    columns |= tidy(
-        {
-            "current_speed": table[:, 18],
-            "current_direction": np.where(table[:, 18] >= 0, table[:, 19], np.nan),
-        }
-    )
-    stated = Records(_time(table, hints), columns=columns)
-    stated = stated.take(np.argsort(stated.time, stable=True))
-    used = np.zeros(len(stated.time), bool)
-    for (kind, first, step, count), rows in densities.items():
-        if kind != "E":
+    parameters = _parameter_records(parameter_rows, hints)
+    has_spectrum = np.zeros(len(parameters.time), bool)
+    for layout, rows in band_rows.items():
+        if layout.quantity != _DENSITY:
             continue
         table = np.array(rows)
-        freq = first + step * np.arange(count)
-        found = spectra(_time(table, hints), freq, table[:, _SPECTRUM_START:], basis=basis_codes(table[:, 2]))
-        for part in _join(found, stated, used, reading.defects):
-            part.columns |= _moments(part, densities, hints)
+        records = spectra(
+            _utc_time(table, hints), layout.freq, table[:, _FIRST_BAND:], basis=basis_codes(table[:, _BASIS])
+        )
+        has_spectrum |= np.isin(parameters.time, records.time)
+        for part in _pair_with_parameters(records, parameters, reading.defects):
+            part.columns |= _moments(part, band_rows, hints)
             reading.add(part)
-    reading.add(stated.take(~used))
+    reading.add(parameters.take(~has_spectrum))
     return reading
 
 
-def _sentences(source: Source, defects: Defects) -> tuple[list[list[float]], _ByBand]:
-    text, cut = read_text(source)
-    defects.note("gzip streams cut short", cut)
-    parameters: list[list[float]] = []
-    densities: _ByBand = {}
-    damaged = []
+def _read_sentences(source: Source, defects: Defects) -> tuple[_Rows, _RowsByLayout]:
+    """The numbers of the sound PNORW sentences, and those of the sound PNORE and PNORF sentences."""
+    text, is_cut = read_text(source)
+    defects.note(Message("gzip streams cut short"), is_cut)
+    parameter_rows: _Rows = []
+    band_rows: _RowsByLayout = {}
+    damaged_lines = []
     for number, line in enumerate(text.split("\n"), 1):
-        if line.strip() and not _START.search(line):
-            damaged.append(number)
+        if line.strip() and not _SENTENCE_START.search(line):
+            damaged_lines.append(number)
         for body, checksum in _WAVE_SENTENCE.findall(line):
-            values = _values(body) if checksum and _checksum(body) == int(checksum, 16) else []
-            if body[4] == "W" and len(values) == _PARAMETER_COUNT:
-                parameters.append(values)
-            elif (
-                body[4] != "W"
-                and len(values) > _SPECTRUM_START + 2
-                and len(values) == _SPECTRUM_START + values[5]
-            ):
-                densities.setdefault((body[6:8] if body[4] == "F" else "E", *values[3:6]), []).append(values)
+            is_intact = checksum and _checksum(body) == int(checksum, 16)
+            values = _numbers(body) if is_intact else []
+            is_parameters = body.startswith("PNORW")
+            if is_parameters and len(values) == _PARAMETER_FIELD_COUNT:
+                parameter_rows.append(values)
+            elif not is_parameters and _has_all_bands(values):
+                band_rows.setdefault(_band_layout(body, values), []).append(values)
             else:
-                damaged.append(number)
-    defects.note_lines("lines that are no sentence or fail their checksum", np.array(damaged))
-    return parameters, densities
+                damaged_lines.append(number)
+    defects.note_lines(Message("lines that are no sentence or fail their checksum"), np.array(damaged_lines))
+    return parameter_rows, band_rows
 
 
 def _checksum(body: str) -> int:
+    """The XOR of the characters between `$` and `*`."""
     return functools.reduce(operator.xor, body.encode(), 0)
 
 
-def _values(body: str) -> list[float]:
-    words = [word or "nan" for word in body.split(",")[2 if body[4] == "F" else 1 :]]
-    if body[4] == "W":
-        words[-1] = str(int(words[-1], 16)) if re.fullmatch(r"[0-9A-Fa-f]{1,8}", words[-1]) else "nan"
-    return floats(" ".join(words))
+def _numbers(body: str) -> list[float]:
+    """A sentence's fields from the date on, with NaN for an empty one."""
+    name, *fields = body.split(",")
+    if name == "PNORF":
+        fields = fields[1:]
+    fields = [field or "nan" for field in fields]
+    if name == "PNORW":
+        error_code = fields[-1]
+        is_hexadecimal = re.fullmatch(r"[0-9A-Fa-f]{1,8}", error_code)
+        fields[-1] = str(int(error_code, 16)) if is_hexadecimal else "nan"
+    return floats(" ".join(fields))
 
 
-def _time(table: Array, hints: Hints) -> Array:
-    date, time = table[:, 0], table[:, 1]
-    year = full_year(date % 100, first=1990)
-    local = calendar_time(
-        year, date // 10000, date // 100 % 100, time // 10000, time // 100 % 100, time % 100
+def _has_all_bands(values: list[float]) -> bool:
+    band_count = len(values) - _FIRST_BAND
+    return band_count >= _FEWEST_BANDS and band_count == values[_BAND_COUNT]
+
+
+def _band_layout(body: str, values: list[float]) -> _BandLayout:
+    quantity = body.removeprefix("PNORF,")[:2] if body.startswith("PNORF") else _DENSITY
+    return _BandLayout(quantity, values[_FIRST_FREQUENCY], values[_FREQUENCY_STEP], values[_BAND_COUNT])
+
+
+def _utc_time(table: Array, hints: Hints) -> Array:
+    mmddyy = table[:, _DATE]
+    hhmmss = table[:, _TIME]
+    year = full_year(mmddyy % 100, first=_FIRST_YEAR)
+    local_time = calendar_time(
+        year, mmddyy // 10000, mmddyy // 100 % 100, hhmmss // 10000, hhmmss // 100 % 100, hhmmss % 100
     )
-    return local - hints.offset
+    return local_time - hints.offset
 
 
-def _moments(records: Records, by_band: _ByBand, hints: Hints) -> Columns:
-    """They end at a lower frequency than the spectrum, and -9 fills their highest bands."""
+def _parameter_records(rows: _Rows, hints: Hints) -> Records:
+    """The records of the PNORW sentences, in order of time."""
+    table = np.array(rows).reshape(-1, _PARAMETER_FIELD_COUNT)
+    columns = vendor_columns({name: table[:, field] for name, field in _PARAMETER_FIELDS.items()})
+    columns |= current_columns(table[:, _CURRENT_SPEED], table[:, _CURRENT_DIRECTION])
+    records = Records(_utc_time(table, hints), columns=columns)
+    return records.take(np.argsort(records.time, stable=True))
+
+
+def _moments(records: Records, band_rows: _RowsByLayout, hints: Hints) -> Columns:
+    """The directional moments on the times and bands of these spectra, if the log has any.
+
+    They end at a lower frequency than the spectrum, and -9 fills their highest bands.
+    """
     assert records.bands is not None
-    found = {name: np.full((len(records.time), records.bands.freq.size), np.nan) for name in _MOMENTS}
-    for (kind, first, step, count), rows in by_band.items():
-        if kind in found:
-            table = np.array(rows)
-            freq = np.round(first + step * np.arange(count), 7)
-            _, ours, theirs = np.intersect1d(records.bands.freq, freq, return_indices=True)
-            values = on_times(records.time, _time(table, hints), table[:, _SPECTRUM_START + theirs])
-            found[kind][:, ours] = np.fmax(found[kind][:, ours], values)
-    if not np.isfinite(found["A1"]).any():
+    moments = {name: np.full((len(records.time), records.bands.freq.size), np.nan) for name in _MOMENTS}
+    for layout, rows in band_rows.items():
+        if layout.quantity not in moments:
+            continue
+        table = np.array(rows)
+        freq = np.round(layout.freq, _FREQUENCY_DECIMALS)
+        _, in_spectrum, in_sentence = np.intersect1d(records.bands.freq, freq, return_indices=True)
+        values = on_times(records.time, _utc_time(table, hints), table[:, _FIRST_BAND + in_sentence])
+        moment = moments[layout.quantity]
+        moment[:, in_spectrum] = np.fmax(moment[:, in_spectrum], values)
+    if not np.isfinite(moments["A1"]).any():
         return {}
     return from_compass_moments(
-        found["A1"] + 1j * found["B1"], found["A2"] + 1j * found["B2"], North.MAGNETIC
+        moments["A1"] + 1j * moments["B1"], moments["A2"] + 1j * moments["B2"], North.MAGNETIC
     )
 
 
-def _join(found: Records, stated: Records, used: Array, defects: Defects) -> list[Records]:
-    """Give spectra their parameters. One that has none is suspect: its error code and unit are unknown."""
-    assert found.bands is not None
-    assert found.density is not None
-    matched = np.isin(found.time, stated.time)
-    rows = np.searchsorted(stated.time, found.time[matched])
-    used |= np.isin(stated.time, found.time)
-    paired, alone = found.take(matched), found.take(~matched)
-    paired.columns = stated.take(rows).columns
-    alone.columns["qc_tests"] = bit(QcTest.VENDOR_WARNING, np.ones(len(alone.time), bool))
-    defects.note("spectra with no PNORW sentence to check them against", len(alone.time))
+def _pair_with_parameters(records: Records, parameters: Records, defects: Defects) -> tuple[Records, Records]:
+    """The spectra that have a PNORW sentence, with its parameters, and those that have none. All in m²/Hz.
+
+    A spectrum that has none is suspect, because its error code and its unit are unknown.
+    """
+    assert records.bands is not None
+    assert records.density is not None
+    is_paired = np.isin(records.time, parameters.time)
+    paired = records.take(is_paired)
+    paired.columns = parameters.take(np.searchsorted(parameters.time, paired.time)).columns
+    unpaired = records.take(~is_paired)
+    unpaired.columns["qc_tests"] = bit(QcTest.VENDOR_WARNING, np.ones(len(unpaired.time), bool))
+    defects.note("spectra with no PNORW sentence to check them against", len(unpaired.time))
+
     # The manual gives the unit as cm²/Hz, and real logs have m²/Hz: the stated Hm0 decides.
-    excess = found.bands.hm0(np.maximum(found.density[matched], 0)) / paired.columns["hm0_provider"]
-    if np.isfinite(excess).any() and 50 < np.nanmedian(excess) < 200:
-        for part in (paired, alone):
-            part.density = None if part.density is None else part.density / 1e4
-    return [paired, alone]
+    hm0_ratio = records.bands.hm0(np.maximum(records.density[is_paired], 0)) / paired.columns["hm0_provider"]
+    if np.isfinite(hm0_ratio).any() and _LEAST_RATIO_IF_CM < np.nanmedian(hm0_ratio) < _MOST_RATIO_IF_CM:
+        for part in (paired, unpaired):
+            assert part.density is not None
+            part.density = part.density / _CM2_PER_M2
+    return paired, unpaired

@@ -1,21 +1,27 @@
-"""The .wap export, a row of parameters for each burst, with the spectra of the .was beside it."""
+"""The AWAC's .wap export, with the spectra of the .was and the directions of the .wdr beside it.
+
+A .wap has a row for each burst: its date, the wave parameters, usually the current, and an error code. Only
+the number of columns tells its layout. A .was or .wdr has the frequencies in line 1, and then a row for each
+row of the .wap, with no times of its own.
+"""
 
 import numpy as np
 
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.bands import Bands
+from twinsea.core.messages import Message
 from twinsea.parsing.directions import from_spread
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import load_text, parse_rows
-from twinsea.parsing.parameters import tidy
 from twinsea.parsing.reading import Defects, Reading, spectra
 from twinsea.parsing.source import Head, Source, floats, spaced, stem_of
 from twinsea.readers.awac import exports
-from twinsea.readers.awac.parameters import vendor_columns
+from twinsea.readers.awac.parameters import current_columns, vendor_columns
+from twinsea.readers.companions import naming_file
 from twinsea.schema.codes import North
 from twinsea.schema.parts import Records
 
-# The columns after the time, as far as they are used; `-` is one that is not. The last is the error code.
+# By the number of columns: those after the date, as far as they are used. `-` is one that is not used.
 _LAYOUTS = {
     31: (
         "basis hm0 h13 h10 hmax hmean tm02 tp tz t13 - tmax dir_peak spread_peak dir_mean - - - - - "
@@ -30,123 +36,170 @@ _LAYOUTS = {
     17: "hm0 tm02 tp dir_peak spread_peak dir_mean",
     15: "hm0 tm02 tp dir_peak spread_peak dir_mean",
 }
+# The last three columns. The narrowest layout has no current.
+_CURRENT_SPEED = -3
+_CURRENT_DIRECTION = -2
+_ERROR_CODE = -1
+_WIDTH_WITHOUT_CURRENT = 15
+
+# A file whose usual values reach these holds something other than waves.
+_HM0_LIMIT_METRES = 30
+_PERIOD_LIMIT_SECONDS = 110
+
+# What line 1 of a .was must have. The usual grid is from 0.02 Hz to 0.49, 0.99 or 1.99 Hz.
+_FEWEST_BANDS = 10
+_HIGHEST_FIRST_BAND_HZ = 0.1
+_HIGHEST_LAST_BAND_HZ = 4
+_SAME_FREQUENCY_HZ = 1e-6
+
+# A spectrum fits a row of the .wap if their Hm0 differ by at most these metres plus this share.
+_HM0_TOLERANCE_METRES = 0.011
+_HM0_TOLERANCE_SHARE = 0.005
 
 
 def is_wap(head: Head) -> bool:
-    """To be asked after .wad and .whd, which share some widths."""
+    """Whether it is a .wap. To be asked after .wad and .whd, which share some widths."""
     width = exports.dated_width(head)
     if width not in _LAYOUTS:
         return False
     # The current-profile export (.sen) has dates too, with a battery voltage and a sound speed.
     rows = np.array(head.numbers)
-    usual = dict(zip(_LAYOUTS[width].split(), np.median(rows[:, 6:], axis=0), strict=False))
-    whole_codes = (rows[:, -1] == np.round(rows[:, -1])).mean() > 0.5
+    medians = np.median(rows[:, exports.DATE_COLUMNS :], axis=0)
+    usual = dict(zip(_LAYOUTS[width].split(), medians, strict=False))
+    error_codes = rows[:, _ERROR_CODE]
+    most_codes_are_whole = (error_codes == np.round(error_codes)).mean() > 0.5
     return bool(
-        whole_codes and usual["hm0"] < 30 and max(usual["tp"], usual["tm02"]) < 110 and usual["tp"] != 0
+        most_codes_are_whole
+        and usual["hm0"] < _HM0_LIMIT_METRES
+        and max(usual["tp"], usual["tm02"]) < _PERIOD_LIMIT_SECONDS
+        and usual["tp"] != 0
     )
 
 
 def is_was(head: Head) -> bool:
+    """Whether line 1 is rising wave frequencies, as in a .was or a .wdr."""
     freq = np.array(floats(head.spaced_lines[0]))
+    if freq.size < _FEWEST_BANDS:
+        return False
+    if len(head.lines) != 1 and "," in head.lines[0]:
+        # With commas it may be a plain table's header, so the rows must be numbers of the same width.
+        has_rows_to_match = len(head.numbers) > 1 and len(head.numbers[0]) == freq.size
+        if not has_rows_to_match:
+            return False
     return bool(
-        freq.size >= 10
-        and (
-            len(head.lines) == 1
-            or "," not in head.lines[0]
-            or (len(head.numbers) > 1 and len(head.numbers[0]) == freq.size)
-        )
-        and np.isfinite(freq).all()
-        and 0 < freq[0] <= 0.1
+        np.isfinite(freq).all()
+        and 0 < freq[0] <= _HIGHEST_FIRST_BAND_HZ
         and (np.diff(freq) > 0).all()
-        and freq[-1] <= 4
+        and freq[-1] <= _HIGHEST_LAST_BAND_HZ
     )
 
 
 def spectrum_files(name: str) -> dict[str, list[str]]:
+    """The names of the .was and the .wdr that belong to the .wap of this name."""
     return {role: [f"{stem_of(name)}.{role}"] for role in ("was", "wdr")}
 
 
 def read(source: Source, hints: Hints) -> Reading:
     reading = Reading()
     rows = exports.read_rows(source, reading.defects)
-    names = _LAYOUTS[rows.values.shape[1]].split()
-    fields = dict(zip(names, rows.values[:, 6:].T, strict=False)) | {"error": rows.values[:, -1]}
+    width = rows.values.shape[1]
+    fields = dict(zip(_LAYOUTS[width].split(), rows.values[:, exports.DATE_COLUMNS :].T, strict=False))
+    fields["error"] = rows.values[:, _ERROR_CODE]
     time = exports.export_time(rows.values) - hints.offset
     records = Records(time, columns=vendor_columns(fields))
-    if rows.values.shape[1] > 15:
-        records.columns |= tidy(
-            {
-                "current_speed": rows.values[:, -3],
-                "current_direction": np.where(rows.values[:, -3] >= 0, rows.values[:, -2], np.nan),
-            }
-        )
+    if width > _WIDTH_WITHOUT_CURRENT:
+        records.columns |= current_columns(rows.values[:, _CURRENT_SPEED], rows.values[:, _CURRENT_DIRECTION])
+
     if was := source.companions.get("was"):
         records = _with_spectra(records, was, reading.defects)
-    if (wdr := source.companions.get("wdr")) and records.bands:
-        records.columns |= _band_directions(records, wdr, fields, reading.defects)
-    reading.defects.note_lines(
-        "lines with an impossible date", rows.lines[np.isnat(time) & np.isfinite(rows.values).all(-1)]
-    )
+    wdr = source.companions.get("wdr")
+    if wdr and records.bands:
+        records.columns |= _band_directions(records, wdr, fields["spread_peak"], reading.defects)
+
+    # Undated rows are dropped last, because the .was and the .wdr are paired with the rows by position.
+    has_impossible_date = np.isnat(time) & np.isfinite(rows.values).all(-1)
+    reading.defects.note_lines(Message("lines with an impossible date"), rows.lines[has_impossible_date])
     reading.parts.append(records.take(~np.isnat(time)))
     return reading
 
 
+def _band_table(source: Source, defects: Defects) -> Array:
+    """The numbers of a .was or .wdr: the frequencies in row 0, and then a row for each burst."""
+    text = spaced(load_text(source, defects))
+    first_line = text.lstrip().partition("\n")[0]
+    return parse_rows(text, len(floats(first_line)) or 1, defects).values
+
+
 def _with_spectra(records: Records, was: Source, defects: Defects) -> Records:
-    """Row k of the .was belongs to row k of the .wap; it has no times of its own."""
-    name, found = was.path.name, Defects()
+    """The records with the spectra of the .was, as far as its rows can be paired with those of the .wap."""
+    name = was.path.name
+    record_count = len(records.time)
     if not is_was(Head(was)):
         defects.note(
-            f"records without a spectrum, because {name} does not start with frequencies", len(records.time)
+            f"records without a spectrum, because {name} does not start with frequencies", record_count
         )
         return records
-    text = spaced(load_text(was, found))
-    table = parse_rows(text, len(floats(text.lstrip().partition("\n")[0])), found).values
-    defects.absorb({f"{kind} in {name}": details for kind, details in found.items()})
+    was_defects = Defects()
+    table = _band_table(was, was_defects)
+    defects.absorb(naming_file(was_defects, was))
     if not table.size:
         return records
-    density = np.full((len(records.time), table.shape[1]), np.nan)
-    shared = min(len(density), len(table) - 1)
-    density[:shared] = table[1 : shared + 1]
-    paired = spectra(records.time, table[0], density, **records.columns)
-    if len(table) - 1 != len(density):
-        trusted = _rows_in_step(paired, shared)
+
+    freq = table[0]
+    was_rows = table[1:]
+    shared_count = min(record_count, len(was_rows))
+    density = np.full((record_count, freq.size), np.nan)
+    density[:shared_count] = was_rows[:shared_count]
+    paired = spectra(records.time, freq, density, **records.columns)
+    if len(was_rows) != record_count:
+        trusted_count = _count_rows_in_step(paired, shared_count)
         assert paired.density is not None
-        paired.density[trusted:] = np.nan
+        paired.density[trusted_count:] = np.nan
         defects.note(
-            f"records without a spectrum, because {name} has {len(table) - 1} rows", len(density) - trusted
+            f"records without a spectrum, because {name} has {len(was_rows)} rows",
+            record_count - trusted_count,
         )
-        defects.note(f"rows of {name} that match no record", len(table) - 1 - trusted)
+        defects.note(f"rows of {name} that match no record", len(was_rows) - trusted_count)
     return paired
 
 
-def _rows_in_step(paired: Records, shared: int) -> int:
-    """Where a row was lost, the spectra stop giving the .wap's own Hm0."""
+def _count_rows_in_step(paired: Records, shared_count: int) -> int:
+    """How many of the first spectra surely belong to their records, when one of the files has lost a row.
+
+    From the lost row on, the spectra stop giving the .wap's own Hm0.
+    """
     assert paired.bands is not None
     assert paired.density is not None
-    stated: Array = paired.columns["hm0_provider"]
+    stated_hm0: Array = paired.columns["hm0_provider"]
     hm0 = paired.bands.hm0(np.where(paired.density >= 0, paired.density, np.nan))
-    allowed = 0.011 + 0.005 * stated
-    stop = min([shared, *np.flatnonzero(np.abs(hm0 - stated) > allowed)[:1]])
+    tolerance = _HM0_TOLERANCE_METRES + _HM0_TOLERANCE_SHARE * stated_hm0
+    misfits = np.flatnonzero(np.abs(hm0 - stated_hm0) > tolerance)
+    first_misfit = misfits.min(initial=shared_count)
+
     # Just before that, a spectrum that fits a neighbour's height as well may already be the neighbour's.
-    fits_neighbour = np.abs(hm0 - np.roll(stated, -1)) <= allowed
-    fits_neighbour |= np.abs(hm0 - np.roll(stated, 1)) <= allowed
-    return int(np.flatnonzero(~fits_neighbour[:stop]).max(initial=-1)) + 1
+    fits_neighbour = np.abs(hm0 - np.roll(stated_hm0, -1)) <= tolerance
+    fits_neighbour |= np.abs(hm0 - np.roll(stated_hm0, 1)) <= tolerance
+    last_certain = np.flatnonzero(~fits_neighbour[:first_misfit]).max(initial=-1)
+    return int(last_certain) + 1
 
 
-def _band_directions(records: Records, wdr: Source, fields: Columns, defects: Defects) -> Columns:
-    """A .wdr has a mean direction for each band, and no spread: the vendor's at the peak stands for all."""
+def _band_directions(records: Records, wdr: Source, spread_at_peak: Array, defects: Defects) -> Columns:
+    """Directional moments by record and band, or none if the .wdr does not match the records.
+
+    A .wdr has a mean direction for each band, and no spread: the vendor's at the peak stands for all bands.
+    """
     assert records.bands is not None
-    text = spaced(load_text(wdr, Defects()))
-    table = parse_rows(text, len(floats(text.lstrip().partition("\n")[0])) or 1, Defects()).values
+    table = _band_table(wdr, Defects())
     if len(table) - 1 != len(records.time) or not is_was(Head(wdr)):
         defects.note(
             f"records without directions by band, because {wdr.path.name} does not match", len(records.time)
         )
         return {}
-    direction = table[1:, Bands.of(table[0]).nearest(records.bands.freq)]
-    known = (
+    wdr_freq = table[0]
+    direction = table[1:, Bands.of(wdr_freq).nearest(records.bands.freq)]
+    is_known = (
         (direction >= 0)
-        & (records.bands.freq <= table[0, -1] + 1e-6)
+        & (records.bands.freq <= wdr_freq[-1] + _SAME_FREQUENCY_HZ)
         & np.isfinite(records.columns["dir_peak"])[:, None]
     )
-    return from_spread(np.where(known, direction, np.nan), fields["spread_peak"][:, None], North.MAGNETIC)
+    return from_spread(np.where(is_known, direction, np.nan), spread_at_peak[:, None], North.MAGNETIC)

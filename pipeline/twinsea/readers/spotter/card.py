@@ -1,27 +1,46 @@
-"""The memory card: displacements (FLT) and cross-spectra (SPC), among many logs."""
+"""A Spotter's memory card: displacements (FLT) and cross-spectra (SPC), in CSV files among many logs.
+
+A row of FLT has a count of milliseconds, the epoch time, and x, y and z in mm. A row of SPC has five leading
+fields, and then 128 bands, each with the real and the imaginary parts of the channels' spectra and
+cross-spectra. Newer cards have a fourth channel, n, which is of no use here.
+"""
 
 import re
 
 import numpy as np
 
-from twinsea.core.arrays import ratio
+from twinsea.core.arrays import Array, Columns, ratio
 from twinsea.parsing.directions import as_moments
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import comma_parted, dated, epoch_time, load_text, parse_rows
-from twinsea.parsing.reading import Reading, Series, spectra
+from twinsea.parsing.reading import Defects, Reading, Series, spectra
 from twinsea.parsing.series import in_order
 from twinsea.parsing.source import Head, Source
-from twinsea.readers.spotter.parsed import BAND, FIRST_WAVE_BAND, is_side_table
+from twinsea.readers.spotter.parsed import BAND_HZ, FIRST_WAVE_BAND, is_side_table
+from twinsea.readers.stated_nan import NO_VALUE, restoring_nan
 from twinsea.schema.codes import North
 
 _HEADER = re.compile(r"(?i)\W*(?:millis\W+GPS_Epoch_Time\(s\)\W+outx|type\W+millis\W+t0_GPS_Epoch)")
-_LOG = re.compile(
+_LOG_NAME = re.compile(
     r"(?i)\d{4,}_(?:\w+\.log|(?:BARO|BARO_RAW|GMN|HDR|HTU|LOC|PWR|SST|SMD|SENS_\w+|SYS|GPS|BMT)\.csv)"
 )
-_BANDS, _RECORD_SECONDS = 128, 1800
+_WAVE_FILE_NAME = re.compile(r"(?i)\d{4,}_(FLT|SPC)\.csv")
+_MM_PER_METRE = 1000
+
+# The columns of FLT, counted from 0.
+_FLT_TIME = 1
+_FLT_LEADING_COLUMNS = 2
+_FLT_UP_EAST_NORTH = [4, 2, 3]
+
+# The columns of SPC, counted from 0 once the word that starts each row is taken off.
+_SPC_END_TIME = 2
+_SPC_LEADING_COLUMNS = 4
+_SPC_BANDS = 128
+_RECORD_SECONDS = 1800
 
 
 def is_card(head: Head) -> bool:
+    """Whether it has the header of an FLT or an SPC file."""
     return bool(head.lines) and bool(_HEADER.match(head.lines[0]))
 
 
@@ -30,46 +49,64 @@ def is_spectra(head: Head) -> bool:
 
 
 def is_side_file(head: Head) -> bool:
-    """The buoy also opens FLT and SPC files at each start, and may leave them empty."""
+    """Whether it is a file of the card, or of Sofar's parser, that holds no wave records."""
     name = head.source.path.name
-    is_unused = len(head.lines) <= is_card(head) and re.fullmatch(r"(?i)\d{4,}_(FLT|SPC)\.csv", name)
-    return bool(_LOG.fullmatch(name) or is_unused or is_side_table(head))
+    # The buoy opens FLT and SPC files at each start, and may leave them empty.
+    header_lines = 1 if is_card(head) else 0
+    is_unused = len(head.lines) <= header_lines and _WAVE_FILE_NAME.fullmatch(name)
+    return bool(_LOG_NAME.fullmatch(name) or is_unused or is_side_table(head))
 
 
-def read(source: Source, hints: Hints) -> Reading:
+def read_displacements(source: Source, hints: Hints) -> Reading:
     reading = Reading()
-    header, _, body = load_text(source, reading.defects).lstrip().partition("\n")
-    # Newer cards have a fourth channel, n, which is of no use here.
-    has_fourth = bool(re.search(r"(?i)outn|snn_re", header))
-    reader = _read_displacements if "outx" in header.lower() else _read_spectra
-    reader(comma_parted(body), 4 if has_fourth else 3, reading)
+    body, channel_count = _body_and_channel_count(source, reading.defects)
+    # A last field, I, marks samples taken while the filter starts. They become gaps.
+    if "I" in body:
+        marked_values = rf"(?m)(?:[ \t]+\S+){{{channel_count}}}[ \t]+I[ \t]*$"
+        body = re.sub(marked_values, f" {NO_VALUE}" * channel_count, body)
+    rows = parse_rows(body, _FLT_LEADING_COLUMNS + channel_count, reading.defects, first_line=2)
+    rows, time = dated(rows, epoch_time(rows.values[:, _FLT_TIME]), reading.defects)
+    metres = restoring_nan(rows.values[:, _FLT_UP_EAST_NORTH]) / _MM_PER_METRE
+    milliseconds, metres = in_order(time.astype(np.int64), metres, reading.defects)
+    reading.parts.append(Series(milliseconds, metres, is_filtered=True))
     return reading
 
 
-def _read_displacements(body: str, channels: int, reading: Reading) -> None:
-    # A last field, I, marks samples taken while the filter starts.
-    if "I" in body:
-        body = re.sub(rf"(?m)(?:[ \t]+\S+){{{channels}}}[ \t]+I[ \t]*$", " 1e20" * channels, body)
-    rows = parse_rows(body, 2 + channels, reading.defects, 2)
-    rows, time = dated(rows, epoch_time(rows.values[:, 1]), reading.defects)
-    metres = np.where(rows.values[:, [4, 2, 3]] < 1e19, rows.values[:, [4, 2, 3]] / 1000, np.nan)
-    reading.parts.append(Series(*in_order(time.astype(np.int64), metres, reading.defects), is_filtered=True))
-
-
-def _read_spectra(body: str, channels: int, reading: Reading) -> None:
-    body = re.sub(r"(?i)nan", "0", re.sub(r"(?im)^ *SPEC\w* ", "", body))
-    in_a_band = 4 * channels
-    rows = parse_rows(body, 4 + in_a_band * _BANDS, reading.defects, 2)
-    rows, time = dated(rows, epoch_time(rows.values[:, 2] - _RECORD_SECONDS), reading.defects)
-    values = np.moveaxis(rows.values[:, 4:].reshape(-1, _BANDS, in_a_band)[:, FIRST_WAVE_BAND:], -1, 0)
-    # The real parts and then the imaginary, each with the channels' own spectra before xy, zx and zy.
-    xx, yy, zz = values[:3]
-    xy = values[channels]
-    zx, zy = values[3 * channels + 1 : 3 * channels + 3]
-    scale = np.sqrt(np.abs(zz * (xx + yy)))
-    first, second = (
-        ratio(zx, scale) + 1j * ratio(zy, scale),
-        ratio(xx - yy, xx + yy) + 2j * ratio(xy, xx + yy),
+def read_spectra(source: Source, hints: Hints) -> Reading:
+    reading = Reading()
+    body, channel_count = _body_and_channel_count(source, reading.defects)
+    body = re.sub(r"(?im)^ *SPEC\w* ", "", body)
+    body = re.sub(r"(?i)nan", "0", body)
+    # As many cross-spectra as channels, and a real and an imaginary part of each.
+    values_per_band = 4 * channel_count
+    rows = parse_rows(
+        body, _SPC_LEADING_COLUMNS + values_per_band * _SPC_BANDS, reading.defects, first_line=2
     )
-    freq = BAND * np.arange(FIRST_WAVE_BAND, _BANDS)
-    reading.add(spectra(time, freq, zz / (1e6 * BAND), **as_moments(first, second, North.TRUE)))
+    rows, time = dated(rows, epoch_time(rows.values[:, _SPC_END_TIME] - _RECORD_SECONDS), reading.defects)
+
+    by_band = rows.values[:, _SPC_LEADING_COLUMNS:].reshape(-1, _SPC_BANDS, values_per_band)
+    real, imaginary = np.split(np.moveaxis(by_band[:, FIRST_WAVE_BAND:], -1, 0), 2)
+    # Each half has the channels' own spectra, and then the cross-spectra xy, zx and zy.
+    xx, yy, zz = real[:3]
+    co_xy = real[channel_count]
+    _, quad_zx, quad_zy = imaginary[channel_count : channel_count + 3]
+    freq = BAND_HZ * np.arange(FIRST_WAVE_BAND, _SPC_BANDS)
+    density = zz / (_MM_PER_METRE**2 * BAND_HZ)
+    reading.add(spectra(time, freq, density, **_moments(xx, yy, zz, co_xy, quad_zx, quad_zy)))
+    return reading
+
+
+def _body_and_channel_count(source: Source, defects: Defects) -> tuple[str, int]:
+    """The rows below the header, parted by spaces, and how many channels the header names."""
+    header, _, body = load_text(source, defects).lstrip().partition("\n")
+    has_fourth_channel = re.search(r"(?i)outn|snn_re", header)
+    return comma_parted(body), 4 if has_fourth_channel else 3
+
+
+def _moments(xx: Array, yy: Array, zz: Array, co_xy: Array, quad_zx: Array, quad_zy: Array) -> Columns:
+    """The directional moments, from the spectra, co-spectrum and quadrature spectra of the displacements."""
+    horizontal = xx + yy
+    scale = np.sqrt(np.abs(zz * horizontal))
+    first = ratio(quad_zx, scale) + 1j * ratio(quad_zy, scale)
+    second = ratio(xx - yy, horizontal) + 2j * ratio(co_xy, horizontal)
+    return as_moments(first, second, North.TRUE)

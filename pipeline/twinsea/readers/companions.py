@@ -1,0 +1,9 @@
+"""What readers share about companions: the files beside a main file that are read together with it."""
+
+from twinsea.parsing.reading import Defects
+from twinsea.parsing.source import Source
+
+
+def naming_file(defects: Defects, companion: Source) -> Defects:
+    """A companion's defects with its name added to each kind, to tell them from those of the main file."""
+    return Defects({f"{kind} in {companion.path.name}": details for kind, details in defects.items()})
