@@ -1,76 +1,99 @@
-"""The NetCDF layouts of the Coastal Data Information Program."""
+"""The NetCDF layouts of the Coastal Data Information Program.
+
+Variables named `wave...` hold the spectra, in m²/Hz on `waveTime` and `waveFrequency`. Those named `xyz...`
+hold the displacements in m, at a fixed rate from one start time, and those named `meta...` the site.
+"""
 
 import numpy as np
 
+from twinsea.core.arrays import Array, Columns
 from twinsea.core.errors import InputError
 from twinsea.parsing.directions import from_compass_moments
 from twinsea.parsing.netcdf import NetcdfFile
 from twinsea.parsing.reading import Reading, Series, spectra
+from twinsea.readers.netcdf.points import site_scalars
 from twinsea.schema.codes import North, QcFlag, QcTest, bit
 from twinsea.schema.records import MOMENTS
 
-_CDIP_FILL = -999  # Undeclared in some copies.
+_HIGHEST_FILL = -999  # The fill is -999.99, and is undeclared in some copies.
+_LOWEST_RATE_HZ, _HIGHEST_RATE_HZ = 0.4, 100
+_SITE_VARIABLES = {
+    "latitude": "metaDeployLatitude",
+    "longitude": "metaDeployLongitude",
+    "depth": "metaWaterDepth",
+}
 
 
 def read_spectra(file: NetcdfFile, reading: Reading) -> None:
-    _read_cdip_site(file, reading)
+    _read_site(file, reading)
     time = file.time("waveTime")
-
-    def optional(name: str) -> np.ndarray:
-        return file.values(name) if name in file else np.full(time.size, np.nan)
-
-    flag, stated = optional("waveFlagPrimary"), optional("waveHs")
+    flag = _values_or_nan(file, "waveFlagPrimary", time.size)
+    stated_hm0 = _values_or_nan(file, "waveHs", time.size)
     tests = (
         bit(QcTest.VENDOR_ERROR, flag == QcFlag.FAIL)
         | bit(QcTest.VENDOR_WARNING, flag == QcFlag.SUSPECT)
         | bit(QcTest.NO_DATA, flag == QcFlag.MISSING)
     )
-
-    def by_band(name: str) -> np.ndarray:
-        return file.values(name) if file.dims(name)[0] == "waveTime" else file.values(name).T
-
-    moments = {}
-    if all(f"wave{name.upper()}Value" in file for name in MOMENTS):
-        a1, b1, a2, b2 = (by_band(f"wave{name.upper()}Value") for name in MOMENTS)
-        moments = from_compass_moments(a1 + 1j * b1, a2 + 1j * b2, North.TRUE)
+    if "waveTimeBounds" in file:
+        duration = np.ptp(file.values("waveTimeBounds"), axis=-1)
+    else:
+        duration = np.full(time.size, np.nan)
     records = spectra(
         time,
         file.values("waveFrequency"),
-        by_band("waveEnergyDensity"),
+        _by_time_and_band(file, "waveEnergyDensity"),
         file.values("waveBandwidth") if "waveBandwidth" in file else None,
-        hm0_provider=np.where(stated > 0, stated, np.nan),
+        hm0_provider=np.where(stated_hm0 > 0, stated_hm0, np.nan),
         qc_tests=tests,
-        vendor_code=optional("waveFlagSecondary"),
-        duration=np.ptp(file.values("waveTimeBounds"), axis=-1) if "waveTimeBounds" in file else optional(""),
-        **moments,
+        vendor_code=_values_or_nan(file, "waveFlagSecondary", time.size),
+        duration=duration,
+        **_moments(file),
     )
     reading.add(records)
 
 
 def read_displacement(file: NetcdfFile, reading: Reading) -> None:
-    _read_cdip_site(file, reading)
-    elevation, rate, start = (
-        file.values("xyzZDisplacement").ravel(),
-        file.scalar("xyzSampleRate"),
-        file.time("xyzStartTime")[0],
-    )
-    if not rate or not 0.4 <= rate <= 100 or np.isnat(start):
+    _read_site(file, reading)
+    elevation = file.values("xyzZDisplacement").ravel()
+    rate = file.scalar("xyzSampleRate")
+    start = file.time("xyzStartTime")[0]
+    if not rate or not _LOWEST_RATE_HZ <= rate <= _HIGHEST_RATE_HZ or np.isnat(start):
         raise InputError("variables xyzSampleRate and xyzStartTime: one has no usable value")
-    bad = elevation <= _CDIP_FILL
+    is_bad = elevation <= _HIGHEST_FILL
     if "xyzFlagPrimary" in file:
-        bad |= file.values("xyzFlagPrimary").ravel() >= QcFlag.SUSPECT
-    reading.defects.note("samples that CDIP flags or fills", int(bad.sum()))
+        is_bad |= file.values("xyzFlagPrimary").ravel() >= QcFlag.SUSPECT
+    reading.defects.note("samples that CDIP flags or fills", int(is_bad.sum()))
+
     seconds = np.arange(elevation.size) / rate - (file.scalar("xyzFilterDelay") or 0)
-    channels = [elevation]
-    if "xyzXDisplacement" in file and "xyzYDisplacement" in file:  # North and west, by the buoy's compass.
-        channels += [-file.values("xyzYDisplacement").ravel(), file.values("xyzXDisplacement").ravel()]
     milliseconds = start.astype(np.int64) + np.round(1000 * seconds).astype(np.int64)
-    reading.parts.append(Series(milliseconds, np.where(bad, np.nan, channels).T, north=North.MAGNETIC))
+    channels = [elevation]
+    if "xyzXDisplacement" in file and "xyzYDisplacement" in file:  # By the buoy's compass.
+        west = file.values("xyzYDisplacement").ravel()
+        north = file.values("xyzXDisplacement").ravel()
+        channels += [-west, north]
+    reading.parts.append(Series(milliseconds, np.where(is_bad, np.nan, channels).T, north=North.MAGNETIC))
 
 
-def _read_cdip_site(file: NetcdfFile, reading: Reading) -> None:
+def _read_site(file: NetcdfFile, reading: Reading) -> None:
+    """Note the site, and whether the file holds a model's output."""
     reading.modelled = "waveModelInputSource" in file
-    found = {"latitude": "metaDeployLatitude", "longitude": "metaDeployLongitude", "depth": "metaWaterDepth"}
-    reading.site |= {key: value for key, name in found.items() if (value := file.scalar(name)) is not None}
+    reading.site |= site_scalars(file, _SITE_VARIABLES)
     if "metaStationName" in file:
         reading.site["station"] = file.text("metaStationName")
+
+
+def _values_or_nan(file: NetcdfFile, name: str, size: int) -> Array:
+    return file.values(name) if name in file else np.full(size, np.nan)
+
+
+def _by_time_and_band(file: NetcdfFile, name: str) -> Array:
+    values = file.values(name)
+    return values if file.dims(name)[0] == "waveTime" else values.T
+
+
+def _moments(file: NetcdfFile) -> Columns:
+    names = [f"wave{moment.upper()}Value" for moment in MOMENTS]
+    if not all(name in file for name in names):
+        return {}
+    a1, b1, a2, b2 = (_by_time_and_band(file, name) for name in names)
+    return from_compass_moments(a1 + 1j * b1, a2 + 1j * b2, North.TRUE)

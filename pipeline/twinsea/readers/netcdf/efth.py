@@ -1,157 +1,272 @@
-"""Spectra on frequency, with or without directions: wavespectra, WAVEWATCH III, SWAN, ERA5 and NDBC."""
+"""Spectra on frequency, with or without directions: wavespectra, WAVEWATCH III, SWAN, ERA5 and NDBC.
+
+One variable holds the density, along time, frequency, perhaps direction, and perhaps stations or a grid. It
+may be a logarithm, and per degree or per radian. Without an axis of directions, other variables of the same
+shape may hold the direction and the spread of each band.
+"""
 
 import re
+from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.errors import InputError, Question
-from twinsea.parsing.directions import (
-    as_moments,
-    distinct_directions,
-    from_angles,
-    from_spread,
-    over_directions,
-)
+from twinsea.parsing.directions import distinct_directions, from_angles, from_spread, over_directions
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.netcdf import NetcdfFile
 from twinsea.parsing.parameters import tidy, with_heights
 from twinsea.parsing.plan.apply import turned
 from twinsea.parsing.plan.densities import density_scale
 from twinsea.parsing.reading import Reading, spectra
-from twinsea.readers.netcdf.parameters import Variables
+from twinsea.readers.moments import stored_moments
 from twinsea.readers.netcdf.points import choose_point, is_cartesian, time_name
+from twinsea.readers.netcdf.variables import Variables
 from twinsea.schema.codes import North
 from twinsea.schema.parts import Records
-from twinsea.schema.records import MOMENTS
 
-_NAMES = ("efth", "d2fd", "ef", "spectral_wave_density", "density", "energy_1d", "VSPEC1D")
+_ERA5_DENSITY = "d2fd"
+_WAVEWATCH_1D_DENSITY = "ef"
+_SWAN_DENSITY = "density"
+_DENSITY_NAMES = (
+    "efth",
+    _ERA5_DENSITY,
+    _WAVEWATCH_1D_DENSITY,
+    "spectral_wave_density",
+    _SWAN_DENSITY,
+    "energy_1d",
+    "VSPEC1D",
+)
+_FREQUENCY_DIMENSION = re.compile("f|freq.*")
+_DIRECTION_DIMENSION = re.compile("dir.*|theta")
+
 _BLOCK_RECORDS = 1000  # Of 2-D spectra, which are summed as they are read.
+_FEWEST_DIRECTIONS_FOR_MOMENTS = 3
+_LOGARITHM_OFFSET = 1e-12  # WAVEWATCH III stores log10(density + 1e-12).
+
+# ERA5 numbers its frequencies and directions from 1. The directions are those that the waves go to.
+_ERA5_FIRST_HZ = 0.03453
+_ERA5_FREQUENCY_RATIO = 1.1
+_ERA5_FIRST_DEGREES = 7.5
+_ERA5_STEP_DEGREES = 15
+
+_NDBC_DIRECTIONS = ("mean_wave_dir", "wave_spectrum_r1", "principal_wave_dir", "wave_spectrum_r2")
+_NDBC_MISSING = 999
+_MOST_UNSCALED_R = 1.5  # Above this, r1 and r2 are stored times 100.
+# Of WAVEWATCH III, and of SWAN.
+_DIRECTION_AND_SPREAD = (("th1m", "sth1m"), ("theta_1d", "spread_1d"))
+
+
+@dataclass(frozen=True)
+class _Density:
+    """The variable of densities, at one point of the file."""
+
+    file: NetcdfFile
+    name: str
+    point: dict[str, int]
+    units: str
+    time_variable: str
+    freq_dim: str
+    direction_dim: str | None
+
+    @classmethod
+    def of(cls, file: NetcdfFile, name: str, point: dict[str, int]) -> Self:
+        freq_dim = _dimension(file, name, _FREQUENCY_DIMENSION)
+        assert freq_dim
+        direction_dim = _dimension(file, name, _DIRECTION_DIMENSION)
+        return cls(file, name, point, file.units(name), time_name(file), freq_dim, direction_dim)
+
+    @property
+    def is_era5(self) -> bool:
+        return self.name == _ERA5_DENSITY
+
+    def linear_values(self, records: slice = slice(None)) -> Array:
+        """The densities in the file's unit, with any logarithm undone."""
+        values = self.values_of(self.name, records)
+        if self.is_era5:  # A missing bin holds nothing.
+            return np.asarray(np.nan_to_num(10**values))
+        if "log" in self.units:
+            return np.asarray(np.maximum(10**values - _LOGARITHM_OFFSET, 0))
+        return values
+
+    def values_of(self, variable: str, records: slice = slice(None)) -> Array:
+        """A variable with the density's dimensions: by time, frequency and, if it has them, directions."""
+        time_dims = self.file.dims(self.time_variable)
+        selection = self.point | dict.fromkeys(time_dims, records)
+        # Files of logarithms may declare a `valid_min` of 0, which would mask real values.
+        values = self.file.values(variable, selection, any_range="log" in self.units)
+        dims = [dim for dim in self.file.dims(variable) if dim not in self.point]
+        order = [dims.index(dim) for dim in (*time_dims, self.freq_dim, self.direction_dim) if dim in dims]
+        values = values.transpose(order)
+        has_time_axis = any(dim in dims for dim in time_dims)
+        return values if has_time_axis else values[None]
+
+
+class _Sectors(NamedTuple):
+    kept: Array
+    """The indices of the distinct directions."""
+    coming_from: Array
+    """For each of those, in degrees."""
+    width: float
+    """In the unit of angle that the density is per."""
 
 
 def density_name(file: NetcdfFile) -> str | None:
-    standard = [
+    """The name of the variable that holds spectra, if there is one."""
+    by_standard_name = [
         name for name in file if file.attribute(name, "standard_name").endswith("variance_spectral_density")
     ]
-    return next(
-        (name for name in (*_NAMES, *standard) if name in file and _axis(file, name, "f|freq.*")), None
-    )
-
-
-def _axis(file: NetcdfFile, name: str, pattern: str) -> str | None:
-    return next((dim for dim in file.dims(name) if re.fullmatch(pattern, dim.lower())), None)
+    for name in (*_DENSITY_NAMES, *by_standard_name):
+        if name in file and _dimension(file, name, _FREQUENCY_DIMENSION):
+            return name
+    return None
 
 
 def read(file: NetcdfFile, name: str, hints: Hints, reading: Reading) -> None:
-    axes = {*file.dims(time_name(file)), _axis(file, name, "f|freq.*"), _axis(file, name, "dir.*|theta")}
-    at = choose_point(file, name, {axis for axis in axes if axis}, hints.station, reading)
-    reading.modelled |= (
-        name in {"d2fd", "ef"} or "log10" in file.units(name) or ("wnd" in file and "frequency" in file)
-    )
-    records = density_records(file, name, at)
-    stated = tidy(Variables(file, hints, reading).parameters(at))
-    records.columns = (with_heights(stated) if "hm0" in stated else stated) | records.columns
-    if name == "d2fd" and not np.nansum(records.density):  # type: ignore[arg-type]
+    """Add one point's spectra from the variable `name`, with the parameters that the file states there."""
+    axes = set(file.dims(time_name(file)))
+    for pattern in (_FREQUENCY_DIMENSION, _DIRECTION_DIMENSION):
+        if dim := _dimension(file, name, pattern):
+            axes.add(dim)
+    point = choose_point(file, name, axes, hints.station, reading)
+    reading.modelled |= _is_laid_out_by_a_model(file, name)
+    records = density_records(file, name, point)
+
+    stated = tidy(Variables(file, hints, reading).parameters(point))
+    if "hm0" in stated:
+        stated = with_heights(stated)
+    records.columns = stated | records.columns
+    assert records.density is not None
+    if name == _ERA5_DENSITY and not np.nansum(records.density):
         raise Question(
             "the point has no waves: it is land or ice. Set input.station to another", {"station": "2"}
         )
     reading.add(records)
 
 
-def density_records(file: NetcdfFile, name: str, at: dict[str, int]) -> Records:
+def density_records(file: NetcdfFile, name: str, point: dict[str, int]) -> Records:
     """A density variable as m²/Hz on time and frequency, with the moments of its directions."""
-    units, of_time = file.units(name), time_name(file)
-    of_freq, of_direction = _axis(file, name, "f|freq.*"), _axis(file, name, "dir.*|theta")
-    assert of_freq
-    time, freq = file.time(of_time), file.values(of_freq)
-    order = [dim for dim in (*file.dims(of_time), of_freq, of_direction) if dim]
-
-    def table(variable: str, rows: slice = slice(None)) -> Array:
-        dims = [dim for dim in file.dims(variable) if dim not in at]
-        values = file.values(variable, at | dict.fromkeys(file.dims(of_time), rows), any_range="log" in units)
-        values = values.transpose([dims.index(dim) for dim in order if dim in dims])
-        return values if set(file.dims(of_time)) & set(dims) else values[None]
-
-    def linear(values: Array) -> Array:
-        if name == "d2fd":  # A missing bin holds nothing.
-            return np.asarray(np.nan_to_num(10**values))
-        return np.maximum(10**values - 1e-12, 0) if "log" in units else values
-
-    if name == "d2fd" and freq.min() >= 1:  # ERA5 numbers its frequencies and directions from 1.
-        freq = 0.03453 * 1.1 ** (freq - 1)
-    if of_direction:
-        kept, coming_from, step = _directions(file, name, of_direction)
-        blocks = [
-            over_directions(
-                linear(table(name, slice(first, first + _BLOCK_RECORDS)))[..., kept] * step,
-                coming_from,
-                North.TRUE,
-            )
-            for first in range(0, max(time.size, 1), _BLOCK_RECORDS)
-        ]
-        density = np.concatenate([block[0] for block in blocks])
-        moments = {
-            key: np.concatenate([block[1][key] for block in blocks]) for key in blocks[0][1] if kept.size > 2
-        }
+    variable = _Density.of(file, name, point)
+    time = file.time(variable.time_variable)
+    freq = file.values(variable.freq_dim)
+    if variable.is_era5 and freq.min() >= 1:
+        freq = _ERA5_FIRST_HZ * _ERA5_FREQUENCY_RATIO ** (freq - 1)
+    if variable.direction_dim:
+        sectors = _sectors(variable, variable.direction_dim)
+        density, moments = _summed_over_directions(variable, sectors, time.size)
     else:
-        density = linear(table(name))
-        beside = [
-            n for n in file if n != name and {*file.dims(n)} == {*file.dims(name)} and file.is_numeric(n)
-        ]
-        moments = _stored_moments({other: table(other) for other in beside}, file)
+        density = variable.linear_values()
+        moments = _moments_beside(variable)
     if len(density) != time.size:
-        raise InputError(f"variable {name}: it does not lie on the times of {of_time}")
-    if name == "density" and "scale_density" in file:  # SWAN packs each spectrum by its own factor.
-        density = density * file.values("scale_density", at).reshape(-1, 1)
+        raise InputError(f"variable {name}: it does not lie on the times of {variable.time_variable}")
+    if name == _SWAN_DENSITY and "scale_density" in file:  # SWAN packs each spectrum by its own factor.
+        density = density * file.values("scale_density", point).reshape(-1, 1)
+
+    freq_units = "" if variable.is_era5 else file.units(variable.freq_dim)
     try:
-        scale = density_scale(
-            units, "" if name == "d2fd" else file.units(of_freq), has_directions=bool(of_direction)
-        )
+        scale = density_scale(variable.units, freq_units, has_directions=bool(variable.direction_dim))
     except InputError as error:
         raise InputError(f"variable {name}: {error}") from None
-    width = _widths(file, of_freq)
-    width = None if width is None else width * scale.to_hertz
+    width = _band_widths(file, variable.freq_dim)
+    if width is not None:
+        width = width * scale.to_hertz
     return spectra(time, freq * scale.to_hertz, density * scale.to_density, width, **moments)
 
 
-def _widths(file: NetcdfFile, of_freq: str) -> Array | None:
+def _dimension(file: NetcdfFile, name: str, pattern: re.Pattern[str]) -> str | None:
+    """The variable's first dimension whose name, in lower case, fits the pattern."""
+    return next((dim for dim in file.dims(name) if pattern.fullmatch(dim.lower())), None)
+
+
+def _is_laid_out_by_a_model(file: NetcdfFile, name: str) -> bool:
+    """Whether it has names or units that only ERA5 and WAVEWATCH III use."""
+    has_wavewatch_wind = "wnd" in file and "frequency" in file
+    return name in {_ERA5_DENSITY, _WAVEWATCH_1D_DENSITY} or "log10" in file.units(name) or has_wavewatch_wind
+
+
+def _band_widths(file: NetcdfFile, freq_dim: str) -> Array | None:
+    """In the unit of the frequencies, if the file states them."""
     if "frequency1" in file and "frequency2" in file:
         return file.values("frequency2") - file.values("frequency1")
-    return file.values("bandwidth") if "bandwidth" in file and file.dims("bandwidth") == (of_freq,) else None
+    if "bandwidth" in file and file.dims("bandwidth") == (freq_dim,):
+        return file.values("bandwidth")
+    return None
 
 
-def _directions(file: NetcdfFile, name: str, axis: str) -> tuple[Array, Array, float]:
-    """Which to use, where their waves come from, and their width in the angle that the density is per."""
-    angles, in_radians, units = file.values(axis), "rad" in file.units(axis), file.units(name)
+def _sectors(variable: _Density, axis: str) -> _Sectors:
+    file = variable.file
+    angles = file.values(axis)
     if angles.size == 1:
-        return np.zeros(1, int), angles, 1.0
-    degrees = np.degrees(angles) if in_radians else angles
-    if name == "d2fd":
-        degrees = (7.5 + 15 * (angles - 1) if angles.max() == angles.size else degrees) + 180
+        return _Sectors(kept=np.zeros(1, int), coming_from=angles, width=1.0)
+    is_in_radians = "rad" in file.units(axis)
+    degrees = np.degrees(angles) if is_in_radians else angles
+    if variable.is_era5:
+        is_numbered = angles.max() == angles.size
+        if is_numbered:
+            degrees = _ERA5_FIRST_DEGREES + _ERA5_STEP_DEGREES * (angles - 1)
+        degrees = degrees + 180
     elif is_cartesian(file):
         degrees = turned(degrees, "cartesian", "from")
-    elif re.search(
-        r"(?<![a-z])to[ _]direction",
-        f"{file.attribute(axis, 'standard_name')} {file.attribute(axis, 'long_name')}",
-    ) and "from_direction" not in file.attribute(axis, "standard_name"):
+    elif _is_going_to(file, axis):
         degrees = turned(degrees, "to", "from")
     kept, step = distinct_directions(degrees)
     if not step:
         raise InputError(f"variable {axis}: the directions repeat or are unevenly spaced")
-    per_radian = "rad" in units or name == "d2fd" or (in_radians and "deg" not in units)
-    return kept, degrees[kept], float(np.radians(step)) if per_radian else step
+    is_per_radian = (
+        "rad" in variable.units or variable.is_era5 or (is_in_radians and "deg" not in variable.units)
+    )
+    return _Sectors(kept, degrees[kept], width=float(np.radians(step)) if is_per_radian else step)
 
 
-def _stored_moments(found: Columns, file: NetcdfFile) -> Columns:
-    if found.keys() >= MOMENTS.keys():
-        return as_moments(found["a1"] + 1j * found["b1"], found["a2"] + 1j * found["b2"], North.TRUE)
-    of_ndbc = ("mean_wave_dir", "wave_spectrum_r1", "principal_wave_dir", "wave_spectrum_r2")
-    if found.keys() >= {*of_ndbc}:
-        alpha1, r1, alpha2, r2 = (np.where(found[name] < 999, found[name], np.nan) for name in of_ndbc)
-        scale = 0.01 if np.nanmax(r1, initial=0) > 1.5 else 1
+def _is_going_to(file: NetcdfFile, axis: str) -> bool:
+    """Whether the axis says that its directions are those that the waves go to."""
+    standard_name = file.attribute(axis, "standard_name")
+    if "from_direction" in standard_name:
+        return False
+    return bool(
+        re.search(r"(?<![a-z])to[ _]direction", f"{standard_name} {file.attribute(axis, 'long_name')}")
+    )
+
+
+def _summed_over_directions(
+    variable: _Density, sectors: _Sectors, record_count: int
+) -> tuple[Array, Columns]:
+    """The densities by time and frequency, and the directional moments, of 2-D spectra."""
+    densities = []
+    moments = []
+    for first in range(0, max(record_count, 1), _BLOCK_RECORDS):
+        block = (
+            variable.linear_values(slice(first, first + _BLOCK_RECORDS))[..., sectors.kept] * sectors.width
+        )
+        block_density, block_moments = over_directions(block, sectors.coming_from, North.TRUE)
+        densities.append(block_density)
+        moments.append(block_moments)
+    density = np.concatenate(densities)
+    if sectors.kept.size < _FEWEST_DIRECTIONS_FOR_MOMENTS:
+        return density, {}
+    return density, {name: np.concatenate([columns[name] for columns in moments]) for name in moments[0]}
+
+
+def _moments_beside(variable: _Density) -> Columns:
+    """The directional moments of 1-D spectra, from other variables with the density's dimensions."""
+    file = variable.file
+    dims = set(file.dims(variable.name))
+    by_band = {}
+    for name in file:
+        if name != variable.name and set(file.dims(name)) == dims and file.is_numeric(name):
+            by_band[name] = variable.values_of(name)
+
+    if moments := stored_moments(by_band):
+        return moments
+    if by_band.keys() >= set(_NDBC_DIRECTIONS):
+        alpha1, r1, alpha2, r2 = (
+            np.where(by_band[name] < _NDBC_MISSING, by_band[name], np.nan) for name in _NDBC_DIRECTIONS
+        )
+        scale = 0.01 if np.nanmax(r1, initial=0) > _MOST_UNSCALED_R else 1
         return from_angles(alpha1, scale * r1, alpha2, scale * r2, North.TRUE)
-    for direction, spread in (("th1m", "sth1m"), ("theta_1d", "spread_1d")):
-        if direction in found and spread in found:
-            coming_from = turned(found[direction], "cartesian" if is_cartesian(file) else "from", "from")
-            return from_spread(coming_from, found[spread], North.TRUE)
+    for direction, spread in _DIRECTION_AND_SPREAD:
+        if direction in by_band and spread in by_band:
+            sense = "cartesian" if is_cartesian(file) else "from"
+            return from_spread(turned(by_band[direction], sense, "from"), by_band[spread], North.TRUE)
     return {}
