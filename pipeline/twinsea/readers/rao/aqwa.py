@@ -1,4 +1,8 @@
-"""AQWA's .LIS: phases lag, rotations are in degrees, and each structure's origin is its centre of gravity."""
+"""AQWA's .LIS: phases lag, rotations are in degrees, and each structure's origin is its centre of gravity.
+
+It is a printed report. Its table of RAOs has a row for each period: the period, the frequency in rad/s, and
+six pairs of amplitude and phase. The first row of each direction has the direction after the frequency.
+"""
 
 import re
 from dataclasses import replace
@@ -9,26 +13,29 @@ from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError
 from twinsea.models.vessel import Rao
 from twinsea.readers.rao.entries import (
-    DEGREES,
     IS_ROTATION,
-    Stated,
+    ROTATIONS_TO_RADIANS,
+    RaoSettings,
     from_going_to,
-    gathered_rows,
-    numbers,
+    numbers_in_line,
+    rao_from_rows,
     unit_of_length,
 )
 
-_TABLE = "R.A.O.S-VARIATION WITH WAVE PERIOD"
-_ROW = re.compile(r"\s+\d*\.\d")
-_WITH_DIRECTION = 15  # Numbers in the first row of a direction; the others have one fewer.
+_TABLE_TITLE = "R.A.O.S-VARIATION WITH WAVE PERIOD"
+_ROW_START = re.compile(r"\s+\d*\.\d")
+_NUMBERS_WITHOUT_DIRECTION = 14
+_NUMBERS_WITH_DIRECTION = 15
+_DIRECTION_COLUMN = 2
 
 
-def read(text: str, stated: Stated) -> list[Rao]:
+def read(text: str, settings: RaoSettings) -> list[Rao]:
+    """An RAO for each structure."""
     gravity = _parameter(text, "ACCELERATION DUE TO GRAVITY")
     if gravity is not None:
         metres = unit_of_length(gravity)
-    elif stated.length:
-        metres = stated.length
+    elif settings.length:
+        metres = settings.length
     else:
         raise InputError(
             "it states no gravity, so its unit of length is unknown; give the whole .LIS file, or set "
@@ -37,42 +44,49 @@ def read(text: str, stated: Stated) -> list[Rao]:
     if speed := _parameter(text, "FORWARD SPEED"):
         raise InputError(f"it is for a forward speed of {speed:g}, and motions are computed at zero speed")
     depth = _parameter(text, "WATER DEPTH")
-    found = [_rao(np.array(rows), metres) for rows in _rows_by_structure(text).values()]
-    return [replace(rao, depth=depth * metres if depth else None, unit_of_length=metres) for rao in found]
+    depth_metres = depth * metres if depth else None
+    raos = [_rao(np.array(rows), metres) for rows in _rows_by_structure(text).values()]
+    return [replace(rao, depth=depth_metres, unit_of_length=metres) for rao in raos]
 
 
 def _parameter(text: str, name: str) -> float | None:
-    found = re.search(r" +".join(name.split()) + r"[ .]*= *(\d+\.?\d*(?:E[-+]?\d+)?)", text)
-    return float(found[1]) if found else None
+    """The number on a line such as `WATER DEPTH . . . = 30.0`, if there is one."""
+    match = re.search(r" +".join(name.split()) + r"[ .]*= *(\d+\.?\d*(?:E[-+]?\d+)?)", text)
+    return float(match[1]) if match else None
 
 
 def _rows_by_structure(text: str) -> dict[str, list[list[float]]]:
-    """Each row has the direction, period and rad/s, and then six pairs of amplitude and phase."""
+    """The rows of each structure: direction, period, rad/s, and six pairs of amplitude and phase."""
     structures: dict[str, list[list[float]]] = {}
     structure = "1"
     in_table = False
     direction = np.nan
     for number, line in enumerate(text.split("\n"), 1):
         if "* * *" in line or "VARIATION" in line:
-            in_table = line.strip().startswith(_TABLE)
+            # A new heading, which may also name a structure, in spaced letters.
+            in_table = line.strip().startswith(_TABLE_TITLE)
             if named := re.search(r"STRUCTURE(\d+)", line.replace(" ", "")):
                 structure = named[1]
-        elif in_table and _ROW.match(line):
-            row = numbers(line, number, _WITH_DIRECTION - 1, _WITH_DIRECTION)
-            if len(row) == _WITH_DIRECTION:
-                direction = row.pop(2)
+        elif in_table and _ROW_START.match(line):
+            row = numbers_in_line(line, number, _NUMBERS_WITHOUT_DIRECTION, _NUMBERS_WITH_DIRECTION)
+            if len(row) == _NUMBERS_WITH_DIRECTION:
+                direction = row.pop(_DIRECTION_COLUMN)
             elif np.isnan(direction):
                 raise InputError(f"line {number}: the table's first row has no direction")
             structures.setdefault(structure, []).append([direction, *row])
     if not structures:
-        raise InputError(f"it has no table {_TABLE}/FREQUENCY")
+        raise InputError(f"it has no table {_TABLE_TITLE}/FREQUENCY")
     return structures
 
 
 def _rao(rows: Array, metres: float) -> Rao:
+    """One structure's RAO. `metres` is the file's unit of length."""
     direction, period, omega = rows[:, :3].T
-    values = rows[:, 3::2] * np.exp(-1j * np.radians(rows[:, 4::2])) * DEGREES
+    amplitude = rows[:, 3::2]
+    phase_lag = rows[:, 4::2]
+    values = amplitude * np.exp(-1j * np.radians(phase_lag)) * ROTATIONS_TO_RADIANS
     values[:, IS_ROTATION] /= metres
+    # Both are printed rounded, so the one with more significant digits gives the frequency.
     period_has_more_digits = period > 10 * omega
     freq = np.where(period_has_more_digits, 1 / period, omega / (2 * np.pi))
-    return gathered_rows(freq, from_going_to(direction), values)
+    return rao_from_rows(freq, from_going_to(direction), values)

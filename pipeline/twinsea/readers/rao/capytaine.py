@@ -1,4 +1,8 @@
-"""Capytaine's NetCDF: SI units, directions in radians that waves go to, and time as exp(-iωt)."""
+"""Capytaine's NetCDF: SI units, directions in radians that waves go to, and time as exp(-iωt).
+
+Its results lie along `omega`, `wave_direction` and the degrees of freedom, with real and imaginary parts
+along `complex`. It may hold the variable `RAO`, or only the matrices and forces from which that is solved.
+"""
 
 from dataclasses import replace
 
@@ -7,69 +11,79 @@ import numpy as np
 from twinsea.config.operations import MOTIONS
 from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError
+from twinsea.core.messages import Message
 from twinsea.models.vessel import Rao
 from twinsea.parsing.netcdf import NetcdfFile, open_netcdf
 from twinsea.parsing.reading import Defects
 from twinsea.parsing.source import Source
-from twinsea.readers.rao.entries import from_going_to, gathered
+from twinsea.readers.rao.entries import from_going_to, rao_from_values
 
-_FORCED = "influenced_dof"
-_MOVING = "radiating_dof"
+_INFLUENCED_DOF = "influenced_dof"
+_RADIATING_DOF = "radiating_dof"
 _DIRECTION = "wave_direction"
 _MATRICES = ("inertia_matrix", "hydrostatic_stiffness", "added_mass", "radiation_damping")
 _PARTS_OF_FORCE = ("diffraction_force", "Froude_Krylov_force")
-_UNDAMPED = "it holds no RAO, so motions are solved from its forces, with no viscous damping and no mooring"
+_FULL_TURN_DEGREES = 360.001  # With room for rounding.
+_UNDAMPED = Message(
+    "it holds no RAO, so motions are solved from its forces, with no viscous damping and no mooring"
+)
 
 
 def read(source: Source) -> list[Rao]:
     """An RAO for each body."""
     with open_netcdf(source, Defects()) as file:
-        if not all(name in file for name in ("omega", _DIRECTION, _MOVING)):
-            raise InputError(f"it is NetCDF, but lacks Capytaine's omega, {_DIRECTION} or {_MOVING}")
-        at = _zero_speed(file)
+        if not all(name in file for name in ("omega", _DIRECTION, _RADIATING_DOF)):
+            raise InputError(f"it is NetCDF, but lacks Capytaine's omega, {_DIRECTION} or {_RADIATING_DOF}")
+        at_rest = _zero_speed(file)
         omega = file.values("omega").ravel()
         direction = np.degrees(file.values(_DIRECTION).ravel())
-        if np.abs(direction).max() > 360.001:
+        if np.abs(direction).max() > _FULL_TURN_DEGREES:
             raise InputError(f"its {_DIRECTION} goes beyond 2π, though Capytaine takes it in radians")
-        dofs = file.texts(_MOVING)
+        dofs = file.texts(_RADIATING_DOF)
         is_wave = (omega > 0) & np.isfinite(omega)
         if "RAO" in file:
-            motions = _array(file, "RAO", at, _DIRECTION, _MOVING)[is_wave]
+            motions = _read_matrices(file, "RAO", at_rest, _DIRECTION, _RADIATING_DOF)[is_wave]
+            notes = []
         else:
-            motions = _solved(file, at, omega, is_wave)
-        notes = [] if "RAO" in file else [_UNDAMPED]
+            motions = _solve_motions(file, at_rest, omega, is_wave)
+            notes = [_UNDAMPED]
         depth = float(file.values("water_depth").ravel()[0]) if "water_depth" in file else None
     if not np.isfinite(motions).all():
         raise InputError("some of its results are missing, as when a problem was not solved")
 
-    found = []
-    for columns in _rigid_bodies(dofs).values():
+    raos = []
+    for column_of_motion in _rigid_bodies(dofs).values():
         freq, heading, motion = np.meshgrid(
-            omega[is_wave] / (2 * np.pi), from_going_to(direction), [*columns], indexing="ij"
+            omega[is_wave] / (2 * np.pi), from_going_to(direction), list(column_of_motion), indexing="ij"
         )
-        leading = motions[..., [*columns.values()]].conj()
-        rao = gathered(freq.ravel(), heading.ravel(), motion.ravel(), leading.ravel())
-        found.append(replace(rao, depth=depth).noting(*notes))
-    return found
+        # Our phases lead, as with time as exp(+iωt).
+        values = motions[..., list(column_of_motion.values())].conj()
+        rao = rao_from_values(freq.ravel(), heading.ravel(), motion.ravel(), values.ravel())
+        raos.append(replace(rao, depth=depth).noting(*notes))
+    return raos
 
 
 def _zero_speed(file: NetcdfFile) -> dict[str, int]:
+    """The selection of the results at zero speed, which is empty if the file has no speeds."""
     if "forward_speed" not in file:
         return {}
-    at_rest = np.flatnonzero(file.values("forward_speed").ravel() == 0)
-    if not at_rest.size:
+    indices = np.flatnonzero(file.values("forward_speed").ravel() == 0)
+    if not indices.size:
         raise InputError("it has no results at zero speed")
-    return {"forward_speed": int(at_rest[0])}
+    return {"forward_speed": int(indices[0])}
 
 
-def _array(file: NetcdfFile, name: str, at: dict[str, int], rows: str, columns: str) -> Array:
-    """A variable by frequency, rows and columns, with its complex parts joined."""
+def _read_matrices(file: NetcdfFile, name: str, at_rest: dict[str, int], rows: str, columns: str) -> Array:
+    """A variable by frequency, rows and columns, with its complex parts joined.
+
+    `rows` and `columns` name dimensions. One that the variable lacks gets a length of 1.
+    """
     wanted = ("complex", *file.dims("omega"), rows, columns)
-    others = {dim: size for dim, size in file.sizes(name).items() if dim not in {*wanted, *at}}
+    others = {dim: size for dim, size in file.sizes(name).items() if dim not in {*wanted, *at_rest}}
     for dim, size in others.items():
         if size > 1:
             raise InputError(f"its {name} is for {size} values of {dim}; select one, and save it again")
-    values = file.values(name, at | dict.fromkeys(others, 0))
+    values = file.values(name, at_rest | dict.fromkeys(others, 0))
     dims = [dim for dim in file.dims(name) if dim in wanted]
     values = values.transpose([dims.index(dim) for dim in wanted if dim in dims])
     values = np.expand_dims(values, [axis for axis, dim in enumerate(wanted) if dim not in dims])
@@ -81,17 +95,19 @@ def _array(file: NetcdfFile, name: str, at: dict[str, int], rows: str, columns: 
     return np.asarray(parts["re"] + 1j * parts["im"])
 
 
-def _solved(file: NetcdfFile, at: dict[str, int], omega: Array, is_wave: Array) -> Array:
+def _solve_motions(file: NetcdfFile, at_rest: dict[str, int], omega: Array, is_wave: Array) -> Array:
     """The motions by frequency, direction and degree of freedom, from the equation of motion."""
     forces = ("excitation_force",) if "excitation_force" in file else _PARTS_OF_FORCE
     if absent := [name for name in (*_MATRICES, *forces) if name not in file]:
         raise InputError(
             f"it has no RAO, nor the {absent[0]} to compute one; add capytaine.post_pro.rao as RAO"
         )
-    if sorted(file.texts(_FORCED)) != sorted(file.texts(_MOVING)):
+    if sorted(file.texts(_INFLUENCED_DOF)) != sorted(file.texts(_RADIATING_DOF)):
         raise InputError("it has no RAO, and not every degree of freedom was solved for")
-    mass, stiffness, added_mass, damping = (_array(file, name, at, _FORCED, _MOVING) for name in _MATRICES)
-    force = np.sum([_array(file, name, at, _FORCED, _DIRECTION) for name in forces], 0)
+    mass, stiffness, added_mass, damping = (
+        _read_matrices(file, name, at_rest, _INFLUENCED_DOF, _RADIATING_DOF) for name in _MATRICES
+    )
+    force = np.sum([_read_matrices(file, name, at_rest, _INFLUENCED_DOF, _DIRECTION) for name in forces], 0)
     omega = omega[is_wave, None, None]
     impedance = stiffness - omega**2 * (mass + added_mass[is_wave]) - 1j * omega * damping[is_wave]
     return np.asarray(np.linalg.solve(impedance, force[is_wave]).swapaxes(1, 2))

@@ -1,4 +1,9 @@
-"""WAMIT's .4, which HAMS writes too. It holds bare numbers: what they mean is in the .out file beside it."""
+"""WAMIT's .4, which HAMS writes too.
+
+A row is a period, a frequency or a wavenumber, and then the heading, the mode, the modulus, the phase, and
+the real and imaginary parts. These are bare numbers: the .out file beside it shows what column 1 holds, and
+gives ULEN, the length by which rotations are scaled.
+"""
 
 import re
 from dataclasses import dataclass, replace
@@ -6,29 +11,49 @@ from typing import Self
 
 import numpy as np
 
-from twinsea.config.operations import RAO_AXES, RaoAxis
+from twinsea.config.operations import MOTIONS, RAO_AXES, RaoAxis
 from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError
+from twinsea.core.messages import Message
 from twinsea.models._convention import GRAVITY
 from twinsea.models.linear_theory import deep_wavenumber
 from twinsea.models.vessel import Rao
 from twinsea.parsing.source import floats, spaced
-from twinsea.readers.rao.entries import IS_ROTATION, Stated, from_going_to, gathered, numbers, unit_of_length
+from twinsea.readers.rao.entries import (
+    IS_ROTATION,
+    RaoSettings,
+    from_going_to,
+    numbers_in_line,
+    rao_from_values,
+    unit_of_length,
+)
 
-_COLUMNS = 7
+# The columns, counted from 0. What messages call column 1 is the axis.
+_COLUMN_COUNT = 7
+_AXIS = 0
+_MODE = 2
+_MODULUS = 3
+
+# The first body's modes. Each further body has the next six numbers.
 _SURGE = 1
 _HEAVE = 3
 _PITCH = 5
+
+# A row is looked for in this much of the file's start.
+_SEARCHED_CHARACTERS = 2000
+_SEARCHED_LINES = 3
+
 _NUMBER = r"([-+]?\d*\.?\d+(?:E[-+]?\d+)?)"
-_SAME_PERIOD = 1e-3
-_FOLLOWS = 0.25  # How near to 1 a motion is, over the wave's own, when it follows the wave.
-_LONGER_THAN_ANY_FREQUENCY = 12
-_HIGHEST_LONG_WAVE = 0.7  # rad/s
+_PERIOD_TOLERANCE = 1e-3  # Relative.
+_ULEN_TOLERANCE = 1e-3  # Relative.
+_FOLLOWING_TOLERANCE = 0.25  # How near to 1 a motion is, over the wave's own, when it follows the wave.
+_ABOVE_ANY_FREQUENCY = 12  # A value above this in column 1 is a period.
+_HIGHEST_LONG_WAVE_OMEGA = 0.7  # rad/s
 
 
 @dataclass(frozen=True)
 class _Log:
-    """What the .out file says, in metres and degrees."""
+    """What the .out file says, in metres, seconds and degrees."""
 
     ulen: float | None
     depth: float | None
@@ -39,14 +64,18 @@ class _Log:
     @classmethod
     def of(cls, text: str) -> Self:
         scales = re.search(rf"Gravity: +{_NUMBER} +Length scale: +{_NUMBER}", text)
-        metres = unit_of_length(float(scales[1])) if scales else np.nan
+        ulen = None
         depth = None
+        if scales:
+            metres = unit_of_length(gravity=float(scales[1]))
+            ulen = float(scales[2]) * metres
+            if match := re.search(rf"Water depth: +{_NUMBER}", text):
+                stated_depth = float(match[1])
+                depth = stated_depth * metres if stated_depth > 0 else np.inf
         if re.search(r"Water depth: +infinite", text):
             depth = np.inf
-        elif scales and (finite := re.search(rf"Water depth: +{_NUMBER}", text)):
-            depth = float(finite[1]) * metres if float(finite[1]) > 0 else np.inf
         return cls(
-            ulen=float(scales[2]) * metres if scales else None,
+            ulen=ulen,
             depth=depth,
             periods=np.array(re.findall(rf"Wave period \(sec\) = +{_NUMBER}", text), float),
             turns=[float(turn) for turn in re.findall(rf"PHIBODY *= *{_NUMBER}", text)],
@@ -54,18 +83,21 @@ class _Log:
 
 
 def is_numeric(text: str) -> bool:
-    return any(len(floats(line)) == _COLUMNS for line in spaced(text[:2000]).split("\n")[:3])
+    """Whether it starts with rows like those of a .4 file."""
+    lines = spaced(text[:_SEARCHED_CHARACTERS]).split("\n")[:_SEARCHED_LINES]
+    return any(len(floats(line)) == _COLUMN_COUNT for line in lines)
 
 
-def read(text: str, log_text: str, stated: Stated) -> list[Rao]:
+def read(text: str, log_text: str, settings: RaoSettings) -> list[Rao]:
+    """An RAO for each body. `log_text` is that of the .out file, and is empty if there is none."""
     table = _table(text)
     log = _Log.of(log_text)
-    ulen = stated.length or log.ulen
-    depth = stated.depth or log.depth
-    freq = _frequencies(table, log.periods, ulen or 1, depth, stated.axis)
+    ulen = settings.length or log.ulen
+    depth = settings.depth or log.depth
+    freq = _frequencies(table, log.periods, ulen or 1, depth, settings.axis)
 
     _, direction, mode, _, _, real, imaginary = table.T
-    body, motion = np.divmod(mode.astype(int) - 1, 6)
+    body, motion = np.divmod(mode.astype(int) - 1, len(MOTIONS))
     value = (real + 1j * imaginary) / np.where(IS_ROTATION[motion], ulen or 1, 1)
     notes = []
     if not ulen and IS_ROTATION[motion].any():
@@ -73,32 +105,36 @@ def read(text: str, log_text: str, stated: Stated) -> list[Rao]:
             raise InputError(
                 "its rotations are scaled by ULEN; put WAMIT's .out file beside it, or set rao_length"
             )
-        notes.append("it has no .out file; its pitch in long waves shows that ULEN is 1 m")
-    if stated.length and log.ulen and not np.isclose(stated.length, log.ulen, rtol=1e-3):
-        notes.append(f"its .out file gives a ULEN of {log.ulen:g} m, but rao_length is used")
+        notes.append(Message("it has no .out file; its pitch in long waves shows that ULEN is 1 m"))
+    if settings.length and log.ulen and not np.isclose(settings.length, log.ulen, rtol=_ULEN_TOLERANCE):
+        notes.append(
+            Message("its .out file gives a ULEN of {ulen} m, but rao_length is used", ulen=f"{log.ulen:g}")
+        )
 
-    found = []
+    raos = []
     for number in np.unique(body):
         rows = body == number
         from_bow = direction[rows] - _turn_of(number, log.turns)
-        rao = gathered(freq[rows], from_going_to(from_bow), motion[rows], value[rows])
-        found.append(replace(rao, depth=depth, unit_of_length=ulen).noting(*notes))
-    return found
+        rao = rao_from_values(freq[rows], from_going_to(from_bow), motion[rows], value[rows])
+        raos.append(replace(rao, depth=depth, unit_of_length=ulen).noting(*notes))
+    return raos
 
 
 def _table(text: str) -> Array:
-    """Rows of column 1, heading, mode, modulus, phase, and the real and imaginary parts."""
-    lines = enumerate(spaced(text).split("\n"), 1)
-    table = np.array(
-        [numbers(line, n, _COLUMNS) for n, line in lines if line.strip() and "WAMIT" not in line]
-    )
-    table = table[table[:, 0] > 0]  # 0 and -1 stand for the limits of the period.
-    if not len(table) or (table[:, 2] < 1).any():
+    """The file's numbers, by row and column."""
+    rows = []
+    for number, line in enumerate(spaced(text).split("\n"), 1):
+        if line.strip() and "WAMIT" not in line:
+            rows.append(numbers_in_line(line, number, _COLUMN_COUNT))
+    table = np.array(rows)
+    table = table[table[:, _AXIS] > 0]  # 0 and -1 stand for the limits of the period.
+    if not len(table) or (table[:, _MODE] < 1).any():
         raise InputError("it has no positive period, or a mode below 1")
     return table
 
 
 def _turn_of(body: int, turns: list[float]) -> float:
+    """The PHIBODY of the body with this index, in degrees."""
     if body < len(turns):
         return turns[body]
     if any(turns):
@@ -109,25 +145,23 @@ def _turn_of(body: int, turns: list[float]) -> float:
 def _frequencies(
     table: Array, periods: Array, ulen: float, depth: float | None, axis: RaoAxis | None
 ) -> Array:
-    """In Hz, for each row. The .out file's periods show what column 1 holds; else a setting or long waves."""
-    first = table[:, 0]
+    """The frequency of each row, in Hz.
+
+    What column 1 holds is shown by the .out file's `periods`. Without them it is `axis`, or else is inferred
+    from the motions in long waves.
+    """
     if axis and axis not in RAO_AXES:
         raise InputError(f"rao_axis must be one of {', '.join(RAO_AXES)}")
     if axis == "wavenumber" and depth is None:
         raise InputError("its wavenumbers need the water depth: set rao_depth, or rao_axis: deep_wavenumber")
-    wavenumber = first / ulen
-    readings = {
-        "period": 1 / first,
-        "rad/s": first / (2 * np.pi),
-        "Hz": first,
-        "deep_wavenumber": np.sqrt(GRAVITY * wavenumber) / (2 * np.pi),
-        "wavenumber": np.sqrt(GRAVITY * wavenumber * np.tanh(wavenumber * (depth or np.inf))) / (2 * np.pi),
-    }
+    freq_by_axis = _freq_by_axis(table[:, _AXIS], ulen, depth)
     if not periods.size:
-        return np.asarray(readings[axis or _axis_by_long_waves(table, readings, ulen)])
-    for name in [axis] if axis else readings:
-        if np.abs(np.unique(readings[name])[:, None] * periods - 1).min(-1).max() < _SAME_PERIOD:
-            return np.asarray(readings[name])
+        return freq_by_axis[axis or _axis_by_long_waves(table, freq_by_axis, ulen)]
+    candidates = [freq_by_axis[axis]] if axis else list(freq_by_axis.values())
+    for freq in candidates:
+        misfit_to_nearest_period = np.abs(np.unique(freq)[:, None] * periods - 1).min(-1)
+        if misfit_to_nearest_period.max() < _PERIOD_TOLERANCE:
+            return freq
     if axis:
         raise InputError(f"with rao_axis: {axis}, its periods are not those of the .out file beside it")
     raise InputError(
@@ -136,20 +170,39 @@ def _frequencies(
     )
 
 
-def _axis_by_long_waves(table: Array, readings: dict[str, Array], ulen: float) -> str:
-    """Heave shows at which end the long waves are. If that is the low end, their slope tells the rest."""
-    first = table[:, 0]
-    lowest = table[first == first.min()]
-    follows_at_lowest = _heaves_with_wave(lowest)
-    follows_at_highest = _heaves_with_wave(table[first == first.max()])
-    if not follows_at_lowest and (first.max() > _LONGER_THAN_ANY_FREQUENCY or follows_at_highest):
+def _freq_by_axis(column: Array, ulen: float, depth: float | None) -> dict[str, Array]:
+    """The frequencies in Hz, for each thing that column 1 may hold."""
+    wavenumber = column / ulen
+    return {
+        "period": 1 / column,
+        "rad/s": column / (2 * np.pi),
+        "Hz": column,
+        "deep_wavenumber": np.sqrt(GRAVITY * wavenumber) / (2 * np.pi),
+        "wavenumber": np.sqrt(GRAVITY * wavenumber * np.tanh(wavenumber * (depth or np.inf))) / (2 * np.pi),
+    }
+
+
+def _axis_by_long_waves(table: Array, freq_by_axis: dict[str, Array], ulen: float) -> str:
+    """What column 1 holds, if the motions show it to be periods or rad/s.
+
+    The long waves are at the end of the column where the body heaves with the wave. At the high end they
+    mean periods. At the low end they mean rad/s, if no other unit also makes the pitch fit the wave's slope.
+    """
+    column = table[:, _AXIS]
+    lowest_rows = table[column == column.min()]
+    follows_at_lowest = _heaves_with_wave(lowest_rows)
+    follows_at_highest = _heaves_with_wave(table[column == column.max()])
+    is_beyond_frequencies = column.max() > _ABOVE_ANY_FREQUENCY
+    if not follows_at_lowest and (is_beyond_frequencies or follows_at_highest):
         return "period"
-    if follows_at_lowest and not follows_at_highest and first.min() < _HIGHEST_LONG_WAVE:
-        others = ("rad/s", "Hz", "deep_wavenumber")
-        fitting = [name for name in others if _tilts_with_slope(lowest, readings[name].min(), ulen)]
+    if follows_at_lowest and not follows_at_highest and column.min() < _HIGHEST_LONG_WAVE_OMEGA:
+        rising_axes = ("rad/s", "Hz", "deep_wavenumber")
+        fitting = [
+            axis for axis in rising_axes if _tilts_with_slope(lowest_rows, freq_by_axis[axis].min(), ulen)
+        ]
         if fitting == ["rad/s"]:
             return "rad/s"
-    if first.min() > 1 and first.max() > _LONGER_THAN_ANY_FREQUENCY and follows_at_highest:
+    if column.min() > 1 and is_beyond_frequencies and follows_at_highest:
         return "period"
     raise InputError(
         "it is not clear what column 1 holds; put WAMIT's .out file beside it, or set rao_axis to one of "
@@ -158,12 +211,17 @@ def _axis_by_long_waves(table: Array, readings: dict[str, Array], ulen: float) -
 
 
 def _heaves_with_wave(rows: Array) -> bool:
-    heave = rows[rows[:, 2] == _HEAVE, 3]
-    return bool(heave.size and abs(np.median(heave) - 1) < _FOLLOWS)
+    """Whether the heave in these rows is about the wave's amplitude."""
+    heave = rows[rows[:, _MODE] == _HEAVE, _MODULUS]
+    return bool(heave.size and abs(np.median(heave) - 1) < _FOLLOWING_TOLERANCE)
 
 
 def _tilts_with_slope(rows: Array, freq: float, ulen: float) -> bool:
-    """Shallow water steepens a wave by the factor by which it widens the orbits, which surge then shows."""
-    tilt = rows[rows[:, 2] == _PITCH, 3].max(initial=0) / ulen
-    orbit = rows[rows[:, 2] == _SURGE, 3].max(initial=1)
-    return bool(abs(tilt / (deep_wavenumber(np.array(freq)) * orbit) - 1) < _FOLLOWS)
+    """Whether the largest pitch in these rows is about the slope of a wave of `freq` Hz.
+
+    The depth is not needed: shallow water steepens a wave by the factor by which it widens the orbits, and
+    the surge shows that factor.
+    """
+    tilt = rows[rows[:, _MODE] == _PITCH, _MODULUS].max(initial=0) / ulen
+    orbit = rows[rows[:, _MODE] == _SURGE, _MODULUS].max(initial=1)
+    return bool(abs(tilt / (deep_wavenumber(np.array(freq)) * orbit) - 1) < _FOLLOWING_TOLERANCE)
