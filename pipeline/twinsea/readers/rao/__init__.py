@@ -142,6 +142,7 @@ def _read_bodies(file: Path, settings: RaoSettings) -> list[Rao]:
 
 
 def _bodies_in_text(text: str, file: Path, settings: RaoSettings) -> list[Rao]:
+    """An RAO for each body or draught, by the reader of the first format that the text fits."""
     if re.search(r"(?m)^\W*VesselTypes\W*:", text):
         settings.refuse_axis("an OrcaFlex file")
         return orcaflex.read(text)

@@ -79,14 +79,17 @@ def _read_matrices(file: NetcdfFile, name: str, at_rest: dict[str, int], rows: s
     `rows` and `columns` name dimensions. One that the variable lacks gets a length of 1.
     """
     wanted = ("complex", *file.dims("omega"), rows, columns)
-    others = {dim: size for dim, size in file.sizes(name).items() if dim not in {*wanted, *at_rest}}
-    for dim, size in others.items():
+    selection = dict(at_rest)
+    for dim, size in file.sizes(name).items():
+        if dim in wanted or dim in at_rest:
+            continue
         if size > 1:
             raise InputError(f"its {name} is for {size} values of {dim}; select one, and save it again")
-    values = file.values(name, at_rest | dict.fromkeys(others, 0))
+        selection[dim] = 0
     dims = [dim for dim in file.dims(name) if dim in wanted]
-    values = values.transpose([dims.index(dim) for dim in wanted if dim in dims])
-    values = np.expand_dims(values, [axis for axis, dim in enumerate(wanted) if dim not in dims])
+    wanted_order = [dims.index(dim) for dim in wanted if dim in dims]
+    absent_axes = [axis for axis, dim in enumerate(wanted) if dim not in dims]
+    values = np.expand_dims(file.values(name, selection).transpose(wanted_order), absent_axes)
     if "complex" not in dims:
         return np.asarray(values[0])
     parts = dict(zip(file.texts("complex"), values, strict=True))

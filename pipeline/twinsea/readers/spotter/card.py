@@ -17,7 +17,7 @@ from twinsea.parsing.reading import Defects, Reading, Series, spectra
 from twinsea.parsing.series import in_order
 from twinsea.parsing.source import Head, Source
 from twinsea.readers.spotter.parsed import BAND_HZ, FIRST_WAVE_BAND, is_side_table
-from twinsea.readers.stated_nan import NO_VALUE, restoring_nan
+from twinsea.readers.stated_nan import NO_VALUE
 from twinsea.schema.codes import North
 
 _HEADER = re.compile(r"(?i)\W*(?:millis\W+GPS_Epoch_Time\(s\)\W+outx|type\W+millis\W+t0_GPS_Epoch)")
@@ -31,6 +31,7 @@ _MM_PER_METRE = 1000
 _FLT_TIME = 1
 _FLT_LEADING_COLUMNS = 2
 _FLT_UP_EAST_NORTH = [4, 2, 3]
+_LEAST_MARKED_VALUE = NO_VALUE / 10  # Far above any displacement.
 
 # The columns of SPC, counted from 0 once the word that starts each row is taken off.
 _SPC_END_TIME = 2
@@ -66,7 +67,8 @@ def read_displacements(source: Source, hints: Hints) -> Reading:
         body = re.sub(marked_values, f" {NO_VALUE}" * channel_count, body)
     rows = parse_rows(body, _FLT_LEADING_COLUMNS + channel_count, reading.defects, first_line=2)
     rows, time = dated(rows, epoch_time(rows.values[:, _FLT_TIME]), reading.defects)
-    metres = restoring_nan(rows.values[:, _FLT_UP_EAST_NORTH]) / _MM_PER_METRE
+    millimetres = rows.values[:, _FLT_UP_EAST_NORTH]
+    metres = np.where(millimetres < _LEAST_MARKED_VALUE, millimetres / _MM_PER_METRE, np.nan)
     milliseconds, metres = in_order(time.astype(np.int64), metres, reading.defects)
     reading.parts.append(Series(milliseconds, metres, is_filtered=True))
     return reading
