@@ -1,6 +1,5 @@
 """The site's climate: height by period and by direction, exceedances, and monthly heights."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,154 +9,191 @@ import xarray as xr
 from twinsea.config.settings import Climate
 from twinsea.core.arrays import Array, Columns, ratio
 from twinsea.core.clock import MONTH, offset
-from twinsea.engineering.groups import by_month_of_year, month_of_year
+from twinsea.engineering.groups import DAYS_IN_MONTH, Group, by_month_of_year, by_season, month_of_year
 from twinsea.engineering.peak_period import peak_period
+from twinsea.engineering.series import first_of_each_value, usable_column
 from twinsea.models.glukhovsky import exceeded_height, is_too_shallow, mean_height
 from twinsea.schema.codes import is_usable
 
+# In order of preference.
 _PERIODS = ("tp", "tm02", "tz", "tm01", "te", "t13")
+_DIRECTIONS = ("dir_mean", "dir_peak")
+_NEARLY_AS_COMMON = 0.9  # A preferred variable is used if it has this share of the commonest one's values.
+
 _MEASURED = ("hm0", "hmax", "h10", "h13", "hmean", *_PERIODS, "tmax")
-_CONVERTED = {"h1pct": 0.01, "h4pct": 0.04, "h13pct": 0.13}
-_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
-_NEARLY_AS_COMMON = 0.9
+_CONVERTED = {"h1pct": 0.01, "h4pct": 0.04, "h13pct": 0.13}  # The share of the waves that exceed each.
 _ROUNDING_ERROR = 1e-6  # Of a class's width.
+_EDGE_DECIMALS = 9  # So that three steps of 0.1 are 0.3.
 
 
 def chosen_variables(records: xr.Dataset, settings: Climate) -> dict[str, str]:
-    """Which height, period and direction the tables hold."""
-    usable = is_usable(records["qc_flag"].values)
-
-    def commonest(*names: str) -> str:
-        counts = {name: np.isfinite(records[name].values[usable]).sum() for name in names if name in records}
-        enough = _NEARLY_AS_COMMON * max(counts.values(), default=0)
-        return next(name for name in names if counts.get(name, 0) >= enough)
-
+    """The names of the `height`, `period` and `direction` that the tables hold."""
     return {
         "height": str(settings.height),
-        "period": settings.period or commonest(*_PERIODS),
-        "direction": commonest("dir_mean", "dir_peak"),
+        "period": settings.period or _first_common_variable(records, _PERIODS),
+        "direction": _first_common_variable(records, _DIRECTIONS),
     }
+
+
+def _first_common_variable(records: xr.Dataset, names: tuple[str, ...]) -> str:
+    """The first of these that has a value in nearly as many usable records as any of them."""
+    usable = is_usable(records["qc_flag"].values)
+    counts = {name: np.count_nonzero(np.isfinite(usable_column(records, name, usable))) for name in names}
+    enough = _NEARLY_AS_COMMON * max(counts.values())
+    return next(name for name in names if counts[name] >= enough)
 
 
 def climate_tables(
     records: xr.Dataset, variables: dict[str, str], settings: Climate
 ) -> dict[str, pd.DataFrame]:
-    """The tables by their files' names."""
+    """The tables of the usable records, by their files' names. `variables` is from `chosen_variables`."""
     usable = is_usable(records["qc_flag"].values)
     utc_offset = records.attrs["utc_offset"]
     time = records["time"].values[usable]
+    day = (time + offset(utc_offset)).astype("datetime64[D]")
+    month = month_of_year(time, utc_offset)
+    months = by_month_of_year(month)
 
-    def column(name: str) -> Array:
-        return records[name].values[usable] if name in records else np.full(time.size, np.nan)
+    height = usable_column(records, variables["height"], usable)
+    direction = usable_column(records, variables["direction"], usable)
+    if variables["period"] == "tp":
+        period = peak_period(records)[usable]
+    else:
+        period = usable_column(records, variables["period"], usable)
+    measured = {name: usable_column(records, name, usable) for name in _MEASURED}
 
-    height = column(variables["height"])
-    direction = column(variables["direction"])
-    period = peak_period(records)[usable] if variables["period"] == "tp" else column(variables["period"])
-    classes = _Classes(time, utc_offset, settings)
+    counter = _ClassCounter(month, settings)
     tables = {
-        "scatter": classes.count(classes.of("height", height) | classes.of("period", period)),
-        "rose": classes.count(classes.sectors(direction) | classes.of("height", height)),
-        "exceedance": _exceedance(time, utc_offset, height, settings.height_step),
-        "heights": _heights(time, utc_offset, {name: column(name) for name in _MEASURED}, column("dpt")),
+        "scatter": counter.scatter(height, period),
+        "rose": counter.rose(height, direction),
+        "exceedance": _exceedance_table(months, day, height, settings.height_step),
+        "heights": _heights_table(months, measured, usable_column(records, "dpt", usable)),
     }
-    if "system_hm0" in records and np.isfinite(column("system_direction")).any():
-        parts = _by_period(
-            {name: column(f"system_{name}") for name in ("hm0", "tp", "direction")}, settings.long_period
-        )
-        roses = {
-            name: classes.count(classes.sectors(angle) | classes.of("height", size))
-            for name, size, angle in parts
-        }
-        tables["rose_systems"] = pd.concat(roses, names=["systems"]).reset_index(0).reset_index(drop=True)
+    systems = {name: usable_column(records, f"system_{name}", usable) for name in ("hm0", "tp", "direction")}
+    if "system_hm0" in records and np.isfinite(systems["direction"]).any():
+        tables["rose_systems"] = _rose_of_systems(counter, systems, settings.long_period)
     return tables
 
 
-class _Classes:
-    """Counts records by class. One that lacks a quantity has an empty class, so the counts add up."""
+class _ClassCounter:
+    """Counts records by class: for the whole year, for each calendar month and for each season.
 
-    def __init__(self, time: Array, utc_offset: float, settings: Climate) -> None:
-        self._groups, self._settings = [*by_month_of_year(time, utc_offset, with_seasons=True)], settings
-        month = month_of_year(time, utc_offset)
-        self._weight = (_DAYS / np.maximum(np.bincount(month, minlength=12), 1))[month]
+    A record that lacks a quantity has an empty (NaN) class, so the counts add up to all the records.
+    """
 
-    def of(self, quantity: str, values: Array) -> Columns:
-        step = getattr(self._settings, f"{quantity}_step")
-        lower = np.floor(values / step + _ROUNDING_ERROR)
-        return {
-            f"{quantity}_from": np.round(lower * step, 9),
-            f"{quantity}_to": np.round((lower + 1) * step, 9),
-        }
+    def __init__(self, month: Array, settings: Climate) -> None:
+        *months, whole_year = by_month_of_year(month)
+        self._groups = [whole_year, *months, *by_season(month)]
+        self._settings = settings
+        # Together, the records of a calendar month weigh as much as it has days.
+        records_in_month = np.bincount(month, minlength=12)
+        self._weights = (DAYS_IN_MONTH / np.maximum(records_in_month, 1))[month]
 
-    def sectors(self, direction: Array) -> Columns:
-        width = 360 / self._settings.sectors
-        return {"sector": np.floor(direction / width + 0.5) % self._settings.sectors * width}
+    def scatter(self, height: Array, period: Array) -> pd.DataFrame:
+        heights = _class_edges("height", height, self._settings.height_step)
+        periods = _class_edges("period", period, self._settings.period_step)
+        return self._table(heights | periods)
 
-    def count(self, classes: Columns) -> pd.DataFrame:
-        grouped = pd.DataFrame(classes).groupby([*classes], dropna=False)
-        which, keys = grouped.ngroup().to_numpy(), grouped.size().index.to_frame(index=False)
-        labels = [label for label, _ in self._groups]
-        order = [-1, *range(len(labels) - 1)]
-        counts, weights = (
-            np.array(
-                [
-                    np.bincount(
-                        which[self._groups[n][1]], None if w is None else w[self._groups[n][1]], len(keys)
-                    )
-                    for n in order
-                ]
-            )
-            for w in (None, self._weight)
-        )
-        group, key = np.nonzero(counts)
+    def rose(self, height: Array, direction: Array) -> pd.DataFrame:
+        """A sector is named by its middle, in degrees, and the first is centred on north."""
+        sector_count = self._settings.sectors
+        width = 360 / sector_count
+        sector = np.floor(direction / width + 0.5) % sector_count * width
+        return self._table({"sector": sector} | _class_edges("height", height, self._settings.height_step))
+
+    def _table(self, classes: Columns) -> pd.DataFrame:
+        """A row for each group, and each combination of classes that occurs in it."""
+        grouped = pd.DataFrame(classes).groupby(list(classes), dropna=False)
+        cells = grouped.size().index.to_frame(index=False)
+        cell_of_record = grouped.ngroup().to_numpy()
+
+        counts = np.zeros((len(self._groups), len(cells)), int)
+        weights = np.zeros(counts.shape)
+        for index, (_, rows) in enumerate(self._groups):
+            counts[index] = np.bincount(cell_of_record[rows], minlength=len(cells))
+            weights[index] = np.bincount(cell_of_record[rows], self._weights[rows], minlength=len(cells))
+
+        group, cell = np.nonzero(counts)
+        labels = np.array([label for label, _ in self._groups], object)
         return pd.DataFrame(
-            {"season": np.array(labels, object)[order][group]}
-            | {name: keys[name].to_numpy()[key] for name in classes}
-            | {
-                "count": counts[group, key],
-                "share": counts[group, key] / counts.sum(-1)[group],
-                "share_by_month": weights[group, key] / weights.sum(-1)[group],
+            {
+                "season": labels[group],
+                **{name: cells[name].to_numpy()[cell] for name in classes},
+                "count": counts[group, cell],
+                "share": counts[group, cell] / counts.sum(-1)[group],
+                "share_by_month": weights[group, cell] / weights.sum(-1)[group],
             }
         )
 
 
-def _by_period(systems: Columns, split: float) -> Iterator[tuple[str, Array, Array]]:
-    """The height and direction of each record's long-period systems together, and of its others."""
-    for name, chosen in (("long", systems["tp"] >= split), ("short", systems["tp"] < split)):
-        energy = np.where(chosen, systems["hm0"] ** 2, 0)
-        vector = np.nansum(
-            energy
-            * np.exp(1j * np.radians(np.nan_to_num(systems["direction"])))
-            * np.isfinite(systems["direction"]),
-            -1,
-        )
-        height = np.where(np.isfinite(systems["hm0"][:, 0]), np.sqrt(energy.sum(-1)), np.nan)
-        yield name, height, np.where(np.abs(vector) > 0, np.angle(vector, deg=True) % 360, np.nan)
+def _class_edges(quantity: str, values: Array, step: float) -> Columns:
+    """The lower and the upper edge of each value's class. A class includes its lower edge."""
+    class_number = np.floor(values / step + _ROUNDING_ERROR)
+    return {
+        f"{quantity}_from": np.round(class_number * step, _EDGE_DECIMALS),
+        f"{quantity}_to": np.round((class_number + 1) * step, _EDGE_DECIMALS),
+    }
 
 
-def _exceedance(time: Array, utc_offset: float, height: Array, step: float) -> pd.DataFrame:
-    """The records that reach each height, and the days that do so in a year."""
-    classes = int(np.nanmax(height, initial=0) / step + _ROUNDING_ERROR) + 1
-    levels = np.round(step * np.arange(classes), 9)
-    day = (time + offset(utc_offset)).astype("datetime64[D]")
+def _rose_of_systems(counter: _ClassCounter, systems: Columns, long_period: float) -> pd.DataFrame:
+    """One rose for each record's long-period systems together, and one for its others."""
+    roses = {
+        "long": counter.rose(*_combined_systems(systems, systems["tp"] >= long_period)),
+        "short": counter.rose(*_combined_systems(systems, systems["tp"] < long_period)),
+    }
+    return pd.concat(roses, names=["systems"]).reset_index("systems").reset_index(drop=True)
 
-    def reaching(values: Array) -> Array:
-        return np.asarray((values[:, None] >= levels - _ROUNDING_ERROR * step).sum(0))
+
+def _combined_systems(systems: Columns, is_chosen: Array) -> tuple[Array, Array]:
+    """The height of each record's chosen systems together, and their direction, weighted by energy.
+
+    The arrays that it takes are by record and system.
+    """
+    energy = np.where(is_chosen, systems["hm0"] ** 2, 0)
+    has_systems = np.isfinite(systems["hm0"][:, 0])
+    height = np.where(has_systems, np.sqrt(energy.sum(-1)), np.nan)
+
+    unit_vectors = np.exp(1j * np.radians(np.nan_to_num(systems["direction"])))
+    vectors = np.where(np.isfinite(systems["direction"]), energy * unit_vectors, 0)
+    resultant = np.nansum(vectors, -1)
+    direction = np.where(np.abs(resultant) > 0, np.angle(resultant, deg=True) % 360, np.nan)
+    return height, direction
+
+
+def _exceedance_table(months: list[Group], day: Array, height: Array, step: float) -> pd.DataFrame:
+    """The records that reach each height, and the days that do so in a year. `day` is each record's date."""
+    level_count = int(np.nanmax(height, initial=0) / step + _ROUNDING_ERROR) + 1
+    levels = np.round(step * np.arange(level_count), _EDGE_DECIMALS)
+    thresholds = levels - _ROUNDING_ERROR * step
 
     parts = []
     days_in_year = np.zeros(levels.size)
-    for label, rows in by_month_of_year(time, utc_offset):
-        if label == "all":
+    for label, rows in months:
+        if label == "all":  # It comes after the months.
             days = days_in_year
         else:
-            dates, firsts = np.unique(day[rows], return_index=True)
-            daily_highest = np.fmax.reduceat(height[rows], firsts)
-            # A month that was seen only in part is not scaled up to a whole one.
-            days = reaching(daily_highest) / max(_months_in(dates[np.isfinite(daily_highest)]), 1)
+            days = _days_reaching(day[rows], height[rows], thresholds)
             days_in_year = days_in_year + days
-        count = reaching(height[rows])
-        columns = {"height": levels, "count": count, "share": ratio(count, count[0]), "days": days}
-        parts.append(pd.DataFrame({"month": label} | columns))
+        count = _count_reaching(height[rows], thresholds)
+        share = ratio(count, count[0])
+        parts.append(
+            pd.DataFrame({"month": label, "height": levels, "count": count, "share": share, "days": days})
+        )
     return pd.concat(parts, ignore_index=True)
+
+
+def _count_reaching(heights: Array, thresholds: Array) -> Array:
+    return np.array([np.count_nonzero(heights >= threshold) for threshold in thresholds])
+
+
+def _days_reaching(day: Array, height: Array, thresholds: Array) -> Array:
+    """From the records of one calendar month: on how many of its days each threshold is reached in a year."""
+    first_of_day = first_of_each_value(day)
+    daily_highest = np.fmax.reduceat(height, first_of_day)
+    observed_days = day[first_of_day][np.isfinite(daily_highest)]
+    # A month that was seen only in part is not scaled up to a whole one.
+    times_observed = max(_months_in(observed_days), 1)
+    return _count_reaching(daily_highest, thresholds) / times_observed
 
 
 def _months_in(dates: Array) -> float:
@@ -167,22 +203,23 @@ def _months_in(dates: Array) -> float:
     return float((days / lengths.astype(int)).sum())
 
 
-def _heights(time: Array, utc_offset: float, measured: Columns, depth: Array) -> pd.DataFrame:
-    """What was measured, and apart from that the heights that Glukhovsky's distribution converts it to."""
+def _heights_table(months: list[Group], measured: Columns, depth: Array) -> pd.DataFrame:
+    """Monthly means and maxima of what was measured, and of the heights from Glukhovsky's distribution."""
     depth = np.where(depth > 0, depth, np.inf)
-    mean = np.where(np.isnan(measured["hmean"]), mean_height(measured["hm0"], depth), measured["hmean"])
-    beyond_range = is_too_shallow(mean, depth)
+    hmean = np.where(np.isnan(measured["hmean"]), mean_height(measured["hm0"], depth), measured["hmean"])
+    is_beyond_range = is_too_shallow(hmean, depth)
     columns = {name: values for name, values in measured.items() if np.isfinite(values).any()}
-    columns |= {
-        f"{name}_converted": exceeded_height(mean, depth, share) for name, share in _CONVERTED.items()
-    }
+    for name, share in _CONVERTED.items():
+        columns[f"{name}_converted"] = exceeded_height(hmean, depth, share)
+
     table = []
-    for label, rows in by_month_of_year(time, utc_offset):
-        row: dict[str, Any] = {"month": label, "count": time[rows].size}
+    for label, rows in months:
+        row: dict[str, Any] = {"month": label, "count": hmean[rows].size}
         for name, values in columns.items():
-            known = values[rows][np.isfinite(values[rows])]
+            in_month = values[rows]
+            known = in_month[np.isfinite(in_month)]
             row[f"{name}_mean"] = known.mean() if known.size else np.nan
             row[f"{name}_max"] = known.max() if known.size else np.nan
-        row["converted_beyond_range"] = int(beyond_range[rows].sum())
+        row["converted_beyond_range"] = int(is_beyond_range[rows].sum())
         table.append(row)
     return pd.DataFrame(table)

@@ -7,11 +7,15 @@ from twinsea.core.arrays import Array, pick, ratio
 
 
 def peak_period(records: xr.Dataset) -> Array:
-    """At the top of a parabola through a spectrum's highest band and its neighbours; else the record's `tp`.
+    """Each record's peak period in s, between the bands of its spectrum.
 
-    Band centres would leave some classes of period empty, and put whole bands on one side of a limit.
+    It is at the top of a parabola through the highest band and its two neighbours. Band centres would leave
+    some classes of period empty, and put whole bands on one side of a limit. A record with no such parabola
+    keeps its own `tp`.
     """
     density = records["efth"].values
+    if np.isnan(density[:, 0]).all():  # No record has a spectrum.
+        return records["tp"].values.astype(float)
     freq = records["freq"].values
     highest = density.argmax(-1)
     band = np.clip(highest, 1, freq.size - 2)

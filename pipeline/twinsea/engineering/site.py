@@ -1,4 +1,4 @@
-"""All of a site's tables, and what the user should hear about them."""
+"""All of a site's tables, and the warnings about them."""
 
 from dataclasses import dataclass
 
@@ -7,13 +7,14 @@ import xarray as xr
 
 from twinsea.config.settings import Climate, Extremes
 from twinsea.core.clock import coarse_hours, epoch_seconds, iso
+from twinsea.core.messages import Message
 from twinsea.engineering.climate import chosen_variables, climate_tables
 from twinsea.engineering.filled import filled_hours
 from twinsea.engineering.return_values import return_tables
 from twinsea.engineering.storms import largest_storms, rejected_peaks
 from twinsea.schema.codes import is_usable
 
-_MOST_NAMED = 10
+_MOST_NAMED_RECORDS = 10  # In the warning on rejected records.
 
 
 @dataclass(frozen=True)
@@ -21,40 +22,52 @@ class Site:
     tables: dict[str, pd.DataFrame]
     """By their files' names."""
     variables: dict[str, str]
-    """Which height, period and direction they hold."""
+    """Which height, period and direction the tables hold."""
     warnings: list[str]
     reasons: list[str]
-    """The messages that stand in the tables' cells, for the report to translate."""
+    """The messages whose text stands in the tables' cells, for the report to translate."""
 
 
 def describe_site(records: xr.Dataset, climate: Climate, extremes: Extremes) -> Site:
+    """The climate, largest storms and return values of records that are in order of time."""
     variables = chosen_variables(records, climate)
-    tables = climate_tables(records, variables, climate)
-    tables["storms"] = largest_storms(
+    storms, storm_doubts = largest_storms(
         records, variables["direction"], climate.storms, extremes.separation_hours
     )
-    tables |= return_tables(records, extremes)
+    extreme_tables, extreme_reasons = return_tables(records, extremes)
+    tables = climate_tables(records, variables, climate) | {"storms": storms} | extreme_tables
 
-    warnings = []
-    rejected = rejected_peaks(records, tables["storms"], climate.storms)
+    warnings: list[str] = []
+    rejected = rejected_peaks(records, storms, climate.storms)
     if len(rejected):
         tables["storms_rejected"] = rejected
-        warnings.append(_rejected_warning(rejected))
+        warnings.append(_rejected_records_warning(rejected))
+    hours = _hours_between_coarse_records(records)
+    if hours:
+        warnings.append(
+            Message(
+                "records {hours} h apart miss the highest hours of storms, so the largest storms and the "
+                "return values are on the low side",
+                hours=f"{hours:g}",
+            )
+        )
+    reasons = [reason for reason in dict.fromkeys(storm_doubts + extreme_reasons) if reason]
+    return Site(tables, variables, warnings, reasons)
+
+
+def _hours_between_coarse_records(records: xr.Dataset) -> float:
+    """The step of the usable records, or of those that they were filled in from, if it is coarse; else 0."""
     usable = is_usable(records["qc_flag"].values)
     seconds = epoch_seconds(records["time"].values[usable])
-    if hours := max(coarse_hours(seconds), filled_hours(seconds, records["hm0"].values[usable])):
-        warnings.append(
-            f"records {hours:g} h apart miss the highest hours of storms, so the largest storms and the "
-            "return values are on the low side"
-        )
-    return Site(tables, variables, warnings, reasons=[])
+    return max(coarse_hours(seconds), filled_hours(seconds, records["hm0"].values[usable]))
 
 
-def _rejected_warning(rejected: pd.DataFrame) -> str:
-    highest = rejected[:_MOST_NAMED]
+def _rejected_records_warning(rejected: pd.DataFrame) -> Message:
+    highest = rejected[:_MOST_NAMED_RECORDS]
     times = iso(highest["time"].to_numpy())
-    named = ", ".join(f"{hm0:.2f} m ({time})" for hm0, time in zip(highest["hm0"], times, strict=True))
-    return (
-        f"{len(rejected)} rejected records would have been among the largest storms: {named}. "
-        "storms_rejected.csv lists all, with their tests"
+    return Message(
+        "{count} rejected records would have been among the largest storms: {records}. "
+        "storms_rejected.csv lists all, with their tests",
+        count=len(rejected),
+        records=", ".join(f"{hm0:.2f} m ({time})" for hm0, time in zip(highest["hm0"], times, strict=True)),
     )

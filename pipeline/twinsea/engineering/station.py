@@ -17,10 +17,10 @@ log = logging.getLogger(__name__)
 
 
 def at_station(records: xr.Dataset, config: Config) -> xr.Dataset:
-    """With the configured clock, position, depth and north."""
+    """The records with the configured clock, position, depth and north."""
     require_applied(records, config)
     station = config.station
-    applied = applied_settings(records).get("station")
+    applied = applied_settings(records).get("station")  # The settings that the records were made with.
     position = {"lat": station.latitude, "lon": station.longitude}
     records = records.assign_coords({name: value for name, value in position.items() if value is not None})
     if station.depth is not None:
@@ -30,24 +30,32 @@ def at_station(records: xr.Dataset, config: Config) -> xr.Dataset:
     return on_clock(records, config)
 
 
-def _at_depth(records: xr.Dataset, depth: float, before: float | None) -> xr.Dataset:
-    """A record that measured its depth keeps it."""
-    if depth == before:
+def _at_depth(records: xr.Dataset, depth: float, previous_depth: float | None) -> xr.Dataset:
+    """The records with `depth` in m in place of no depth, or of the one that was configured before.
+
+    A record that measured its depth keeps it.
+    """
+    if depth == previous_depth:
         return records
     if (records["qc_tests"].values & QcTest.FROM_PRESSURE).any():
         raise ConfigError(
             "station.depth cannot apply to records that are already made, since their spectra from pressure "
             "rest on it. Run again with it, or leave it out"
         )
-    own = records["dpt"].values if "dpt" in records else np.full(records.sizes["time"], np.nan)
-    return records.assign(dpt=labelled("dpt", np.where(np.isnan(own) | (own == before), depth, own)))
+    depths = records["dpt"].values if "dpt" in records else np.full(records.sizes["time"], np.nan)
+    is_unmeasured = np.isnan(depths) | (depths == previous_depth)
+    return records.assign(dpt=labelled("dpt", np.where(is_unmeasured, depth, depths)))
 
 
 def _with_declination(
     records: xr.Dataset, declination: float, applied: dict[str, float] | None
 ) -> xr.Dataset:
-    before = (applied or {}).get("magnetic_declination")
-    if declination == before:
+    """The records with their magnetic directions turned to true north.
+
+    `applied` holds the station's settings that they were made with; it is None if they do not say.
+    """
+    previous = (applied or {}).get("magnetic_declination")
+    if declination == previous:
         return records
     north = records["north"].values if "north" in records else np.empty(0)
     if (north == North.MAGNETIC).any():
@@ -55,7 +63,8 @@ def _with_declination(
     if applied is None and (north == North.TRUE).any():  # Older records do not say what turned them.
         log.warning("the directions are from true north already, so station.magnetic_declination is not used")
         return records
-    cause = "no direction in them is marked as magnetic"
-    if before is not None:
-        cause = f"they were made with {before:g}"
+    if previous is None:
+        cause = "no direction in them is marked as magnetic"
+    else:
+        cause = f"they were made with {previous:g}"
     raise ConfigError(f"station.magnetic_declination cannot apply to these records: {cause}")

@@ -1,6 +1,8 @@
-"""What the user should know before relying on an operation's answer."""
+"""Warnings about the records that an operation's answer rests on."""
 
 from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,206 +10,243 @@ import xarray as xr
 
 from twinsea.config.operations import Operation
 from twinsea.core.arrays import Array, Columns
-from twinsea.core.clock import coarse_hours, iso
+from twinsea.core.clock import DAY, HOUR, coarse_hours, iso
+from twinsea.core.messages import Message
 from twinsea.engineering.filled import filled_hours
-from twinsea.engineering.motions import responses
-from twinsea.engineering.rao_coverage import of_headings, of_periods
 from twinsea.engineering.seasons import SeasonalBias
-from twinsea.engineering.workability.clock import HOUR, LONGEST_OWN_STEP, Clock
+from twinsea.engineering.workability.clock import LONGEST_OWN_STEP, Clock
 from twinsea.engineering.workability.conditions import Conditions
-from twinsea.engineering.workability.headings import at_chosen_heading
-from twinsea.engineering.workability.margins import of_bridged_hours, of_rounding, of_tight_windows
+from twinsea.engineering.workability.headings import at_chosen_heading, at_heading
+from twinsea.engineering.workability.limits import all_limits
+from twinsea.engineering.workability.margins import (
+    bridging_warnings,
+    rounding_warnings,
+    tight_window_warnings,
+)
 from twinsea.engineering.workability.outlook import Outlook
-from twinsea.engineering.workability.quantities import Assessment, all_limits
-from twinsea.models.linear_theory import wavenumber
-from twinsea.models.vessel import Rao
-from twinsea.schema.codes import is_usable
+from twinsea.engineering.workability.quantities import Assessment
 from twinsea.schema.records import WEATHER
-from twinsea.stages.mapping import grids_of
-from twinsea.stages.quality.rescaled import rescaled_stretches
+from twinsea.stages.quality.rescaled import Rescaled, rescaled_stretches
 
-_MUCH_OUTSIDE = 0.1
 _OFTEN_UNKNOWN = 0.1  # Of the steps on which another limit is known.
-_GAPS_LENGTHEN = 1.25  # The mean wait, over that if short gaps were good.
-# Depths are far apart if they differ by the first factor, and the site's long waves by the second in length.
-_OTHER_DEPTH = 1.25
-_OTHER_WAVELENGTH = 1.03
-_ABOUT_A_YEAR = 0.9 * 365.25 * 24 * HOUR
-_LONG_WAVES = 0.9  # The quantile of the peak periods.
+# Short gaps matter if they lengthen the mean wait by this factor, and by these hours on top.
+_LONGER_WAIT_FACTOR = 1.25
+_LONGER_WAIT_HOURS = 1
+_ABOUT_A_YEAR_SECONDS = 0.9 * 365.25 * DAY
 
 
-def doubts(
+class _CheckedSeries(NamedTuple):
+    seconds: Array
+    values: Array
+    filled_hours: int
+
+
+class SeriesChecks:
+    """Checks of whole series, which are slow on decades of records. Operations share their results."""
+
+    def __init__(self, records: xr.Dataset) -> None:
+        self._records = records
+        self._last_checked: dict[str, _CheckedSeries] = {}
+
+    @cached_property
+    def rescaled_stretches(self) -> list[Rescaled]:
+        return rescaled_stretches(self._records)
+
+    def filled_hours(self, subject: str, seconds: Array, values: Array) -> int:
+        """As `filled.filled_hours`. The series is compared too, since a motion differs between vessels."""
+        last = self._last_checked.get(subject)
+        if (
+            last
+            and np.array_equal(seconds, last.seconds)
+            and np.array_equal(values, last.values, equal_nan=True)
+        ):
+            return last.filled_hours
+        hours = filled_hours(seconds, values)
+        self._last_checked[subject] = _CheckedSeries(seconds, values, hours)
+        return hours
+
+
+def operation_warnings(
     operation: Operation,
-    rao: Rao | None,
-    records: xr.Dataset,
     assessment: Assessment,
     clock: Clock,
     conditions: Conditions,
     outlook: Outlook,
+    checks: SeriesChecks,
 ) -> Iterator[str]:
-    yield from _of_unknown_limits(conditions)
-    yield from _of_coarse_records(clock, assessment.measured)
-    yield from _of_filled_records(clock, assessment.measured)
-    yield from _of_rejected_readings(conditions, clock)
-    yield from _of_rescaled_heights(records, assessment, conditions, clock)
+    """The warnings about unknown, coarse, filled, rejected, rescaled and marginal readings, and waits."""
+    yield from _unknown_limit_warnings(conditions)
+    series = at_heading(assessment.measured, 0)  # Any heading shows when a motion was read.
+    yield from _coarse_record_warnings(series, clock)
+    yield from _filled_record_warnings(series, clock, checks)
+    yield from _rejected_reading_warnings(conditions, clock)
+    depends_on_waves = any(subject not in WEATHER for subject in assessment.measured)
+    if depends_on_waves:
+        yield from _rescaled_height_warnings(checks.rescaled_stretches, conditions, clock)
+
     limits = all_limits(operation)
     quantities = at_chosen_heading(assessment.measured, limits, operation)
-    yield from of_bridged_hours(limits, quantities, clock, conditions)
-    yield from of_rounding(limits, quantities, clock, conditions)
-    yield from of_tight_windows(limits, quantities, clock, conditions, outlook)
-    yield from _of_waits(conditions, outlook)
-    if rao and assessment.motions:
-        yield from _of_motions(operation, assessment.motions)
-        yield from _of_depth(rao, records)
-        yield from of_headings(rao)
-        bands = grids_of(records)[0]
-        usable = is_usable(records["qc_flag"].values)
-        every = responses(rao, operation.points)
-        limited = {name: every[name] for name in operation.limited_motions}
-        yield from of_periods(rao, bands, records["efth"].values[usable] * bands.width, limited)
+    yield from bridging_warnings(limits, quantities, clock, conditions)
+    yield from rounding_warnings(limits, quantities, clock, conditions)
+    yield from tight_window_warnings(limits, quantities, clock, conditions, outlook)
+    yield from _wait_warnings(conditions, outlook)
 
 
-def of_seasons(pooled: pd.DataFrame, clock: Clock) -> Iterator[str]:
-    """A series of a few months does not pass for a year, so it needs no warning."""
-    if clock.size * clock.step < _ABOUT_A_YEAR or not (bias := SeasonalBias.of(pooled)):
+def seasonal_bias_warnings(pooled: pd.DataFrame, clock: Clock) -> Iterator[str]:
+    """Warn if the row `all` of workability_by_month_of_year is not that of an evenly observed year."""
+    if clock.size * clock.step < _ABOUT_A_YEAR_SECONDS:  # Nobody takes a few months for a year.
         return
-    share = f"{bias.low:.0%}" if bias.low == bias.high else f"{bias.low:.0%}-{bias.high:.0%}"
-    yield (
-        f"the shares and waits of all months together are not a year's, since these were observed little or "
-        f"never: {bias.months}. An evenly observed year would be {share} workable, for "
-        f"{pooled['workable'].iloc[-1]:.0%} here"
+    bias = SeasonalBias.of(pooled)
+    if bias is None:
+        return
+    even_share = f"{bias.low:.0%}" if bias.low == bias.high else f"{bias.low:.0%}-{bias.high:.0%}"
+    yield Message(
+        "the shares and waits of all months together are not a year's, since these were observed little or "
+        "never: {months}. An evenly observed year would be {even_share} workable, for {share} here",
+        months=bias.months,
+        even_share=even_share,
+        share=f"{pooled['workable'].iloc[-1]:.0%}",
     )
 
 
-def _of_unknown_limits(conditions: Conditions) -> Iterator[str]:
-    any_is_known = np.any([*conditions.weather.known.values()], 0)
-    for name, is_known in conditions.overall.known.items():
-        if not is_known.any():
-            needs = "a quantity that the records lack"
-            if name == "daylight":
-                needs = "station.latitude and station.longitude"
-            yield f"the limit on {name} needs {needs}, so no hour is known to be good"
-        elif any_is_known.any() and (share := (~is_known[any_is_known]).mean()) > _OFTEN_UNKNOWN:
-            yield (
-                f"the limit on {name} is unknown in {share:.0%} of the recorded hours, "
-                "which the shares leave out"
+def _unknown_limit_warnings(conditions: Conditions) -> Iterator[str]:
+    """Warn of each limit that can never be judged, or often cannot where another can."""
+    is_recorded = conditions.weather.is_any_known
+    for name, is_known in conditions.overall.known_by_limit.items():
+        if name == "daylight" and not is_known.any():
+            yield Message(
+                "the limit on daylight needs station.latitude and station.longitude, "
+                "so no hour is known to be good"
+            )
+        elif not is_known.any():
+            yield Message(
+                "the limit on {limit} needs a quantity that the records lack, so no hour is known to be good",
+                limit=name,
+            )
+        elif is_recorded.any():
+            unknown_share = (~is_known[is_recorded]).mean()
+            if unknown_share > _OFTEN_UNKNOWN:
+                yield Message(
+                    "the limit on {limit} is unknown in {share} of the recorded hours, "
+                    "which the shares leave out",
+                    limit=name,
+                    share=f"{unknown_share:.0%}",
+                )
+
+
+def _coarse_record_warnings(series: Columns, clock: Clock) -> Iterator[str]:
+    """One warning for each coarse step that a quantity is read at."""
+    subjects_by_hours: dict[float, list[str]] = {}
+    for subject in sorted(series):
+        hours = coarse_hours(clock.steps_read(np.isfinite(series[subject])) * clock.step)
+        if hours:
+            subjects_by_hours.setdefault(hours, []).append(subject)
+    for hours, subjects in subjects_by_hours.items():
+        yield _coarse_record_warning(hours, subjects)
+
+
+def _coarse_record_warning(hours: float, subjects: list[str]) -> Message:
+    """The warning for quantities that are read so many hours apart. It names them if none is of the waves."""
+    is_weather_alone = all(subject in WEATHER for subject in subjects)
+    is_too_coarse = hours > LONGEST_OWN_STEP / HOUR
+    if is_weather_alone and is_too_coarse:
+        return Message(
+            "for {quantities}, records {hours} h apart cannot show windows: the hours between them are gaps",
+            quantities=", ".join(subjects),
+            hours=f"{hours:g}",
+        )
+    if is_weather_alone:
+        return Message(
+            "for {quantities}, records {hours} h apart hide the peaks between them, "
+            "so windows look more frequent than they are",
+            quantities=", ".join(subjects),
+            hours=f"{hours:g}",
+        )
+    if is_too_coarse:
+        return Message(
+            "records {hours} h apart cannot show windows: the hours between them are gaps", hours=f"{hours:g}"
+        )
+    return Message(
+        "records {hours} h apart hide the peaks between them, so windows look more frequent than they are",
+        hours=f"{hours:g}",
+    )
+
+
+def _filled_record_warnings(series: Columns, clock: Clock, checks: SeriesChecks) -> Iterator[str]:
+    for subject in sorted(series):
+        hours = checks.filled_hours(subject, clock.read_at, series[subject])
+        if hours:
+            yield Message(
+                "{quantity} seems filled in from records {hours} h apart, which hide the peaks between them, "
+                "so windows look more frequent than they are",
+                quantity=subject,
+                hours=hours,
             )
 
 
-def _of_coarse_records(clock: Clock, quantities: Columns) -> Iterator[str]:
-    """Each quantity has its own step. One that only the wind or the current has is told by their names."""
-    by_hours: dict[float, list[str]] = {}
-    for subject, values in sorted(quantities.items()):
-        is_known = np.isfinite(values.reshape(clock.place.size, -1)[:, 0])
-        by_hours.setdefault(coarse_hours(clock.steps_read(is_known) * clock.step), []).append(subject)
-    for hours, subjects in by_hours.items():
-        whose = f"for {', '.join(subjects)}, " if WEATHER.keys() >= {*subjects} else ""
-        if hours > LONGEST_OWN_STEP / HOUR:
-            yield f"{whose}records {hours:g} h apart cannot show windows: the hours between them are gaps"
-        elif hours:
-            yield (
-                f"{whose}records {hours:g} h apart hide the peaks between them, "
-                "so windows look more frequent than they are"
-            )
-
-
-def _of_filled_records(clock: Clock, quantities: Columns) -> Iterator[str]:
-    for subject, values in sorted(quantities.items()):
-        if hours := filled_hours(clock.read_at, values.reshape(clock.read_at.size, -1)[:, 0]):
-            yield (
-                f"{subject} seems filled in from records {hours} h apart, which hide the peaks between them, "
-                "so windows look more frequent than they are"
-            )
-
-
-def _of_rescaled_heights(
-    records: xr.Dataset, assessment: Assessment, conditions: Conditions, clock: Clock
+def _rescaled_height_warnings(
+    stretches: list[Rescaled], conditions: Conditions, clock: Clock
 ) -> Iterator[str]:
-    if WEATHER.keys() >= assessment.measured.keys():
-        return
-    time = clock.seconds.astype("datetime64[s]")
+    """Compare the workable share in each stretch of rescaled heights with that of the other hours."""
+    time = clock.time
     is_known = conditions.overall.is_known
     is_good = conditions.overall.is_good
-    for stretch in rescaled_stretches(records):
+    for stretch in stretches:
         is_within = (time >= stretch.first) & (time <= stretch.last)
         inside = is_known & is_within
         outside = is_known & ~is_within
         if inside.any() and outside.any():
-            yield (
-                f"{inside.sum() * clock.step_hours:g} h, first at {iso(time[inside.argmax()])}, have heights "
-                f"that seem scaled by {stretch.factor:.2g}; they are {is_good[inside].mean():.0%} workable, "
-                f"and the other hours {is_good[outside].mean():.0%}"
+            yield Message(
+                "{hours} h, first at {time}, have heights that seem scaled by {factor}; "
+                "they are {share} workable, and the other hours {other_share}",
+                hours=_total_hours(inside, clock),
+                time=_first_time(inside, clock),
+                factor=f"{stretch.factor:.2g}",
+                share=f"{is_good[inside].mean():.0%}",
+                other_share=f"{is_good[outside].mean():.0%}",
             )
 
 
-def _of_rejected_readings(conditions: Conditions, clock: Clock) -> Iterator[str]:
-    def hours_and_first(steps: Array) -> str:
-        first = iso(clock.seconds[steps.argmax()].astype("datetime64[s]"))
-        return f"{steps.sum() * clock.step_hours:g} h, first at {first},"
-
+def _rejected_reading_warnings(conditions: Conditions, clock: Clock) -> Iterator[str]:
     if conditions.is_withheld.any():
-        yield (
-            f"{hours_and_first(conditions.is_withheld)} are unknown rather than good, "
-            "since a rejected reading that may be a real sea breaks a limit"
+        yield Message(
+            "{hours} h, first at {time}, are unknown rather than good, "
+            "since a rejected reading that may be a real sea breaks a limit",
+            hours=_total_hours(conditions.is_withheld, clock),
+            time=_first_time(conditions.is_withheld, clock),
         )
     if conditions.is_overruled.any():
-        yield (
-            f"{hours_and_first(conditions.is_overruled)} count as good by the records about them, "
-            "though a rejected reading, taken as a fault, breaks a limit"
+        yield Message(
+            "{hours} h, first at {time}, count as good by the records about them, "
+            "though a rejected reading, taken as a fault, breaks a limit",
+            hours=_total_hours(conditions.is_overruled, clock),
+            time=_first_time(conditions.is_overruled, clock),
         )
 
 
-def _of_waits(conditions: Conditions, outlook: Outlook) -> Iterator[str]:
-    is_asked = np.isfinite(outlook.waits.hours)
-    if not is_asked.any():
+def _total_hours(is_marked: Array, clock: Clock) -> str:
+    return f"{is_marked.sum() * clock.step_hours:g}"
+
+
+def _first_time(is_marked: Array, clock: Clock) -> str:
+    return str(iso(clock.time[is_marked.argmax()]))
+
+
+def _wait_warnings(conditions: Conditions, outlook: Outlook) -> Iterator[str]:
+    """Warn if the job can never start within its work time, or if short gaps lengthen its waits."""
+    has_wait = np.isfinite(outlook.waits.hours)
+    if not has_wait.any():
         if conditions.overall.is_known.any():
-            yield "no shift or day is long enough for the whole job in one go, so it has no starts or waits"
+            yield Message(
+                "no shift or day is long enough for the whole job in one go, so it has no starts or waits"
+            )
         return
-    mean = outlook.waits.hours[is_asked].mean()
-    least = outlook.waits.least_hours[is_asked].mean()
-    if mean > _GAPS_LENGTHEN * least + 1:
-        yield (
-            f"short gaps count as bad, which lengthens the mean wait from {least:.0f} to {mean:.0f} h; "
-            "workability.bridge_hours can bridge them"
+    mean_wait = outlook.waits.hours[has_wait].mean()
+    least_mean_wait = outlook.waits.least_hours[has_wait].mean()
+    if mean_wait > _LONGER_WAIT_FACTOR * least_mean_wait + _LONGER_WAIT_HOURS:
+        yield Message(
+            "short gaps count as bad, which lengthens the mean wait from {least_hours} to {hours} h; "
+            "workability.bridge_hours can bridge them",
+            least_hours=f"{least_mean_wait:.0f}",
+            hours=f"{mean_wait:.0f}",
         )
-
-
-def _of_motions(operation: Operation, motions: Columns) -> Iterator[str]:
-    assessed = np.count_nonzero(motions["heading_rule"] != "")
-    if not assessed:
-        return
-    undirected = assessed - np.count_nonzero(motions["north"] != "")
-    if undirected and (operation.heading != "worst" or operation.heading_range):
-        yield (
-            f"{undirected} of {assessed} records have no directions by band, so the worst heading is "
-            "taken for them"
-        )
-    names_a_heading = operation.heading_range or not isinstance(operation.heading, str)
-    if names_a_heading and (magnetic := np.count_nonzero(motions["north"] == "magnetic")):
-        yield (
-            f"its heading is from magnetic north in {magnetic} of {assessed} records, as their directions "
-            "are; station.magnetic_declination makes both true"
-        )
-    yield from of_energy_outside(motions["outside_share"])
-
-
-def of_energy_outside(shares: Array) -> Iterator[str]:
-    if np.isfinite(shares).any() and (outside := np.nanmean(shares)) > _MUCH_OUTSIDE:
-        yield (
-            f"{outside:.0%} of the wave energy lies outside the RAO's periods, where its last values are held"
-        )
-
-
-def _of_depth(rao: Rao, records: xr.Dataset) -> Iterator[str]:
-    if rao.depth is None or "dpt" not in records:
-        return
-    known = is_usable(records["qc_flag"].values) & np.isfinite(records["dpt"].values + records["tp"].values)
-    if not known.any():
-        return
-    site = np.median(records["dpt"].values[known])
-    shallower, deeper = sorted([site, rao.depth])
-    freq = 1 / np.quantile(records["tp"].values[known], _LONG_WAVES)
-    in_shallower, in_deeper = wavenumber(freq, np.array([shallower, deeper]))
-    if deeper > _OTHER_DEPTH * shallower and in_shallower > _OTHER_WAVELENGTH * in_deeper:
-        water = "deep water" if np.isinf(rao.depth) else f"{rao.depth:g} m of water"
-        yield f"its RAO is for {water}, but the site has {site:.0f} m, where the vessel moves differently"

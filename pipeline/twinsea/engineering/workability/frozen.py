@@ -1,4 +1,10 @@
-"""A wind, current or wave period that keeps one value for days is a sensor that has stopped."""
+"""Readings of wind, current, direction or wave period from a sensor that has stopped.
+
+docs/workability.md describes each fault. `spans` are the seconds that each reading stands for.
+"""
+
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -7,30 +13,33 @@ from scipy.ndimage import median_filter
 
 from twinsea.config.operations import DIRECTIONS
 from twinsea.core.arrays import Array, Columns
-from twinsea.core.clock import epoch_seconds, iso, own_steps
+from twinsea.core.clock import DAY, HOUR, epoch_seconds, iso, own_steps
+from twinsea.core.messages import Message
 from twinsea.core.runs import run_numbers, runs_of
 from twinsea.engineering.filled import filled_hours
-from twinsea.engineering.workability.clock import HOUR, Clock
+from twinsea.engineering.workability.clock import Clock
 from twinsea.engineering.workability.quantities import Assessment
 from twinsea.schema.records import BETWEEN, WEATHER_TIME
 from twinsea.stages.quality.table_values import PERIODS
 
-_DAY = 24 * HOUR
-_LONGEST_SPEED = 2 * _DAY  # No calm at sea lasts so long, nor does a wind keep within one knot.
-_LONGEST_DIRECTION = 14 * _DAY  # A trade wind keeps to one point of the compass for days.
-_LONGEST_PERIOD = 14 * _DAY  # And its sea to one whole second.
-# Coarse, rounded or daily values each last longer, and a few in a row may be equal.
+# The longest that a sound sensor keeps one value.
+_LONGEST_SPEED_SECONDS = 2 * DAY  # No calm at sea lasts so long, nor does a wind keep within one knot.
+_LONGEST_DIRECTION_SECONDS = 14 * DAY  # A trade wind keeps to one point of the compass for days.
+_LONGEST_PERIOD_SECONDS = 14 * DAY  # A trade wind's sea keeps to one whole second for days.
+# Coarse, rounded or daily values each last longer, and a few in a row may be equal. So a frozen stretch must
+# also hold more than so many readings, and last so many times as long as a value usually does.
 _MOST_ALIKE = 12
-_LONGEST_USUAL = _DAY
+_LONGEST_USUAL_SECONDS = DAY
 
+_SPEEDS = ("wind_speed", "current_speed")
 # In m/s: how far a dead sensor's last digit wanders, and a change that no calm begins or ends with.
 _FLICKER = {"wind_speed": 0.15, "current_speed": 0.015}
 _JUMP = {"wind_speed": 2.5, "current_speed": 0.25}
 _FLICKER_OF_A_CURRENT = 0.03  # Of its highest speed, at most: a weak one may really keep within 1 cm/s.
 _BLIP_READINGS = 5  # A median of so many passes over a blip of one or two.
-_MOST_BLIPS = 0.15
+_MOST_BLIPS_SHARE = 0.15
 
-_SHORTEST_DROPOUT = 6 * HOUR
+_SHORTEST_DROPOUT_SECONDS = 6 * HOUR
 _LEAST_DROPOUT_READINGS = 4
 _LEAST_DROPOUTS = 3
 _ABRUPT_SHARE = 1 / 3  # Of the long runs of zeros.
@@ -38,143 +47,223 @@ _ABRUPT_SHARE = 1 / 3  # Of the long runs of zeros.
 _COMPONENT_DECIMALS = 3
 
 
+class _Faults(NamedTuple):
+    """Which readings have each fault. A reading has only the first that applies to it."""
+
+    is_frozen: Array
+    is_dropout: Array
+    has_frozen_component: Array
+
+
 def without_frozen_readings(
     assessment: Assessment, clock: Clock, records: xr.Dataset
 ) -> tuple[Assessment, list[str]]:
-    """With such readings unknown, and what the user should hear."""
-    is_frozen: Columns = {}
-    warnings = []
-    for subject in sorted(assessment.measured.keys() & {*_FLICKER, *DIRECTIONS, *PERIODS}):
-        values = assessment.measured[subject]
-        rows = np.flatnonzero(np.isfinite(values))
+    """The assessment with the readings of a stopped sensor as NaN, and the warnings about them."""
+    dead_rows: Columns = {}
+    warnings: list[str] = []
+    for subject in sorted(assessment.measured.keys() & {*_SPEEDS, *DIRECTIONS, *PERIODS}):
+        rows = np.flatnonzero(np.isfinite(assessment.measured[subject]))
         if rows.size <= _MOST_ALIKE:
             continue
         rows = rows[np.argsort(clock.read_at[rows], stable=True)]
         seconds = clock.read_at[rows]
-        if values[rows[0]] and not np.ptp(values[rows]):  # Such as an assumed wind, beside real waves.
-            warnings.append(f"{subject} is {values[rows[0]]:g} throughout, and is taken as given")
-            continue
-        is_dead = np.zeros(rows.size, bool)
-        for fault, is_found in _faults(subject, seconds, values[rows], records).items():
-            if (is_new := is_found & ~is_dead).any():
-                warnings.append(
-                    f"{subject} {fault} for {_spans(seconds)[is_new].sum() / HOUR:.0f} h, first at "
-                    f"{iso(seconds[is_new.argmax()].astype('datetime64[s]'))}, so those hours are unknown"
+        values = assessment.measured[subject][rows]
+        if values[0] != 0 and np.ptp(values) == 0:  # Such as an assumed wind, beside real waves.
+            warnings.append(
+                Message(
+                    "{quantity} is {value} throughout, and is taken as given",
+                    quantity=subject,
+                    value=f"{values[0]:g}",
                 )
-            is_dead |= is_found
+            )
+            continue
+        faults = _find_faults(subject, seconds, values, records)
+        is_dead = faults.is_frozen | faults.is_dropout | faults.has_frozen_component
         if is_dead.any():
-            is_frozen[subject] = np.zeros(values.size, bool)
-            is_frozen[subject][rows[is_dead]] = True
-
-    def thawed(quantities: Columns) -> Columns:
-        blanked = {name: np.where(marks, np.nan, quantities[name]) for name, marks in is_frozen.items()}
-        return quantities | blanked
-
-    return assessment.changed(thawed), warnings
+            dead_rows[subject] = rows[is_dead]
+            warnings += _fault_warnings(subject, seconds, faults)
+    return assessment.changed(partial(_blanked, rows_by_subject=dead_rows)), warnings
 
 
-def _faults(subject: str, seconds: Array, values: Array, records: xr.Dataset) -> Columns:
-    """Which readings have each fault, by the words for it."""
+def _blanked(quantities: Columns, rows_by_subject: Columns) -> Columns:
+    """The quantities, with NaN in these rows."""
+    blanked = dict(quantities)
+    for subject, rows in rows_by_subject.items():
+        blanked[subject] = quantities[subject].copy()
+        blanked[subject][rows] = np.nan
+    return blanked
+
+
+def _fault_warnings(subject: str, seconds: Array, faults: _Faults) -> list[str]:
     spans = _spans(seconds)
-    if subject in _FLICKER:
-        is_frozen = _is_constant(spans, values, _LONGEST_SPEED) | _flickers(subject, seconds, values)
+
+    def fields(is_faulty: Array) -> dict[str, object]:
+        first = seconds[is_faulty.argmax()].astype("datetime64[s]")
+        return {"quantity": subject, "hours": f"{spans[is_faulty].sum() / HOUR:.0f}", "time": iso(first)}
+
+    warnings: list[str] = []
+    if faults.is_frozen.any():
+        warnings.append(
+            Message(
+                "{quantity} is frozen at one value for {hours} h, first at {time}, "
+                "so those hours are unknown",
+                **fields(faults.is_frozen),
+            )
+        )
+    if faults.is_dropout.any():
+        warnings.append(
+            Message(
+                "{quantity} drops out to zero for {hours} h, first at {time}, so those hours are unknown",
+                **fields(faults.is_dropout),
+            )
+        )
+    if faults.has_frozen_component.any():
+        warnings.append(
+            Message(
+                "{quantity} has a frozen component for {hours} h, first at {time}, "
+                "so those hours are unknown",
+                **fields(faults.has_frozen_component),
+            )
+        )
+    return warnings
+
+
+def _find_faults(subject: str, seconds: Array, values: Array, records: xr.Dataset) -> _Faults:
+    """The faults of one quantity's known readings, which are in order of time."""
+    spans = _spans(seconds)
+    is_dropout = np.zeros(values.size, bool)
+    if subject in _SPEEDS:
+        is_frozen = _keeps_one_value(spans, values, _LONGEST_SPEED_SECONDS)
+        is_frozen |= _flickers(subject, seconds, spans, values)
+        is_dropout = _is_dropout(spans, values, _JUMP[subject]) & ~is_frozen
+    elif subject in PERIODS:
+        is_frozen = _keeps_one_value(spans, values, _LONGEST_PERIOD_SECONDS)
     else:
-        is_frozen = _is_constant(spans, values, _LONGEST_PERIOD if subject in PERIODS else _LONGEST_DIRECTION)
-    found = {"is frozen at one value": is_frozen}
-    if subject in _JUMP:
-        found["drops out to zero"] = _is_dropout(spans, values, _JUMP[subject])
+        is_frozen = _keeps_one_value(spans, values, _LONGEST_DIRECTION_SECONDS)
+
+    has_frozen_component = np.zeros(values.size, bool)
     flow = subject.partition("_")[0]
-    if f"{flow}_speed" in _FLICKER:
-        found["has a frozen component"] = _has_frozen_component(flow, seconds, records)
-    return found
+    if flow in ("wind", "current"):
+        has_frozen_component = _has_frozen_component(flow, seconds, records) & ~is_frozen & ~is_dropout
+    return _Faults(is_frozen, is_dropout, has_frozen_component)
 
 
 def _spans(seconds: Array) -> Array:
-    """The time that each reading stands for."""
+    """The seconds that each reading stands for: the step to the next, but no more than the usual step."""
     steps = np.diff(seconds)
     spans = np.clip(steps, 1, np.maximum(own_steps(steps), 1))  # A gap shows nothing of the sensor.
     return np.asarray(np.r_[spans, spans[-1]])
 
 
 def _usual_seconds(spans: Array, values: Array) -> float:
-    """How long a value usually lasts."""
-    others = np.sort(np.bincount(run_numbers(values), spans))[:-1]
-    return float(min(np.quantile(others, 0.5, method="lower"), _LONGEST_USUAL)) if others.size else 0
+    """How long a value usually lasts: the median run of equal values, leaving out the longest."""
+    run_seconds = np.bincount(run_numbers(values), weights=spans)
+    all_but_longest = np.sort(run_seconds)[:-1]
+    if not all_but_longest.size:
+        return 0
+    return float(min(np.quantile(all_but_longest, 0.5, method="lower"), _LONGEST_USUAL_SECONDS))
 
 
-def _is_constant(spans: Array, values: Array, longest: float) -> Array:
+def _keeps_one_value(spans: Array, values: Array, longest_seconds: float) -> Array:
+    """The readings in a run of equal values that is too long for a sound sensor."""
     run = run_numbers(values)
-    is_long = np.bincount(run, spans) > max(longest, _MOST_ALIKE * _usual_seconds(spans, values))
-    return np.asarray((is_long & (np.bincount(run) > _MOST_ALIKE))[run])
+    longest_seconds = max(longest_seconds, _MOST_ALIKE * _usual_seconds(spans, values))
+    is_long = np.bincount(run, weights=spans) > longest_seconds
+    has_many_readings = np.bincount(run) > _MOST_ALIKE
+    return np.asarray((is_long & has_many_readings)[run])
 
 
-def _flickers(subject: str, seconds: Array, speeds: Array) -> Array:
-    """The stretches that keep within a last digit of one speed, but for a blip now and then."""
-    band = _FLICKER[subject]
+def _flickers(subject: str, seconds: Array, spans: Array, speeds: Array) -> Array:
+    """The readings in a long window that keeps within a last digit of one speed, but for a few blips."""
+    tolerance = _FLICKER[subject]
     if subject == "current_speed":
-        band = min(band, _FLICKER_OF_A_CURRENT * speeds.max())
-    spans = _spans(seconds)
-    usual = max(_usual_seconds(spans, speeds), HOUR * filled_hours(seconds, speeds))
-    longest = int(max(_LONGEST_SPEED, _MOST_ALIKE * usual)) + 1
+        tolerance = min(tolerance, _FLICKER_OF_A_CURRENT * speeds.max())
+    usual_seconds = max(_usual_seconds(spans, speeds), HOUR * filled_hours(seconds, speeds))
+    window_seconds = int(max(_LONGEST_SPEED_SECONDS, _MOST_ALIKE * usual_seconds)) + 1
     elapsed = np.cumsum(spans).astype(np.int64)
-    window = pd.Timedelta(seconds=longest)
 
-    def up_to_each(values: Array) -> "pd.api.typing.Rolling[pd.Series[float]]":
-        return pd.Series(values, pd.to_timedelta(elapsed, unit="s"), float).rolling(window)
-
+    # Each reading ends one window.
     level = median_filter(speeds, _BLIP_READINGS, mode="mirror")
-    is_level = (up_to_each(level).max() - up_to_each(level).min()).to_numpy() <= band
-    has_few_blips = up_to_each(np.abs(speeds - level) > band).mean().to_numpy() <= _MOST_BLIPS
-    first = np.searchsorted(elapsed, elapsed - longest, "right")
-    is_whole = (elapsed >= longest) & (np.arange(speeds.size) - first >= _MOST_ALIKE)
+    levels = _trailing_windows(level, elapsed, window_seconds)
+    is_level = (levels.max() - levels.min()).to_numpy() <= tolerance
+    is_blip = np.abs(speeds - level) > tolerance
+    has_few_blips = _trailing_windows(is_blip, elapsed, window_seconds).mean().to_numpy() <= _MOST_BLIPS_SHARE
+    first = np.searchsorted(elapsed, elapsed - window_seconds, "right")
+    is_whole = (elapsed >= window_seconds) & (np.arange(speeds.size) - first >= _MOST_ALIKE)
     last = np.flatnonzero(is_level & has_few_blips & is_whole)
+
+    # A reading lies in such a window if more of them have opened than closed by then.
     opened = np.bincount(first[last], minlength=speeds.size + 1)
     closed = np.bincount(last + 1, minlength=speeds.size + 1)
     return np.asarray(np.cumsum(opened - closed)[:-1] > 0)
 
 
+def _trailing_windows(
+    values: Array, elapsed: Array, window_seconds: int
+) -> "pd.api.typing.Rolling[pd.Series[float]]":
+    """The window that ends at each value. `elapsed` has the seconds up to each."""
+    series = pd.Series(values, index=pd.to_timedelta(elapsed, unit="s"), dtype=float)
+    return series.rolling(pd.Timedelta(seconds=window_seconds))
+
+
 def _is_dropout(spans: Array, speeds: Array, jump: float) -> Array:
-    """Hours of zeros with a jump at an end, in a series in which many have one at both."""
+    """The readings in a long run of zeros with a jump at an end, if many such runs have one at both ends."""
     is_zero = speeds == 0
     zeros = runs_of(is_zero)
     elapsed = np.r_[0, np.cumsum(spans)]
-    shortest = max(_SHORTEST_DROPOUT, _LEAST_DROPOUT_READINGS * _usual_seconds(spans, speeds))
+    shortest = max(_SHORTEST_DROPOUT_SECONDS, _LEAST_DROPOUT_READINGS * _usual_seconds(spans, speeds))
     is_long = elapsed[zeros.last + 1] - elapsed[zeros.first] >= shortest
-    padded = np.r_[0, speeds, 0]
-    jumps = np.array([padded[zeros.first], padded[zeros.last + 2]]) >= jump
-    found = np.zeros(speeds.size, bool)
-    if (is_long & jumps.all(0)).sum() >= max(_LEAST_DROPOUTS, _ABRUPT_SHARE * is_long.sum()):
-        found[is_zero] = np.repeat(is_long & jumps.any(0), zeros.sizes)
-    return found
+    previous_speed = np.r_[0, speeds[:-1]]
+    next_speed = np.r_[speeds[1:], 0]
+    begins_abruptly = previous_speed[zeros.first] >= jump
+    ends_abruptly = next_speed[zeros.last] >= jump
+
+    is_dropout = np.zeros(speeds.size, bool)
+    abrupt_count = (is_long & begins_abruptly & ends_abruptly).sum()
+    if abrupt_count >= max(_LEAST_DROPOUTS, _ABRUPT_SHARE * is_long.sum()):
+        is_dropout[is_zero] = np.repeat(is_long & (begins_abruptly | ends_abruptly), zeros.sizes)
+    return is_dropout
 
 
-def _has_frozen_component(flow: str, at: Array, records: xr.Dataset) -> Array:
-    """The times at which the eastward or northward part is constant, though the direction is not."""
-    seconds, speed, direction = _vectors(flow, records)
+def _has_frozen_component(flow: str, asked_seconds: Array, records: xr.Dataset) -> Array:
+    """At which of these times the eastward or northward part is constant, though the direction is not.
+
+    `flow` is "wind" or "current".
+    """
+    seconds, speed, direction = _vector_readings(flow, records)
     if seconds.size <= _MOST_ALIKE:
-        return np.zeros(at.size, bool)
+        return np.zeros(asked_seconds.size, bool)
     spans = _spans(seconds)
-    found = np.zeros(seconds.size, bool)
-    for part in (np.sin, np.cos):
-        component = np.round(speed * part(np.radians(direction)), _COMPONENT_DECIMALS)
-        run = run_numbers(component)
+    has_turned = np.diff(direction % 360) != 0
+    angle = np.radians(direction)
+    is_frozen = np.zeros(seconds.size, bool)
+    for component in (speed * np.sin(angle), speed * np.cos(angle)):
+        rounded = np.round(component, _COMPONENT_DECIMALS)
+        run = run_numbers(rounded)
         # A stuck vane, or a steady wind on a coarse compass, has one direction and a sound speed.
-        turns = np.bincount(run[1:], (np.diff(direction % 360) != 0) & (np.diff(run) == 0), run[-1] + 1)
-        found |= _is_constant(spans, component, _LONGEST_SPEED) & (turns[run] > 1)
-    if flow == "current" and found.all():  # A tide may be given along its channel alone.
-        return np.zeros(at.size, bool)
-    return np.asarray(np.interp(at, seconds, found, left=0, right=0) == 1)
+        turns_by_run = np.bincount(run[1:], weights=has_turned & (np.diff(run) == 0), minlength=run[-1] + 1)
+        is_frozen |= _keeps_one_value(spans, rounded, _LONGEST_SPEED_SECONDS) & (turns_by_run[run] > 1)
+    if flow == "current" and is_frozen.all():  # A tide may be given along its channel alone.
+        return np.zeros(asked_seconds.size, bool)
+    # A time between two readings counts only if both are frozen.
+    return np.asarray(np.interp(asked_seconds, seconds, is_frozen, left=0, right=0) == 1)
 
 
-def _vectors(flow: str, records: xr.Dataset) -> tuple[Array, Array, Array]:
-    """The times, speeds and directions of the readings that have both, in order."""
+def _vector_readings(flow: str, records: xr.Dataset) -> Array:
+    """Three rows: the seconds, speed and direction of the readings that have both, in order of time.
+
+    They include the readings between the wave records, and leave out calms.
+    """
     parts = [np.empty((3, 0))]
-    for time, ending in (("time", ""), (WEATHER_TIME, BETWEEN)):
-        names = [f"{flow}_speed{ending}", f"{flow}_direction{ending}"]
-        if all(name in records for name in names):
-            columns = [records[name].values for name in names]
-            parts.append(np.array([epoch_seconds(records[time].values), *columns], float))
+    for time_name, suffix in (("time", ""), (WEATHER_TIME, BETWEEN)):
+        speed_name = f"{flow}_speed{suffix}"
+        direction_name = f"{flow}_direction{suffix}"
+        if speed_name in records and direction_name in records:
+            seconds = epoch_seconds(records[time_name].values)
+            parts.append(
+                np.array([seconds, records[speed_name].values, records[direction_name].values], float)
+            )
     readings = np.hstack(parts)
-    readings = readings[:, np.isfinite(readings).all(0) & (readings[1] > 0)]
-    seconds, speed, direction = readings[:, np.argsort(readings[0], stable=True)]
-    return seconds, speed, direction
+    seconds, speed, _ = readings
+    kept = np.flatnonzero(np.isfinite(readings).all(0) & (speed > 0))
+    return readings[:, kept[np.argsort(seconds[kept], stable=True)]]

@@ -1,4 +1,7 @@
-"""The headings that an operation may take, and the choice among them."""
+"""The headings that an operation may take, and the choice among them.
+
+Among the quantities, a motion is by record and heading, and any other is by record alone.
+"""
 
 from collections.abc import Sequence
 
@@ -8,14 +11,15 @@ from twinsea.config.operations import Operation
 from twinsea.core.arrays import Array, Columns, pick
 from twinsea.engineering.workability.limits import Bound, Limit
 
-_STEP = 15.0  # Degrees.
+_STEP_DEGREES = 15.0
 
 
 def allowed_headings(operation: Operation) -> Array:
+    """In degrees: the operation's fixed heading, or those that its rule chooses among."""
     if not isinstance(operation.heading, str):
         return np.array([operation.heading])
     first, width = operation.heading_span
-    turns = np.arange(0, width, _STEP)
+    turns = np.arange(0, width, _STEP_DEGREES)
     if width < 360:
         turns = np.r_[turns, width]
     return np.asarray((first + turns) % 360)
@@ -24,22 +28,25 @@ def allowed_headings(operation: Operation) -> Array:
 def best_heading(quantities: Columns, limits: Sequence[Limit]) -> Array:
     """For each record, the index of the heading that keeps the motion nearest its limit lowest.
 
-    A quantity that depends on the heading is by record and heading. If none is limited, roll decides.
+    If no motion is limited, roll decides.
     """
-    shares = [
-        quantities[limit.subjects[0]] / limit.value
-        for limit in limits
-        if isinstance(limit, Bound) and not limit.is_lower and quantities[limit.subjects[0]].ndim == 2
-    ]
-    if not shares:
-        any_motion = next(values for values in quantities.values() if values.ndim == 2)
-        shares = [quantities.get("roll", any_motion)]
-    return np.asarray(np.nan_to_num(np.max(shares, 0)).argmin(-1))
+    motions = _motions_among(quantities)
+    shares_of_limit = []
+    for limit in limits:
+        if isinstance(limit, Bound) and not limit.is_lower and limit.subjects[0] in motions:
+            shares_of_limit.append(motions[limit.subjects[0]] / limit.value)
+    if shares_of_limit:
+        severity = np.max(shares_of_limit, 0)
+    elif "roll" in motions:
+        severity = motions["roll"]
+    else:
+        severity = next(iter(motions.values()))
+    return np.asarray(np.nan_to_num(severity).argmin(-1))
 
 
 def at_chosen_heading(quantities: Columns, limits: Sequence[Limit], operation: Operation) -> Columns:
     """One value for each record: each motion's worst, or the motions at the best heading for these limits."""
-    motions = {name: values for name, values in quantities.items() if values.ndim == 2}
+    motions = _motions_among(quantities)
     if not motions or operation.heading == "worst":
         return quantities | {name: values.max(-1) for name, values in motions.items()}
     best = best_heading(quantities, limits)
@@ -47,4 +54,9 @@ def at_chosen_heading(quantities: Columns, limits: Sequence[Limit], operation: O
 
 
 def at_heading(quantities: Columns, index: int) -> Columns:
-    return {name: values[:, index] if values.ndim == 2 else values for name, values in quantities.items()}
+    """One value for each record, with the motions at this one of the allowed headings."""
+    return quantities | {name: values[:, index] for name, values in _motions_among(quantities).items()}
+
+
+def _motions_among(quantities: Columns) -> Columns:
+    return {name: values for name, values in quantities.items() if values.ndim == 2}

@@ -1,10 +1,14 @@
-"""The kinds of limit. Each gives an excess: positive where it fails, and NaN where a quantity is unknown."""
+"""The kinds of limit.
 
-from dataclasses import dataclass
+Each has a `name`, as the user wrote it, and `subjects`, the names of the quantities that it depends on.
+Its `excess` is positive where it fails, and NaN where a quantity is unknown.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from twinsea.config.operations import BY_PERIOD, DIRECTIONS, Limits, is_lower_limit, subject_of
+from twinsea.config.operations import BY_PERIOD, DIRECTIONS, Limits, Operation, is_lower_limit, subject_of
 from twinsea.core.arrays import Array, Columns
 from twinsea.schema.records import RECORD_VARIABLES
 
@@ -27,6 +31,8 @@ class Bound:
 
 @dataclass(frozen=True)
 class HeightByPeriod:
+    """The highest Hm0 for each period, interpolated in a table. Its subjects are Hm0 and that period."""
+
     name: str
     subjects: tuple[str, str]
     periods: Array
@@ -52,36 +58,59 @@ class Sector:
         width = self.last - self.first
         if width < 0:
             width += 360
-        from_middle = (quantities[self.subjects[0]] - self.first - width / 2 + 180) % 360 - 180
+        direction = quantities[self.subjects[0]]
+        from_middle = (direction - self.first - width / 2 + 180) % 360 - 180
         return np.asarray(np.abs(from_middle) - width / 2)
 
 
 Limit = Bound | HeightByPeriod | Sector
 
 
-def limits_of(given: Limits, alpha: float) -> list[Limit]:
-    """The limits of an operation or of a step, with the forecast factor applied."""
-    found: list[Limit] = []
+def all_limits(operation: Operation) -> list[Limit]:
+    """The limits of the operation itself, and then those of each of its steps."""
+    limits = limits_of(operation.limits, operation.alpha)
+    for step in operation.steps:
+        limits += limits_of(step.limits, operation.alpha)
+    return limits
+
+
+def limits_of(settings: Limits, alpha: float) -> list[Limit]:
+    """The limits of an operation or of a step, with the forecast factor `alpha` applied."""
+    limits: list[Limit] = []
     sectors: dict[str, Sector] = {}
-    for name, value in given.items():
+    for name, value in settings.items():
         subject = subject_of(name)
         if isinstance(value, tuple):
             by_period = BY_PERIOD.fullmatch(name)
             assert by_period
             periods, heights = np.array(value).T
-            found.append(HeightByPeriod(name, ("hm0", by_period[1]), periods, alpha * heights))
+            limits.append(HeightByPeriod(name, ("hm0", by_period[1]), periods, alpha * heights))
         elif subject in DIRECTIONS:
-            sector = sectors.get(subject, Sector(subject, (subject,), 0, 360))
-            first, last = (value, sector.last) if is_lower_limit(name) else (sector.first, value)
-            sectors[subject] = Sector(name if subject not in sectors else subject, (subject,), first, last)
-        elif is_lower_limit(name) or not _is_forecast_size(subject):
-            found.append(Bound(name, (subject,), value, is_lower_limit(name)))
+            sectors[subject] = _sector_with_edge(sectors.get(subject), name, value)
+        elif is_lower_limit(name):
+            limits.append(Bound(name, (subject,), value, is_lower=True))
         else:
-            found.append(Bound(name, (subject,), alpha * value, is_lower=False))
-    return [*found, *sectors.values()]
+            highest = alpha * value if _takes_forecast_factor(subject) else value
+            limits.append(Bound(name, (subject,), highest, is_lower=False))
+    return [*limits, *sectors.values()]
 
 
-def _is_forecast_size(subject: str) -> bool:
+def _sector_with_edge(sector: Sector | None, name: str, degrees: float) -> Sector:
+    """The sector with the edge that the setting `name` gives: `min_` is the first edge, and else the last.
+
+    With one edge it has that setting's name, and its other edge is north. With both it has the subject's.
+    """
+    subject = subject_of(name)
+    if sector is None:
+        sector = Sector(name, (subject,), first=0, last=360)
+    else:
+        sector = replace(sector, name=subject)
+    if is_lower_limit(name):
+        return replace(sector, first=degrees)
+    return replace(sector, last=degrees)
+
+
+def _takes_forecast_factor(subject: str) -> bool:
     """Whether the forecast factor applies: to heights, speeds and motions, but not to periods or depth."""
     is_period = subject in RECORD_VARIABLES and RECORD_VARIABLES[subject].units == "s"
     return not is_period and subject != "dpt"

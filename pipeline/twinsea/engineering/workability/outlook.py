@@ -21,17 +21,20 @@ class Times:
     is_censored: Array
     """Whether it runs into a long gap or the end of the series, so that `hours` is its lower bound."""
     least_hours: Array
-    """If every unknown step were good."""
+    """The hours if every unknown step were good."""
 
 
 @dataclass(frozen=True)
 class Outlook:
+    """Each array has a value for each step of the clock."""
+
     can_start: Array
     may_start: Array
-    """If unknown steps were good."""
+    """Whether the job could start if unknown steps were good."""
     has_room: Array
     """Whether the start's window ends within the series."""
     window_is_known: Array
+    """Whether all of the start's window is known."""
     heading: Array | None
     """For a job at one heading, one that allows each start."""
     waits: Times
@@ -39,64 +42,94 @@ class Outlook:
 
 
 def outlook_of(conditions: Conditions, clock: Clock) -> Outlook:
-    parts = conditions.ways[0]  # What is known does not depend on the heading.
-    step = np.arange(clock.size)
-    is_known = conditions.overall.is_known
-    window = sum(windows.unbroken_lengths(parts))
-
-    starts_by_way = np.array([windows.starts(way, hopeful=False) for way in conditions.ways])
-    can_start = np.asarray(starts_by_way.any(0))
-    may_start = np.any([windows.starts(way, hopeful=True) for way in conditions.ways], 0)
+    parts = conditions.parts
+    starts_by_heading = np.array([windows.starts(job, hopeful=False) for job in conditions.parts_by_heading])
+    can_start = np.asarray(starts_by_heading.any(0))
+    may_start = np.any([windows.starts(job, hopeful=True) for job in conditions.parts_by_heading], 0)
     window_is_known = windows.fits(parts, [part.is_known for part in parts], after_end=False)
     heading = None
     if conditions.headings is not None:
-        heading = np.where(can_start, conditions.headings[starts_by_way.argmax(0)], np.nan)
-
-    next_start = windows.next_marked(can_start)[:-1]
-    waits = _times(
-        cautious=next_start - step,
-        hopeful=windows.next_marked(may_start)[:-1] - step,
-        is_unfinished=next_start == clock.size,
-        is_blind=_in_long_gap(window_is_known, window, is_known, clock),
-        is_asked=is_known & _has_time_to_start(conditions),
-        clock=clock,
-    )
-
-    end = np.min([windows.ends(way, hopeful=False) for way in conditions.ways], 0)
-    longest = max(parts, key=lambda part: 1 if part.is_pausable else part.length)
-    longest_is_known = windows.fits([longest], [is_known], after_end=False)
-    durations = _times(
-        cautious=end - step,
-        hopeful=np.min([windows.ends(way, hopeful=True) for way in conditions.ways], 0) - step,
-        is_unfinished=end > clock.size,
-        is_blind=_in_long_gap(longest_is_known, sum(windows.unbroken_lengths([longest])), is_known, clock),
-        is_asked=is_known,
-        clock=clock,
-    )
+        heading = np.where(can_start, conditions.headings[starts_by_heading.argmax(0)], np.nan)
     return Outlook(
-        can_start, may_start, step + window <= clock.size, window_is_known, heading, waits, durations
+        can_start=can_start,
+        may_start=may_start,
+        has_room=np.arange(clock.size) + windows.window_length(parts) <= clock.size,
+        window_is_known=window_is_known,
+        heading=heading,
+        waits=_waits(can_start, may_start, window_is_known, conditions, clock),
+        durations=_durations(conditions, clock),
     )
 
 
-def _in_long_gap(window_is_known: Array, window: int, is_known: Array, clock: Clock) -> Array:
+def _waits(
+    can_start: Array, may_start: Array, window_is_known: Array, conditions: Conditions, clock: Clock
+) -> Times:
+    """The time from each step to the next start."""
+    step = np.arange(clock.size)
+    is_known = conditions.overall.is_known
+    next_start = windows.next_marked(can_start)[:-1]
+    next_hopeful_start = windows.next_marked(may_start)[:-1]
+    return _censored_times(
+        cautious=next_start - step,
+        hopeful=next_hopeful_start - step,
+        is_unfinished=next_start == clock.size,
+        in_long_gap=_in_long_gap(window_is_known, windows.window_length(conditions.parts), is_known, clock),
+        is_counted=is_known & _has_time_to_start(conditions),
+        clock=clock,
+    )
+
+
+def _durations(conditions: Conditions, clock: Clock) -> Times:
+    """The time from each step to the end of the job, at the heading that ends it soonest."""
+    step = np.arange(clock.size)
+    is_known = conditions.overall.is_known
+    end = np.min([windows.ends(job, hopeful=False) for job in conditions.parts_by_heading], 0)
+    hopeful_end = np.min([windows.ends(job, hopeful=True) for job in conditions.parts_by_heading], 0)
+    # The job may wait between its parts, so gaps need only leave room for the longest one.
+    longest = max(conditions.parts, key=lambda part: windows.window_length([part]))
+    longest_is_known = windows.fits([longest], [is_known], after_end=False)
+    return _censored_times(
+        cautious=end - step,
+        hopeful=hopeful_end - step,
+        is_unfinished=end > clock.size,
+        in_long_gap=_in_long_gap(longest_is_known, windows.window_length([longest]), is_known, clock),
+        is_counted=is_known,
+        clock=clock,
+    )
+
+
+def _in_long_gap(window_is_known: Array, window_length: int, is_known: Array, clock: Clock) -> Array:
     """The unknown steps of a long gap, or of many short ones with no room for a window between them."""
-    longest = _LONG_GAP_HOURS / clock.step_hours + window - 1
-    return np.asarray(in_long_runs(~window_is_known, longest) & ~is_known)
+    # A gap also spoils the windows that start less than their own length before it.
+    most_spoilt_windows = _LONG_GAP_HOURS / clock.step_hours + window_length - 1
+    return np.asarray(in_long_runs(~window_is_known, most_spoilt_windows) & ~is_known)
 
 
 def _has_time_to_start(conditions: Conditions) -> bool:
     """Whether any shift or day is long enough for the job in one go. If none is, a wait means nothing."""
-    in_any_weather = [replace(part, is_good=conditions.is_work_time) for part in conditions.ways[0]]
+    in_any_weather = [replace(part, is_good=conditions.is_work_time) for part in conditions.parts]
     return bool(conditions.is_work_time.all() or windows.starts(in_any_weather, hopeful=False).any())
 
 
-def _times(
-    *, cautious: Array, hopeful: Array, is_unfinished: Array, is_blind: Array, is_asked: Array, clock: Clock
+def _censored_times(
+    *,
+    cautious: Array,
+    hopeful: Array,
+    is_unfinished: Array,
+    in_long_gap: Array,
+    is_counted: Array,
+    clock: Clock,
 ) -> Times:
-    """`cautious` and `hopeful` are the steps that it takes, with unknown ones as bad and as good."""
-    steps_to_gap = windows.next_marked(is_blind)[:-1] - np.arange(clock.size)
+    """The hours from each step that `is_counted`, with the hopeful ones where they are censored.
+
+    `cautious` and `hopeful` are the steps that it takes, with unknown ones as bad and as good. A time is
+    censored if the series ends first (`is_unfinished`), or if it runs into a long gap and might be shorter.
+    """
+    steps_to_gap = windows.next_marked(in_long_gap)[:-1] - np.arange(clock.size)
     is_censored = is_unfinished | ((steps_to_gap < cautious) & (hopeful < cautious))
-    to_hours = np.where(is_asked, clock.step_hours, np.nan)
+    hours_per_step = np.where(is_counted, clock.step_hours, np.nan)
     return Times(
-        np.where(is_censored, hopeful, cautious) * to_hours, is_censored & is_asked, hopeful * to_hours
+        hours=np.where(is_censored, hopeful, cautious) * hours_per_step,
+        is_censored=is_censored & is_counted,
+        least_hours=hopeful * hours_per_step,
     )

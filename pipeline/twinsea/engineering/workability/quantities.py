@@ -8,10 +8,10 @@ import numpy as np
 import xarray as xr
 
 from twinsea.config.operations import ABOVE_PERIOD, Operation
-from twinsea.core.arrays import Array, Columns, ratio
+from twinsea.core.arrays import Array, Columns, pick, ratio
 from twinsea.core.bands import Bands
 from twinsea.engineering.motions import (
-    MAXIMUM,
+    MAXIMUM_SUFFIX,
     Vessel,
     Waves,
     measured_waves,
@@ -20,7 +20,7 @@ from twinsea.engineering.motions import (
 )
 from twinsea.engineering.peak_period import peak_period
 from twinsea.engineering.workability.headings import allowed_headings, at_chosen_heading, best_heading
-from twinsea.engineering.workability.limits import Limit, limits_of
+from twinsea.engineering.workability.limits import all_limits
 from twinsea.engineering.workability.rejected import may_be_a_sea
 from twinsea.engineering.workability.simpler_seas import simpler_seas
 from twinsea.execution.pools import in_threads
@@ -31,26 +31,29 @@ from twinsea.stages.mapping import grids_of
 
 _BLOCK_RECORDS = 1100  # Their motions at all headings stay in the processor's cache.
 _DIRECTED_SHARE = 0.5  # Of the energy, that must have a direction for a heading to mean anything.
-_SHORTEST_PERIOD = 1e-3
+_SHORTEST_PERIOD_SECONDS = 1e-3  # So that `hm0_above_0s` has a finite frequency.
 
 
 @dataclass(frozen=True)
 class Assessment:
-    """Values are NaN for a record that is not usable, or that lacks them."""
+    """The quantities that an operation's limits are on, by their names, which are the limits' subjects.
+
+    Each has a row for each record, which is NaN if the record is not usable or lacks that quantity.
+    """
 
     measured: Columns
-    """By the subjects of the limits. A motion is by record and heading."""
+    """From the records as they were measured. A motion is by record and heading."""
     simpler: dict[str, Columns]
-    """If a limit depends on the spectrum: the same for each simpler sea, at the heading it would choose."""
+    """From each simpler sea, at the heading it would choose. It is empty if no limit needs a spectrum."""
     motions: Columns
     """The columns of motions.csv, if there is a vessel."""
     as_read: Columns = field(default_factory=dict)
-    """If a record was rejected: as `measured`, but with the values of such records."""
+    """As `measured`, but with the values of rejected records too. It is empty if none was rejected."""
     plausible: Columns = field(default_factory=dict)
-    """The same with only those that may have been a real sea."""
+    """As `as_read`, but with only those rejected records that may have been a real sea."""
 
     def changed(self, change: Callable[[Columns], Columns]) -> "Assessment":
-        """With the same change to each set of quantities that it has."""
+        """A copy with `change` applied to each set of quantities. `motions` stays as it is."""
         return replace(
             self,
             measured=change(self.measured),
@@ -61,7 +64,7 @@ class Assessment:
 
 
 @dataclass(frozen=True)
-class _Task:
+class _Setup:
     """What every block of records is assessed with."""
 
     operation: Operation
@@ -72,142 +75,171 @@ class _Task:
     """With the limited motions alone, which is all that a simpler sea needs."""
 
 
-def all_limits(operation: Operation) -> list[Limit]:
-    return [
-        limit for part in (operation, *operation.steps) for limit in limits_of(part.limits, operation.alpha)
-    ]
-
-
 def assess(records: xr.Dataset, operation: Operation, rao: Rao | None, threads: int) -> Assessment:
-    found = _assess_as_read(records, operation, rao, threads)
+    """Work out, for each record, every quantity that the operation has a limit on."""
+    assessment = _assess_as_read(records, operation, rao, threads)
+    as_read = assessment.measured
     flags = records["qc_flag"].values
-    measured = _only(found.measured, is_usable(flags))
+    measured = _with_waves_only_of(is_usable(flags), as_read)
     if not (flags == QcFlag.FAIL).any():
-        return replace(found, measured=measured)
-    plausible = _only(found.measured, may_be_a_sea(records))
-    return replace(found, measured=measured, as_read=found.measured, plausible=plausible)
+        return replace(assessment, measured=measured)
+    plausible = _with_waves_only_of(may_be_a_sea(records), as_read)
+    return replace(assessment, measured=measured, as_read=as_read, plausible=plausible)
 
 
-def _only(quantities: Columns, counts: Array) -> Columns:
-    """The waves of these records alone. A wave sensor tends to fail in bad weather, so all winds stay."""
-    return {
-        subject: values if subject in WEATHER else np.where(counts, values.T, np.nan).T
-        for subject, values in quantities.items()
-    }
+def _with_waves_only_of(is_kept: Array, quantities: Columns) -> Columns:
+    """The quantities, with NaN for the waves and motions of the records that are not kept.
+
+    A wave sensor tends to fail in bad weather, so every wind and current stays.
+    """
+    kept = {}
+    for subject, values in quantities.items():
+        if subject in WEATHER:
+            kept[subject] = values
+        else:
+            # Transposed, so that the records are on the last axis of a motion too.
+            kept[subject] = np.where(is_kept, values.T, np.nan).T
+    return kept
 
 
 def _assess_as_read(records: xr.Dataset, operation: Operation, rao: Rao | None, threads: int) -> Assessment:
-    """Its `measured` still has the values of rejected records."""
+    """An assessment whose `measured` still has the values of rejected records."""
     has_spectra = np.isfinite(records["efth"].values[:, 0]).any()
-    if not has_spectra or not (rao or _periods_above(operation)):
-        return Assessment(_of_records(records, operation), {}, {})
+    needs_spectra = rao is not None or bool(_cutoff_periods(operation))
+    if not (has_spectra and needs_spectra):
+        return Assessment(_recorded_quantities(records, operation), simpler={}, motions={})
 
-    bands = grids_of(records)[0]
-    vessel = limited_vessel = None
-    if rao:
-        hours = operation.maximum_hours
-        vessel = Vessel(rao, operation.points, bands, maximum_hours=hours)
-        if only := operation.limited_motions:
-            limited_vessel = Vessel(rao, operation.points, bands, only=only, maximum_hours=hours)
-    task = _Task(operation, bands, rao, vessel, limited_vessel)
+    setup = _setup_for(operation, rao, grids_of(records)[0])
     firsts = range(0, records.sizes["time"], _BLOCK_RECORDS)
     blocks = [records.isel(time=slice(first, first + _BLOCK_RECORDS)) for first in firsts]
-    parts = list(in_threads(functools.partial(_assess_block, task), blocks, threads))
+    parts = list(in_threads(functools.partial(_assess_block, setup), blocks, threads))
     return Assessment(
-        measured=_joined([part.measured for part in parts]),
-        simpler={name: _joined([part.simpler[name] for part in parts]) for name in parts[0].simpler},
-        motions=_joined([part.motions for part in parts]),
+        measured=_concatenated([part.measured for part in parts]),
+        simpler={name: _concatenated([part.simpler[name] for part in parts]) for name in parts[0].simpler},
+        motions=_concatenated([part.motions for part in parts]),
     )
 
 
-def _assess_block(task: _Task, records: xr.Dataset) -> Assessment:
-    operation = task.operation
+def _setup_for(operation: Operation, rao: Rao | None, bands: Bands) -> _Setup:
+    vessel = None
+    limited_vessel = None
+    hours = operation.maximum_hours
+    if rao:
+        vessel = Vessel(rao, operation.points, bands, maximum_hours=hours)
+    if rao and operation.limited_motions:
+        limited_vessel = Vessel(
+            rao, operation.points, bands, only=operation.limited_motions, maximum_hours=hours
+        )
+    return _Setup(operation, bands, rao, vessel, limited_vessel)
+
+
+def _assess_block(setup: _Setup, records: xr.Dataset) -> Assessment:
+    """As `_assess_as_read`, for one block of records that have spectra."""
+    operation = setup.operation
     usable = is_usable(records["qc_flag"].values)
-    of_records = _of_records(records, operation)
-    waves = measured_waves(records, task.bands) if task.vessel else undirected_waves(records, task.bands)
-    motions = _motions(task.vessel, [waves], operation)
-    measured = of_records | _of_sea(task, [waves], motions)
+    recorded = _recorded_quantities(records, operation)
+    waves = measured_waves(records, setup.bands) if setup.vessel else undirected_waves(records, setup.bands)
+    motions = _motions_by_heading(setup.vessel, [waves], operation)
+    measured = recorded | _spectral_quantities(setup, [waves], motions)
 
     simpler = {}
-    if operation.limited_motions or _periods_above(operation):
-        for name, sea in simpler_seas(records, waves, task.bands):
-            found = of_records | _of_sea(task, sea, _motions(task.limited_vessel, sea, operation))
-            simpler[name] = at_chosen_heading(_only(found, usable), all_limits(operation), operation)
+    if operation.limited_motions or _cutoff_periods(operation):
+        for name, sea in simpler_seas(records, waves, setup.bands):
+            limited_motions = _motions_by_heading(setup.limited_vessel, sea, operation)
+            quantities = recorded | _spectral_quantities(setup, sea, limited_motions)
+            quantities = _with_waves_only_of(usable, quantities)
+            simpler[name] = at_chosen_heading(quantities, all_limits(operation), operation)
     table = {}
-    if task.rao:
-        table = _motions_table(task, task.rao, records, waves, _only(motions, usable), measured)
+    if setup.rao:
+        usable_motions = _with_waves_only_of(usable, motions)
+        table = _motions_table(setup, setup.rao, records, waves, usable_motions, measured)
     return Assessment(measured, simpler, table)
 
 
-def _of_records(records: xr.Dataset, operation: Operation) -> Columns:
-    """Every subject of a limit, as far as the records hold it."""
-    found = {}
-    for subject in {subject for limit in all_limits(operation) for subject in limit.subjects}:
+def _subjects(operation: Operation) -> list[str]:
+    """The names of the quantities that the operation's limits are on, each once."""
+    return sorted({subject for limit in all_limits(operation) for subject in limit.subjects})
+
+
+def _recorded_quantities(records: xr.Dataset, operation: Operation) -> Columns:
+    """Every subject of a limit, as the records hold it. One that they do not hold is NaN."""
+    quantities = {}
+    for subject in _subjects(operation):
         if subject == "tp":
             values = peak_period(records)
         elif subject in records and subject not in operation.motions:
-            values = records[subject].values
+            values = records[subject].values.astype(float)
         else:
             values = np.full(records.sizes["time"], np.nan)
-        counts = _is_a_reading(records, subject) if subject in WEATHER else True
-        found[subject] = np.where(counts, values.astype(float), np.nan)
-    return found
+        if subject in WEATHER:
+            values = np.where(_is_a_reading(records, subject), values, np.nan)
+        quantities[subject] = values
+    return quantities
 
 
 def _is_a_reading(records: xr.Dataset, subject: str) -> Array:
-    """Which records hold a wind or current of their own time."""
-    is_logged = records["qc_tests"].values & QcTest.FROZEN == 0
-    if BORROWED_MARK[subject] not in records:
-        return np.asarray(is_logged)
-    return np.asarray(is_logged & (records[BORROWED_MARK[subject]].values != 1))
+    """Which records hold a wind or current of their own time: not a frozen record's, nor a borrowed one."""
+    is_reading = (records["qc_tests"].values & QcTest.FROZEN) == 0
+    if BORROWED_MARK[subject] in records:
+        is_reading &= records[BORROWED_MARK[subject]].values != 1
+    return np.asarray(is_reading)
 
 
-def _periods_above(operation: Operation) -> dict[str, float]:
-    """The subjects such as `hm0_above_10s`, with their periods."""
-    subjects = (subject for limit in all_limits(operation) for subject in limit.subjects)
-    return {found[0]: float(found[1]) for found in map(ABOVE_PERIOD.fullmatch, subjects) if found}
+def _cutoff_periods(operation: Operation) -> dict[str, float]:
+    """The subjects such as `hm0_above_10s`, each with its period in s."""
+    periods = {}
+    for subject in _subjects(operation):
+        match = ABOVE_PERIOD.fullmatch(subject)
+        if match:
+            periods[subject] = float(match[1])
+    return periods
 
 
-def _motions(vessel: Vessel | None, sea: list[Waves], operation: Operation) -> Columns:
+def _motions_by_heading(vessel: Vessel | None, sea: list[Waves], operation: Operation) -> Columns:
     return vessel.motions(sea, allowed_headings(operation)) if vessel else {}
 
 
-def _of_sea(task: _Task, sea: list[Waves], motions: Columns) -> Columns:
-    """The subjects that depend on the spectrum."""
-    ending = MAXIMUM if task.operation.maximum_hours else ""
-    found = {name: motions[name + ending] for name in task.operation.limited_motions}
-    for subject, period in _periods_above(task.operation).items():
-        is_longer = task.bands.share_below(np.array(1 / max(period, _SHORTEST_PERIOD)))
-        variance = np.sum([(waves.energy * is_longer).sum(-1) for waves in sea], 0)
-        found[subject] = 4 * np.sqrt(np.maximum(variance, 0))
-    return found
+def _spectral_quantities(setup: _Setup, sea: list[Waves], motions: Columns) -> Columns:
+    """The subjects that depend on the spectrum: the limited motions, and heights above a period."""
+    suffix = MAXIMUM_SUFFIX if setup.operation.maximum_hours else ""
+    quantities = {name: motions[name + suffix] for name in setup.operation.limited_motions}
+    for subject, period in _cutoff_periods(setup.operation).items():
+        cutoff_freq = 1 / max(period, _SHORTEST_PERIOD_SECONDS)
+        band_shares = setup.bands.share_below(np.array(cutoff_freq))
+        variance = np.sum([(waves.energy * band_shares).sum(-1) for waves in sea], 0)
+        quantities[subject] = 4 * np.sqrt(np.maximum(variance, 0))
+    return quantities
 
 
 def _motions_table(
-    task: _Task, rao: Rao, records: xr.Dataset, waves: Waves, motions: Columns, measured: Columns
+    setup: _Setup, rao: Rao, records: xr.Dataset, waves: Waves, motions: Columns, measured: Columns
 ) -> Columns:
-    operation = task.operation
+    """The columns of motions.csv. `motions` has all of the vessel's, by record and heading."""
+    operation = setup.operation
     size = records.sizes["time"]
-    if operation.heading == "worst":
-        table = {"heading": np.full(size, np.nan)} | {name: by.max(-1) for name, by in motions.items()}
+    if operation.heading == "worst":  # Each motion has a worst heading of its own.
+        heading = np.full(size, np.nan)
+        amplitudes = {name: by_heading.max(-1) for name, by_heading in motions.items()}
     else:
         best = best_heading(motions | measured, all_limits(operation))
-        table = {"heading": allowed_headings(operation)[best]}
-        table |= {name: by_heading[np.arange(size), best] for name, by_heading in motions.items()}
+        heading = allowed_headings(operation)[best]
+        amplitudes = {name: pick(by_heading, best) for name, by_heading in motions.items()}
 
     is_assessed = is_usable(records["qc_flag"].values) & np.isfinite(waves.energy[:, 0])
-    has_direction = np.isfinite(waves.first).reshape(size, -1)
-    is_directed = ratio((waves.energy * has_direction).sum(-1), waves.energy.sum(-1)) >= _DIRECTED_SHARE
+    directed_share = ratio((waves.energy * waves.has_direction).sum(-1), waves.energy.sum(-1))
+    is_directed = directed_share >= _DIRECTED_SHARE
     rule = operation.heading if isinstance(operation.heading, str) else "fixed"
     north = records["north"].values if "north" in records else np.full(size, North.AS_GIVEN)
     north_words = np.array([code.name.lower() for code in North])[north.astype(int)]
 
-    table["heading"] = np.where(is_assessed & is_directed, table["heading"], np.nan)
-    table["outside_share"] = np.where(is_assessed, share_outside(rao, task.bands, waves.energy), np.nan)
-    table["heading_rule"] = np.select([~is_assessed, is_directed], ["", rule], "worst")
-    table["north"] = np.where(is_assessed & is_directed, north_words, "")
-    return table
+    return {
+        "heading": np.where(is_assessed & is_directed, heading, np.nan),
+        **amplitudes,
+        "outside_share": np.where(is_assessed, share_outside(rao, setup.bands, waves.energy), np.nan),
+        "heading_rule": np.select([~is_assessed, is_directed], ["", rule], default="worst"),
+        "north": np.where(is_assessed & is_directed, north_words, ""),
+    }
 
 
-def _joined(blocks: Sequence[Columns]) -> Columns:
+def _concatenated(blocks: Sequence[Columns]) -> Columns:
     return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}

@@ -1,5 +1,6 @@
 """One operation's tables. docs/workability.md says what each column means."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,20 +8,23 @@ import pandas as pd
 
 from twinsea.config.operations import Operation
 from twinsea.core.arrays import Array, Columns, ratio
-from twinsea.engineering.groups import MONTHS, Groups, by_month, by_month_of_year
+from twinsea.engineering.groups import MONTHS, Group, Rows, by_month, by_month_of_year, month_of_year
 from twinsea.engineering.workability.clock import Clock
-from twinsea.engineering.workability.conditions import Conditions, judge
+from twinsea.engineering.workability.conditions import Conditions
 from twinsea.engineering.workability.headings import at_chosen_heading
+from twinsea.engineering.workability.limits import all_limits
 from twinsea.engineering.workability.outlook import Outlook, Times
-from twinsea.engineering.workability.quantities import Assessment, all_limits
+from twinsea.engineering.workability.quantities import Assessment
+from twinsea.engineering.workability.verdict import judge
 
-_MANY_CENSORED = 0.05
-_WHOLE_MONTH_HOURS = 0.7 * 720  # Known, for a month to count in the range between years.
+_MANY_CENSORED = 0.05  # Of the known steps. Above it, a row's times are marked as lower bounds.
+_WHOLE_MONTH_HOURS = 0.7 * 720  # So many must be known for a month to count in the range between years.
+_LEAST_YEARS_FOR_A_RANGE = 2
 
 
 @dataclass(frozen=True)
 class _Steps:
-    """What the monthly tables count."""
+    """What the monthly tables count, with a value for each step of the clock."""
 
     is_good: Array
     is_known: Array
@@ -32,9 +36,10 @@ class _Steps:
     """The length of a step."""
 
 
-def by_month_and_pooled(
+def monthly_tables(
     conditions: Conditions, outlook: Outlook, clock: Clock, utc_offset: float
 ) -> dict[str, pd.DataFrame]:
+    """The table with a row for each month, and that with the years pooled, by their files' names."""
     overall = conditions.overall
     steps = _Steps(
         is_good=overall.is_good,
@@ -45,39 +50,50 @@ def by_month_and_pooled(
         outlook=outlook,
         hours=clock.step_hours,
     )
-    time = clock.seconds.astype("datetime64[s]")
-    months = _table(steps, by_month(time, utc_offset))
-    pooled = _table(steps, by_month_of_year(time, utc_offset))
+    time = clock.time
+    months = _table_of_groups(steps, by_month(time, utc_offset))
+    pooled = _table_of_groups(steps, by_month_of_year(month_of_year(time, utc_offset)))
 
-    month_of_year = [*(MONTHS[int(label[-2:]) - 1] for label in months["month"][:-1]), "all"]
-    between_years = _between_years(months.assign(month=month_of_year)[:-1])
+    months["month_of_year"] = [_month_of_year_label(label) for label in months["month"]]
+    between_years = _range_between_years(months[months["month"] != "all"])
     return {
-        "workability": months.assign(key=month_of_year).join(between_years, "key").drop(columns="key"),
-        "workability_by_month_of_year": pooled.join(between_years, "month"),
+        "workability": months.join(between_years, on="month_of_year").drop(columns="month_of_year"),
+        "workability_by_month_of_year": pooled.join(between_years, on="month"),
     }
 
 
-def by_step(conditions: Conditions, outlook: Outlook, clock: Clock) -> pd.DataFrame:
+def _month_of_year_label(label: str) -> str:
+    """`Jan` for `2018-01`, and `all` for `all`."""
+    if label == "all":
+        return label
+    return MONTHS[int(label[-2:]) - 1]
+
+
+def table_by_step(conditions: Conditions, outlook: Outlook, clock: Clock) -> pd.DataFrame:
+    """The table workable_hours, which has a row for each step of the clock."""
     overall = conditions.overall
-    # Night is no knowledge of the sea, so a gap in the records stays unknown through it.
-    is_bad = overall.is_bad & np.any([*conditions.weather.known.values()], 0)
-    first_failing = np.array([*overall.fails], object)[np.argmax([*overall.fails.values()], 0)]
+    # A gap in the records stays unknown through the night, though the night itself rules work out.
+    is_bad = overall.is_bad & conditions.weather.is_any_known
+    state = np.repeat(np.array("unknown", object), clock.size)
+    state[is_bad] = "bad"
+    state[overall.is_good] = "good"
+    stopped_by = np.repeat(np.array("", object), clock.size)
+    for name, fails in reversed(overall.fails.items()):  # Of several that fail, the first is written last.
+        stopped_by[is_bad & fails] = name
     table = {
-        "time": clock.seconds.astype("datetime64[s]"),
-        "state": np.array(["unknown", "good", "bad"], object)[
-            np.select([overall.is_good, is_bad], [1, 2], 0)
-        ],
+        "time": clock.time,
+        "state": state,
         "start": outlook.can_start.astype(int),
-        "stopped_by": np.where(is_bad, first_failing, ""),
+        "stopped_by": stopped_by,
         "wait": outlook.waits.hours,
         "wait_is_lower_bound": outlook.waits.is_censored.astype(int),
     }
     if outlook.heading is not None:
         table["heading"] = outlook.heading
-    return pd.DataFrame(table)
+    return pd.DataFrame(table, copy=False)
 
 
-def comparison(operation: Operation, assessment: Assessment, clock: Clock) -> pd.DataFrame:
+def comparison_table(operation: Operation, assessment: Assessment, clock: Clock) -> pd.DataFrame:
     """The hours in which a simpler sea says go though a limit fails, or stop though all hold."""
     limits = all_limits(operation)
     seas = {"measured": at_chosen_heading(assessment.measured, limits, operation)} | assessment.simpler
@@ -98,27 +114,28 @@ def comparison(operation: Operation, assessment: Assessment, clock: Clock) -> pd
     return pd.DataFrame(rows)
 
 
-def _table(steps: _Steps, groups: Groups) -> pd.DataFrame:
-    return pd.DataFrame([{"month": label} | _row(steps, rows) for label, rows in groups])
+def _table_of_groups(steps: _Steps, groups: Iterable[Group]) -> pd.DataFrame:
+    return pd.DataFrame([{"month": label} | _statistics(steps, rows) for label, rows in groups])
 
 
-def _row(steps: _Steps, rows: Array | slice) -> dict[str, object]:
+def _statistics(steps: _Steps, rows: Rows) -> dict[str, object]:
+    """One row of a monthly table, from these steps of the clock."""
     outlook = steps.outlook
     is_good = steps.is_good[rows]
     is_known = steps.is_known[rows]
     can_start = outlook.can_start[rows]
     # Where a limit is never known, no start is possible, and a share of 0 would mislead.
-    chances = outlook.has_room[rows] & is_known.any()
+    could_be_a_start = outlook.has_room[rows] & is_known.any()
     waits = outlook.waits.hours[rows]
     waits = waits[np.isfinite(waits)]
     wait_p50, wait_p90 = _percentiles(waits, [50, 90])
     duration_p10, duration_p50, duration_p90 = _percentiles(outlook.durations.hours[rows], [10, 50, 90])
     failures = {name: np.count_nonzero(fails[rows] & is_known) for name, fails in steps.fails.items()}
-    commonest = max(failures, key=failures.__getitem__)
+    commonest = max(failures, key=lambda name: failures[name])
     return {
         "workable": _share(is_good, is_known),
-        "start_share": _share(can_start, chances),
-        "start_share_high": _share(outlook.may_start[rows], chances),
+        "start_share": _share(can_start, could_be_a_start),
+        "start_share_high": _share(outlook.may_start[rows], could_be_a_start),
         "wait_mean": waits.mean() if waits.size else np.nan,
         "wait_p50": wait_p50,
         "wait_p90": wait_p90,
@@ -140,6 +157,7 @@ def _row(steps: _Steps, rows: Array | slice) -> dict[str, object]:
 
 
 def _share(marks: Array, among: Array) -> float:
+    """The share of the steps `among` that are marked; NaN if there is no such step."""
     count = np.count_nonzero(among)
     return np.count_nonzero(marks & among) / count if count else np.nan
 
@@ -149,16 +167,17 @@ def _percentiles(values: Array, levels: list[int]) -> Array:
     return np.percentile(known, levels) if known.size else np.full(len(levels), np.nan)
 
 
-def _are_lower_bounds(times: Times, rows: Array | slice, is_known: Array) -> int:
+def _are_lower_bounds(times: Times, rows: Rows, is_known: Array) -> int:
+    """1 if many of the times from these rows are censored, and else 0. `is_known` has those rows alone."""
     return int(_share(times.is_censored[rows], is_known) > _MANY_CENSORED)
 
 
-def _between_years(months: pd.DataFrame) -> pd.DataFrame:
-    """For each month of the year, and `all`: the years that know most of it, and their range."""
-    whole = months[months["known_hours"] >= _WHOLE_MONTH_HOURS].groupby("month")["workable"]
+def _range_between_years(months: pd.DataFrame) -> pd.DataFrame:
+    """For each month of the year, and `all`: the years that know most of it, and their workable range."""
+    whole = months[months["known_hours"] >= _WHOLE_MONTH_HOURS].groupby("month_of_year")["workable"]
     columns = {"years": whole.count(), "workable_low": whole.min(), "workable_high": whole.max()}
     table = pd.DataFrame(columns).reindex([*MONTHS, "all"])
     table["years"] = table["years"].fillna(0)
-    table.loc[table["years"] < 2, ["workable_low", "workable_high"]] = np.nan
+    table.loc[table["years"] < _LEAST_YEARS_FOR_A_RANGE, ["workable_low", "workable_high"]] = np.nan
     table.loc["all", "years"] = table["years"].max()
     return table

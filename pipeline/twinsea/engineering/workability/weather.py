@@ -1,11 +1,12 @@
 """Wind and current that were read between the wave records count too."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import xarray as xr
 
-from twinsea.core.arrays import Columns
+from twinsea.core.arrays import Array, Columns
 from twinsea.core.clock import epoch_seconds
 from twinsea.engineering.workability.clock import LONGEST_OWN_STEP, Clock
 from twinsea.engineering.workability.quantities import Assessment
@@ -15,24 +16,31 @@ from twinsea.schema.records import BETWEEN, WEATHER_TIME
 def with_weather_between(
     assessment: Assessment, clock: Clock, records: xr.Dataset
 ) -> tuple[Assessment, Clock]:
-    """Each reading joins the records as one that has no waves."""
-    names = {subject: subject + BETWEEN for subject in assessment.measured if subject + BETWEEN in records}
-    if not names:
+    """The assessment and its clock with a further row for each such reading, which has no waves."""
+    subjects = [subject for subject in assessment.measured if subject + BETWEEN in records]
+    if not subjects:
         return assessment, clock
     seconds = epoch_seconds(records[WEATHER_TIME].values)
     place = (seconds - clock.seconds[0] + clock.step // 2) // clock.step
+    # A reading just beyond an end of the clock still serves to interpolate up to that end.
     margin = LONGEST_OWN_STEP // clock.step
     is_within = (place >= -margin) & (place < clock.size + margin)
-    readings = {subject: records[name].values[is_within] for subject, name in names.items()}
+    readings = {subject: records[subject + BETWEEN].values[is_within] for subject in subjects}
+
     places = np.r_[clock.place, place[is_within]]
-    order = np.argsort(places, stable=True)
-
-    def joined(quantities: Columns) -> Columns:
-        found = {}
-        for subject, values in quantities.items():
-            unknown = np.full((is_within.sum(), *values.shape[1:]), np.nan)
-            found[subject] = np.concatenate([values, readings.get(subject, unknown)])[order]
-        return found
-
     read_at = np.r_[clock.read_at, seconds[is_within]]
-    return assessment.changed(joined), replace(clock, place=places[order], read_at=read_at[order])
+    order = np.argsort(places, stable=True)
+    assessment = assessment.changed(partial(_with_readings, readings=readings, order=order))
+    return assessment, replace(clock, place=places[order], read_at=read_at[order])
+
+
+def _with_readings(quantities: Columns, readings: Columns, order: Array) -> Columns:
+    """Each quantity with its readings appended, or NaN if it has none, and then put in this order."""
+    merged = {}
+    for subject, values in quantities.items():
+        if subject in readings:
+            added = readings[subject]
+        else:
+            added = np.full((order.size - len(values), *values.shape[1:]), np.nan)
+        merged[subject] = np.concatenate([values, added])[order]
+    return merged

@@ -17,9 +17,11 @@ class Part:
     """A part of a job, and the steps of the clock on which it can be worked at."""
 
     length: int
+    """In steps of the clock."""
     is_pausable: bool
     is_good: Array
     may_be_good: Array
+    """The steps that are good or unknown."""
     is_known: Array
 
 
@@ -31,18 +33,26 @@ def starts(parts: Sequence[Part], *, hopeful: bool) -> Array:
 
 
 def fits(parts: Sequence[Part], marks: Sequence[Array], *, after_end: bool) -> Array:
-    """The steps from which each part's window holds only its marked steps."""
-    size = marks[0].size
-    found = np.ones(size, bool)
-    lead = 0
-    for length, marked in zip(unbroken_lengths(parts), marks, strict=False):
-        found &= np.r_[_all_marked(marked, length, after_end), np.full(lead, after_end)][lead:]
-        lead += length
-    return found
+    """The steps from which the parts, one straight after another, each lie wholly on their marked steps.
+
+    `marks` has an array for each part. `after_end` is the mark of the steps beyond the series.
+    """
+    all_fit = np.ones(marks[0].size, bool)
+    delay = 0  # From the start of the job to that of the part.
+    for length, marked in zip(_unbroken_lengths(parts), marks, strict=False):
+        part_fits = np.r_[_all_marked(marked, length, after_end), np.full(delay, after_end)]
+        all_fit &= part_fits[delay:]
+        delay += length
+    return all_fit
 
 
-def unbroken_lengths(parts: Sequence[Part]) -> Iterator[int]:
-    """Of the parts that a start needs in one window. From a pausable part on, the vessel may wait."""
+def window_length(parts: Sequence[Part]) -> int:
+    """The steps that a start needs with no break."""
+    return sum(_unbroken_lengths(parts))
+
+
+def _unbroken_lengths(parts: Sequence[Part]) -> Iterator[int]:
+    """The steps of each part that a start needs. Of a pausable part it needs one, and of later parts none."""
     for part in parts:
         if part.is_pausable:
             yield 1
@@ -56,30 +66,35 @@ def ends(parts: Sequence[Part], *, hopeful: bool) -> Array:
     A job that outlasts the series goes on as if all later steps were good, and so ends beyond its size.
     """
     size = parts[0].is_good.size
-    at = np.arange(size)
+    reached = np.arange(size)  # From each step, when the parts so far are done.
     for part in parts:
-        good = part.may_be_good if hopeful else part.is_good
+        is_good = part.may_be_good if hopeful else part.is_good
         if part.is_pausable:
-            at = _after_good_steps(good, at, part.length)
+            reached = _after_good_steps(is_good, reached, part.length)
         else:
-            next_start = next_marked(_all_marked(good, part.length, hopeful))
-            at = np.maximum(next_start[np.minimum(at, size)], at) + part.length
-    return at
+            next_start = next_marked(_all_marked(is_good, part.length, after_end=hopeful))
+            # Beyond the series there is no waiting.
+            start = np.maximum(next_start[np.minimum(reached, size)], reached)
+            reached = start + part.length
+    return reached
 
 
 def next_marked(marks: Array) -> Array:
     """For each step and one beyond, the first marked step from there on; the size if there is none."""
-    own = np.r_[np.where(marks, np.arange(marks.size), marks.size), marks.size]
-    return np.minimum.accumulate(own[::-1])[::-1]
+    step_if_marked = np.r_[np.where(marks, np.arange(marks.size), marks.size), marks.size]
+    return np.minimum.accumulate(step_if_marked[::-1])[::-1]
 
 
 def _all_marked(marks: Array, length: int, after_end: bool) -> Array:
     """The steps from which the next `length` are all marked."""
-    unmarked = np.r_[0, np.cumsum(~np.r_[marks, np.full(length, after_end)])]
-    return np.asarray(unmarked[length : length + marks.size] == unmarked[: marks.size])
+    extended = np.r_[marks, np.full(length, after_end)]
+    unmarked_so_far = np.r_[0, np.cumsum(~extended)]
+    return np.asarray(unmarked_so_far[length : length + marks.size] == unmarked_so_far[: marks.size])
 
 
-def _after_good_steps(good: Array, at: Array, count: int) -> Array:
-    """The step after the `count`th good one from each of `at`."""
-    good_steps = np.flatnonzero(np.r_[good, np.ones(max(at.max() - good.size, 0) + count, bool)])
-    return np.asarray(good_steps[np.searchsorted(good_steps, at) + count - 1] + 1)
+def _after_good_steps(is_good: Array, first_steps: Array, count: int) -> Array:
+    """The step after the `count`th good one from each of `first_steps`. Beyond the series all are good."""
+    steps_beyond = max(first_steps.max() - is_good.size, 0) + count
+    good_steps = np.flatnonzero(np.r_[is_good, np.ones(steps_beyond, bool)])
+    good_steps_before = np.searchsorted(good_steps, first_steps)
+    return np.asarray(good_steps[good_steps_before + count - 1] + 1)
