@@ -11,6 +11,8 @@ from tests.support.inputs import save
 from tests.support.real import real
 from tests.support.runs import run
 from tests.support.series import parameters, weather, with_typhoon
+from twinsea.core.messages import Message
+from twinsea.engineering.site import describe_site
 from twinsea.models import extremes
 from twinsea.models.glukhovsky import exceeded_height, mean_height
 
@@ -241,6 +243,18 @@ def test_storms_are_marked_and_a_rejected_one_is_warned_of(caplog):
     ]
     assert "among the largest storms: 15.00 m (2018-01-13T12:00:00Z)" in caplog.text
     assert "records 6 h apart miss the highest hours" in caplog.text
+
+
+def test_each_reason_and_doubt_in_a_table_is_kept_as_a_message():
+    hm0 = weather(2 * 8766)
+    hm0[hm0.argmax() + 1] = np.nan
+    records = twinsea.quality_control(parameters(hm0, dpt=6)).assign_attrs(utc_offset=0)
+    config = twinsea.Config()
+    described = describe_site(records, config.climate, config.extremes)
+    values = described.tables["return_values"]
+    cells = {*values["reason"], *values["doubt"], *described.tables["storms"]["doubt"]} - {""}
+    assert {"beside a gap", "fewer than 10 years have an annual maximum"} < cells
+    assert cells == {reason for reason in described.reasons if isinstance(reason, Message)}
 
 
 @pytest.mark.parametrize("name", ["a.csv", "z.csv"])

@@ -22,9 +22,10 @@ DEAD = (HOURS >= 600) & (HOURS < 1200)
 @pytest.fixture
 def heard(caplog):
     yield caplog
+    # Each warning is about an operation or a file. The text after that name must have a translation.
+    texts = [record.args[0].values["text"] for record in caplog.get_records("call")]
     with wording.speaking("zh"):
-        said = [record.getMessage() for record in caplog.get_records("call")]
-        assert [line for line in said if wording.retold(line) == line] == []
+        assert [text for text in texts if wording.translated(text) == text] == []
 
 
 def test_a_sound_series_has_no_warning(heard):

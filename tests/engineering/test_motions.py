@@ -21,6 +21,13 @@ SPREADINGS = {
 }
 
 
+def long_crested_roll(off_the_bow):
+    """The invented vessel's significant roll in degrees, in the JONSWAP sea from this angle off its bow."""
+    squares = np.degrees(np.abs(vessels.motions()[..., vessels.NAMES.index("roll")])) ** 2
+    by_period = [np.interp(180 - off_the_bow, vessels.GOING_TO, row) for row in squares]
+    return 2 * np.sqrt((np.interp(FREQ, 1 / vessels.PERIODS, by_period) * JONSWAP * 0.002).sum())
+
+
 @pytest.fixture(scope="module")
 def fine_raos(tmp_path_factory):
     """Ours and waveresponse's, too fine for interpolation to tell."""
@@ -116,9 +123,7 @@ def test_the_best_heading_and_the_worst_without_directions(tmp_path):
     best = ask(sea, hours=1, rao=path, heading="best", limits={"roll": 1})["motions"].iloc[0]
     blind = ask(sea[["efth"]], hours=1, rao=path, heading=75, limits={"roll": 1})["motions"].iloc[0]
     assert (best["heading"] % 180, blind["heading_rule"]) == (75, "worst")
-    assert blind["roll"] == pytest.approx(
-        twinsea.vessel_motions(sea, path, heading=np.arange(0, 360, 5))["roll"].max().item(), rel=1e-3
-    )
+    assert blind["roll"] == pytest.approx(max(map(long_crested_roll, range(0, 181, 15))), rel=1e-3)
 
 
 @pytest.fixture
@@ -169,12 +174,12 @@ def test_a_held_heading_must_suit_the_whole_job(vessel):
 
 
 def test_a_range_of_headings_may_cross_north(vessel):
-    sea = directional(60, 0.99, 0.96)
-    each = twinsea.vessel_motions(sea, vessel, heading=[340, 355, 10, 20])["roll"].values[0]
+    """Waves from 60° are 40° off the bow at one end of the range, and 80° at the other."""
+    sea = directional(60, 1, 1)
     job = {"hours": 1, "rao": vessel, "heading_range": [340, 20], "limits": {"roll": 1}}
     best, worst = (ask(sea, heading=rule, **job)["motions"].iloc[0] for rule in ("best", "worst"))
     assert [best["heading"], best["roll"], worst["roll"]] == pytest.approx(
-        [20, each.min(), each.max()], rel=1e-5
+        [20, long_crested_roll(40), long_crested_roll(80)], rel=1e-3
     )
 
 

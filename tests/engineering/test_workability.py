@@ -19,9 +19,9 @@ from twinsea.core.bands import Bands
 
 
 def series(hm0, hours=1, start="2018-01-30"):
-    bands = Bands.of(inputs.FREQ)
-    shape = inputs.densities(1)[0] / bands.hm0(inputs.densities(1)[0]) ** 2
-    return seas.dataset(np.outer(np.square(hm0), shape), bands, start, hours)
+    density = inputs.densities(1)[0]
+    shape = density / inputs.heights(density) ** 2
+    return seas.dataset(np.outer(np.square(hm0), shape), Bands.of(inputs.FREQ), start, hours)
 
 
 def plain_loop(hm0, steps, bridge):
@@ -101,7 +101,7 @@ def test_the_windows_of_a_real_year(hours, bridge, expected):
 
 def test_other_limits_and_options():
     records = series(np.tile([1.0, 2.0], 24), start="2018-03-20")
-    swell = Bands.of(inputs.FREQ).hm0(records["efth"].values[0] * (inputs.FREQ < 0.125))
+    swell = inputs.heights(records["efth"].values[0] * (inputs.FREQ < 0.125))
 
     def workable(limits, **more):
         return whole(ask(records, station={"latitude": 0, "longitude": 120}, hours=1, limits=limits, **more))[
@@ -150,13 +150,18 @@ def test_a_rough_end_of_the_year_is_not_left_out_of_its_waits():
 def test_a_real_december_waits_for_weeks():
     """Alone, the year can only say how long it would wait if a calm followed."""
     records = twinsea.read(real("long/A.txt.gz")).sel(time=slice("1998", "1999"))
-    calm_after = records.assign(hm0=records["hm0"].where(records["time"].dt.year == 1998, 0.5))
-    alone, followed, at_best = (
+    alone, followed = (
         ask(one, hours=72, limits={"hm0": 1})["workability"].set_index("month").loc["1998-12"]
-        for one in (records.sel(time="1998"), records, calm_after)
+        for one in (records.sel(time="1998"), records)
     )
     assert followed["wait_p50"] == pytest.approx(1026, rel=0.02)
-    assert alone[["wait_p50", "waits_are_lower_bounds"]].tolist() == [at_best["wait_p50"], 1]
+
+    december = bridged(records["hm0"].sel(time="1998-12").to_series().asfreq("h").tolist(), 3)
+    may_be_calm = [not hm0 > 1 for hm0 in december] + [True] * 72
+    starts = [hour for hour in range(len(december) + 1) if all(may_be_calm[hour : hour + 72])]
+    known = [hour for hour, hm0 in enumerate(december) if not math.isnan(hm0)]
+    waits = [min(start for start in starts if start >= hour) - hour for hour in known]
+    assert alone[["wait_p50", "waits_are_lower_bounds"]].tolist() == [np.median(waits), 1]
     assert alone["wait_p50"] > 100
 
 
