@@ -7,7 +7,7 @@ import twinsea
 from benchmarks.support import Figure, least_seconds, real_year
 from tests.support import system_seas
 from twinsea.stages.mapping import grids_of
-from twinsea.stages.systems import Search
+from twinsea.stages.systems import SystemSearch
 from twinsea_kernels import systems as kernel
 
 _SCIPY_RECORDS = 300
@@ -37,7 +37,7 @@ def accuracy():
 def speed():
     """the kernel on NDBC 41013, 2020, and the same search with scipy's least_squares"""
     records, settings = twinsea.flag_bimodal(twinsea.read(real_year("41013w2020"))), twinsea.Config().systems
-    search, density, dof = Search(grids_of(records)[0]), records["efth"].values, records["dof"].values
+    search, density, dof = SystemSearch(grids_of(records)[0]), records["efth"].values, records["dof"].values
     some, found = slice(None, None, len(dof) // _SCIPY_RECORDS), {}
 
     def with_scipy():

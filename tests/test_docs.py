@@ -11,7 +11,7 @@ import yaml
 import twinsea
 from tests.support import references
 from tests.support.real import PROJECT
-from twinsea.readers.formats import BY_NAME
+from twinsea.readers.formats import FORMAT_BY_NAME
 from twinsea.schema.records import RECORD_VARIABLES
 
 PAGES = [*sorted(PROJECT.glob("README*.md")), *sorted((PROJECT / "docs").glob("*.md"))]
@@ -54,7 +54,7 @@ def test_the_references_are_current():
 def test_every_format_and_public_name_is_in_the_manual():
     manual = "".join(page.read_text() for page in PAGES)
     rows = " ".join(re.findall(r"(?m)^\| (.*?) \|", manual)).replace("`", "").lower()
-    assert [name for name in BY_NAME if name.lower() not in rows] == []
+    assert [name for name in FORMAT_BY_NAME if name.lower() not in rows] == []
     assert [name for name in RECORD_VARIABLES if f"`{name}`" not in manual] == []
     names = [name for module in (twinsea, twinsea.models, twinsea.studies) for name in module.__all__]
     assert [name for name in names if not re.search(rf"(?:[`.]|### ){name}\b", manual)] == []

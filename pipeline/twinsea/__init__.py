@@ -15,7 +15,7 @@ from twinsea.version import __version__
 if TYPE_CHECKING:
     from twinsea import models, studies
     from twinsea.config import Config, load_config
-    from twinsea.engineering.answers import site_tables, vessel_motions, workability
+    from twinsea.engineering.api import site_tables, vessel_motions, workability
     from twinsea.ingest import read
     from twinsea.outputs.netcdf import open_records
     from twinsea.readers.rao import read_rao
@@ -76,9 +76,9 @@ _MODULE_OF = {
     "read_rao": "readers.rao",
     "run": "run",
     "simulated_spectra": "simulate.spectra",
-    "site_tables": "engineering.answers",
-    "vessel_motions": "engineering.answers",
-    "workability": "engineering.answers",
+    "site_tables": "engineering.api",
+    "vessel_motions": "engineering.api",
+    "workability": "engineering.api",
 }
 
 

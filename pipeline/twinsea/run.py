@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from twinsea.config import Config, ConfigLike, as_config
-from twinsea.config.applied import QUALITY, READING, noting_settings
+from twinsea.config.applied import QUALITY, READING, with_applied_settings
 from twinsea.core.constant_columns import with_own_arrays
 from twinsea.core.results_folder import CACHE_FOLDER, SUMMARY
 from twinsea.engineering.site import Site, describe_site
@@ -26,16 +26,16 @@ from twinsea.models.vessel import Rao
 from twinsea.outputs.summary import heading, log_warnings, with_message_sources, write_json
 from twinsea.outputs.tables import write_data_files
 from twinsea.rerun import remember, state_of
-from twinsea.simulate.stand_in import with_stand_in
+from twinsea.simulate.stand_in import with_simulated_input
 from twinsea.stages.bimodal import flag_peaks
 from twinsea.stages.by_month import Stage, apply_by_month
 from twinsea.stages.counts import count_records
 from twinsea.stages.directions import unused_declination
 from twinsea.stages.fit import fit_peaks
-from twinsea.stages.measure import measuring
+from twinsea.stages.measure import make_measure
 from twinsea.stages.monthly import monthly_tables
 from twinsea.stages.partition import split_seas
-from twinsea.stages.qc import findings, judge_series, on_calendar, require_usable
+from twinsea.stages.qc import apply_quality_control, quality_warnings, require_usable, without_stray_dates
 from twinsea.stages.systems import find_systems
 from twinsea.stages.uncertainty import degrees_of_freedom
 from twinsea.studies.findings import study_each_record, study_period, study_tables
@@ -105,7 +105,7 @@ def run(config: ConfigLike, *, progress: Progress | None = None) -> Results:
 def run_job(config: Config, progress: Progress | None) -> Results:
     """As `run`, but columns of the records that have one value throughout may be read-only."""
     raos = load_raos(config.workability)
-    config = with_stand_in(config)
+    config = with_simulated_input(config)
     state_at_start = state_of(config)
     inventory = discover(config.input, config.output_folder)
     with claim(config.output_folder) as folder:
@@ -116,7 +116,7 @@ def run_job(config: Config, progress: Progress | None) -> Results:
         with runner:  # A cluster's workers are needed for these stages alone.
             checksums = Checksums(inventory.sources, runner)
             records, account = ingest(
-                inventory, measuring(config), config.input, config.station, runner, checksums
+                inventory, make_measure(config), config.input, config.station, runner, checksums
             )
             config = config.updated("station", utc_offset=records.attrs["utc_offset"])
             records = _control_quality(records, config, runner)
@@ -137,10 +137,10 @@ def run_job(config: Config, progress: Progress | None) -> Results:
 def _control_quality(records: xr.Dataset, config: Config, runner: Runner) -> xr.Dataset:
     """The stages that compare each record with its neighbours, and so need the whole series."""
     with runner.step("quality control"):
-        records = judge_series(records, config.qc)
+        records = apply_quality_control(records, config.qc)
         require_usable(records, ", ".join(config.input.paths))
         records = degrees_of_freedom(records, config.spectrum.dof, config.station.utc_offset)
-    return noting_settings(records, config, (*READING, *QUALITY))
+    return with_applied_settings(records, config, (*READING, *QUALITY))
 
 
 def _stages_of_each_record(config: Config) -> list[Stage]:
@@ -165,16 +165,16 @@ def _tabulate(
     if config.studies.enabled:
         with runner.step("site formulas"):
             records, studies = study_period(records, config.studies, config.fit)
-            tables |= study_tables(on_calendar(records))
+            tables |= study_tables(without_stray_dates(records))
 
-    dated = on_calendar(records)
+    dated = without_stray_dates(records)
     with runner.step("monthly statistics"):
         monthly, tables["monthly"] = monthly_tables(dated, config.monthly, config.bimodal.significance)
     site, work_tables, work_warnings = _climate_and_workability(dated, config, raos, runner)
     tables |= site.tables | work_tables
 
     warnings = [
-        *findings(records, account["inputs"]),
+        *quality_warnings(records, account["inputs"]),
         *reading_doubts(account["inputs"], config.input),
         *unused_declination(records, config.station.magnetic_declination),
         *site.warnings,
@@ -219,6 +219,6 @@ def _write(results: Results, folder: Path, config: Config, runner: Runner) -> No
         if config.report.enabled:
             from twinsea.report.page import writing_report
 
-            dated = on_calendar(results.records)
+            dated = without_stray_dates(results.records)
             meanwhile.enter_context(writing_report(folder, dated, results.tables, results.summary, runner))
         write_data_files(folder, results.records, results.monthly, results.tables, results.summary, runner)

@@ -10,7 +10,7 @@ from tests.support.series import parameters, weather
 from tests.support.work import ask, directional, whole
 from twinsea import models, wording
 from twinsea.report.answer import _operation
-from twinsea.stages.qc import findings
+from twinsea.stages.qc import quality_warnings
 
 HOURS = np.arange(24 * 90)
 SEA = weather(HOURS.size)
@@ -75,7 +75,7 @@ def test_a_rescaled_month_is_told(heard, factor, gap):
     records = twinsea.quality_control(parameters(hm0))
     ask(records, hours=6, limits={"hm0": 1.5})
     assert "have heights that seem scaled by" in heard.text
-    assert "with a jump at each end" in findings(records, [])[0]
+    assert "with a jump at each end" in quality_warnings(records, [])[0]
 
 
 @pytest.mark.parametrize("fault", ["rounded vector", "flicker", "blips", "component", "dropouts"])

@@ -34,14 +34,14 @@ def report(
     from twinsea.outputs.tables import read_tables
     from twinsea.outputs.workbook import WORKBOOK, write_workbook
     from twinsea.report.page import REPORT, writing_report
-    from twinsea.stages.qc import on_calendar
+    from twinsea.stages.qc import without_stray_dates
 
     read_summary(folder / SUMMARY)  # Before the lock, which would create the folder.
     with claim(folder) as claimed:
         summary = read_summary(folder / SUMMARY)
         if language:
             summary["configuration"]["report"]["language"] = language
-        records = on_calendar(open_records(folder))
+        records = without_stray_dates(open_records(folder))
         tables = read_tables(folder, summary)
         if summary["format_version"] < _FORMAT_WITH_DOUBTS or "scatter" not in tables:
             tables, summary = _with_site_tables(records, tables, summary)

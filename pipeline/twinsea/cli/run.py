@@ -110,13 +110,13 @@ def _run_several(paths: list[str], out: Path | None, overrides: list[str]) -> in
 def _run_one(config: "Config") -> int:
     """Do the job, unless nothing has changed since it was last done. Return the exit status."""
     from twinsea.rerun import finished_already
-    from twinsea.simulate.stand_in import with_stand_in
+    from twinsea.simulate.stand_in import with_simulated_input
 
     if not config.input.paths and config.workability.operations:
         from twinsea.engineering.workability import load_raos
 
         load_raos(config.workability)  # So that a wrong RAO is refused before a year is simulated.
-    config = with_stand_in(config)
+    config = with_simulated_input(config)
     summary = finished_already(config)
     if summary:
         tables = _recall(summary, config.output_folder)

@@ -42,10 +42,10 @@ def workability(
     new one.
     """
     from twinsea.config import as_config
-    from twinsea.config.applied import QUALITY, READING, applied_settings, noting_settings
-    from twinsea.config.question import Question, settings_for
+    from twinsea.config.applied import QUALITY, READING, applied_settings, with_applied_settings
+    from twinsea.config.question import WorkabilityOptions, settings_for
     from twinsea.core.provenance import NOTICES, origin_of
-    from twinsea.engineering.answers import workability as answer
+    from twinsea.engineering.api import workability as answer
     from twinsea.outputs.csv import write_csv
     from twinsea.outputs.files import drafted
     from twinsea.outputs.netcdf import open_records
@@ -57,7 +57,7 @@ def workability(
     needs_summary = folder.is_dir() and not config
     if needs_summary or (home / SUMMARY).exists():
         run_settings = read_summary(home / SUMMARY)["configuration"]
-    question = Question(config, operation, hours, limit or (), rao, heading, overrides or ())
+    question = WorkabilityOptions(config, operation, hours, limit or (), rao, heading, overrides or ())
     settings = settings_for(question, run_settings.get("workability", {}))
     out = out or home / ANSWER_FOLDER
     if (out / SUMMARY).exists():
@@ -67,7 +67,7 @@ def workability(
 
     records = open_records(folder)
     if run_settings and not applied_settings(records):  # Before format 3, only the summary had them.
-        records = noting_settings(records, as_config(run_settings), (*READING, *QUALITY))
+        records = with_applied_settings(records, as_config(run_settings), (*READING, *QUALITY))
     tables = answer(records, settings)
     origin = origin_of(records)
     for name, table in tables.items():

@@ -98,7 +98,7 @@ def _canonical_zone(name: str) -> str:
     return f"{sign}{int(abs(hours)):02}:{minutes:02}"
 
 
-def zone_meaning(name: str) -> float | str:
+def offset_or_zone_name(name: str) -> float | str:
     """The hours ahead of UTC if the zone is a fixed offset; otherwise its name, a key of the tz database."""
     meaning: float | str = _parse_utc_offset(name)
     return meaning

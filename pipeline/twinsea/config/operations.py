@@ -12,7 +12,7 @@ from twinsea.config.fields import EXAMPLES, NonNegative, Positive, Section, is_r
 
 MOTIONS = ("surge", "sway", "heave", "roll", "pitch", "yaw")
 # What can be limited at a named point, as in `crane_velocity`.
-OF_A_POINT = ("motion", "velocity", "acceleration")
+POINT_MOTIONS = ("motion", "velocity", "acceleration")
 DIRECTIONS = ("dir_mean", "dir_peak", "wind_direction", "current_direction")
 # A limit on the Hm0 of the waves longer than some period, such as `hm0_above_10s`.
 ABOVE_PERIOD = re.compile(r"hm0_above_(\d+(?:\.\d+)?)s")
@@ -175,13 +175,8 @@ class Operation(Step):
     @field_validator("rao")
     @classmethod
     def _locate_rao(cls, rao: Path | None) -> Path | None:
-        """The file's absolute path, so that a later command finds it from any folder.
-
-        The example barge is the one that comes with twinsea, unless the user has a file of that name.
-        """
-        if rao and rao.name == EXAMPLE_BARGE.name and not rao.exists():
-            return EXAMPLE_BARGE
-        return rao.absolute() if rao else None
+        """The file's absolute path, so that a later command finds it from any folder."""
+        return located_rao(rao).absolute() if rao else None
 
     @field_validator("points", mode="before")
     @classmethod
@@ -204,7 +199,7 @@ class Operation(Step):
     @property
     def motions(self) -> list[str]:
         """The names of all motions that could be limited: the vessel's six, and those of each point."""
-        return [*MOTIONS, *(f"{point}_{kind}" for point in self.points for kind in OF_A_POINT)]
+        return [*MOTIONS, *(f"{point}_{kind}" for point in self.points for kind in POINT_MOTIONS)]
 
     @property
     def all_limits(self) -> list[tuple[str, float | _ByPeriod]]:
@@ -303,3 +298,10 @@ class Workability(Section):
             if names.count(name) > 1:
                 raise ValueError(f"two operations are called {name!r}")
         return self
+
+
+def located_rao(path: Path) -> Path:
+    """The path itself; but the installed example barge, if it has that name and no such file is there."""
+    if path.name == EXAMPLE_BARGE.name and not path.exists():
+        return EXAMPLE_BARGE
+    return path

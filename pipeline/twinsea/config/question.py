@@ -30,7 +30,7 @@ class _LimitIdentity(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Question:
+class WorkabilityOptions:
     """The options of `twinsea workability`. `limits` holds each --limit, and `overrides` each --set."""
 
     config: str | None
@@ -47,7 +47,7 @@ class Question:
         return self.hours is not None and bool(self.limits) and not self.operation and not self.config
 
 
-def settings_for(question: Question, of_run: _Tree) -> Config:
+def settings_for(question: WorkabilityOptions, of_run: _Tree) -> Config:
     """The settings with the operations that the options choose, changed as the options say.
 
     `of_run` is the section `workability` that the finished run was made with.
@@ -99,7 +99,7 @@ def _require_overrides_of_chosen(
             )
 
 
-def _chosen_operations(operations: list[_Tree], question: Question) -> list[_Tree]:
+def _chosen_operations(operations: list[_Tree], question: WorkabilityOptions) -> list[_Tree]:
     """The one that --operation names; or for --heading alone, those with a vessel; or else all."""
     names = ", ".join(repr(operation["name"]) for operation in operations)
     if question.operation is not None:
@@ -117,7 +117,7 @@ def _chosen_operations(operations: list[_Tree], question: Question) -> list[_Tre
     return operations
 
 
-def _with_options(operation: _Tree, question: Question) -> _Tree:
+def _with_options(operation: _Tree, question: WorkabilityOptions) -> _Tree:
     """The operation with --hours, --rao, --heading and each --limit applied. It may be changed in place."""
     if question.hours is not None:
         if operation.get("steps"):

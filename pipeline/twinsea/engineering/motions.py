@@ -12,7 +12,7 @@ from itertools import chain, islice
 import numpy as np
 import xarray as xr
 
-from twinsea.config.operations import MOTIONS, OF_A_POINT
+from twinsea.config.operations import MOTIONS, POINT_MOTIONS
 from twinsea.core.arrays import Array, Columns, ratio
 from twinsea.core.bands import Bands
 from twinsea.core.clock import HOUR
@@ -61,7 +61,7 @@ def responses(rao: Rao, points: Mapping[str, tuple[float, float]]) -> dict[str, 
             transfer = transfer * (180 / np.pi)
         by_name[name] = Response(transfer, derivative=0)
     for point, (forward, to_port) in points.items():
-        for derivative, kind in enumerate(OF_A_POINT):
+        for derivative, kind in enumerate(POINT_MOTIONS):
             by_name[f"{point}_{kind}"] = Response(rao.vertical(forward, to_port), derivative)
     return by_name
 

@@ -47,7 +47,7 @@ class _Estimate:
     """The rows of the storm peaks or annual maxima."""
     years: float
     """The length of time that those events come from."""
-    fitted: extremes.Fitted | None = None
+    fitted: extremes.FittedDistribution | None = None
     refusal: str = ""
     """Why there is no fit."""
 

@@ -11,7 +11,7 @@ from twinsea.core.errors import ConfigError
 from twinsea.schema.codes import North, QcTest
 from twinsea.stages.directions import to_true_north
 from twinsea.stages.mapping import labelled
-from twinsea.stages.monthly import on_clock
+from twinsea.stages.monthly import with_utc_offset
 
 log = logging.getLogger(__name__)
 
@@ -27,7 +27,7 @@ def at_station(records: xr.Dataset, config: Config) -> xr.Dataset:
         records = _at_depth(records, station.depth, (applied or {}).get("depth"))
     if station.magnetic_declination is not None:
         records = _with_declination(records, station.magnetic_declination, applied)
-    return on_clock(records, config)
+    return with_utc_offset(records, config)
 
 
 def _at_depth(records: xr.Dataset, depth: float, previous_depth: float | None) -> xr.Dataset:

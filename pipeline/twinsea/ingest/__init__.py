@@ -11,7 +11,7 @@ from typing import Any
 import xarray as xr
 
 from twinsea.config import ConfigLike, as_config
-from twinsea.config.applied import READING, noting_settings
+from twinsea.config.applied import READING, with_applied_settings
 from twinsea.config.input import Input
 from twinsea.config.settings import Station
 from twinsea.core.constant_columns import with_own_arrays
@@ -24,7 +24,7 @@ from twinsea.ingest.inventory import Inventory
 from twinsea.ingest.merge import merge
 from twinsea.ingest.read import read_files
 from twinsea.parsing.hints import Hints
-from twinsea.stages.measure import Measure, measuring
+from twinsea.stages.measure import Measure, make_measure
 
 log = logging.getLogger(__name__)
 
@@ -69,10 +69,10 @@ def read(
     config = as_config(config).updated("input", paths=[os.fspath(path) for path in paths])
     inventory = discover(config.input)
     with Runner(config.engine) as runner:
-        records, account = ingest(inventory, measuring(config), config.input, config.station, runner)
+        records, account = ingest(inventory, make_measure(config), config.input, config.station, runner)
     for doubt in reading_doubts(account["inputs"], config.input):
         log.warning("%s", doubt)
-    return with_own_arrays(noting_settings(records, config, READING))
+    return with_own_arrays(with_applied_settings(records, config, READING))
 
 
 def ingest(

@@ -15,8 +15,8 @@ from twinsea.ingest.paths import expand_paths
 from twinsea.parsing.archives import is_archive, members
 from twinsea.parsing.source import Head, Source, stem_of
 from twinsea.parsing.workbooks import is_workbook, sheets
-from twinsea.readers.formats import AWAC_SIDE_FILES, Companion, Format, identify
-from twinsea.readers.unread import is_document
+from twinsea.readers.formats import AWAC_SIDE_SUFFIX, Companion, Format, identify
+from twinsea.readers.unread import is_office_document
 
 _Lookup = Callable[[Path, str], Source | None]
 """From a folder and a name in lower case, the file there."""
@@ -73,7 +73,7 @@ class _Search:
         if is_workbook(head):
             _require_shallow(depth)
             self._add_members(source, sheets(source), depth, is_whole=True)
-        elif is_archive(head) and not is_document(head):
+        elif is_archive(head) and not is_office_document(head):
             _require_shallow(depth)
             inner, is_whole = members(source)
             self._add_members(source, inner, depth, is_whole=is_whole)
@@ -163,7 +163,7 @@ def _pass_over_companions(inventory: Inventory, companions: dict[Path, Companion
     for path in [*tables, *inventory.left_out, *companions]:
         if path in main_files:
             inventory.passed_over[path] = f"read with {main_files[path].name}"
-        elif AWAC_SIDE_FILES.fullmatch(path.suffix) and _folder_and_stem(path) in deployments:
+        elif AWAC_SIDE_SUFFIX.fullmatch(path.suffix) and _folder_and_stem(path) in deployments:
             inventory.passed_over[path] = "an AWAC export with no wave heights"
         else:
             continue

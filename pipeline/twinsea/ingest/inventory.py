@@ -7,7 +7,7 @@ from pathlib import Path
 
 from twinsea.core.errors import InputError, message_of
 from twinsea.parsing.source import Source
-from twinsea.readers.formats import BY_NAME, Format
+from twinsea.readers.formats import FORMAT_BY_NAME, Format
 
 PLAIN_TABLE = "plain table"
 
@@ -23,7 +23,7 @@ class InputFile:
 
     @property
     def format(self) -> Format:
-        return BY_NAME[self.format_name]
+        return FORMAT_BY_NAME[self.format_name]
 
     @property
     def sources(self) -> list[Source]:

@@ -18,9 +18,9 @@ from twinsea.ingest.merge_site import settle_site
 from twinsea.ingest.merge_spectra import merge_spectra
 from twinsea.ingest.merge_weather import JoinedWeather, joined_weather
 from twinsea.ingest.read_result import ReadResult
-from twinsea.schema.codes import aggregate, with_no_data
+from twinsea.schema.codes import flag_from_tests, with_no_data
 from twinsea.schema.parts import Records, stacked
-from twinsea.schema.records import AXES, BETWEEN, INGESTED, WEATHER_BETWEEN, WEATHER_TIME
+from twinsea.schema.records import AXES, BETWEEN_SUFFIX, INGESTED, WEATHER_BETWEEN, WEATHER_TIME
 from twinsea.stages.mapping import labelled
 
 _ADDED_BY_LATER_STAGES = ("hm0_low", "hm0_high")
@@ -81,7 +81,7 @@ def _columns(parts: Sequence[Records], choice: Choice, site_depth: float | None)
             columns[name] = take_rows(stacked(parts, name), choice.rows)
     columns |= choice.amended
     columns["qc_tests"] = with_no_data(columns["qc_tests"], columns["hm0"])
-    columns["qc_flag"] = aggregate(columns["qc_tests"])
+    columns["qc_flag"] = flag_from_tests(columns["qc_tests"])
     if site_depth is not None:
         columns["dpt"] = np.where(np.isnan(columns["dpt"]), site_depth, columns["dpt"])
     return columns
@@ -100,7 +100,7 @@ def _coordinates(time: Array, axes: Mapping[str, tuple[Any, Array]], site: dict[
 def _weather_between(joined: JoinedWeather) -> dict[str, xr.Variable]:
     variables = {}
     for quantity, values in joined.between.items():
-        name = quantity + BETWEEN
+        name = quantity + BETWEEN_SUFFIX
         variables[name] = xr.Variable(WEATHER_TIME, values, WEATHER_BETWEEN[name].attrs)
     return variables
 

@@ -15,7 +15,7 @@ from twinsea.core.clock import cadence, epoch_seconds
 from twinsea.core.constant_columns import take_rows
 from twinsea.ingest.inventory import InputFile
 from twinsea.readers.formats import Rank
-from twinsea.schema.codes import DirectionSource, QcTest, WaveStatus, aggregate, bit, is_usable
+from twinsea.schema.codes import DirectionSource, QcTest, WaveStatus, bit_where, flag_from_tests, is_usable
 from twinsea.schema.parts import Records, stacked
 from twinsea.schema.records import BORROWED, BORROWED_MARK, DIRECTIONS, WAVES, WEATHER
 
@@ -125,7 +125,7 @@ def _columns_of_all_rows(parts: Sequence[Records], *, writable: bool) -> Columns
         columns = {name: np.require(values, requirements="W") for name, values in columns.items()}
     columns["qc_tests"] = np.nan_to_num(stacked(parts, "qc_tests")).astype(np.int32)
     hm0 = stacked(parts, "hm0")
-    columns["hm0"] = np.where(is_usable(aggregate(columns["qc_tests"])) & np.isfinite(hm0), hm0, np.nan)
+    columns["hm0"] = np.where(is_usable(flag_from_tests(columns["qc_tests"])) & np.isfinite(hm0), hm0, np.nan)
     return columns
 
 
@@ -153,7 +153,7 @@ def _heights_differ(columns: Columns, twins: _Twins, allowance: _Allowance) -> A
 
 
 def _mark_disagreement(columns: Columns, twins: _Twins, differs: Array) -> None:
-    np.bitwise_or.at(columns["qc_tests"], twins.kept, bit(QcTest.DUPLICATE_DISAGREES, differs))
+    np.bitwise_or.at(columns["qc_tests"], twins.kept, bit_where(QcTest.DUPLICATE_DISAGREES, differs))
 
 
 def _without_twins_among(

@@ -13,10 +13,10 @@ from twinsea.ingest.account import account_of
 from twinsea.ingest.find import discover
 from twinsea.ingest.read import read_files
 from twinsea.parsing.hints import Hints
-from twinsea.schema.codes import aggregate, count_tests, is_usable, with_no_data
+from twinsea.schema.codes import count_tests, flag_from_tests, is_usable, with_no_data
 from twinsea.schema.parts import Records, stacked
 from twinsea.schema.read_as import SOURCES
-from twinsea.stages.measure import measuring
+from twinsea.stages.measure import make_measure
 
 _STORED_UNITS = {"m", "s", "m/s", "deg"}
 
@@ -30,7 +30,7 @@ def survey(config: Config) -> dict[str, Any]:
     inventory = discover(config.input)
     hints = Hints.of(config.input, config.station)
     with Runner(Engine()) as runner:
-        results = read_files(inventory.files, hints, measuring(config), runner)
+        results = read_files(inventory.files, hints, make_measure(config), runner)
     account = account_of(inventory, results)
 
     readable = [result for result in results.values() if not result.error]
@@ -80,7 +80,7 @@ def _facts(parts: list[Records]) -> Iterator[str]:
         yield f"{bands.freq.size} bands from {bands.freq[0]:g} to {bands.freq[-1]:g} Hz"
     if not grids:
         yield "no spectra, so these records get statistics but no fit"
-    flags = aggregate(stacked(parts, "qc_tests").astype(np.int32))
+    flags = flag_from_tests(stacked(parts, "qc_tests").astype(np.int32))
     hm0 = stacked(parts, "hm0")[is_usable(flags)]
     if np.isfinite(hm0).any():
         yield f"Hm0 from {np.nanmin(hm0):.2f} to {np.nanmax(hm0):.2f} m"

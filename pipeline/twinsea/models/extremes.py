@@ -27,7 +27,7 @@ _BISECTIONS = 16
 
 
 @dataclass(frozen=True)
-class Fitted:
+class FittedDistribution:
     """A fitted distribution, and its return levels."""
 
     location: float
@@ -48,7 +48,7 @@ class _Moments(NamedTuple):
 
 def pareto(
     peaks: Array, threshold: float, events: Array, confidence: float, *, shape_deviation: float = np.inf
-) -> Fitted:
+) -> FittedDistribution:
     """Fit the generalised Pareto distribution, and find the levels that one of so many `events` exceeds.
 
     A finite `shape_deviation` steadies the fit: it draws ξ towards 0, as a normal prior would.
@@ -69,12 +69,14 @@ def pareto(
 
     start = np.array([np.log(excess.mean()), _START_SHAPE])
     best, return_levels = _fit_with_intervals(cost, levels, start, confidence)
-    return Fitted(
+    return FittedDistribution(
         location=threshold, scale=float(np.exp(best[0])), shape=float(best[1]), levels=return_levels
     )
 
 
-def extreme_value(maxima: Array, years: Array, confidence: float, *, is_gumbel: bool = False) -> Fitted:
+def extreme_value(
+    maxima: Array, years: Array, confidence: float, *, is_gumbel: bool = False
+) -> FittedDistribution:
     """Fit annual maxima with the generalised extreme value distribution, or Gumbel's, whose ξ is 0.
 
     The levels are those of the return periods `years`.
@@ -104,7 +106,7 @@ def extreme_value(maxima: Array, years: Array, confidence: float, *, is_gumbel: 
     start = np.array(_GUMBEL_START if is_gumbel else (*_GUMBEL_START, _START_SHAPE))
     best, return_levels = _fit_with_intervals(cost, levels, start, confidence)
     location, log_scale, shape = (values[0] for values in unpack(best))
-    return Fitted(
+    return FittedDistribution(
         location=float(mean + deviation * location),
         scale=float(deviation * np.exp(log_scale)),
         shape=float(shape),
@@ -112,7 +114,7 @@ def extreme_value(maxima: Array, years: Array, confidence: float, *, is_gumbel: 
     )
 
 
-def pearson3(maxima: Array, years: Array, confidence: float) -> Fitted:
+def pearson3(maxima: Array, years: Array, confidence: float) -> FittedDistribution:
     """Fit annual maxima with Pearson III by moments, as is usual for it.
 
     The intervals of the levels come from a seeded bootstrap of the fitted distribution.
@@ -124,7 +126,7 @@ def pearson3(maxima: Array, years: Array, confidence: float) -> Fitted:
     chance_below = 1 - 1 / years
     tails = [(1 - confidence) / 2, (1 + confidence) / 2]
     ends = np.quantile(_pearson3_quantile(chance_below, resampled), tails, axis=0)
-    return Fitted(
+    return FittedDistribution(
         location=fitted.mean.item(),
         scale=fitted.deviation.item(),
         shape=fitted.skewness.item(),

@@ -53,7 +53,7 @@ class Rao:
         heading, columns = np.unique(heading, return_index=True)
         return cls(freq, heading, values[rows][:, columns])
 
-    def noting(self, *warnings: str) -> Self:
+    def with_warnings(self, *warnings: str) -> Self:
         """A copy with these warnings added."""
         return replace(self, warnings=(*self.warnings, *warnings))
 

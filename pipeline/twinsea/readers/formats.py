@@ -76,7 +76,9 @@ def _plan_wpr_slices(source: Source, hints: Hints, slice_bytes: int) -> SliceRea
     return wpr.read
 
 
-_PLAIN_TABLE = Format(Message("plain table"), table.is_text, table.read, plan_slices=plan_slices)
+_PLAIN_TABLE = Format(
+    Message("plain table"), table.is_text, table.read, plan_slices=plan_slices, kernels=("tables",)
+)
 
 FORMATS: tuple[Format | Companion, ...] = (
     Format(
@@ -152,9 +154,9 @@ FORMATS: tuple[Format | Companion, ...] = (
     Companion("true parameters of a simulation", table.is_simulation_truth, "the simulated records"),
     _PLAIN_TABLE,
 )
-BY_NAME = {form.name: form for form in FORMATS if isinstance(form, Format)}
+FORMAT_BY_NAME = {form.name: form for form in FORMATS if isinstance(form, Format)}
 # What Nortek's software writes beside its wave files: currents, sensors, directions and logs.
-AWAC_SIDE_FILES = re.compile(r"\.([av][123]|sen|ssl|dat|dep|log|wdr|wds|wcf|wbp|whr|hdr)", re.IGNORECASE)
+AWAC_SIDE_SUFFIX = re.compile(r"\.([av][123]|sen|ssl|dat|dep|log|wdr|wds|wcf|wbp|whr|hdr)", re.IGNORECASE)
 
 
 def identify(head: Head) -> Format | Companion:

@@ -43,7 +43,7 @@ _REASON_BY_SUFFIXES = {
 }
 
 
-def is_document(head: Head) -> bool:
+def is_office_document(head: Head) -> bool:
     return head.source.path.suffix.lower() in {".docx", ".pptx", ".odt", ".odp"}
 
 

@@ -23,7 +23,7 @@ from twinsea.report.figures import period, style
 from twinsea.report.operations import described
 from twinsea.report.payload import payload
 from twinsea.schema.read_as import SOURCES
-from twinsea.studies.site_formula import SiteFormula, formula_from
+from twinsea.studies.site_formula import SiteFormula, site_formula_from_dict
 from twinsea.wording import columns
 
 REPORT = "report.html"
@@ -72,7 +72,7 @@ def writing_report(
 
 def _site_formula(summary: dict[str, Any]) -> SiteFormula | None:
     stored = summary["studies"].get("site_formula", {}).get("formula")
-    return formula_from(stored) if stored else None
+    return site_formula_from_dict(stored) if stored else None
 
 
 def _page(

@@ -18,7 +18,7 @@ class QcFlag(IntEnum):
 
 
 class QcTest(IntFlag):
-    """What was found in a record. `aggregate` turns these into its flag."""
+    """What was found in a record. `flag_from_tests` turns these into its flag."""
 
     GRUBBS = 1
     LOCAL = 2
@@ -103,7 +103,7 @@ SUSPECT_TESTS = (
 )
 
 
-def bit(test: QcTest, found: Array) -> Array:
+def bit_where(test: QcTest, found: Array) -> Array:
     """The test's bit where `found` is true, and 0 elsewhere, as int32."""
     return np.where(found, int(test), 0).astype(np.int32)
 
@@ -111,10 +111,10 @@ def bit(test: QcTest, found: Array) -> Array:
 def vendor_tests(flag: Array) -> Array:
     """The tests that stand for a provider's own flags, which are in QARTOD's terms."""
     failed = (flag == QcFlag.FAIL) | (flag == QcFlag.MISSING)
-    return bit(QcTest.VENDOR_ERROR, failed) | bit(QcTest.VENDOR_WARNING, flag == QcFlag.SUSPECT)
+    return bit_where(QcTest.VENDOR_ERROR, failed) | bit_where(QcTest.VENDOR_WARNING, flag == QcFlag.SUSPECT)
 
 
-def aggregate(tests: Array, evaluated: Array | bool = False) -> Array:
+def flag_from_tests(tests: Array, evaluated: Array | bool = False) -> Array:
     """Each record's `QcFlag`, from its `QcTest` bits.
 
     A record with nothing against it passes if it was `evaluated` against its neighbours, and is otherwise
@@ -148,7 +148,7 @@ def count_tests(tests: Array) -> dict[str, int]:
 
 def with_no_data(tests: Array, hm0: Array) -> Array:
     """Mark the records that have no height, unless another test already says why."""
-    return np.asarray(tests | bit(QcTest.NO_DATA, np.isnan(hm0) & is_usable(aggregate(tests))))
+    return np.asarray(tests | bit_where(QcTest.NO_DATA, np.isnan(hm0) & is_usable(flag_from_tests(tests))))
 
 
 class Basis(IntEnum):

@@ -117,9 +117,9 @@ BORROWED = {
 BORROWED_MARK = {name: name.partition("_")[0] + "_borrowed" for name in WEATHER}
 # Readings of wind and current between the records have their own time axis, and a suffix to their names.
 WEATHER_TIME = "weather_time"
-BETWEEN = "_between"
+BETWEEN_SUFFIX = "_between"
 WEATHER_BETWEEN = {
-    name + BETWEEN: replace(
+    name + BETWEEN_SUFFIX: replace(
         variable, meaning=f"{name} at the times in {WEATHER_TIME}, which lie between the records"
     )
     for name, variable in WEATHER.items()

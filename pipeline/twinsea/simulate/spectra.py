@@ -8,7 +8,7 @@ from twinsea.core.errors import ConfigError
 from twinsea.core.provenance import SIMULATED_NOTICE
 from twinsea.schema.records import AXES, RECORD_VARIABLES, SPECTRA
 from twinsea.simulate.climate import SHALLOW_SHELF, sea_states, true_spectra
-from twinsea.stages.user_dataset import conformed
+from twinsea.stages.user_dataset import as_records
 
 _START = "2018-08-20"
 _FREQUENCIES = np.arange(4, 51) / 100
@@ -54,4 +54,4 @@ def simulated_spectra(*, days: int = 3, seed: int = 0) -> xr.Dataset:
         coords={"time": time, "freq": ("freq", _FREQUENCIES, AXES["freq"].attrs)},
         attrs={"comment": SIMULATED_NOTICE},
     )
-    return conformed(records)
+    return as_records(records)

@@ -10,7 +10,7 @@ from twinsea.simulate.deployment import holds_simulation, recipe, simulate
 log = logging.getLogger(__name__)
 
 
-def with_stand_in(config: Config) -> Config:
+def with_simulated_input(config: Config) -> Config:
     """The configuration with simulated input if it has none. The files are written unless they exist."""
     if config.input.paths or config.simulation.kind == "none":
         return config

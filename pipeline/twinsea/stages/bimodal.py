@@ -15,7 +15,7 @@ from twinsea.schema.records import PEAKS
 from twinsea.stages.mapping import map_records, on_all_cores
 from twinsea.stages.spectra import is_complete
 from twinsea.stages.uncertainty import degrees_of_freedom, hm0_interval
-from twinsea.stages.user_dataset import conformed
+from twinsea.stages.user_dataset import as_records
 from twinsea_kernels.peaks import PeakRule, find_two_peaks, second_peak_chance
 
 _JUST_BELOW = 1 - 1e-6  # Lowers a value by more than its rounding error, ahead of a comparison.
@@ -62,7 +62,7 @@ def flag_bimodal(records: xr.Dataset, config: ConfigLike = None) -> xr.Dataset:
     1: 12.5 s, 5.0 s
     """
     config = as_config(config)
-    records = degrees_of_freedom(conformed(records), config.spectrum.dof, config.station.utc_offset)
+    records = degrees_of_freedom(as_records(records), config.spectrum.dof, config.station.utc_offset)
     with on_all_cores(config.engine.workers):
         return flag_peaks(records, config.bimodal, config.fit.seed)
 

@@ -16,7 +16,7 @@ from twinsea.schema.records import FIT, RECORD_VARIABLES
 from twinsea.stages.bimodal import peak_bands
 from twinsea.stages.mapping import map_records, on_all_cores, own_spectrum, require_variables
 from twinsea.stages.refine import refine_fit
-from twinsea.stages.user_dataset import conformed
+from twinsea.stages.user_dataset import as_records
 from twinsea_kernels import gamma_grid
 
 _GAMMA_DECIMALS = 9  # The grid is rounded to these, so that 1 + 23 × 0.1 is 3.3.
@@ -70,7 +70,7 @@ def fit_double_jonswap(records: xr.Dataset, config: ConfigLike = None) -> xr.Dat
     """
     config = as_config(config)
     with on_all_cores(config.engine.workers):
-        return fit_peaks(conformed(records), config.fit, config.bimodal)
+        return fit_peaks(as_records(records), config.fit, config.bimodal)
 
 
 def fit_peaks(records: xr.Dataset, settings: Fit, kinds: Bimodal) -> xr.Dataset:

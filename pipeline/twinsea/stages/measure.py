@@ -11,7 +11,7 @@ from twinsea.config import Config
 from twinsea.config.settings import Samples, Spectrum
 from twinsea.core.arrays import Array, Columns, scatter
 from twinsea.models.linear_theory import METRES_PER_DBAR
-from twinsea.schema.codes import Basis, DofSource, QcTest, WaveStatus, bit
+from twinsea.schema.codes import Basis, DofSource, QcTest, WaveStatus, bit_where
 from twinsea.schema.parts import Bursts, Records
 from twinsea.schema.records import MOMENTS
 from twinsea.stages.cross_spectra import moments_of
@@ -53,7 +53,7 @@ class Sensor(NamedTuple):
     has_directions: bool
 
 
-def measuring(config: Config) -> Measure:
+def make_measure(config: Config) -> Measure:
     """A function that turns what a reader gives into records, with the settings that it needs bound to it."""
     sensor = Sensor(
         height=config.station.sensor_height,
@@ -96,9 +96,9 @@ def _from_samples(bursts: Bursts, sensor: Sensor, limits: Samples, spectrum: Spe
     assert records.bands
     columns = records.columns
     if bursts.planned is not None:
-        columns["qc_tests"] |= bit(QcTest.CUT_SHORT, bursts.lengths < _CUT_SHORT_SHARE * bursts.planned)
+        columns["qc_tests"] |= bit_where(QcTest.CUT_SHORT, bursts.lengths < _CUT_SHORT_SHARE * bursts.planned)
     if sensor.depth and "dpt" in columns:
-        columns["qc_tests"] |= bit(QcTest.DEPTH_DISAGREES, is_far_from(columns["dpt"], sensor.depth))
+        columns["qc_tests"] |= bit_where(QcTest.DEPTH_DISAGREES, is_far_from(columns["dpt"], sensor.depth))
     columns |= bulk_parameters(records.density, records.bands)
     if bursts.motion and sensor.has_directions:
         columns |= moments_of(bursts.motion, samples, height, records.bands, spectrum)
@@ -125,7 +125,7 @@ def _from_surface(
 ) -> Records:
     """Records from the measured surface. Where that fails they are from pressure, if there is any."""
     if bursts.tilt is not None:
-        samples.columns["qc_tests"] |= bit(QcTest.TILTED, bursts.tilt > _MOST_TILT_DEGREES)
+        samples.columns["qc_tests"] |= bit_where(QcTest.TILTED, bursts.tilt > _MOST_TILT_DEGREES)
     passed = samples.passed
     if bursts.pressure is not None and sensor.surface == "pressure":
         passed = np.zeros_like(passed)  # The user has asked for pressure throughout.
@@ -163,7 +163,7 @@ def _estimate_spectra(samples: CleanSamples, passed: Array, spectrum: Spectrum) 
     """The spectra of the `passed` records, and the samples' columns with those of the spectra added."""
     estimate = welch(samples.values, np.where(passed, samples.lengths, 0), samples.rate, spectrum)
     has_spectrum = np.isfinite(estimate.dof)
-    spectrum_tests = bit(QcTest.TOO_SHORT, passed & ~has_spectrum) | burst_tests(estimate.segment_power)
+    spectrum_tests = bit_where(QcTest.TOO_SHORT, passed & ~has_spectrum) | burst_tests(estimate.segment_power)
     return estimate, samples.columns | {
         "qc_tests": samples.columns["qc_tests"] | spectrum_tests,
         "dof": estimate.dof,
@@ -231,7 +231,9 @@ def _from_ready_made(records: Records, settings: Spectrum) -> Records:
     if "hm0_provider" in columns and not is_from_earlier_run:
         stated_hm0 = columns["hm0_provider"]
         difference = np.abs(bulk_parameters(uncropped, records.bands)["hm0"] - stated_hm0)
-        tests |= bit(QcTest.PROVIDER_DISAGREES, difference > _PROVIDER_METRES + _PROVIDER_SHARE * stated_hm0)
+        tests |= bit_where(
+            QcTest.PROVIDER_DISAGREES, difference > _PROVIDER_METRES + _PROVIDER_SHARE * stated_hm0
+        )
 
     kept = records.bands.within(settings.fmin, settings.fmax)
     bands = require_bands(records.bands[kept])

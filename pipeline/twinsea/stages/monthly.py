@@ -17,7 +17,7 @@ from twinsea.schema.codes import FitStatus, PeakStatus, QcFlag, SeaKind, has_usa
 from twinsea.schema.monthly import AVERAGED, CROSSING_DEGREES, MONTHLY_VARIABLES
 from twinsea.schema.records import MOST_SYSTEMS
 from twinsea.stages.mapping import require_variables
-from twinsea.stages.user_dataset import conformed
+from twinsea.stages.user_dataset import as_records
 
 _INPUTS = ("qc_flag", "peak_status", "bimodal_p", "fit_status", "sea_kind")
 _CROSSINGS = ("crossing_12", "crossing_13", "crossing_23")
@@ -81,10 +81,12 @@ def monthly_statistics(records: xr.Dataset, config: ConfigLike = None) -> xr.Dat
     """
     config = as_config(config)
     if "efth" in records:
-        records = conformed(records)
+        records = as_records(records)
     if config.qc.enabled and config.qc.physics and "time" in records.dims:
         records = _without_stray_dates(records)
-    return _statistics(on_clock(records, config), config.monthly, config.bimodal.significance, by_month=True)
+    return _statistics(
+        with_utc_offset(records, config), config.monthly, config.bimodal.significance, by_month=True
+    )
 
 
 def monthly_tables(
@@ -99,7 +101,7 @@ def monthly_tables(
     return months, pd.DataFrame(table)
 
 
-def on_clock(records: xr.Dataset, config: Config) -> xr.Dataset:
+def with_utc_offset(records: xr.Dataset, config: Config) -> xr.Dataset:
     """The records with the attribute `utc_offset`: the configured one, or else the one that they have."""
     if "utc_offset" in config.station.model_fields_set:
         return records.assign_attrs(utc_offset=config.station.utc_offset)

@@ -14,7 +14,7 @@ from twinsea.schema.codes import SplitMethod
 from twinsea.schema.records import PARTITION
 from twinsea.stages.bimodal import peak_bands
 from twinsea.stages.mapping import map_records, require_variables
-from twinsea.stages.user_dataset import conformed
+from twinsea.stages.user_dataset import as_records
 
 
 def partition(records: xr.Dataset, config: ConfigLike = None) -> xr.Dataset:
@@ -58,7 +58,7 @@ def partition(records: xr.Dataset, config: ConfigLike = None) -> xr.Dataset:
     >>> print(f"{record.hm0_swell:.1f} m, {record.hm0_sea:.1f} m")
     1.0 m, 1.5 m
     """
-    return split_seas(conformed(records), as_config(config).partition)
+    return split_seas(as_records(records), as_config(config).partition)
 
 
 def split_seas(records: xr.Dataset, settings: Partition) -> xr.Dataset:

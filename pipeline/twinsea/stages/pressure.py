@@ -7,7 +7,7 @@ from twinsea.core.arrays import Array, Columns, ratio
 from twinsea.core.bands import Bands
 from twinsea.models._convention import GRAVITY
 from twinsea.models.linear_theory import pressure_response
-from twinsea.schema.codes import QcTest, bit
+from twinsea.schema.codes import QcTest, bit_where
 from twinsea.stages.spectra import MIN_BANDS, Estimate
 
 _LEAST_COVER_METRES = 0.15  # Of water over the sensor. With less it counts as out of the water.
@@ -57,7 +57,11 @@ def surface_spectra(
     is_mostly_tail |= np.isfinite(head.dof) & np.isfinite(depth) & ~usable  # Too few bands are felt.
     if settings.max_tail_share < 1:
         is_mostly_tail |= _may_be_mostly_unfelt(hm0, freq, response)
-    tests = bit(QcTest.OUT_OF_WATER, is_dry) | QcTest.FROM_PRESSURE | bit(QcTest.MOSTLY_TAIL, is_mostly_tail)
+    tests = (
+        bit_where(QcTest.OUT_OF_WATER, is_dry)
+        | QcTest.FROM_PRESSURE
+        | bit_where(QcTest.MOSTLY_TAIL, is_mostly_tail)
+    )
     return density, {"qc_tests": tests, "f_cutoff": f_cutoff, "tail_share": tail_share, "dpt": depth}
 
 

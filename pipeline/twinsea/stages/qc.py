@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from twinsea.config import ConfigLike, as_config
-from twinsea.config.applied import QUALITY, noting_settings
+from twinsea.config.applied import QUALITY, with_applied_settings
 from twinsea.config.settings import QualityControl
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.bands import Bands
@@ -16,10 +16,10 @@ from twinsea.core.messages import Message
 from twinsea.schema.codes import (
     SERIES_TESTS,
     QcTest,
-    aggregate,
-    bit,
+    bit_where,
     count_tests,
     describe_tests,
+    flag_from_tests,
     is_usable,
     with_no_data,
 )
@@ -29,7 +29,7 @@ from twinsea.stages.quality.limits import SECONDS_PER_HOUR
 from twinsea.stages.quality.neighbours import Heights, neighbour_tests
 from twinsea.stages.quality.rescaled import rescaled_stretches
 from twinsea.stages.quality.rounding import is_calm, rounding_steps
-from twinsea.stages.user_dataset import conformed
+from twinsea.stages.user_dataset import as_records
 
 _LEAST_HM0_METRES = 0.001  # Below any instrument's resolution: what a dead or drifting sensor gives.
 _DROPPABLE = (*table_values.HEIGHTS, *table_values.PERIODS)
@@ -75,10 +75,10 @@ def quality_control(records: xr.Dataset, config: ConfigLike = None) -> xr.Datase
     [30]
     """
     config = as_config(config)
-    return noting_settings(judge_series(conformed(records), config.qc), config, QUALITY)
+    return with_applied_settings(apply_quality_control(as_records(records), config.qc), config, QUALITY)
 
 
-def judge_series(records: xr.Dataset, settings: QualityControl) -> xr.Dataset:
+def apply_quality_control(records: xr.Dataset, settings: QualityControl) -> xr.Dataset:
     """`quality_control` for records that are already in the form that the stages expect."""
     if not settings.enabled:
         return records
@@ -100,7 +100,7 @@ def require_usable(records: xr.Dataset, source: str) -> None:
     raise InputError("; ".join(parts))
 
 
-def findings(records: xr.Dataset, inputs: list[dict[str, Any]]) -> list[str]:
+def quality_warnings(records: xr.Dataset, inputs: list[dict[str, Any]]) -> list[str]:
     """Warnings of stray dates, of files that mostly fail, and of dropped or rescaled values.
 
     `inputs` describes each input file, as in summary.json. The records are in time order.
@@ -167,7 +167,7 @@ def _advice_by_test(tests: Array) -> dict[str, str]:
     }
 
 
-def on_calendar(records: xr.Dataset) -> xr.Dataset:
+def without_stray_dates(records: xr.Dataset) -> xr.Dataset:
     """The records without those of stray dates, which belong to no month."""
     stray = records["qc_tests"].values & QcTest.STRAY_DATE > 0
     return records.isel(time=~stray) if stray.any() else records
@@ -197,7 +197,7 @@ def _judge_in_order(columns: Columns, freq: Array, width: Array, settings: Quali
     too_low = hm0 < _LEAST_HM0_METRES
     too_low[from_table] &= ~is_calm(columns["seconds"][from_table], hm0[from_table], rounding[from_table])
     tests = columns["qc_tests"].astype(np.int32) & ~int(SERIES_TESTS)  # These are all found anew.
-    tests |= bit(QcTest.OUT_OF_RANGE, too_low | (hm0 > settings.max_hm0))
+    tests |= bit_where(QcTest.OUT_OF_RANGE, too_low | (hm0 > settings.max_hm0))
 
     is_wrong: Columns = {}
     if settings.physics and hm0.size:
@@ -205,18 +205,18 @@ def _judge_in_order(columns: Columns, freq: Array, width: Array, settings: Quali
         tests |= physics.record_tests(_with_nan_where(columns, is_wrong), freq, width)
     tests = with_no_data(tests, hm0)
 
-    usable = is_usable(aggregate(tests))
+    usable = is_usable(flag_from_tests(tests))
     evaluated = np.zeros(hm0.size, bool)
     outlier_tests, evaluated[usable] = neighbour_tests(_usable_heights(columns, usable), settings)
     tests[usable] |= outlier_tests
 
     # A rejected record keeps every value, since its Hm0 may be the one that is wrong.
-    usable = is_usable(aggregate(tests))
+    usable = is_usable(flag_from_tests(tests))
     is_dropped = {name: wrong & usable for name, wrong in is_wrong.items()}
     for dropped in is_dropped.values():
-        tests |= bit(QcTest.VALUE_DROPPED, dropped)
+        tests |= bit_where(QcTest.VALUE_DROPPED, dropped)
     kept = _with_nan_where({name: columns[name] for name in _DROPPABLE if name in columns}, is_dropped)
-    return kept | {"qc_tests": tests, "qc_flag": aggregate(tests, evaluated)}
+    return kept | {"qc_tests": tests, "qc_flag": flag_from_tests(tests, evaluated)}
 
 
 def _usable_heights(columns: Columns, usable: Array) -> Heights:

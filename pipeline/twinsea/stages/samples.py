@@ -6,7 +6,7 @@ import numpy as np
 
 from twinsea.config.settings import Samples
 from twinsea.core.arrays import Array, Columns
-from twinsea.schema.codes import FAILING_TESTS, QcTest, bit
+from twinsea.schema.codes import FAILING_TESTS, QcTest, bit_where
 from twinsea_kernels import cleaning
 from twinsea_kernels.bridging import bridge_by_spectrum
 
@@ -56,10 +56,10 @@ def clean_samples(values: Array, lengths: Array, rate: float, settings: Samples)
     many_bad = ~too_bad & (bad_count > settings.suspect_share * lengths)
     too_short = (lengths < settings.min_seconds * rate) | (~too_bad & np.isnan(level))
     tests = (
-        bit(QcTest.TOO_MANY_BAD_SAMPLES, too_bad)
-        | bit(QcTest.MANY_BAD_SAMPLES, many_bad)
-        | bit(QcTest.TOO_SHORT, too_short)
-        | bit(QcTest.LEVEL_SHIFT, counts[:, cleaning.SHIFTS] > 0)
+        bit_where(QcTest.TOO_MANY_BAD_SAMPLES, too_bad)
+        | bit_where(QcTest.MANY_BAD_SAMPLES, many_bad)
+        | bit_where(QcTest.TOO_SHORT, too_short)
+        | bit_where(QcTest.LEVEL_SHIFT, counts[:, cleaning.SHIFTS] > 0)
     )
 
     needs_better_bridges = (counts[:, cleaning.BRIDGED] > _FEW_BRIDGED) & (tests & int(FAILING_TESTS) == 0)

@@ -12,7 +12,7 @@ from twinsea.config.settings import Spectrum
 from twinsea.core.arrays import Array, Columns, ratio
 from twinsea.core.bands import Bands
 from twinsea.core.errors import InputError
-from twinsea.schema.codes import QcTest, bit
+from twinsea.schema.codes import QcTest, bit_where
 from twinsea_kernels.segments import sum_power, taper_segments
 
 MIN_BANDS = 3
@@ -188,4 +188,4 @@ def without_rounding_negatives(density: Array) -> tuple[Array, Array]:
     # A negative whole number, such as -9, is a code for no value.
     is_missing_code = (density % 1 == 0) | (density <= _HIGHEST_MISSING_CODE)
     is_wrong = is_negative & ~is_slight & ~is_missing_code
-    return np.where(is_slight, 0, density), bit(QcTest.NEGATIVE_DENSITY, is_wrong.any(-1))
+    return np.where(is_slight, 0, density), bit_where(QcTest.NEGATIVE_DENSITY, is_wrong.any(-1))

@@ -17,7 +17,7 @@ from twinsea.stages.directions import coming_from, mean_moment, spread_of
 from twinsea.stages.mapping import map_records, on_all_cores
 from twinsea.stages.spectra import MIN_BANDS, is_complete
 from twinsea.stages.uncertainty import degrees_of_freedom
-from twinsea.stages.user_dataset import conformed
+from twinsea.stages.user_dataset import as_records
 from twinsea_kernels import systems as kernel
 
 _FITTED_RANGE_HZ = (0.02, 1.25)
@@ -86,7 +86,7 @@ def fit_systems(records: xr.Dataset, config: ConfigLike = None) -> xr.Dataset:
     [12.5, 5.0, nan]
     """
     config = as_config(config)
-    records = degrees_of_freedom(conformed(records), config.spectrum.dof, config.station.utc_offset)
+    records = degrees_of_freedom(as_records(records), config.spectrum.dof, config.station.utc_offset)
     with on_all_cores(config.engine.workers):
         return find_systems(records, config.systems)
 
@@ -111,7 +111,7 @@ def system_spectra(freq: Array, bands: Bands, columns: Columns) -> Array:
     return np.asarray(shapes * peak_density[..., None])
 
 
-class Search:
+class SystemSearch:
     """The kernel's search for systems, prepared for one frequency grid.
 
     The kernel works on exactly `kernel.BANDS` bands. So the bands of a finer grid are joined into groups,
@@ -230,7 +230,7 @@ def _fit_shapes(density: Array, bands: Bands, dof: Array, settings: Systems) -> 
     All have the shape (record, system), with the longest period first, and NaN for absent systems.
     """
     if len(density):
-        systems, _ = Search(bands).run(density, dof, settings)
+        systems, _ = SystemSearch(bands).run(density, dof, settings)
     else:
         systems = np.empty((0, kernel.MOST, kernel.SIZE))
     by_frequency = np.argsort(systems[..., _LOG_FP])

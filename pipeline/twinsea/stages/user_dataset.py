@@ -10,7 +10,7 @@ from twinsea.core.arrays import Array, Columns
 from twinsea.core.bands import Bands
 from twinsea.core.errors import ConfigError, InputError
 from twinsea.parsing.plan.densities import density_scale
-from twinsea.schema.codes import aggregate, with_no_data
+from twinsea.schema.codes import flag_from_tests, with_no_data
 from twinsea.schema.records import AXES, SPECTRA
 from twinsea.stages.mapping import map_columns, map_records, require_variables
 from twinsea.stages.spectra import bulk_parameters, without_rounding_negatives
@@ -19,7 +19,7 @@ _BULK = ("hm0", "tp", "tm01", "tm02", "te")
 _SAME_HEIGHT_TOLERANCE = 1e-6  # Relative.
 
 
-def conformed(records: xr.Dataset | xr.DataArray) -> xr.Dataset:
+def as_records(records: xr.Dataset | xr.DataArray) -> xr.Dataset:
     """The records in UTC, Hz and m²/Hz, with `qc_flag`, `qc_tests` and the bulk parameters.
 
     The bulk parameters are computed anew, since the user may have changed `efth`. A DataArray is taken as
@@ -144,7 +144,7 @@ def _bulk_and_flags(density: Array, bands: Bands, columns: Columns, has_mixed_gr
 
     tests = with_no_data(columns["qc_tests"], bulk["hm0"])
     if "qc_flag" in columns:  # A flag that the record already has can only get worse.
-        flag = np.maximum(columns["qc_flag"], aggregate(tests, evaluated=True))
+        flag = np.maximum(columns["qc_flag"], flag_from_tests(tests, evaluated=True))
     else:
-        flag = aggregate(tests)
+        flag = flag_from_tests(tests)
     return bulk | {"qc_tests": tests, "qc_flag": flag}

@@ -23,7 +23,7 @@ from twinsea.schema.codes import (
 )
 from twinsea.stages.bimodal import peak_bands
 from twinsea.stages.mapping import map_columns, map_records, require_variables
-from twinsea.stages.monthly import count_grids, on_clock
+from twinsea.stages.monthly import count_grids, with_utc_offset
 
 _RIVALS = [
     name for name in (*TWO_PEAK_MODELS, *ONE_PEAK_MODELS) if name not in {"double_jonswap", "site_formula"}
@@ -116,7 +116,7 @@ def model_comparison(
     if "di_torsethaugen" not in records:
         records = compare_models(records)
     model_names = TWO_PEAK_MODELS if two_peaked else ONE_PEAK_MODELS
-    utc_offset = on_clock(records, as_config(config)).attrs["utc_offset"]
+    utc_offset = with_utc_offset(records, as_config(config)).attrs["utc_offset"]
     months, month = calendar(records["time"].values, utc_offset)
     scores = {model: records[name].values for model, name in _score_names(records, model_names).items()}
     is_compared = np.isfinite(scores[model_names[0]])

@@ -13,7 +13,7 @@ from twinsea.models.two_peak import jonswap_within
 from twinsea.schema.codes import FitStatus, QcFlag
 from twinsea.stages.mapping import own_spectrum
 from twinsea.studies import comparison
-from twinsea.studies.site_formula import formula_from
+from twinsea.studies.site_formula import site_formula_from_dict
 
 _ONE_PEAKED_SHOWN = 4
 
@@ -68,7 +68,7 @@ def _two_peaked_curves(
     if formula:
         width = float(record[formula["width"]])
         if width > 0:
-            yield "site_formula", formula_from(formula).spectrum(freq, **sea, width=width)
+            yield "site_formula", site_formula_from_dict(formula).spectrum(freq, **sea, width=width)
     peaks = {name: np.array([sea[name]]) for name in ("fp1", "fp2")}
     tp = comparison.main_peak_period(density[None], bands, peaks)
     yield from comparison.two_peak_rivals(freq, record["hm0"].values, tp)

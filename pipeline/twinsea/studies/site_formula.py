@@ -22,7 +22,7 @@ from twinsea.models import double_jonswap
 from twinsea.models._convention import Values, require_positive
 from twinsea.schema.codes import FitStatus
 from twinsea.stages.mapping import labelled, map_records, require_variables
-from twinsea.stages.monthly import on_clock
+from twinsea.stages.monthly import with_utc_offset
 from twinsea.studies.regression import MIN_RECORDS, TooLittleDataError, regress
 
 _SYSTEM = ("hs1", "hs2", "fp1", "fp2")
@@ -158,14 +158,14 @@ class SiteFormula:
             check_format_version(content["format_version"], str(path))
             if content["formula"] is None:
                 raise TooLittleDataError(f"{path} holds no formula: {content['note']}")
-            return formula_from(content["formula"])
+            return site_formula_from_dict(content["formula"])
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}") from None
         except (ValueError, KeyError, TypeError) as error:
             raise InputError(f"{path}: not a site formula of twinsea, or damaged ({error})") from None
 
 
-def formula_from(stored: dict[str, Any]) -> SiteFormula:
+def site_formula_from_dict(stored: dict[str, Any]) -> SiteFormula:
     """The formula that `dataclasses.asdict` made `stored` from, with its fields checked."""
     return TypeAdapter(SiteFormula).validate_python(stored)
 
@@ -199,7 +199,9 @@ def fit_site_formula(records: xr.Dataset, config: ConfigLike = None) -> SiteForm
     2
     """
     config = as_config(config)
-    formula, _ = cross_validate_site_formula(on_clock(records, config), config.fit, config.studies.width)
+    formula, _ = cross_validate_site_formula(
+        with_utc_offset(records, config), config.fit, config.studies.width
+    )
     return formula
 
 

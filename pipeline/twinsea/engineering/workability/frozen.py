@@ -19,7 +19,7 @@ from twinsea.core.runs import run_numbers, runs_of
 from twinsea.engineering.filled import filled_hours
 from twinsea.engineering.workability.clock import Clock
 from twinsea.engineering.workability.quantities import Assessment
-from twinsea.schema.records import BETWEEN, WEATHER_TIME
+from twinsea.schema.records import BETWEEN_SUFFIX, WEATHER_TIME
 from twinsea.stages.quality.table_values import PERIODS
 
 # The longest that a sound sensor keeps one value.
@@ -255,7 +255,7 @@ def _vector_readings(flow: str, records: xr.Dataset) -> Array:
     They include the readings between the wave records, and leave out calms.
     """
     parts = [np.empty((3, 0))]
-    for time_name, suffix in (("time", ""), (WEATHER_TIME, BETWEEN)):
+    for time_name, suffix in (("time", ""), (WEATHER_TIME, BETWEEN_SUFFIX)):
         speed_name = f"{flow}_speed{suffix}"
         direction_name = f"{flow}_direction{suffix}"
         if speed_name in records and direction_name in records:

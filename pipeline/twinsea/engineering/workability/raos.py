@@ -11,7 +11,7 @@ from twinsea.core.messages import Message, about
 from twinsea.engineering.motions import responses
 from twinsea.engineering.rao_coverage import without_unsupported_motions
 from twinsea.models.vessel import Rao
-from twinsea.readers.rao import rao_in
+from twinsea.readers.rao import read_rao_without_logging
 
 _EXAMPLE_DEPTH_METRES = 13.0  # That the example barge was computed for.
 _SAME_LENGTH_TOLERANCE = 1e-3  # Relative.
@@ -35,13 +35,13 @@ def _read_with_settings(path: Path, operation: Operation) -> Rao:
     depth = operation.rao_depth
     if depth is None and path.resolve() == EXAMPLE_BARGE:
         depth = _EXAMPLE_DEPTH_METRES
-    rao = rao_in(
+    rao = read_rao_without_logging(
         path, body=operation.rao_body, length=operation.rao_length, depth=depth, axis=operation.rao_axis
     )
     if operation.rao_length:
         length_used = rao.unit_of_length or 0
         if not np.isclose(operation.rao_length, length_used, rtol=_SAME_LENGTH_TOLERANCE):
-            rao = rao.noting(
+            rao = rao.with_warnings(
                 about(path.name, Message("it states its own lengths, so rao_length is not used"))
             )
 

@@ -10,14 +10,14 @@ from twinsea.core.arrays import Array, Columns
 from twinsea.core.clock import epoch_seconds
 from twinsea.engineering.workability.clock import LONGEST_OWN_STEP, Clock
 from twinsea.engineering.workability.quantities import Assessment
-from twinsea.schema.records import BETWEEN, WEATHER_TIME
+from twinsea.schema.records import BETWEEN_SUFFIX, WEATHER_TIME
 
 
 def with_weather_between(
     assessment: Assessment, clock: Clock, records: xr.Dataset
 ) -> tuple[Assessment, Clock]:
     """The assessment and its clock with a further row for each such reading, which has no waves."""
-    subjects = [subject for subject in assessment.measured if subject + BETWEEN in records]
+    subjects = [subject for subject in assessment.measured if subject + BETWEEN_SUFFIX in records]
     if not subjects:
         return assessment, clock
     seconds = epoch_seconds(records[WEATHER_TIME].values)
@@ -25,7 +25,7 @@ def with_weather_between(
     # A reading just beyond an end of the clock still serves to interpolate up to that end.
     margin = LONGEST_OWN_STEP // clock.step
     is_within = (place >= -margin) & (place < clock.size + margin)
-    readings = {subject: records[subject + BETWEEN].values[is_within] for subject in subjects}
+    readings = {subject: records[subject + BETWEEN_SUFFIX].values[is_within] for subject in subjects}
 
     places = np.r_[clock.place, place[is_within]]
     read_at = np.r_[clock.read_at, seconds[is_within]]

@@ -19,7 +19,7 @@ from twinsea.parsing.numbers import calendar_time, full_year
 from twinsea.parsing.reading import Defects, Reading, on_times, spectra
 from twinsea.parsing.source import Head, Source, floats, read_text
 from twinsea.readers.awac.parameters import basis_codes, current_columns, vendor_columns
-from twinsea.schema.codes import North, QcTest, bit
+from twinsea.schema.codes import North, QcTest, bit_where
 from twinsea.schema.parts import Records
 
 NO_WAVES = "it has no PNORW or PNORE sentence: only currents, band summaries or directions"
@@ -244,7 +244,7 @@ def _pair_with_parameters(records: Records, parameters: Records, defects: Defect
     paired = records.take(is_paired)
     paired.columns = parameters.take(np.searchsorted(parameters.time, paired.time)).columns
     unpaired = records.take(~is_paired)
-    unpaired.columns["qc_tests"] = bit(QcTest.VENDOR_WARNING, np.ones(len(unpaired.time), bool))
+    unpaired.columns["qc_tests"] = bit_where(QcTest.VENDOR_WARNING, np.ones(len(unpaired.time), bool))
     defects.note("spectra with no PNORW sentence to check them against", len(unpaired.time))
 
     # The manual gives the unit as cm²/Hz, and real logs have m²/Hz: the stated Hm0 decides.

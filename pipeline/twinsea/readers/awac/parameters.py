@@ -8,7 +8,7 @@ import numpy as np
 
 from twinsea.core.arrays import Array, Columns
 from twinsea.parsing.parameters import tidy
-from twinsea.schema.codes import Basis, North, QcTest, WaveStatus, bit
+from twinsea.schema.codes import Basis, North, QcTest, WaveStatus, bit_where
 
 # Nortek's codes for the basis. AST is acoustic surface tracking.
 _PRESSURE = 0
@@ -97,7 +97,7 @@ def _qc_tests(error_code: Array, basis: Array) -> Array:
     is_fatal = ~is_readable | ((bits & (_ALWAYS_FATAL | fatal_to_basis)) > 0)
     is_warned = ~is_fatal & ((bits & ~_AMBIGUOUS_DIRECTION) > 0)
     return (
-        bit(QcTest.VENDOR_ERROR, is_fatal)
-        | bit(QcTest.VENDOR_WARNING, is_warned)
-        | bit(QcTest.FROM_PRESSURE, basis == _PRESSURE)
+        bit_where(QcTest.VENDOR_ERROR, is_fatal)
+        | bit_where(QcTest.VENDOR_WARNING, is_warned)
+        | bit_where(QcTest.FROM_PRESSURE, basis == _PRESSURE)
     )

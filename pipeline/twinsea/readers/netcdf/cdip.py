@@ -12,7 +12,7 @@ from twinsea.parsing.directions import from_compass_moments
 from twinsea.parsing.netcdf import NetcdfFile
 from twinsea.parsing.reading import Reading, Series, spectra
 from twinsea.readers.netcdf.points import site_scalars
-from twinsea.schema.codes import North, QcFlag, QcTest, bit
+from twinsea.schema.codes import North, QcFlag, QcTest, bit_where
 from twinsea.schema.records import MOMENTS
 
 _HIGHEST_FILL = -999  # The fill is -999.99, and is undeclared in some copies.
@@ -30,9 +30,9 @@ def read_spectra(file: NetcdfFile, reading: Reading) -> None:
     flag = _values_or_nan(file, "waveFlagPrimary", time.size)
     stated_hm0 = _values_or_nan(file, "waveHs", time.size)
     tests = (
-        bit(QcTest.VENDOR_ERROR, flag == QcFlag.FAIL)
-        | bit(QcTest.VENDOR_WARNING, flag == QcFlag.SUSPECT)
-        | bit(QcTest.NO_DATA, flag == QcFlag.MISSING)
+        bit_where(QcTest.VENDOR_ERROR, flag == QcFlag.FAIL)
+        | bit_where(QcTest.VENDOR_WARNING, flag == QcFlag.SUSPECT)
+        | bit_where(QcTest.NO_DATA, flag == QcFlag.MISSING)
     )
     if "waveTimeBounds" in file:
         duration = np.ptp(file.values("waveTimeBounds"), axis=-1)

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from twinsea.config.fields import zone_meaning
+from twinsea.config.fields import offset_or_zone_name
 from twinsea.core.errors import Question
 from twinsea.core.messages import Message
 from twinsea.parsing.hints import Hints
@@ -40,7 +40,7 @@ def put_in_utc(reading: Reading, file: NetcdfFile, hints: Hints, path: Path) -> 
         meaning = meanings.pop()
         source = "title"
     elif hints.time_zone:
-        meaning = zone_meaning(hints.time_zone)
+        meaning = offset_or_zone_name(hints.time_zone)
         source = "setting"
     elif hints.utc_offset is not None and not meanings:
         meaning = hints.utc_offset

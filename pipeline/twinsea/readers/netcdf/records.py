@@ -17,7 +17,7 @@ from twinsea.readers.netcdf.efth import density_records
 from twinsea.readers.netcdf.points import site_scalars
 from twinsea.schema.codes import SERIES_TESTS
 from twinsea.schema.parts import Records
-from twinsea.schema.records import BETWEEN, INGESTED, MOMENTS, WEATHER, WEATHER_TIME
+from twinsea.schema.records import BETWEEN_SUFFIX, INGESTED, MOMENTS, WEATHER, WEATHER_TIME
 
 _MAIN_GRID = 0
 
@@ -30,7 +30,9 @@ def read(file: NetcdfFile, reading: Reading) -> None:
         reading.simulated = False
 
     if WEATHER_TIME in file:
-        weather = {name: file.values(name + BETWEEN) for name in WEATHER if name + BETWEEN in file}
+        weather = {
+            name: file.values(name + BETWEEN_SUFFIX) for name in WEATHER if name + BETWEEN_SUFFIX in file
+        }
         reading.parts.append(Records(file.time(WEATHER_TIME), columns=weather, is_weather=True))
 
     records = density_records(file, "efth", {})

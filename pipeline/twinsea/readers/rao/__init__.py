@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from twinsea.config.operations import RaoAxis
+from twinsea.config.operations import RaoAxis, located_rao
 from twinsea.core.errors import ConfigError, InputError
 from twinsea.core.messages import Message, about
 from twinsea.models.vessel import Rao
@@ -46,6 +46,7 @@ def read_rao(
         The file. Our table has the columns `period` (s), `heading` (degrees clockwise from the bow, where
         the waves come from), `dof`, `amplitude` (m/m or deg/m) and `phase` (degrees), unless its header
         states other units. For WAMIT, name the .4 file, and leave the .out file beside it.
+        "example-barge.csv" is an invented barge that is installed with twinsea.
     body
         Which of several bodies or draughts, from 1. By default the first, with a warning if there are more.
     length
@@ -86,13 +87,13 @@ def read_rao(
     >>> abs(rao.values[:, head_sea, heave]).tolist()
     [1.0, 0.5]
     """
-    rao = rao_in(Path(path), body=body, length=length, depth=depth, axis=axis)
+    rao = read_rao_without_logging(located_rao(Path(path)), body=body, length=length, depth=depth, axis=axis)
     for warning in rao.warnings:
         log.warning("%s", warning)
     return rao
 
 
-def rao_in(
+def read_rao_without_logging(
     file: Path, *, body: int | None, length: float | None, depth: float | None, axis: RaoAxis | None
 ) -> Rao:
     """As `read_rao`, but the warnings are only returned in the RAO, and not logged."""
@@ -116,7 +117,7 @@ def _choose_body(bodies: list[Rao], body: int | None) -> Rao:
     if rao.freq.size < 2 or not np.nansum(np.abs(rao.values)):
         raise InputError("its displacement RAOs are all zero, or have only one period")
     if body is None and len(bodies) > 1:
-        return rao.noting(
+        return rao.with_warnings(
             Message(
                 "it holds {count} bodies or draughts, and the first is read; rao_body chooses",
                 count=len(bodies),

@@ -59,7 +59,7 @@ def read(source: Source) -> list[Rao]:
         # Our phases lead, as with time as exp(+iωt).
         values = motions[..., list(column_of_motion.values())].conj()
         rao = rao_from_values(freq.ravel(), heading.ravel(), motion.ravel(), values.ravel())
-        raos.append(replace(rao, depth=depth).noting(*notes))
+        raos.append(replace(rao, depth=depth).with_warnings(*notes))
     return raos
 
 

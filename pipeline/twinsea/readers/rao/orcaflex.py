@@ -137,7 +137,7 @@ def _scaled(rao: Rao, scale: float) -> Rao:
         return rao
     values = rao.values / np.where(IS_ROTATION, scale, 1)
     scaled = replace(rao, freq=rao.freq / np.sqrt(scale), values=values)
-    return scaled.noting(
+    return scaled.with_warnings(
         Message(
             "its vessel is {scale} times as long as the vessel type, and is scaled to that",
             scale=f"{scale:.3g}",
@@ -175,7 +175,7 @@ def _rao(vessel_type: _Section, section: _Section, metres: float) -> Rao:
                 to_port=f"{to_port:g}",
             )
         )
-    return rao.noting(*notes)
+    return rao.with_warnings(*notes)
 
 
 def _interpolated(table: _Table, freq: Array) -> Array:

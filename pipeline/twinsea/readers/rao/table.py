@@ -63,7 +63,7 @@ def read(text: str, settings: RaoSettings) -> Rao:
         return rao
     in_radians = rows.as_rao("rad")
     if long_waves.is_in_phase(in_radians):
-        return in_radians.noting(_PHASES_IN_RADIANS)
+        return in_radians.with_warnings(_PHASES_IN_RADIANS)
     raise InputError("its phases all lie within 2π; head them `phase (rad)` or `phase (deg)`")
 
 

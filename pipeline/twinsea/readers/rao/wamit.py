@@ -116,7 +116,7 @@ def read(text: str, log_text: str, settings: RaoSettings) -> list[Rao]:
         rows = body == number
         from_bow = direction[rows] - _turn_of(number, log.turns)
         rao = rao_from_values(freq[rows], from_going_to(from_bow), motion[rows], value[rows])
-        raos.append(replace(rao, depth=depth, unit_of_length=ulen).noting(*notes))
+        raos.append(replace(rao, depth=depth, unit_of_length=ulen).with_warnings(*notes))
     return raos
 
 

@@ -20,8 +20,8 @@ from twinsea.parsing.parameters import parameter_records, tidy, with_heights
 from twinsea.parsing.plan.words import bare
 from twinsea.parsing.reading import Reading, at_line, by_grid, spectra
 from twinsea.parsing.source import Head, Source, read_text
-from twinsea.readers.table.body import read_cells
 from twinsea.readers.moments import stored_moments
+from twinsea.readers.table.body import read_cells
 from twinsea.schema.codes import North
 from twinsea.schema.records import MOMENTS
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from twinsea.config.fields import zone_meaning
+from twinsea.config.fields import offset_or_zone_name
 from twinsea.core.arrays import Array
 from twinsea.parsing.zones import Zone, find_zone, fixed_zone, title_zones, to_utc
 from twinsea.readers.table.table import Table
@@ -66,9 +66,9 @@ def _settled(table: Table, zone: Zone | None, source: str) -> tuple[float | str,
     if zone and len(zone.meanings) == 1:
         return zone.meanings[0], source
     if hints.time_zone:
-        return zone_meaning(hints.time_zone), "setting"
+        return offset_or_zone_name(hints.time_zone), "setting"
     if not zone and table.context.provider.zone:
-        return zone_meaning(table.context.provider.zone), "provider"
+        return offset_or_zone_name(table.context.provider.zone), "provider"
     if hints.utc_offset is not None and (not zone or not zone.meanings or hints.utc_offset in zone.meanings):
         return hints.utc_offset, "setting"
     if not zone:

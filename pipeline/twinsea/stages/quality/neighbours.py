@@ -12,7 +12,7 @@ from scipy.special import stdtrit
 from twinsea.config.settings import QualityControl
 from twinsea.core.arrays import Array
 from twinsea.core.runs import runs_of
-from twinsea.schema.codes import QcTest, bit
+from twinsea.schema.codes import QcTest, bit_where
 from twinsea.stages.quality.limits import HOURLY_UP_TO_HOURS, SECONDS_PER_HOUR
 from twinsea_kernels.outliers import grubbs_statistics, window_medians
 
@@ -75,7 +75,7 @@ def neighbour_tests(series: Heights, settings: QualityControl) -> tuple[Array, A
     observation_error = np.maximum(settings.error_share * median, settings.error_metres)
     is_outlier = (fails_grubbs | fails_local) & (departure > observation_error + _FLOAT_TOLERANCE)
 
-    tests = bit(QcTest.GRUBBS, fails_grubbs) | bit(QcTest.LOCAL, fails_local)
+    tests = bit_where(QcTest.GRUBBS, fails_grubbs) | bit_where(QcTest.LOCAL, fails_local)
     for sign in (1, -1):
         outliers = is_outlier & (np.sign(series.hm0 - median) == sign)
         if outliers.any():
@@ -129,7 +129,9 @@ def _classify_outliers(series: Heights, outliers: Array, sign: int) -> Array:
     is_error &= ~(series.is_modelled[outliers] | is_smooth)
 
     is_natural = is_smooth | (is_within_observed & ~is_hourly)
-    return bit(QcTest.BEYOND_OBSERVATION_ERROR, is_error) | bit(QcTest.STANDS_OUT, ~is_error & ~is_natural)
+    return bit_where(QcTest.BEYOND_OBSERVATION_ERROR, is_error) | bit_where(
+        QcTest.STANDS_OUT, ~is_error & ~is_natural
+    )
 
 
 def _sides_of_outliers(series: Heights, outliers: Array, sign: int) -> tuple[_Side, _Side]:

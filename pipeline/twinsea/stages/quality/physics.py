@@ -5,7 +5,7 @@ import numpy as np
 from twinsea.core.arrays import Array, Columns, pick, ratio
 from twinsea.core.clock import strays
 from twinsea.models._convention import GRAVITY
-from twinsea.schema.codes import QcTest, bit
+from twinsea.schema.codes import QcTest, bit_where
 from twinsea.stages.quality.dying import follows_a_collapse, is_faint_noise, is_on_deck
 from twinsea.stages.quality.stuck import is_false_level, is_frozen, is_stuck, may_be_stuck
 
@@ -98,7 +98,7 @@ def burst_tests(segment_power: Array) -> Array:
     at_end = _row_medians(np.where(third == 2, total_power, np.nan))
     changes = np.maximum(at_start, at_end) > _FADING_FACTOR * np.minimum(at_start, at_end)
     fades = (segment_count >= _FADING_LEAST_SEGMENTS) & changes
-    return bit(QcTest.FALSE_WAVE, has_false_wave & ~fades) | bit(QcTest.FADING_SIGNAL, fades)
+    return bit_where(QcTest.FALSE_WAVE, has_false_wave & ~fades) | bit_where(QcTest.FADING_SIGNAL, fades)
 
 
 def _row_medians(values: Array) -> Array:
@@ -157,11 +157,11 @@ def record_tests(columns: Columns, freq: Array, width: Array) -> Array:
     drift_bands = freq < _DRIFT_BELOW_HZ
     drift_share = ratio((columns["efth"][:, drift_bands] * width[drift_bands]).sum(-1), (hm0 / 4) ** 2)
     return np.asarray(
-        bit(QcTest.TOO_STEEP, is_too_steep(hm0 - columns["rounding"] / 2, period))
-        | bit(QcTest.IMPOSSIBLE_PERIOD, too_long)
-        | bit(QcTest.LONG_PERIOD_ENERGY, (hm0 >= _CALM_METRES) & (drift_share > _DRIFT_SHARE))
-        | bit(QcTest.IMPOSSIBLE_WAVE, too_high)
-        | bit(QcTest.STRAY_DATE, strays(columns["seconds"]))
+        bit_where(QcTest.TOO_STEEP, is_too_steep(hm0 - columns["rounding"] / 2, period))
+        | bit_where(QcTest.IMPOSSIBLE_PERIOD, too_long)
+        | bit_where(QcTest.LONG_PERIOD_ENERGY, (hm0 >= _CALM_METRES) & (drift_share > _DRIFT_SHARE))
+        | bit_where(QcTest.IMPOSSIBLE_WAVE, too_high)
+        | bit_where(QcTest.STRAY_DATE, strays(columns["seconds"]))
         | _sensor_tests(columns)
     )
 
@@ -177,6 +177,6 @@ def _sensor_tests(columns: Columns) -> Array:
         if not rows.size:
             break
         fails = find_failures({name: values[rows] for name, values in columns.items()})
-        tests[rows] |= bit(test, fails)
+        tests[rows] |= bit_where(test, fails)
         rows = rows[~fails]
     return tests

@@ -27,8 +27,8 @@ from twinsea.models.vessel import Rao
 from twinsea.readers.rao import read_rao
 from twinsea.schema.codes import is_usable
 from twinsea.stages.mapping import grids_of
-from twinsea.stages.qc import on_calendar, require_usable
-from twinsea.stages.user_dataset import conformed
+from twinsea.stages.qc import require_usable, without_stray_dates
+from twinsea.stages.user_dataset import as_records
 
 log = logging.getLogger(__name__)
 
@@ -209,7 +209,7 @@ def vessel_motions(
         rao = read_rao(rao)
     rao = without_unsupported_motions(rao)
 
-    records = conformed(records).compute()
+    records = as_records(records).compute()
     usable = is_usable(records["qc_flag"].values)
     bands = grids_of(records)[0]
     waves = measured_waves(records, bands)
@@ -237,11 +237,11 @@ def _coverage_warnings(rao: Rao, bands: Bands, energy: Array) -> list[str]:
 
 def _as_in_a_run(records: xr.Dataset, config: Config) -> xr.Dataset:
     """The records as a run tabulates them: in memory, in order, at the station, and without stray dates."""
-    records = conformed(records).compute()
+    records = as_records(records).compute()
     require_usable(records, "the Dataset")
     if not records.indexes["time"].is_monotonic_increasing:
         records = records.sortby("time")
-    return on_calendar(at_station(records, config))
+    return without_stray_dates(at_station(records, config))
 
 
 def _log_warnings(warnings: Iterable[str]) -> None:
