@@ -9,7 +9,7 @@ from tests.support.inputs import save
 from tests.support.series import parameters, weather
 from tests.support.work import ask, directional, whole
 from twinsea import models, wording
-from twinsea.report.answer import _operation
+from twinsea.report.answer import _about_operation
 from twinsea.stages.qc import quality_warnings
 
 HOURS = np.arange(24 * 90)
@@ -118,7 +118,9 @@ def test_thinly_observed_months_are_named(heard, winters):
     hm0 = weather(time.size) + is_winter
     kept = ~is_winter | time.year.isin(winters)
     tables = ask(parameters(hm0[kept], time=time[kept]), hours=6, limits={"hm0": 1.5})
-    opening = next(_operation(tables["workability_by_month_of_year"], tables["workability_comparison"][:0]))
+    opening = next(
+        _about_operation(tables["workability_by_month_of_year"], tables["workability_comparison"][:0])
+    )
     for text in (heard.text, opening):
         assert ("never: Jan, Feb, Dec" in text) == (len(winters) < 3)
 

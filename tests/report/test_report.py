@@ -4,6 +4,8 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from tests.support import inputs
@@ -103,3 +105,16 @@ def test_site_tables_and_workbook_can_be_off_and_a_later_report_makes_them(cli):
     assert cli("report", "out").status == 0
     assert 'id="roses"' in Path("out/report.html").read_text()
     assert Path("out/tables.xlsx").exists()
+
+
+def test_storm_peaks_that_only_the_steadied_method_can_fit_still_get_their_plot(cli):
+    """Heights that are held just under a ceiling have a tail too short for the plain fit."""
+    time = pd.date_range("2018-01-01", periods=8760, freq="h")
+    storms = np.arange(8760) / 120
+    heights = 2 + np.sin(2 * np.pi * storms) * (1 - 0.2 * (np.floor(storms) / 73) ** 4)
+    save(Path("a.csv"), pd.DataFrame({"time": time, "hm0": heights.round(4)}))
+    assert cli(*command("a.csv", "out", "report.enabled=true", "extremes.threshold=2.5")).status == 0
+    values = pd.read_csv("out/return_values.csv").dropna(subset="hm0")
+    assert set(values["method"]) == {"peaks_steadied"}
+    assert len(pd.read_csv("out/return_events.csv")) == 73
+    assert Path("out/figures/return_plot.png").exists()

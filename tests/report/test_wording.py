@@ -1,16 +1,23 @@
 """The Chinese catalogue, and tables.xlsx."""
 
+import pickle
 import re
 import string
 from datetime import datetime
+from pathlib import Path
 
 import openpyxl
 import pytest
+import yaml
 from fontTools.ttLib import TTFont
 
+from tests.support import inputs
 from tests.support.catalogue import wanted
-from tests.support.runs import run
+from tests.support.inputs import save
+from tests.support.runs import command, run, summary
 from twinsea import wording
+from twinsea.core.messages import Message, about
+from twinsea.parsing.reading import Defects, at_line
 
 OPERATIONS = [{"name": "=SUM(A1)", "hours": 6, "limits": {"hm0": 1.2}}]
 
@@ -28,12 +35,43 @@ def test_every_text_has_a_translation_that_the_font_can_draw():
     }
 
 
-def test_a_readers_message_is_retold():
+def test_the_catalogue_holds_no_template_that_the_code_has_lost():
+    assert [text for text in wording.catalogue("zh").keys() - set(wanted()) if fields(text)] == []
+
+
+def test_a_message_is_translated_by_its_values_and_a_users_name_stays():
+    defect = Defects()
+    defect.note(Message("rows with {code} for no value", code=-999), 2, at_line(8))
+    message = about("damaged lines", defect.sentences()[0])  # A file's name that is also a text of ours.
+    assert message == "damaged lines: rows with -999 for no value: 2, first at line 8"
     with wording.speaking("zh"):
-        assert (
-            wording.retold("rows with -999 for no value: 2, first at line 8")
-            == "以 -999 表示缺测的行：2，首次出现在第 8 行"
-        )
+        for copy in (message, pickle.loads(pickle.dumps(message))):
+            assert wording.translated(copy) == "damaged lines：以 -999 表示缺测的行：2，首次出现在第 8 行"
+
+
+def test_messages_are_translated_from_the_cache_and_from_a_stored_run(cli):
+    lines = inputs.ndbc().split("\n")
+    lines[7] = lines[7][:60]
+    save(Path("{a}.txt"), "\n".join(lines))
+    settings = ("report.enabled=true", "workability.operations=[{name: '{x}', hours: 1, limits: {wind: 9}}]")
+
+    def has_both_in_chinese():
+        page = Path("out/report.html").read_text()
+        return "1，首次出现在第 8 行" in page and "{x}：" in page and "the records lack" not in page
+
+    assert cli(*command("{a}.txt", "out", *settings)).status == 0
+    assert not has_both_in_chinese()
+    assert cli("report", "out", "--language", "zh").status == 0
+    assert has_both_in_chinese()
+    assert cli(*command("{a}.txt", "out", *settings, "report.language=zh")).status == 0
+    assert summary(Path("out"))["stages"]["ingest"]["reused"] == 1
+    assert has_both_in_chinese()
+
+
+def test_the_summary_that_a_program_gets_is_plain_data(tmp_path):
+    results = run(save(tmp_path / "a.txt", inputs.ndbc()[:-300]), tmp_path / "out")
+    assert results.summary["inputs"][0]["defects"]
+    assert yaml.safe_load(yaml.safe_dump(results.summary)) == summary(results.out)
 
 
 @pytest.mark.filterwarnings("error:Glyph")

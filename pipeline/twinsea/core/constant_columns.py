@@ -22,7 +22,7 @@ def constant(row: ArrayLike, size: int) -> Array:
 
 def is_constant(column: Array) -> bool:
     """Whether it was made by `constant`, or sliced from such a column. Its values are not looked at."""
-    return column.ndim > 0 and column.size > 0 and column.strides[0] == 0
+    return isinstance(column, np.ndarray) and column.ndim > 0 and column.size > 0 and column.strides[0] == 0
 
 
 def is_all_nan(column: Array) -> bool:

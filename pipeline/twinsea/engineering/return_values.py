@@ -63,10 +63,10 @@ def return_tables(records: xr.Dataset, settings: Extremes) -> tuple[dict[str, pd
     peaks = observed.peaks_over(threshold, settings.separation_hours)
     maxima = observed.annual_maxima(peaks)
     periods = np.r_[settings.years, _CURVE_YEARS]
-    estimates = [
-        *(_fit_peaks(name, observed, peaks, threshold, periods, settings.confidence) for name in _BY_PEAKS),
-        *(_fit_maxima(name, observed, maxima, periods, settings.confidence) for name in _BY_ANNUAL_MAXIMA),
-    ]
+    confidence = settings.confidence
+    by_peaks = [_fit_peaks(name, observed, peaks, threshold, periods, confidence) for name in _BY_PEAKS]
+    by_maxima = [_fit_maxima(name, observed, maxima, periods, confidence) for name in _BY_ANNUAL_MAXIMA]
+    estimates = by_peaks + by_maxima
 
     asked_count = len(settings.years)
     asked_levels = []
@@ -82,8 +82,10 @@ def return_tables(records: xr.Dataset, settings: Extremes) -> tuple[dict[str, pd
     doubts = [return_value_doubt(row["hm0"], row["years"], observed, peaks) for _, row in values.iterrows()]
     values["doubt"] = [str(doubt) for doubt in doubts]
 
-    # The methods of one kind share their events.
-    events = [_events_table(one, observed) for one in estimates if one.method in {"peaks", "gev"}]
+    events = [
+        _events_table("peaks", by_peaks, observed),
+        _events_table("annual", by_maxima, observed),
+    ]
     tables = {"return_values": values, "return_fits": pd.DataFrame(map(_fit_parameters, estimates))}
     optional = {
         "return_curves": pd.concat(curves, ignore_index=True),
@@ -194,12 +196,15 @@ def _fit_parameters(estimate: _Estimate) -> dict[str, object]:
     }
 
 
-def _events_table(estimate: _Estimate, observed: Observed) -> pd.DataFrame:
-    """The points of the return plot, at Weibull's plotting positions."""
-    rows = estimate.events if estimate.fitted else np.empty(0, int)
+def _events_table(kind: str, estimates: list[_Estimate], observed: Observed) -> pd.DataFrame:
+    """The points of the return plot, at Weibull's plotting positions; none if no method could be fitted.
+
+    The estimates are those of one kind, which share their events.
+    """
+    estimate = estimates[0]
+    rows = estimate.events if any(one.fitted for one in estimates) else np.empty(0, int)
     rows = rows[np.argsort(-observed.hm0[rows], stable=True)]
     rank = np.arange(1, rows.size + 1)
-    kind = "peaks" if estimate.method in _BY_PEAKS else "annual"
     return pd.DataFrame(
         {
             "method": np.full(rows.size, kind, object),

@@ -6,6 +6,7 @@ A user's text is quoted where it must be, and never starts as a spreadsheet's fo
 import itertools
 import re
 from pathlib import Path
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -26,7 +27,7 @@ _DATE_LENGTH = len("2018-01-01")
 
 def write_csv(path: Path, table: Columns | pd.DataFrame, *, origin: str) -> None:
     """`origin` is empty for measurements. Otherwise it fills a last column, so that no row is mistaken."""
-    columns = {str(name): np.asarray(values) for name, values in table.items()}
+    columns = {str(name): _as_column(values) for name, values in table.items()}
     size = len(next(iter(columns.values())))
     if origin:
         columns["origin"] = constant(origin, size)
@@ -52,6 +53,13 @@ def read_csv(path: Path) -> pd.DataFrame:
         return table.drop(columns="origin", errors="ignore")
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: not a table of a finished run ({error})") from None
+
+
+def _as_column(values: "Array | pd.Series[Any]") -> Array:
+    """pandas' own array of text is kept, since it slices as NumPy's does, and takes a tenth of the memory."""
+    if isinstance(values, pd.Series) and isinstance(values.dtype, pd.StringDtype):
+        return cast(Array, values.array)
+    return np.asarray(values)
 
 
 def _with_constants_joined(columns: list[Array], size: int) -> list[Array]:

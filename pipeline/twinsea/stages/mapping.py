@@ -269,7 +269,7 @@ def _typed(name: str, values: Array) -> Array:
     dtype = np.dtype(RECORD_VARIABLES[name].dtype)
     if values.dtype == dtype:
         return values
-    if isinstance(values, np.ndarray) and is_constant(values):
+    if is_constant(values):
         return constant(_typed(name, values[:1].copy())[0], len(values))
     if dtype.kind == "i" and values.dtype.kind == "f":
         values = np.nan_to_num(values)

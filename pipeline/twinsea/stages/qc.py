@@ -154,7 +154,9 @@ def _warnings_of_common_failures(time: Array, tests: Array, inputs: list[dict[st
             )
     if not warnings:
         for test_name, advice in _advice_by_test(tests).items():
-            warnings.append(f"of all records, most are marked {test_name}: {advice}")
+            warnings.append(
+                Message("of all records, most are marked {test}: {advice}", test=test_name, advice=advice)
+            )
     return warnings
 
 
