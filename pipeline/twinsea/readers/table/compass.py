@@ -6,9 +6,12 @@ import numpy as np
 import pandas as pd
 
 from twinsea.core.arrays import Array
+from twinsea.core.messages import Message
+from twinsea.readers.table.cells import Cells
 from twinsea.readers.table.kinds import MISSING_WORDS
 
 _POINTS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
+_DEGREES_PER_POINT = 360 / len(_POINTS)
 _LETTERS = {
     "NORTH": "N",
     "EAST": "E",
@@ -23,17 +26,27 @@ _LETTERS = {
 _NO_DIRECTION = {"C", "X", "CALM", "VAR", "VRB", "VARIABLE", "静", "静风", "无", "不定"}
 
 
-def degrees_of_points(cells: "pd.Series[str]") -> tuple[Array, Array]:
-    """And which cells are understood: a calm is, and has no direction."""
-    which, words = pd.factorize(cells.str.upper())
-    degrees = np.array([_degrees(word) for word in words])
-    is_none = np.array([word in _NO_DIRECTION or word.lower() in MISSING_WORDS for word in words])
-    return degrees[which], (np.isfinite(degrees) | is_none)[which]
+def directions_in(cells: Cells, column: int) -> Array:
+    """Degrees, from a column of compass points or numbers. A calm is NaN; any other word is also a defect."""
+    word_of_row, words = pd.factorize(cells.texts(column).str.upper())
+    degrees = np.array([_degrees_of_point(word) for word in words])
+    means_none = np.array([word in _NO_DIRECTION or word.lower() in MISSING_WORDS for word in words])
+    is_understood = (np.isfinite(degrees) | means_none)[word_of_row]
+    values = np.where(is_understood, degrees[word_of_row], cells.floats(column))
+    is_damaged = np.isnan(values) & ~is_understood
+    cells.defects.note_lines(Message("cells that are no direction"), cells.lines[is_damaged])
+    return values
 
 
-def _degrees(word: str) -> float:
-    """The order of the letters differs by language, but never their counts: 东北偏北 is NNE."""
+def _degrees_of_point(word: str) -> float:
+    """NaN if it is no point. Languages order the letters differently, so only their counts matter.
+
+    东北偏北 gives ENN, which is NNE.
+    """
     for name, letter in _LETTERS.items():
         word = word.replace(name, letter)
     letters = sorted(re.sub(r"[-\s偏正风浪]", "", word))
-    return next((22.5 * place for place, point in enumerate(_POINTS) if sorted(point) == letters), np.nan)
+    for place, point in enumerate(_POINTS):
+        if sorted(point) == letters:
+            return _DEGREES_PER_POINT * place
+    return np.nan

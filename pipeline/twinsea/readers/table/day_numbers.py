@@ -1,125 +1,174 @@
-"""Times that are written as one number: epochs, day numbers, packed dates and clocks."""
+"""Dates that are written as one number: epochs, day numbers and packed dates."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
 from twinsea.core.arrays import Array
+from twinsea.core.messages import Message
 from twinsea.parsing.dates import DAY
 from twinsea.parsing.numbers import packed_time
 from twinsea.parsing.parameters import RECORD_HEIGHTS
 from twinsea.parsing.plan.meaning import SIGNALS
 from twinsea.parsing.plan.units import unit_named
 from twinsea.parsing.starts import moment_in
-from twinsea.readers.table.kinds import NUMBER
+from twinsea.readers.table.milliseconds import MINUTE, SECOND
 from twinsea.readers.table.table import Table
-
-# The range that tells each, and its number for 1970-01-01.
-_DAY_NUMBERS = {
-    "spreadsheet days": (20_000, 55_000, 25569),
-    "MATLAB days": (712_000, 770_000, 719529),
-    "Julian days": (2_430_000, 2_490_000, 2440587.5),
-}
-_MODIFIED_JULIAN = (30_000, 90_000, 40587)
+from twinsea.readers.table.time_parts import Part
+from twinsea.readers.table.zones import CellZones
 
 
-def calendar_of(table: Table, column: int, *, of_samples: bool | None) -> tuple[Array, bool] | None:
-    """Milliseconds since 1970 and whether they are UTC; None if the numbers count from an unknown start."""
-    values, heading, name = table.cells.numbers(column), table.headings[column], table.names[column]
-    known = np.unique(values[np.isfinite(values)][:5000])
-    if not known.size:
+class _DayCount(NamedTuple):
+    """A way to number the days. A column's median between `low` and `high` identifies it."""
+
+    name: str
+    low: int
+    high: int
+    start_of_1970: float
+
+
+class _Dates(NamedTuple):
+    notation: str
+    """How the numbers were read, for the account."""
+    milliseconds: Array
+    is_utc: bool = False
+
+
+_DAY_COUNTS = (
+    _DayCount(Message("spreadsheet days"), 20_000, 55_000, 25569),
+    _DayCount(Message("MATLAB days"), 712_000, 770_000, 719529),
+    _DayCount("Julian days", 2_430_000, 2_490_000, 2440587.5),
+)
+# Its range overlaps a spreadsheet's, so the heading must name it.
+_MODIFIED_JULIAN = _DayCount("modified Julian days", 30_000, 90_000, 40587)
+_LONGEST_SAMPLE_STEP_DAYS = 1e-3
+_LONGEST_RECORD_STEP_DAYS = 32
+_LEAST_STEP_TAKEN_FOR_SECONDS = 0.05
+_VALUES_LOOKED_AT = 5000
+
+_EPOCH_UNIT_MILLISECONDS = {"s": 1e3, "ms": 1.0, "us": 1e-3, "ns": 1e-6}
+_EARLIEST_EPOCH_MILLISECONDS = 3e11  # In 1979.
+_LATEST_EPOCH_MILLISECONDS = 4e12  # In 2096.
+_EPOCH_DIGITS = 10  # In seconds.
+
+_DIGITS_AFTER_YEAR = {4, 6, 8, 10}  # From MMDD to MMDDhhmmss.
+_LEAST_SPAN_OF_YYMMDDHHMM = 1e4  # One day.
+_MOST_SHARE_OF_BAD_DATES = 0.02
+_FURTHER_SHARE_IF_NAMED = 0.1
+
+_TIMES_LOOKED_AT = 200
+_SHORTEST_ROUNDED_STEP = 10 * SECOND
+_FURTHEST_FROM_MINUTE = 5 * SECOND
+
+
+def from_numbers(table: Table, column: int, *, of_samples: bool | None) -> Part | None:
+    """The dates that a column of numbers gives, or None if they count from an unknown start."""
+    dates = _dates_in(table, column, of_samples=of_samples)
+    if dates is None:
+        return None
+    table.note_unit(table.columns[column].label, dates.notation, "cells")
+    zones = CellZones.all_in("UTC", len(dates.milliseconds)) if dates.is_utc else None
+    return Part(dates.milliseconds, (column,), is_dated=True, zones=zones)
+
+
+def _dates_in(table: Table, column: int, *, of_samples: bool | None) -> _Dates | None:
+    """By the first notation that fits: a stated origin, day numbers, packed dates, or an epoch."""
+    values = table.cells.numbers(column)
+    distinct = np.unique(values[np.isfinite(values)][:_VALUES_LOOKED_AT])
+    if not distinct.size:
         raise table.error(f"column {table.label(column)} holds no times")
-    usual, step = np.median(known), np.median(np.diff(known)) if known.size > 1 else 0
-    unit = heading.unit.text if heading.unit and heading.unit.kind == "time" else table.hints.time_unit
+    name = table.names[column]
+    dates = _since_stated_origin(values, name) or _since_stated_origin(values, table.title)
+    if dates:
+        return dates
 
-    def taken_as(what: str, milliseconds: Array, *, is_utc: bool = False) -> tuple[Array, bool]:
-        table.note_unit(name or str(column + 1), what, "cells")
-        return milliseconds, is_utc
-
-    for text in (name, table.title):
-        since = re.search(r"(?i)([a-z]+)[ _](?:since|from|after)[ _](\d.*)", text)
+    median = np.median(distinct)
+    step = np.median(np.diff(distinct)) if distinct.size > 1 else 0
+    meaning = table.meanings[column]
+    unit = meaning.unit.text if meaning.unit and meaning.unit.kind == "time" else table.hints.time_unit
+    if unit in {None, "d"} and _may_be_day_numbers(table, step, of_samples=of_samples):
+        day_counts = (_MODIFIED_JULIAN,) if "mjd" in name.lower() else _DAY_COUNTS
+        for count in day_counts:
+            if count.low < median < count.high:
+                return _Dates(count.name, _rounded((values - count.start_of_1970) * DAY))
+    if not unit:
+        milliseconds = _from_packed_dates(values, median, meaning.name)
+        if milliseconds is not None:
+            return _Dates(Message("packed date"), milliseconds)
+    for symbol, size in _EPOCH_UNIT_MILLISECONDS.items():
         if (
-            since
-            and (size := unit_named(since[1]))
-            and size.kind == "time"
-            and (start := moment_in(since[2], None, first_year=1))
+            unit in {None, symbol}
+            and _EARLIEST_EPOCH_MILLISECONDS < median * size < _LATEST_EPOCH_MILLISECONDS
         ):
-            milliseconds = start.time.astype(np.int64) + values * 1000 * size.factor
-            return taken_as(since[0].rstrip(")] ,"), _unrounded(milliseconds))
-    if (
-        unit in {None, "d"}
-        and step < (1e-3 if of_samples or _is_a_sample_step(table, step) else 32)
-        and not (table.hints.time_unit and table.hints.start)
-    ):
-        kinds = {"modified Julian days": _MODIFIED_JULIAN} if "mjd" in name.lower() else _DAY_NUMBERS
-        for kind, (low, high, of_1970) in kinds.items():
-            if low < usual < high:
-                return taken_as(kind, _unrounded((values - of_1970) * DAY))
-    if not unit and (packed := _packed(values, usual, heading.name)) is not None:
-        return taken_as("packed date", packed)
-    for symbol, size_in_ms in {"s": 1e3, "ms": 1.0, "us": 1e-3, "ns": 1e-6}.items():
-        if unit in {None, symbol} and 3e11 < usual * size_in_ms < 4e12:
             # An epoch is UTC, unless a logger that was set to local time says so.
             is_utc = not re.search(r"(?i)local|北京|[-+]\d", name)
-            return taken_as(f"{symbol} since 1970", values * size_in_ms, is_utc=is_utc)
+            return _Dates(f"{symbol} since 1970", values * size, is_utc)
     return None
 
 
-def _is_a_sample_step(table: Table, step: float) -> bool:
-    """Beside an elevation, steps of 0.5 are seconds and not half days."""
-    return bool(table.find(*SIGNALS)) and not table.find(*RECORD_HEIGHTS) and step >= 0.05
+def _since_stated_origin(values: Array, text: str) -> _Dates | None:
+    """The dates, if the text has words such as `hours since 1900-01-01`."""
+    words = re.search(r"(?i)([a-z]+)[ _](?:since|from|after)[ _](\d.*)", text)
+    if not words:
+        return None
+    unit = unit_named(words[1])
+    if not unit or unit.kind != "time":
+        return None
+    origin = moment_in(words[2], None, first_year=1)
+    if not origin:
+        return None
+    milliseconds = origin.time.astype(np.int64) + values * SECOND * unit.factor
+    return _Dates(words[0].rstrip(")] ,"), _rounded(milliseconds))
 
 
-def _unrounded(milliseconds: Array) -> Array:
-    """Day numbers are often cut to five decimals, which leaves a record's time up to half a second out."""
-    steps = np.abs(np.diff(milliseconds[np.isfinite(milliseconds)][:200]))
-    if steps.size and np.median(steps) < 10_000:
+def _may_be_day_numbers(table: Table, step: float, *, of_samples: bool | None) -> bool:
+    """Whether the step suits days, and the settings do not give the count a unit and a start of its own."""
+    if table.hints.time_unit and table.hints.start:
+        return False
+    # Beside an elevation, steps of 0.5 are seconds and not half days.
+    has_only_signals = table.find(*SIGNALS) and not table.find(*RECORD_HEIGHTS)
+    if of_samples or (has_only_signals and step >= _LEAST_STEP_TAKEN_FOR_SECONDS):
+        return step < _LONGEST_SAMPLE_STEP_DAYS
+    return step < _LONGEST_RECORD_STEP_DAYS
+
+
+def _rounded(milliseconds: Array) -> Array:
+    """Samples' times to the millisecond. Records' times to the minute if all are near one, or to the second.
+
+    Day numbers are often cut to five decimals, which leaves a record's time up to half a second out.
+    """
+    steps = np.abs(np.diff(milliseconds[np.isfinite(milliseconds)][:_TIMES_LOOKED_AT]))
+    if steps.size and np.median(steps) < _SHORTEST_ROUNDED_STEP:
         return np.asarray(np.round(milliseconds))
-    minutes = np.round(milliseconds / 60_000) * 60_000
-    return np.asarray(
-        minutes if np.nanmax(np.abs(minutes - milliseconds)) < 5000 else np.round(milliseconds, -3)
-    )
+    to_the_minute = np.round(milliseconds / MINUTE) * MINUTE
+    if np.nanmax(np.abs(to_the_minute - milliseconds)) < _FURTHEST_FROM_MINUTE:
+        return np.asarray(to_the_minute)
+    return np.asarray(np.round(milliseconds, -3))
 
 
-def _packed(values: Array, usual: float, name: str) -> Array | None:
-    """20180131, with or without a clock; or 180131. Counted seconds soon break that pattern."""
-    digits = len(str(int(usual)))
+def _from_packed_dates(values: Array, median: float, name: str) -> Array | None:
+    """Milliseconds since 1970, from numbers such as 20180131 or 180131, with or without a clock.
+
+    None if too many are no date, as happens with counted seconds.
+    """
+    digits = len(str(int(median)))
+    is_named = bool(re.match("yymmdd|date$|日期", name))
+    most_bad_share = _MOST_SHARE_OF_BAD_DATES
+    if is_named:
+        most_bad_share += _FURTHER_SHARE_IF_NAMED
+    is_known = np.isfinite(values)
     for year_digits in (4, 2):
-        is_named = bool(re.match("yymmdd|date$|日期", name))
-        if digits - year_digits not in {4, 6, 8, 10} or (year_digits == 2 and not is_named and digits != 10):
+        if digits - year_digits not in _DIGITS_AFTER_YEAR:
             continue
-        time = packed_time(values * 10 ** (10 + year_digits - digits))
-        # Ten digits may be an epoch, whose first few rows can pass for a date by chance.
-        enough = year_digits == 4 or is_named or np.ptp(values[np.isfinite(values)]) > 1e4
-        if enough and np.isnat(time[np.isfinite(values)]).mean() < 0.02 + 0.1 * is_named:
+        if year_digits == 2 and not is_named:
+            # Only YYMMDDhhmm is read without a heading that says so. It is as long as an epoch, whose first
+            # few rows can pass for dates by chance.
+            spans_days = np.ptp(values[is_known]) > _LEAST_SPAN_OF_YYMMDDHHMM
+            if digits != _EPOCH_DIGITS or not spans_days:
+                continue
+        lacking_digits = year_digits + len("MMDDhhmmss") - digits
+        time = packed_time(values * 10**lacking_digits)
+        if np.isnat(time[is_known]).mean() < most_bad_share:
             return np.where(np.isnat(time), np.nan, time.astype(np.int64))
     return None
-
-
-def clock_of(table: Table, column: int) -> Array:
-    """Milliseconds since midnight, from hours, HHMM, HHMMSS, HH.MM, a share of the day or a count."""
-    values, heading = table.cells.numbers(column), table.headings[column]
-    known = values[np.isfinite(values)]
-    top, spelt = np.quantile(known, 0.99) if known.size else 0, table.names[column].lower()
-    if heading.unit and heading.unit.kind == "time":
-        return np.asarray(np.round(values * 1000 * heading.unit.factor))
-    cells = [cell for cell in table.cells.layout.written[column] if NUMBER.fullmatch(cell)]
-    written = max(map(len, cells), default=0)
-    is_padded = written >= 4 and not (known % 1).any() and not any("." in cell for cell in cells)
-    if top <= 24 and "hhmm" not in spelt and not is_padded:
-        if top < 1 and heading.role != "hour":
-            return np.asarray(np.round(values * 86400) * 1000)
-        hundredths = np.round(known % 1 * 100)
-        if "hh.mm" in spelt or (hundredths.max(initial=0) < 60 and np.isin([30, 15, 10], hundredths).any()):
-            values = values // 1 + np.round(values % 1 * 100) / 60
-        return np.asarray(np.round(values * 3600) * 1000)
-    packed = values * 100 if top <= 2400 and "ss" not in spelt and not (is_padded and written > 4) else values
-    hour, minute, second = packed // 10000, packed // 100 % 100, packed % 100
-    sound = (hour <= 24) & (minute < 60) & (second < 60)
-    if sound[np.isfinite(values)].mean() < 0.98:
-        raise table.question(
-            f"column {table.label(column)} is no clock such as 1330; if it counts seconds or minutes, put"
-            " (s) or (min) in its heading, or else name it in input.columns.ignore",
-            {"columns.ignore": [table.columns[column].label]},
-        )
-    return np.where(sound, np.round(1000 * (3600 * hour + 60 * minute + second)), np.nan)

@@ -14,17 +14,21 @@ from twinsea.schema.parts import Records
 
 
 def may_hold_parameters(table: Table) -> bool:
-    """By its headings. An elevation may have a running Hs or the wind beside it, so the times must agree."""
-    if table.chosen.keys() & {*SIGNALS}:
+    """Whether its headings suggest parameters.
+
+    An elevation may have a running Hs or the wind beside it, so the caller must also look at the times.
+    """
+    if table.chosen.keys() & set(SIGNALS):
         return False
     if table.find(*RECORD_HEIGHTS, *(name for name in WEATHER if name != "dpt")):
         return True
-    is_hinted = any(heading.guess in KINDS and heading.guess != "dpt" for heading in table.headings)
+    is_hinted = any(meaning.guess in KINDS and meaning.guess != "dpt" for meaning in table.meanings)
     return is_hinted and not table.find(*SIGNALS)
 
 
 def read_parameters(table: Table, time: Array) -> list[Records]:
-    table.cells.defects.note_lines("rows with no readable time", table.cells.lines[np.isnat(time)])
+    """The table's records, given each row's time in UTC."""
+    table.note_unreadable_times(time)
     rows.require_no_stray_hour(table, time)
     columns = parameter_columns(table)
     assert table.plan
@@ -34,5 +38,6 @@ def read_parameters(table: Table, time: Array) -> list[Records]:
 
 
 def parameter_columns(table: Table) -> Columns:
+    """Make the table's plan, and give each quantity that it reads, in SI units."""
     plan = table.make_plan()
     return checked(plan, table.columns, apply_plan(plan, table))

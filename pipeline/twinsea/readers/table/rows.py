@@ -40,7 +40,7 @@ def flags_for(table: Table, column: int) -> Array:
     """The worst of the flags on whole rows and on this column, which holds samples or densities."""
     flags = np.full(len(table.cells.lines), QcFlag.PASS)
     for other in table.find("flag"):
-        subject = table.headings[other].flag_of
+        subject = table.meanings[other].flag_of
         if table.kinds[other] != "missing" and (not subject or subject.role == table.roles[column]):
             flags = np.maximum(flags, table.flags_of(other))
             table.take([other], "flag")

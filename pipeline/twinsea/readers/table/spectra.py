@@ -14,10 +14,11 @@ from twinsea.parsing.plan.units import Unit, known_unit, unit_named
 from twinsea.parsing.plausibility import require_wave_spectra
 from twinsea.parsing.reading import by_grid, spectra
 from twinsea.readers.table import rows
+from twinsea.readers.table.elapsed import since_start
 from twinsea.readers.table.parameters import parameter_columns
 from twinsea.readers.table.reshape import ANGULAR
 from twinsea.readers.table.table import Table
-from twinsea.readers.table.times import find_times, no_times, since_start
+from twinsea.readers.table.times import find_times, no_times
 from twinsea.schema.parts import Records
 
 _MIN_BANDS = 5
@@ -57,10 +58,10 @@ def _frequency_headings(table: Table) -> dict[int, re.Match[str]]:
 def _long_columns(table: Table) -> tuple[int, int] | None:
     """Those of frequency and density."""
     freq, density = table.find("frequency"), table.find("density")
-    if table.find(*RECORD_HEIGHTS) and not any(table.headings[column].unit for column in freq):
+    if table.find(*RECORD_HEIGHTS) and not any(table.meanings[column].unit for column in freq):
         return None  # Beside a height, F and E may be anything.
     density = density or [
-        c for c, heading in enumerate(table.headings) if heading.unit and heading.unit.kind == "density"
+        c for c, heading in enumerate(table.meanings) if heading.unit and heading.unit.kind == "density"
     ]
     if (
         not density
@@ -117,9 +118,9 @@ def _read_long(table: Table, time: Array, of_freq: int, of_density: int) -> list
     table.take([of_freq], "frequency")
     table.take([of_density], "density")
     freq = table.cells.numbers(of_freq)
-    headed = {unit for column in (of_freq, of_density) if (unit := table.headings[column].unit)}
+    headed = {unit for column in (of_freq, of_density) if (unit := table.meanings[column].unit)}
     bracketed = " ".join(re.findall(r"[(\[].*", table.names[of_density].lower()))
-    doubts = [word for word in table.headings[of_density].unknown if word in bracketed]
+    doubts = [word for word in table.meanings[of_density].unknown if word in bracketed]
     if doubts and not table.hints.units:
         cause = f"column {table.label(of_density)}: its unit is not clear from {' '.join(doubts)!r}"
         raise table.question(f"{cause}; set input.units", {"units": "m"})
