@@ -8,52 +8,65 @@ Place = tuple[int, int]
 """A column's first character, and the one after its last."""
 
 WORD = re.compile(r"\S+")
-_PHRASE = re.compile(r"\S+(?: \S+)*")
+_PHRASE = re.compile(r"\S+(?: \S+)*")  # Words with single spaces between them.
 _MOST_LINES = 50
 
 
 def places_of(lines: Sequence[str], width: int) -> list[Place]:
-    """From whole rows; nothing unless their columns keep apart."""
+    """Each column's place, from the lines that have `width` words. Empty unless the columns keep apart."""
     spans = [[word.span() for word in WORD.finditer(line)] for line in lines[:_MOST_LINES]]
-    columns = zip(*(row for row in spans if len(row) == width), strict=True)
-    places = [(min(start for start, _ in column), max(stop for _, stop in column)) for column in columns]
-    return places if all(left[1] < right[0] for left, right in pairwise(places)) else []
+    whole_rows = [row for row in spans if len(row) == width]
+    places = []
+    for column in zip(*whole_rows, strict=True):
+        starts, stops = zip(*column, strict=True)
+        places.append((min(starts), max(stops)))
+    return places if all(gap > 0 for gap in _gaps(places)) else []
 
 
 def is_padded(places: list[Place]) -> bool:
-    """With one space between cells, things line up by chance."""
-    return any(right[0] - left[1] > 1 for left, right in pairwise(places))
+    """Whether any two columns are over one space apart. With single spaces, cells line up by chance."""
+    return any(gap > 1 for gap in _gaps(places))
 
 
 def values_by_place(line: str, places: list[Place]) -> list[str]:
-    """Nothing if they do not fit."""
+    """The line's cell for each column, with "" for a blank. Empty if its words do not fit the places."""
     cells = [""] * len(places)
     for word in WORD.finditer(line):
-        under = _under(word.span(), places)
-        if len(under) != 1 or cells[under[0]]:
+        columns = _overlapped(word.span(), places)
+        if len(columns) != 1 or cells[columns[0]]:
             return []
-        cells[under[0]] = word[0]
+        cells[columns[0]] = word[0]
     return cells if is_padded(places) or cells[-1] else []
 
 
 def names_by_place(line: str, places: list[Place]) -> list[str]:
-    """A name over no values is that of an empty column, unless the column next to it has none."""
-    cells = [""] * len(places)
-    astray = []
+    """The heading over each column.
+
+    A name over no values is that of an empty column, and is dropped, unless the column next to it has none.
+    """
+    names = [""] * len(places)
+    strays = []
     for phrase in _PHRASE.finditer(line):
-        is_one_name = len(_under(phrase.span(), places)) <= 1
-        for part in [phrase] if is_one_name else WORD.finditer(line, *phrase.span()):
-            if under := _under(part.span(), places):
-                cells[under[-1]] = f"{cells[under[-1]]} {part[0]}".strip()
+        is_one_name = len(_overlapped(phrase.span(), places)) <= 1
+        parts = [phrase] if is_one_name else list(WORD.finditer(line, *phrase.span()))
+        for part in parts:
+            if columns := _overlapped(part.span(), places):
+                names[columns[-1]] = f"{names[columns[-1]]} {part[0]}".strip()
             else:
-                astray.append(part)
-    for part in astray:
-        gaps = [max(start - part.end(), part.start() - stop) for start, stop in places]
-        nearest = gaps.index(min(gaps))
-        if not cells[nearest] and gaps[nearest] <= 1:
-            cells[nearest] = part[0]
-    return cells
+                strays.append(part)
+    for stray in strays:
+        distances = [max(start - stray.end(), stray.start() - stop) for start, stop in places]
+        nearest = distances.index(min(distances))
+        if not names[nearest] and distances[nearest] <= 1:
+            names[nearest] = stray[0]
+    return names
 
 
-def _under(span: Place, places: list[Place]) -> list[int]:
+def _gaps(places: list[Place]) -> list[int]:
+    """The characters between each column and the next."""
+    return [next_start - stop for (_, stop), (next_start, _) in pairwise(places)]
+
+
+def _overlapped(span: Place, places: list[Place]) -> list[int]:
+    """The columns that share a character's place with this span."""
     return [column for column, (start, stop) in enumerate(places) if span[0] < stop and span[1] > start]

@@ -66,6 +66,11 @@ def split(line: str, delimiter: str) -> list[str]:
         return []
 
 
+def has_its_time(row: list[str], kinds: Kinds) -> bool:
+    """Whether the row has a time in a column where the other rows do."""
+    return any(kind == "time" and kind_of(cell) == "time" for cell, kind in zip(row, kinds, strict=False))
+
+
 def is_record(row: list[str], kinds: Kinds) -> bool:
     """Whether the row is whole, and has its numbers and times where the other rows do.
 

@@ -1,33 +1,38 @@
 """Where a text's table lies: its delimiter, the notes above, the header, the body and the notes below."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass
 
 from twinsea.core.errors import InputError, Question
-from twinsea.parsing.plan.units import unit_named
+from twinsea.core.messages import Message
 from twinsea.readers.table.aligned import Place, places_of
-from twinsea.readers.table.header import Heading, cells_of_heading, find_header, names_known
-from twinsea.readers.table.kinds import NUMBER, SPACES, Kinds, is_record, kind_of, split
+from twinsea.readers.table.delimiters import delimiter_of, likely_records, lines_across, usual_kinds
+from twinsea.readers.table.header import Header, Heading, cells_of_heading, find_header, names_known
+from twinsea.readers.table.kinds import NUMBER, SPACES, Kinds, has_its_time, is_record, kind_of, split
 
 OPENING_LINES = 300
-_DELIMITERS = ("\t", ";", "|", ",", SPACES)
-_PROBES = 12  # Lines that the delimiter is told from, and places further on that are looked at.
-_LONG_LINE = 2000  # Characters. Fewer such lines are looked at.
-_SAMPLE_CELLS = 20_000
+"""So many lines at the top of a text are searched for the header and the first record."""
+
+_SAMPLE_CELLS = 20_000  # Of the first rows, which `Layout.written` keeps.
+_FEWEST_SAMPLE_ROWS = 12
 _MOST_NOTES_BELOW = 400  # Lines.
+_BLANKS = ' \t,;|"'  # A line of only these is empty.
+# A quoted cell with up to five line breaks in it, and then the rest of its row.
 _BROKEN_CELL = r'"(?<![^,;\t\n]")(?:[^"\n]{0,200}+\n){1,5}+[^"\n]{0,200}+"(?![^,;\t\n])'
 _BROKEN_ROW = re.compile(rf'{_BROKEN_CELL}(?:{_BROKEN_CELL}|"[^"\n]*+"|[^"\n])*+')
 
 
 @dataclass(frozen=True)
 class Layout:
+    """How a table is written, as told from its first lines and from a few further on."""
+
     delimiter: str
     kinds: Kinds
     headings: tuple[Heading, ...]
     notes: str
     """The lines above the header and below the body."""
     header_line: int
+    """The number, from 1, of the header's main line, or else of the first record's."""
     skipped_lines: int
     """Before the body."""
     written: tuple[tuple[str, ...], ...]
@@ -50,7 +55,7 @@ class Layout:
 
 
 def with_cells_on_one_line(text: str) -> str:
-    """A quoted cell may hold line breaks. They move to the end of its row, and lines keep their numbers."""
+    """Move the line breaks in quoted cells to the end of their row, so that lines keep their numbers."""
 
     def joined(row: re.Match[str]) -> str:
         if re.search(r"\n[^\n]*\d[,;\t]\d", row[0]):  # Two stray quotes, with records between them.
@@ -63,66 +68,64 @@ def with_cells_on_one_line(text: str) -> str:
 
 
 def find_layout(text: str) -> tuple[Layout, str]:
-    """And the body."""
-    opening = text.split("\n", OPENING_LINES)
-    rest = opening.pop() if len(opening) > OPENING_LINES else ""
-    numbered = [(number, line) for number, line in enumerate(opening) if line.strip(' \t,;|"')]
-    if not numbered:
-        raise InputError("it is empty")
-    lines = [line for _, line in numbered]
-    probes = _probes(lines)
-    delimiter = _delimiter_of(probes)
-    further = _lines_across(rest, _PROBES if len(probes[-1]) < _LONG_LINE else 0)
-    kinds = _usual_kinds([split(line, delimiter) for line in (*probes, *further)])
+    """The table's layout, and its body: the text of its rows, without the header and the notes."""
+    lines, line_numbers, rest = _opening_lines(text)
+    probes = likely_records(lines)
+    delimiter = delimiter_of(probes)
+    further_lines = lines_across(rest, like=probes[-1])
     rows = [split(line, delimiter) for line in lines]
+    kinds = usual_kinds([split(line, delimiter) for line in (*probes, *further_lines)])
     kinds = _with_sparse_dates(kinds, rows)
     first = _first_record(lines, rows, delimiter, kinds)
 
     places = places_of(lines[first:], len(kinds)) if delimiter == SPACES else []
     header = find_header(lines[:first], delimiter, kinds, places)
-    stop = header.stop if header else first
-    above = [line for index, line in enumerate(lines[:stop]) if not header or index not in header.rows]
     headings = header.headings if header else (Heading(),) * len(kinds)
     if first == len(rows) - 1 and len(headings) > len(kinds):
-        raise InputError(f"line {numbered[first][0] + 1}: its only row is cut short")
+        raise InputError(f"line {line_numbers[first]}: its only row is cut short")
     if delimiter == SPACES:
-        _require_a_name_for_each(headings, kinds, numbered[first][0] + 1)
+        _require_a_value_for_each_name(headings, kinds, line_numbers[first])
         headings = headings[: len(kinds)]
     kinds += ("missing",) * (len(headings) - len(kinds))
 
-    skipped = numbered[stop - 1][0] + 1 if header else numbered[first][0]
-    body, below = without_notes_below(text.split("\n", skipped)[-1], delimiter, kinds)
-    opening_rows = slice(first, first + max(_PROBES, _SAMPLE_CELLS // len(kinds)))
-    sample = list(zip(lines[opening_rows], rows[opening_rows], strict=True))
-    sample += [(line, split(line, delimiter)) for line in further]
-    records = [row for line, row in sample if row and line not in below]
+    skipped_lines = line_numbers[header.stop - 1] if header else line_numbers[first] - 1
+    body, notes_below = without_notes_below(text.split("\n", skipped_lines)[-1], delimiter, kinds)
+    first_rows = slice(first, first + max(_FEWEST_SAMPLE_ROWS, _SAMPLE_CELLS // len(kinds)))
+    sample = list(zip(lines[first_rows], rows[first_rows], strict=True))
+    sample += [(line, split(line, delimiter)) for line in further_lines]
+    records = [row for line, row in sample if row and line not in notes_below]
     layout = Layout(
         delimiter,
         kinds,
         headings,
-        notes="\n".join([*above, *below]),
-        header_line=numbered[header.rows[0] if header else first][0] + 1,
-        skipped_lines=skipped,
-        written=tuple(tuple(row[c] for row in records if len(row) > c) for c in range(len(kinds))),
+        notes="\n".join([*_notes_above(lines[:first], header), *notes_below]),
+        header_line=line_numbers[header.rows[0] if header else first],
+        skipped_lines=skipped_lines,
+        written=tuple(_cells_of_column(records, column) for column in range(len(kinds))),
         places=places,
     )
     return layout, body
 
 
 def without_notes_below(body: str, delimiter: str, kinds: Kinds) -> tuple[str, list[str]]:
+    """The body without the notes at its end, and their lines. Its first line is never a note."""
     notes: list[str] = []
     end = len(body)
     for _ in range(_MOST_NOTES_BELOW):
         start = body.rfind("\n", 0, max(end - 1, 0)) + 1
-        line = body[start:end].rstrip("\n")
-        if not start or (line.strip(' \t,;|"') and not _is_note(line, delimiter, kinds)):
+        if not start:
             break
-        notes[:0] = [line] if line.strip(' \t,;|"') else []
+        line = body[start:end].rstrip("\n")
+        if line.strip(_BLANKS):
+            if not _is_note(line, delimiter, kinds):
+                break
+            notes.insert(0, line)
         end = start
     return (body[:end], notes) if notes else (body, [])
 
 
 def decimal_mark(layout: Layout, configured: str | None) -> str:
+    """The configured mark, or else the one that most numbers have. `1,234` alone is asked about."""
     if configured:
         return "," if configured == "comma" else "."
     if not any("," in "".join(column) for column in layout.written):
@@ -141,40 +144,29 @@ def decimal_mark(layout: Layout, configured: str | None) -> str:
     return ","
 
 
-def _probes(lines: list[str]) -> list[str]:
-    """Lines that are most likely records: the later ones of those that are rich in digits."""
-
-    def is_rich(line: str) -> bool:
-        start = line[:_LONG_LINE]
-        return 3 * sum(map(str.isdigit, start)) >= max(sum(map(str.isalpha, start)), 1)
-
-    rich = [line for line in lines if is_rich(line)]
-    if 4 * len(rich) < len(lines) and not any(map(is_rich, lines[-2:])) and len(rich) < _PROBES:
-        rich = [line for line in lines if re.search(r"\d", line)] or lines
-    later = rich[len(rich) // 2 :]
-    wanted = _PROBES if len(later[-1]) < _LONG_LINE else 3
-    return later[::-1][:: max(len(later) // wanted, 1)][:wanted][::-1]
+def _opening_lines(text: str) -> tuple[list[str], list[int], str]:
+    """The opening's lines that are not empty, their numbers from 1, and the text after the opening."""
+    opening = text.split("\n", OPENING_LINES)
+    rest = opening.pop() if len(opening) > OPENING_LINES else ""
+    filled = {number: line for number, line in enumerate(opening, 1) if line.strip(_BLANKS)}
+    if not filled:
+        raise InputError(Message("it is empty"))
+    return list(filled.values()), list(filled), rest
 
 
-def _delimiter_of(lines: list[str]) -> str:
-    """The one that makes most sense of these lines; of equals, the first of `_DELIMITERS`."""
-    text = "".join(lines)
-    present = [delimiter for delimiter in _DELIMITERS if delimiter in text or delimiter == SPACES]
-    absent = [delimiter for delimiter in _DELIMITERS if delimiter not in present]
-    # All that are absent leave the lines whole, so the first of them stands for the rest.
-    candidates = [delimiter for delimiter in _DELIMITERS if delimiter not in absent[1:]]
-    scores = {delimiter: _score([split(line, delimiter) for line in lines]) for delimiter in candidates}
-    return max(scores, key=scores.__getitem__)
+def _notes_above(lines: list[str], header: Header | None) -> list[str]:
+    """Of the lines above the first record, those that are neither headings nor damaged records."""
+    if not header:
+        return lines
+    return [line for index, line in enumerate(lines[: header.stop]) if index not in header.rows]
 
 
-def _lines_across(text: str, count: int) -> list[str]:
-    starts = {text.rfind("\n", 0, len(text) * place // count) + 1 for place in range(count)}
-    lines = (text[start : text.find("\n", start)] for start in sorted(starts))
-    return [line for line in lines if re.search(r"\d", line)]
+def _cells_of_column(rows: list[list[str]], column: int) -> tuple[str, ...]:
+    return tuple(row[column] for row in rows if len(row) > column)
 
 
-def _require_a_name_for_each(headings: tuple[Heading, ...], kinds: Kinds, line: int) -> None:
-    """With more names than values, nothing says which name has none."""
+def _require_a_value_for_each_name(headings: tuple[Heading, ...], kinds: Kinds, line: int) -> None:
+    """Where spaces part the columns and there are more names than values, nothing says which has none."""
     if names_known([heading.name for heading in headings[len(kinds) :]]):
         raise InputError(
             f"line {line}: its rows have {len(kinds)} values under {len(headings)} names, and do not line up "
@@ -183,61 +175,42 @@ def _require_a_name_for_each(headings: tuple[Heading, ...], kinds: Kinds, line: 
 
 
 def _with_sparse_dates(kinds: Kinds, rows: list[list[str]]) -> Kinds:
-    """A date that is written once a day may be in none of the lines that were looked at."""
-    whole = (
-        [row for row in rows if len(row) == len(kinds) and is_record(row, kinds)]
-        if "missing" in kinds
-        else []
-    )
+    """Make `time` the kind of a column that seemed empty, if any of these rows has a time in it.
+
+    A date that is written once a day may be in none of the lines that the kinds were told from.
+    """
+    if "missing" not in kinds:
+        return kinds
+    records = [row for row in rows if len(row) == len(kinds) and is_record(row, kinds)]
     return tuple(
-        "time" if kind == "missing" and any(kind_of(row[column]) == "time" for row in whole) else kind
+        "time" if kind == "missing" and any(kind_of(row[column]) == "time" for row in records) else kind
         for column, kind in enumerate(kinds)
     )
 
 
 def _first_record(lines: list[str], rows: list[list[str]], delimiter: str, kinds: Kinds) -> int:
-    """A title with a date looks like a record with no values, but a header follows it."""
-    found = None
+    """Its index. A title with a date looks like a record with no values, but a header follows it."""
+    first = None
     for index, row in enumerate(rows):
         if is_record(row, kinds):
-            found = index if found is None else found
-            if sum(kind_of(cell) != "missing" for cell in row) > 1 or len(kinds) == 1:
+            if first is None:
+                first = index
+            has_values = sum(kind_of(cell) != "missing" for cell in row) > 1
+            if has_values or len(kinds) == 1:
                 break
-        elif found is not None and names_known(cells_of_heading(lines[index], delimiter, kinds, [])) > 1:
-            found = None
-    if found is None:
-        raise InputError("it is not a table of numbers, nor any other format that twinsea reads")
-    return found
+        elif first is not None and names_known(cells_of_heading(lines[index], delimiter, kinds, [])) > 1:
+            first = None
+    if first is None:
+        raise InputError(Message("it is not a table of numbers, nor any other format that twinsea reads"))
+    return first
 
 
 def _is_note(line: str, delimiter: str, kinds: Kinds) -> bool:
-    """Words, or a row of totals. A damaged record is none, and is counted as damaged."""
+    """Whether the line is words, or a row of totals. A damaged record is no note, so that it is counted."""
     row = split(line, delimiter)
-    has_its_time = any(kind == "time" == kind_of(cell) for cell, kind in zip(row, kinds, strict=False))
-    if "\ufffd" in line or (has_its_time and sum(map(bool, row)) > 1) or is_record(row, kinds):
+    has_time_and_more = has_its_time(row, kinds) and sum(map(bool, row)) > 1
+    if "\ufffd" in line or has_time_and_more or is_record(row, kinds):
         return False
     is_wordy = sum(map(str.isalpha, line)) > sum(map(str.isdigit, line))
     opens_with_a_word = bool(re.match(r"\W*[^\W\d_]", line)) and kinds[0] != "text"
     return is_wordy or (opens_with_a_word and kind_of(row[0] if row else "") == "text")
-
-
-def _usual_kinds(rows: list[list[str]]) -> Kinds:
-    width = Counter(map(len, rows)).most_common(1)[0][0]
-    columns = zip(*(row for row in rows if len(row) == width), strict=True)
-    present = ([kind for kind in map(kind_of, column) if kind != "missing"] for column in columns)
-    return tuple(Counter(kinds or ["missing"]).most_common(1)[0][0] for kinds in present)
-
-
-def _score(rows: list[list[str]]) -> tuple[bool, float]:
-    """Whether a delimiter yields numbers, and what share of the characters it makes sense of."""
-    cells = [("number" if _is_an_amount(cell) else kind_of(cell), len(cell)) for row in rows for cell in row]
-    understood = sum(size for kind, size in cells if kind != "text") / (sum(size for _, size in cells) or 1)
-    kinds = _usual_kinds(rows)
-    has_numbers = "number" in kinds or any(map(_is_an_amount, rows[-1]))
-    return has_numbers and len(kinds) > 1, round(understood, 1)
-
-
-def _is_an_amount(cell: str) -> bool:
-    """Such as `5.2 ft`."""
-    number, space, unit = cell.partition(" ")
-    return bool(space and NUMBER.fullmatch(number) and unit_named(unit))

@@ -13,32 +13,34 @@ from twinsea.readers.table.header import cells_of_heading, names_known
 from twinsea.readers.table.kinds import kind_of
 from twinsea.readers.table.layout import Layout
 
-_NONE = "NaN"
+_BLANK = "NaN"
 
 
 def with_blanks_filled(body: str, rows: Array, layout: Layout) -> tuple[str, Array]:
-    """Where spaces part the columns, a blank cell would move the next ones left. So their places must tell.
+    """The body with NaN written in the blank cells of these rows, and the rows whose values are lost.
 
-    Also gives the rows whose values cannot be placed, and are taken out.
+    Where spaces part the columns, a blank cell would move the next ones left, so their places must tell.
+    A row whose values cannot be placed keeps only its times. With nothing to fill, the same body comes back.
     """
     lines = body.split("\n") if rows.size else []
-    width = len(layout.kinds)
-    lost = []
-    is_changed = False
-    for row in rows:
-        words = [*WORD.finditer(lines[row])] if row < len(lines) else []
-        lacks_remarks_alone = not {"number", "time"} & {*layout.kinds[len(words) :]}
-        if not words or len(words) >= width or lacks_remarks_alone or not re.match(r"\s*[-+.\d]", lines[row]):
-            continue
-        placed = values_by_place(lines[row], layout.places) if layout.places else []
-        cells = placed or lines[row].split(" ")
-        if len(cells) != width:
-            stamps = (word[0] for word, kind in zip(words, layout.kinds, strict=False) if kind == "time")
-            cells = [*stamps]
-            lost.append(row)
-        lines[row] = " ".join(cell or _NONE for cell in cells)
-        is_changed = True
-    return "\n".join(lines) if is_changed else body, np.array(lost, int)
+    short_rows = [row for row in rows if row < len(lines) and _lacks_values(lines[row], layout)]
+    lost_rows = []
+    for row in short_rows:
+        line = lines[row]
+        placed = values_by_place(line, layout.places) if layout.places else []
+        cells = placed or line.split(" ")
+        if len(cells) != len(layout.kinds):
+            words = WORD.findall(line)
+            cells = [word for word, kind in zip(words, layout.kinds, strict=False) if kind == "time"]
+            lost_rows.append(row)
+        lines[row] = " ".join(cell or _BLANK for cell in cells)
+    return "\n".join(lines) if short_rows else body, np.array(lost_rows, int)
+
+
+def _lacks_values(line: str, layout: Layout) -> bool:
+    """Whether the line opens as a record does, but has too few words to reach the last number or time."""
+    unreached = layout.kinds[len(WORD.findall(line)) :]
+    return ("number" in unreached or "time" in unreached) and bool(re.match(r"\s*[-+.\d]", line))
 
 
 def end_in_a_remark(last_cells: Array, extra_cells: Array, last_kind: str) -> Array:
@@ -60,24 +62,39 @@ def headers_among(body: str, rows: Array, layout: Layout) -> tuple[list[int], in
     lines = body.split("\n") if rows.size else []
     repeated: list[int] = []
     for row in rows[rows < len(lines)]:
-        if re.match(r"\W*\d", lines[row]):
+        if _opens_with_digit(lines[row]):
             continue
         cells = cells_of_heading(lines[row], layout.delimiter, layout.kinds, layout.places)
-        pairs = [*zip(cells, layout.headings, strict=False)]
-        own = [
-            {text.strip("()[] ") for text in (*heading.stack, *heading.remarks, "")} for _, heading in pairs
-        ]
-        if all(cell.strip("()[] ") in texts for (cell, _), texts in zip(pairs, own, strict=True)):
+        if _repeats_header(cells, layout):
             repeated.append(row)
-            continue
-        meanings = [(meaning_of(cell), meaning_of(*heading.stack)) for cell, heading in pairs]
-        names_a_quantity = any(new.role in {*KINDS, *SIGNALS, NOT_KEPT} for new, _ in meanings)
-        is_same = all(
-            (new.role, new.unit or old.unit, new.part) == (old.role, old.unit, old.part)
-            for new, old in meanings
-        )
-        is_header = names_a_quantity and names_known(cells) > 1 and "time" not in map(kind_of, cells)
-        if is_header and not is_same:
-            has_title = row - 1 in rows and not re.match(r"\W*\d", lines[row - 1])
-            return repeated, int(row) - has_title
+        elif _heads_another_table(cells, layout):
+            has_title = row - 1 in rows and not _opens_with_digit(lines[row - 1])
+            return repeated, int(row - 1 if has_title else row)
     return repeated, None
+
+
+def _opens_with_digit(line: str) -> bool:
+    return bool(re.match(r"\W*\d", line))
+
+
+def _repeats_header(cells: list[str], layout: Layout) -> bool:
+    """Whether each cell is empty or one of its column's headings, brackets aside."""
+    for cell, heading in zip(cells, layout.headings, strict=False):
+        texts = {text.strip("()[] ") for text in (*heading.stack, *heading.remarks, "")}
+        if cell.strip("()[] ") not in texts:
+            return False
+    return True
+
+
+def _heads_another_table(cells: list[str], layout: Layout) -> bool:
+    """Whether the cells are a header that gives some column another role, unit or part of the sea."""
+    meanings = [
+        (meaning_of(cell), meaning_of(*heading.stack))
+        for cell, heading in zip(cells, layout.headings, strict=False)
+    ]
+    names_a_quantity = any(new.role in {*KINDS, *SIGNALS, NOT_KEPT} for new, _ in meanings)
+    is_header = names_a_quantity and names_known(cells) > 1 and "time" not in map(kind_of, cells)
+    means_the_same = all(
+        (new.role, new.unit or old.unit, new.part) == (old.role, old.unit, old.part) for new, old in meanings
+    )
+    return is_header and not means_the_same

@@ -8,32 +8,48 @@ from twinsea.core.errors import Question
 from twinsea.parsing.dates import DAY
 from twinsea.parsing.reading import Reading
 from twinsea.parsing.stations import choose_station
+from twinsea.readers.table.clocks import LAST_HHMM
 from twinsea.readers.table.table import Table
 from twinsea.schema.codes import QcFlag
 
-_LAST_CLOCK = 2400
+# Rows that share a time and differ are an error from this count and share on, or at once in a tiny table.
+_FEWEST_CLASHES = 2
+_LEAST_SHARE_OF_CLASHES = 0.1
+_MOST_ROWS_OF_TINY_TABLE = 4
+_MOST_COLUMNS_NAMED = 6  # In a message.
 
 
 def keep_one_station(table: Table, reading: Reading) -> None:
-    """A table may give both a station's number and its name. The setting may be either."""
-    wanted = (table.hints.station or "").strip().lower()
+    """Keep only the rows of the station that `input.station` names, if the table has several.
 
-    def holds_wanted(column: int) -> bool:
-        return bool(wanted) and bool((table.cells.texts(column).str.lower() == wanted).any())
-
+    A table may give both a station's number and its name. The setting may be either.
+    """
     columns = [table.chosen["station"]] if "station" in table.chosen else table.find("station")
-    for column in sorted(columns, key=lambda column: not holds_wanted(column)):
-        which, names = pd.factorize(table.cells.texts(column))
-        # A name that one row alone has is damage, or a number that counts rows.
-        real = np.flatnonzero((np.bincount(which) > (len(which) > 2 * len(names))) & (names != ""))
-        may_be_stations = table.kinds[column] == "text" or len(names) <= max(1, len(which) / 2)
-        if real.size and (may_be_stations or (len(names) < len(which) and holds_wanted(column))):
-            chosen = real[choose_station(table.hints.station, names[real].tolist())]
-            table.take([column], "station")
-            if real.size > 1:
-                table.cells = table.cells.take(which == chosen)
-                reading.site["station"] = str(names[chosen])
-                table.read_as["station"] = str(names[chosen])
+    for column in sorted(columns, key=lambda column: not _holds_wanted_station(table, column)):
+        name_of_row, names = pd.factorize(table.cells.texts(column))
+        row_count = len(name_of_row)
+        # Where most names repeat, one that a single row has is damage.
+        fewest_rows = 2 if row_count > 2 * len(names) else 1
+        stations = np.flatnonzero((np.bincount(name_of_row) >= fewest_rows) & (names != ""))
+        # Numbers that seldom repeat count the rows, unless the setting names one of them.
+        may_be_stations = (
+            table.kinds[column] == "text"
+            or len(names) <= max(1, row_count / 2)
+            or (len(names) < row_count and _holds_wanted_station(table, column))
+        )
+        if not stations.size or not may_be_stations:
+            continue
+        chosen = stations[choose_station(table.hints.station, names[stations].tolist())]
+        table.take([column], "station")
+        if stations.size > 1:
+            table.cells = table.cells.take(name_of_row == chosen)
+            reading.site["station"] = str(names[chosen])
+            table.read_as["station"] = str(names[chosen])
+
+
+def _holds_wanted_station(table: Table, column: int) -> bool:
+    wanted = (table.hints.station or "").strip().lower()
+    return bool(wanted) and bool((table.cells.texts(column).str.lower() == wanted).any())
 
 
 def flags_for(table: Table, column: int) -> Array:
@@ -48,35 +64,47 @@ def flags_for(table: Table, column: int) -> Array:
 
 
 def require_own_times(table: Table, time: Array, values: Array) -> None:
-    """Many rows that share a time and differ mean that a column which tells them apart was not understood."""
+    """Ask if many rows share a time and differ: a column that tells them apart was not understood.
+
+    `values` is (rows, quantities).
+    """
     order = np.argsort(time, stable=True)
-    time, values = time[order], np.nan_to_num(values[order])
-    clash = (time[1:] == time[:-1]) & (values[1:] != values[:-1]).any(-1)
-    if clash.sum() < max(2, 0.1 * len(time)) and not (clash.any() and len(time) < 5):
+    time = time[order]
+    values = np.nan_to_num(values[order])
+    is_clash = (time[1:] == time[:-1]) & (values[1:] != values[:-1]).any(-1)
+    if len(time) <= _MOST_ROWS_OF_TINY_TABLE:
+        fewest_clashes = 1.0
+    else:
+        fewest_clashes = max(_FEWEST_CLASHES, _LEAST_SHARE_OF_CLASHES * len(time))
+    if is_clash.sum() < fewest_clashes:
         return
-    read = {*table.taken, *(use.column for use in (table.plan.uses.values() if table.plan else ()))}
-    unused = [column for column in range(len(table.names)) if column not in read][:6]
+
+    used = set(table.taken)
+    if table.plan:
+        used.update(use.column for use in table.plan.uses.values())
+    unused = [column for column in range(len(table.names)) if column not in used][:_MOST_COLUMNS_NAMED]
     advice = "Its times may be cut short, or lack AM and PM"
     if unused:
         advice = (
             f"If one of {', '.join(map(table.label, unused))} is a part of the time, list them all in "
             "input.columns.time; if it names stations, set input.columns.station"
         )
-    line = table.cells.lines[order][1:][clash].min()
+    line = table.cells.lines[order][1:][is_clash].min()
     settings: dict[str, object] = {"columns.station": table.columns[unused[0]].label} if unused else {}
     raise Question(f"line {line}: rows share a time but differ in value. {advice}", settings)
 
 
 def require_no_stray_hour(table: Table, time: Array) -> None:
-    """A column of hours that nothing names would leave every record at midnight."""
+    """Ask if all records have one time of day, and the unknown column after the date may be their hour."""
     known = time[~np.isnat(time)].astype(np.int64)
     dates = [column for column in table.taken if table.roles[column] in {"time", "day"}]
     if not known.size or np.ptp(known % DAY) or not dates:
         return
     column = max(dates) + 1
-    if column in table.find("") and table.kinds[column] == "number":
+    if column in table.unknown_number_columns():
         values = table.cells.floats(column)
-        if np.nanmax(values % 1) == 0 and np.nanmin(values) >= 0 and 0 < np.nanmax(values) <= _LAST_CLOCK:
+        are_whole = np.nanmax(values % 1) == 0
+        if are_whole and np.nanmin(values) >= 0 and 0 < np.nanmax(values) <= LAST_HHMM:
             raise table.question(
                 f"column {table.label(column)} may be the hour; list it with the date in "
                 "input.columns.time, or name it in input.columns.ignore",
