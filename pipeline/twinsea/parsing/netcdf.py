@@ -17,43 +17,58 @@ from twinsea.parsing.numbers import epoch_time
 from twinsea.parsing.reading import Defects
 from twinsea.parsing.source import Source
 
-_HEADER_ROOM = 1024**2
+_HEADER_ROOM = 1024**2  # Bytes of padding after a classic file.
+_PADDING = b"\xff"  # The classic format would give zeros past a cut. These bytes give NaN, or -1.
+_CUT_TIME = -1
+_NUMERIC_KINDS = "fiu"  # NumPy's floats, integers and unsigned integers.
+_PACKING_ALLOWANCE = 10  # A variable may take this many times more memory than an archive may unpack to.
+_FLOAT_BYTES = 8
 
 
 class NetcdfFile:
+    """An open NetCDF file of `size` bytes. Iterating over it gives the names of its variables."""
+
     def __init__(self, dataset: Any, size: int) -> None:
-        self._variables, self._size = dataset.variables, size
+        self._variables = dataset.variables
+        self._size = size
         self.attrs: dict[str, Any] = dict(dataset.__dict__)
 
     def __contains__(self, name: str) -> bool:
         return name in self._variables
 
     def first_of(self, *names: str) -> str | None:
+        """The first of these names that a variable has."""
         return next((name for name in names if name in self), None)
 
     def dims(self, name: str) -> tuple[str, ...]:
         return tuple(self._variable(name).dimensions)
 
     def units(self, name: str) -> str:
+        """The variable's units in lower case; empty if it has none."""
         return (self.attribute(name, "units") or self.attribute(name, "unit")).lower()
 
     def __iter__(self) -> Iterator[str]:
         return map(str, self._variables)
 
     def attribute(self, name: str, key: str) -> str:
-        """In any letter case."""
+        """The text of the variable's attribute whose name in lower case is `key`; empty if it has none."""
         variable = self._variable(name)
-        return next((str(variable.getncattr(own)) for own in variable.ncattrs() if own.lower() == key), "")
+        for attribute in variable.ncattrs():
+            if attribute.lower() == key:
+                return str(variable.getncattr(attribute))
+        return ""
 
     def numbers_in(self, name: str, key: str) -> list[float]:
+        """The numbers in the variable's attribute `key`; empty if that is absent or text."""
         values = np.ravel(getattr(self._variable(name), key, []))
-        return values.astype(float).tolist() if values.dtype.kind in "fiu" else []
+        return values.astype(float).tolist() if values.dtype.kind in _NUMERIC_KINDS else []
 
     def sizes(self, name: str) -> dict[str, int]:
+        """The length of each of the variable's dimensions."""
         return dict(zip(self.dims(name), self._variable(name).shape, strict=True))
 
     def is_numeric(self, name: str) -> bool:
-        return getattr(self._variable(name).dtype, "kind", "O") in "fiu"
+        return getattr(self._variable(name).dtype, "kind", "O") in _NUMERIC_KINDS
 
     def values(
         self, name: str, at: Mapping[str, int | slice] | None = None, *, any_range: bool = False
@@ -65,50 +80,58 @@ class NetcdfFile:
         variable = self._variable(name)
         index = tuple((at or {}).get(dim, slice(None)) for dim in variable.dimensions)
         size = np.broadcast_to(0, variable.shape)[index].size
-        limits.require_at_most(size, limits.unpacked_limit(10 * self._size) // 8, f"values in {name}")
+        most_values = limits.unpacked_limit(_PACKING_ALLOWANCE * self._size) // _FLOAT_BYTES
+        limits.require_at_most(size, most_values, f"values in {name}")
         variable.set_auto_maskandscale(not any_range)
         with np.errstate(invalid="ignore"), warnings.catch_warnings(action="ignore"):
             stored = variable[index or ...]
             if not any_range:
                 return np.asarray(np.ma.filled(np.ma.asarray(stored).astype(float), np.nan))
             fills = [getattr(variable, key, np.nan) for key in ("_FillValue", "missing_value")]
-            values = np.where(np.isin(stored, fills) | ~(np.abs(stored) < 1e30), np.nan, stored.astype(float))
+            is_missing = np.isin(stored, fills) | ~(np.abs(stored) < limits.LARGEST_VALUE)
+            values = np.where(is_missing, np.nan, stored.astype(float))
         return np.asarray(values * getattr(variable, "scale_factor", 1) + getattr(variable, "add_offset", 0))
 
     def texts(self, name: str) -> list[str]:
-        """One for each entry along the first dimension."""
-        values = np.asarray(np.ma.filled(self._variable(name)[...], b""))
+        """A variable of characters or strings, as one text for each entry along its first dimension."""
+        values = self._characters(name)
         if values.dtype.kind == "S":
-            return [
-                np.asarray(row).tobytes().replace(b"\0", b"").decode(errors="replace").strip()
-                for row in values
-            ]
+            return [_decoded(row) for row in values]
         return [str(value).strip() for value in values.ravel()]
 
-    def scalar(self, *names: str) -> float | None:
-        name = self.first_of(*names)
-        values = self.values(name).ravel() if name else np.empty(0)
-        return float(f"{np.nanmedian(values):.7g}") if np.isfinite(values).any() else None
-
     def text(self, name: str) -> str:
-        values = np.ma.filled(self._variable(name)[...], b"")
-        if np.asarray(values).dtype.kind == "S":
-            return np.asarray(values).tobytes().replace(b"\0", b"").decode(errors="replace").strip()
-        return "".join(map(str, np.ravel(values)))
+        """A variable of characters or strings, as one text."""
+        values = self._characters(name)
+        if values.dtype.kind == "S":
+            return _decoded(values)
+        return "".join(map(str, values.ravel()))
+
+    def scalar(self, *names: str) -> float | None:
+        """The median of the first of these variables that exists, to a float32's digits; None if unknown."""
+        name = self.first_of(*names)
+        if not name:
+            return None
+        values = self.values(name).ravel()
+        return float(f"{np.nanmedian(values):.7g}") if np.isfinite(values).any() else None
 
     def time(self, name: str) -> Array:
         """UTC to the millisecond, with NaT for what is filled or cut."""
-        variable, values = self._variable(name), self.values(name).ravel()
+        variable = self._variable(name)
+        values = self.values(name).ravel()
         attrs = {key: getattr(variable, key) for key in ("units", "calendar") if hasattr(variable, key)}
-        known, seconds = np.isfinite(values) & (values != -1), np.full(values.size, np.nan)
+        known = np.isfinite(values) & (values != _CUT_TIME)
         with warnings.catch_warnings(action="ignore"):
             decoded = xr.decode_cf(xr.Dataset({"t": ("n", values[known], attrs)}))["t"].values
         if decoded.dtype.kind != "M":
             raise InputError(
                 f"variable {name}: not a time of the standard calendar (units {attrs.get('units')!r})"
             )
+        seconds = np.full(values.size, np.nan)
         seconds[known] = decoded.astype("datetime64[us]").astype(np.int64) / 1e6
         return epoch_time(seconds)
+
+    def _characters(self, name: str) -> Array:
+        return np.asarray(np.ma.filled(self._variable(name)[...], b""))
 
     def _variable(self, name: str) -> Any:
         if name not in self:
@@ -126,14 +149,26 @@ def open_netcdf(source: Source, defects: Defects) -> Iterator[NetcdfFile]:
         with NETCDF_LOCK:
             size = len(content)
             if content.startswith(b"CDF"):
-                # The classic format would give zeros past a cut. These bytes give NaN, and time -1.
-                with netCDF4.Dataset("header", memory=content + b"\xff" * _HEADER_ROOM) as dataset:
-                    needed = sum(math.prod(v.shape) * v.dtype.itemsize for v in dataset.variables.values())
-                limits.require_at_most(needed, limits.unpacked_limit(size), "bytes of data declared")
-                defects.note("bytes or more cut from the end", max(needed - size, 0))
-                content += b"\xff" * (max(needed - size, 0) + _HEADER_ROOM)
+                content = _padded_classic_file(content, defects)
             with netCDF4.Dataset("input", memory=content) as dataset:
                 yield NetcdfFile(dataset, size)
     except (OSError, RuntimeError, ValueError, IndexError, OverflowError, AttributeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"it is NetCDF, but cut, damaged or laid out in an unknown way ({cause})") from None
+
+
+def _padded_classic_file(content: bytes, defects: Defects) -> bytes:
+    """A file of the classic format, padded to beyond the size that its header declares. A cut is noted."""
+    import netCDF4
+
+    with netCDF4.Dataset("header", memory=content + _PADDING * _HEADER_ROOM) as dataset:
+        variables = dataset.variables.values()
+        declared_bytes = sum(math.prod(variable.shape) * variable.dtype.itemsize for variable in variables)
+    limits.require_at_most(declared_bytes, limits.unpacked_limit(len(content)), "bytes of data declared")
+    missing_bytes: int = max(declared_bytes - len(content), 0)
+    defects.note("bytes or more cut from the end", missing_bytes)
+    return content + _PADDING * (missing_bytes + _HEADER_ROOM)
+
+
+def _decoded(characters: Array) -> str:
+    return np.asarray(characters).tobytes().replace(b"\0", b"").decode(errors="replace").strip()

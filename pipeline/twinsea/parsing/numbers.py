@@ -8,11 +8,20 @@ import numpy as np
 import pandas as pd
 
 from twinsea.core.arrays import Array
+from twinsea.core.messages import Message
 from twinsea.parsing import limits
 from twinsea.parsing.reading import Defects, at_line
 from twinsea.parsing.source import Source, read_text, spaced
 
-_BLOCK_CHARACTERS = 2_000_000
+_BLOCK_CHARACTERS = 2_000_000  # Parsed at once. Damage sends only its own block down the slow path.
+_TAIL_CHARACTERS = 4 * limits.LINE_CHARACTERS
+_TAIL_LINES = 12
+_SAMPLE_CHARACTERS = 4096
+
+_ENDS_IN_A_NUMBER = re.compile(r"\d[^\w()\]]*$")
+_LAST_DECIMALS = re.compile(r"\d[.,](\d+(?:[eE][-+]?\d*)?)\W*$")  # The "25e-3" of "1.25e-3".
+_BEGINS_WITH_A_LETTER = re.compile(r"\W*[^\W\d]")
+_BEGINS_WITH_A_DIGIT = re.compile(r"\W*\d")
 
 
 @dataclass(frozen=True)
@@ -21,6 +30,7 @@ class Rows:
 
     values: Array
     lines: Array
+    """The line number of each row."""
 
     def take(self, rows: Array | slice) -> "Rows":
         return Rows(self.values[rows], self.lines[rows])
@@ -32,43 +42,56 @@ def load_text(source: Source, defects: Defects, *, is_ragged: bool = False) -> s
     In a format that `is_ragged`, a block's last line may be short.
     """
     text, cut = read_text(source)
-    defects.note("gzip streams cut short", cut)
+    defects.note(Message("gzip streams cut short"), cut)
     return without_cut_line(text, defects, is_ragged=is_ragged)
 
 
 def without_cut_line(text: str, defects: Defects, *, is_ragged: bool = False) -> str:
-    if text and not text.endswith("\n"):
-        *before, last = text[-4 * limits.LINE_CHARACTERS :].split("\n")[-12:]
-        rows = [line for line in before[1:] if re.search(r"\d[^\w()\]]*$", line)]
-        if _looks_cut(last, rows or [line for line in before[1:] if line.strip()], is_ragged):
-            defects.note("lines cut short", 1, at_line(text.count("\n") + 1))
-            return text[: -len(last)]
-    return text
+    """The text, less its last line if that has no line end and looks shorter than the lines before it."""
+    if not text or text.endswith("\n"):
+        return text
+    tail = text[-_TAIL_CHARACTERS:].split("\n")[-_TAIL_LINES:]
+    last = tail[-1]
+    before = tail[1:-1]  # The first may be a heading, or a part of a line.
+    rows = [line for line in before if _ENDS_IN_A_NUMBER.search(line)]
+    if not rows:
+        rows = [line for line in before if line.strip()]
+    if not _looks_cut(last, rows, is_ragged):
+        return text
+    defects.note(Message("lines cut short"), 1, at_line(text.count("\n") + 1))
+    return text[: -len(last)]
 
 
 def _looks_cut(last: str, before: list[str], is_ragged: bool) -> bool:
     """Whether the line has fewer fields, is narrower or ends in fewer decimals than all the lines before."""
-
-    def decimals(line: str) -> int:
-        found = re.search(r"\d[.,](\d+(?:[eE][-+]?\d*)?)\W*$", line)
-        return len(found[1]) if found else 0
-
     if not before or not last.strip():
         return False
-    if re.match(r"\W*[^\W\d]", last) and re.match(r"\W*\d", before[-1]):  # A note below the rows.
+    is_note_below_rows = _BEGINS_WITH_A_LETTER.match(last) and _BEGINS_WITH_A_DIGIT.match(before[-1])
+    if is_note_below_rows:
         return False
-    widths, places = {len(line.rstrip()) for line in before}, {decimals(line) for line in before}
-    fields = max((min(line.count(mark) for line in before) - last.count(mark) for mark in ",;\t"), default=0)
-    if fields > 0 and not is_ragged:
-        return True
-    padded = len(widths) == 1 and "  " in before[-1] and not is_ragged
-    return (padded and len(last.rstrip()) < min(widths)) or (
-        len(places) == 1 and decimals(last) < min(places)
-    )
+    if not is_ragged:
+        for separator in ",;\t":
+            if last.count(separator) < min(line.count(separator) for line in before):
+                return True
+        widths = {len(line.rstrip()) for line in before}
+        is_fixed_width = len(widths) == 1 and "  " in before[-1]
+        if is_fixed_width and len(last.rstrip()) < min(widths):
+            return True
+    decimals = {_final_decimals(line) for line in before}
+    return len(decimals) == 1 and _final_decimals(last) < min(decimals)
+
+
+def _final_decimals(line: str) -> int:
+    """How many characters follow the decimal mark of the number that ends the line."""
+    decimals = _LAST_DECIMALS.search(line)
+    return len(decimals[1]) if decimals else 0
 
 
 def comma_parted(text: str) -> str:
-    return spaced(text) if re.search(r'[;\t"]', text[:4096]) else text.replace(",", " ")
+    """Comma-separated rows with spaces for their commas, even if a spreadsheet has saved them another way."""
+    if re.search(r'[;\t"]', text[:_SAMPLE_CHARACTERS]):
+        return spaced(text)
+    return text.replace(",", " ")
 
 
 def parse_block(text: str, size: int) -> Array | None:
@@ -82,21 +105,24 @@ def parse_block(text: str, size: int) -> Array | None:
 
 def parse_rows(text: str, width: int, defects: Defects, first_line: int = 1) -> Rows:
     """Parse lines of `width` numbers parted by white space."""
-    values, numbers = [np.empty((0, width))], [np.empty(0, int)]
+    values = [np.empty((0, width))]
+    line_numbers = [np.empty(0, int)]
     for block in _blocks(text):
         lines = block.removesuffix("\n").split("\n")
-        rows = _whole_block(lines, width) if block.strip() else None
-        rows = rows or _damaged_block(lines, width)
-        values.append(rows.values)
-        numbers.append(rows.lines + first_line)
+        block_rows = _parse_sound_lines(lines, width) if block.strip() else None
+        if block_rows is None:
+            block_rows = _parse_damaged_lines(lines, width)
+        values.append(block_rows.values)
+        line_numbers.append(block_rows.lines + first_line)
         first_line += len(lines)
-    found = Rows(np.concatenate(values), np.concatenate(numbers))
-    found.values[~(np.abs(found.values) < 1e30)] = np.nan
-    defects.note_lines("damaged lines", found.lines[np.isnan(found.values).any(-1)])
-    return found
+    rows = Rows(np.concatenate(values), np.concatenate(line_numbers))
+    rows.values[~(np.abs(rows.values) < limits.LARGEST_VALUE)] = np.nan
+    defects.note_lines(Message("damaged lines"), rows.lines[np.isnan(rows.values).any(-1)])
+    return rows
 
 
 def _blocks(text: str) -> Iterator[str]:
+    """The text in pieces of whole lines, each about `_BLOCK_CHARACTERS` long."""
     start = 0
     while start < len(text):
         stop = text.find("\n", start + _BLOCK_CHARACTERS) + 1 or len(text)
@@ -104,7 +130,8 @@ def _blocks(text: str) -> Iterator[str]:
         start = stop
 
 
-def _whole_block(lines: list[str], width: int) -> Rows | None:
+def _parse_sound_lines(lines: list[str], width: int) -> Rows | None:
+    """The fast path: the rows, numbered from 0, or None if any line is blank or damaged."""
     try:
         values = np.loadtxt(lines, ndmin=2, comments=None)
     except ValueError:
@@ -112,7 +139,8 @@ def _whole_block(lines: list[str], width: int) -> Rows | None:
     return Rows(values, np.arange(len(lines))) if values.shape == (len(lines), width) else None
 
 
-def _damaged_block(lines: list[str], width: int) -> Rows:
+def _parse_damaged_lines(lines: list[str], width: int) -> Rows:
+    """The slow path: the rows, numbered from 0, with NaN for what cannot be read."""
     words = pd.Series(lines, dtype=object).str.split()
     counts = words.map(len).to_numpy()
     values = np.full((len(lines), width), np.nan)
@@ -123,7 +151,8 @@ def _damaged_block(lines: list[str], width: int) -> Rows:
 
 def calendar_time(year: Array, month: Array, day: Array, *clock: Array) -> Array:
     """Times to the millisecond from calendar fields, then hour, minute and second. NaT where impossible."""
-    hour, minute, second = (*clock, *[np.zeros_like(year)] * 3)[:3]
+    zero = np.zeros_like(year)
+    hour, minute, second = (*clock, zero, zero, zero)[:3]
     valid = (second >= 0) & (second <= 60)
     for values, low, high in (
         (year, *limits.YEARS),
@@ -136,21 +165,20 @@ def calendar_time(year: Array, month: Array, day: Array, *clock: Array) -> Array
     valid &= (hour < 24) | (minute + second == 0)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + np.where(valid, day - 1, 0).astype("timedelta64[D]")
-    milliseconds = np.round(np.where(valid, hour * 3600 + minute * 60 + second, 0) * 1000).astype(
-        "timedelta64[ms]"
-    )
-    return np.where(
-        valid & (days.astype("datetime64[M]") == months), days + milliseconds, np.datetime64("NaT", "ms")
-    )
+    seconds = np.where(valid, hour * 3600 + minute * 60 + second, 0)
+    milliseconds = np.round(seconds * 1000).astype("timedelta64[ms]")
+    valid = valid & (days.astype("datetime64[M]") == months)  # 30 February would run into March.
+    return np.where(valid, days + milliseconds, np.datetime64("NaT", "ms"))
 
 
 def packed_time(stamp: Array) -> Array:
-    """From numbers such as 20180131063000."""
-    return calendar_time(
-        full_year(stamp // 1e10, first=1970),
-        *(stamp // 10**power % 100 for power in (8, 6, 4, 2)),
-        stamp % 100,
-    )
+    """Times to the millisecond from numbers such as 20180131063000. NaT where impossible."""
+    year = full_year(stamp // 1e10, first=1970)
+    month = stamp // 10**8 % 100
+    day = stamp // 10**6 % 100
+    hour = stamp // 10**4 % 100
+    minute = stamp // 10**2 % 100
+    return calendar_time(year, month, day, hour, minute, stamp % 100)
 
 
 def epoch_time(seconds: Array) -> Array:
@@ -169,5 +197,7 @@ def full_year(year: Array, *, first: int) -> Array:
 def dated(rows: Rows, time: Array, defects: Defects) -> tuple[Rows, Array]:
     """Keep the rows that have a time. Those lost to a damaged line are already counted."""
     lost = np.isnat(time)
-    defects.note_lines("lines with an impossible date", rows.lines[lost & ~np.isnan(rows.values).any(-1)])
+    defects.note_lines(
+        Message("lines with an impossible date"), rows.lines[lost & ~np.isnan(rows.values).any(-1)]
+    )
     return (rows.take(~lost), time[~lost]) if lost.any() else (rows, time)
