@@ -26,7 +26,7 @@ _TAR_MAGIC_START = 257
 _TAR_MAGIC_STOP = _TAR_MAGIC_START + len(_TAR_MAGIC)
 _TAR_END_BYTES = 2 * tarfile.BLOCKSIZE  # A whole tar ends in two blocks of zeros.
 
-# Before each member of a zip: flags, method, CRC-32, packed size, size, and the sizes of name and extra field.
+# Before each member of a zip: flags, method, CRC-32, packed size, size, name's size, extra field's size.
 _LOCAL_HEADER = struct.Struct("<4x2xHH4xIIIHH")
 _ENCRYPTED = 0x1
 _SIZES_FOLLOW = 0x8  # The CRC-32 and the sizes are in a descriptor after the member.

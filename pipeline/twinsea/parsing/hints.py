@@ -10,6 +10,7 @@ from twinsea.core import clock
 from twinsea.parsing.zones import fixed_zone
 
 FROM_START = {"start": "setting", "zone": {"value": "input.start", "from": "setting"}}
+"""The entries of `Reading.read_as` for a file whose times count from `input.start`."""
 
 
 class Hints(Input):
@@ -30,10 +31,12 @@ class Hints(Input):
 
     @property
     def offset(self) -> np.timedelta64:
+        """How far the station's clock is ahead of UTC."""
         return clock.offset(self.utc_offset or 0)
 
     @property
     def station_zone(self) -> dict[str, str]:
+        """The station's zone and where it came from, as an entry of `Reading.read_as`."""
         return {
             "value": fixed_zone(self.utc_offset or 0).name,
             "from": "default" if self.utc_offset is None else "setting",
@@ -41,5 +44,6 @@ class Hints(Input):
 
     @property
     def first_instant(self) -> np.datetime64:
+        """`input.start` in UTC. It must be set."""
         assert self.start
         return clock.instant(self.start, self.utc_offset or 0)

@@ -2,20 +2,28 @@
 
 import numpy as np
 
+from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError, Question
 from twinsea.schema.parts import Records
 
-_MAX_USUAL_HM0 = 20
-_FLAT = 0.15
-_BANDS_TO_JUDGE = 20
-_WAVE_BAND = (0.02, 2.0)
+_MAX_USUAL_HM0 = 20  # Metres.
+_MAX_FLATNESS = 0.15  # A spectrum's lowest quintile, as a share of its peak.
+_FEWEST_BANDS_FOR_FLATNESS = 20
+_WAVE_BAND_HZ = (0.02, 2.0)
+_FEWEST_WAVE_BANDS = 3
+_HIGHEST_FIRST_BAND_HZ = 0.3
+_MAX_NEGATIVE_SHARE = 0.2
+_NOT_SPECTRA = "its values are directions or something else, not wave spectra"
 
 
 def require_wave_spectra(records: Records) -> Records:
+    """The same records. Raises if their frequencies or densities cannot be those of sea waves."""
     assert records.bands is not None
     assert records.density is not None
     freq = records.bands.freq
-    if ((freq >= _WAVE_BAND[0]) & (freq <= _WAVE_BAND[1])).sum() < 3 or freq[0] > 0.3:
+    low, high = _WAVE_BAND_HZ
+    wave_bands = ((freq >= low) & (freq <= high)).sum()
+    if wave_bands < _FEWEST_WAVE_BANDS or freq[0] > _HIGHEST_FIRST_BAND_HZ:
         raise InputError(
             f"its columns, {freq[0]:g} to {freq[-1]:g}, are not the frequencies of sea waves in Hz"
         )
@@ -23,18 +31,20 @@ def require_wave_spectra(records: Records) -> Records:
     if not len(density):
         return records
     hm0 = np.median(records.bands.hm0(np.nan_to_num(np.maximum(density, 0))))
-    ordered, present = np.sort(density, axis=-1), np.isfinite(density).sum(-1)
-    rows = np.arange(len(density))
-    # A wave spectrum is nearly empty over a good part of its bands; directions and spreads are not.
-    flatness = np.median(ordered[rows, present // 5] / ordered[rows, present - 1])
-    reason = ""
     if hm0 > _MAX_USUAL_HM0:
         reason = f"their usual Hm0 would be {hm0:.0f} m (if the unit is not m²/Hz, set input.units)"
-    elif flatness > _FLAT and freq.size >= _BANDS_TO_JUDGE:
-        reason = "they have no peak"
-    elif (density < 0).mean() > 0.2:
-        reason = "many are negative"
-    if reason:
-        cause = f"its values are directions or something else, not wave spectra: {reason}"
-        raise Question(cause, {"units": "cm"}) if hm0 > _MAX_USUAL_HM0 else InputError(cause)
+        raise Question(f"{_NOT_SPECTRA}: {reason}", {"units": "cm"})
+    # A wave spectrum is nearly empty over a good part of its bands; directions and spreads are not.
+    if freq.size >= _FEWEST_BANDS_FOR_FLATNESS and _flatness(density) > _MAX_FLATNESS:
+        raise InputError(f"{_NOT_SPECTRA}: they have no peak")
+    if (density < 0).mean() > _MAX_NEGATIVE_SHARE:
+        raise InputError(f"{_NOT_SPECTRA}: many are negative")
     return records
+
+
+def _flatness(density: Array) -> float:
+    """The median over the records of each spectrum's lowest quintile, as a share of its peak."""
+    rising = np.sort(density, axis=-1)  # NaN comes last.
+    known_bands = np.isfinite(density).sum(-1)
+    rows = np.arange(len(density))
+    return float(np.median(rising[rows, known_bands // 5] / rising[rows, known_bands - 1]))

@@ -17,6 +17,9 @@ from twinsea.schema.codes import Basis, North
 from twinsea.schema.parts import Bursts, Records
 from twinsea.schema.records import MOMENTS
 
+_FEWEST_BANDS = 3
+_SAME_FREQUENCY_HZ = 1e-6
+
 
 @dataclass
 class Series:
@@ -31,10 +34,10 @@ class Series:
     north: North = North.TRUE
 
     def between(self, first: float, last: float) -> "Series":
-        part = slice(
-            np.searchsorted(self.milliseconds, first), np.searchsorted(self.milliseconds, last, "right")
-        )
-        return replace(self, milliseconds=self.milliseconds[part], elevation=self.elevation[part])
+        """The samples from one epoch millisecond to another, both included."""
+        start = np.searchsorted(self.milliseconds, first)
+        stop = np.searchsorted(self.milliseconds, last, "right")
+        return replace(self, milliseconds=self.milliseconds[start:stop], elevation=self.elevation[start:stop])
 
 
 def at_line(number: int) -> Message:
@@ -66,6 +69,7 @@ class Defects(dict[str, dict[str, Any]]):
             self.note(kind, defect["count"], _further_down(defect["first"], lines_before))
 
     def sentences(self) -> list[str]:
+        """One message for each kind of defect."""
         sentences: list[str] = []
         for kind, defect in self.items():
             if defect["first"]:
@@ -82,6 +86,7 @@ class Defects(dict[str, dict[str, Any]]):
 
 
 def _further_down(place: str, lines: int) -> str:
+    """The place this many lines further on. A place that is no line stays as it is."""
     if isinstance(place, Message) and place.template == at_line(1).template:
         return at_line(int(place.values["number"]) + lines)
     return place
@@ -89,6 +94,8 @@ def _further_down(place: str, lines: int) -> str:
 
 @dataclass
 class Reading:
+    """All that a reader found in one file, or in one slice of it."""
+
     parts: list[Bursts | Records | Series] = field(default_factory=list)
     defects: Defects = field(default_factory=Defects)
     site: dict[str, Any] = field(default_factory=dict)
@@ -96,13 +103,13 @@ class Reading:
     simulated: bool = False
     modelled: bool = False
     lines: int = 0
-    """In a slice of text, whose defects count their lines from its start."""
+    """The number of lines, if this is a slice of text. Its defects count their lines from its start."""
     read_as: dict[str, Any] = field(default_factory=dict)
-    """The file's time columns, its zone and units with on whose word, and what was ignored."""
+    """The file's time columns, its zone and units with the source of each, and what was ignored."""
 
     def add(self, records: Records) -> None:
-        """Keep those that have a time."""
-        self.defects.note("records with no usable time", int(np.isnat(records.time).sum()))
+        """Add the records that have a time, and count the others as a defect."""
+        self.defects.note(Message("records with no usable time"), int(np.isnat(records.time).sum()))
         self.parts.append(records.take(~np.isnat(records.time)))
 
 
@@ -111,19 +118,21 @@ SliceReader = Callable[[Source, Hints, int, int], Reading]
 
 
 def on_times(time: Array, other_time: Array, values: Array) -> Array:
-    """The rows of another file at these times, and NaN where it has none."""
-    found = np.full((len(time), *values.shape[1:]), np.nan)
+    """The rows of `values`, which are at `other_time`, put on `time`. NaN where there is none."""
+    aligned = np.full((len(time), *values.shape[1:]), np.nan)
     if len(other_time):
         order = np.argsort(other_time)
-        rows = order[np.minimum(np.searchsorted(other_time[order], time), len(order) - 1)]
-        found[other_time[rows] == time] = values[rows[other_time[rows] == time]]
-    return found
+        places = np.searchsorted(other_time[order], time)
+        rows = order[np.minimum(places, len(order) - 1)]
+        matches = other_time[rows] == time
+        aligned[matches] = values[rows[matches]]
+    return aligned
 
 
 def by_grid(bands: Array) -> Iterator[tuple[Array, Array]]:
-    """Each distinct row of `bands`, and which rows have it."""
-    grids, grid = np.unique(np.nan_to_num(bands), axis=0, return_inverse=True)
-    return ((values, grid.ravel() == index) for index, values in enumerate(grids))
+    """Each distinct row of `bands`, with 0 for NaN, and a mask of the rows that have it."""
+    grids, grid_of_row = np.unique(np.nan_to_num(bands), axis=0, return_inverse=True)
+    return ((grid, grid_of_row.ravel() == index) for index, grid in enumerate(grids))
 
 
 def spectra(
@@ -133,8 +142,10 @@ def spectra(
     limits.require_at_most(freq.size, limits.BANDS, "bands")
     if not np.isfinite(freq).all() or (freq < 0).any() or (width is not None and not (width > 0).all()):
         raise InputError("its frequencies or band widths are missing or negative")
-    order = np.argsort(freq)[int((freq == 0).any()) :]
-    if order.size < 3 or np.diff(freq[order], prepend=0).min() < 1e-6:
+    order = np.argsort(freq)
+    if (freq == 0).any():
+        order = order[1:]
+    if order.size < _FEWEST_BANDS or np.diff(freq[order], prepend=0).min() < _SAME_FREQUENCY_HZ:
         raise InputError("a spectrum needs at least three frequencies, all different")
     bands = Bands.of(freq[order], None if width is None else width[order])
     columns = {name: values[:, order] if name in MOMENTS else values for name, values in columns.items()}

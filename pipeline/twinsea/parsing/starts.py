@@ -5,14 +5,27 @@ from typing import NamedTuple
 
 import numpy as np
 
+from twinsea.parsing import limits
 from twinsea.parsing.dates import is_moment, parse_stamps
 from twinsea.parsing.zones import OF_THE_FILE
 
 _YEAR_FIRST = re.compile(
-    r"(?<!\d)(\d{4})([-_./]?)(\d\d?)\2(\d\d?)(?:[-_T "
-    r".]?(\d\d)(?:[-_:.h]?(\d\d)(?:[-_:.m]?(\d\d))?)?)?(?!\d) ?(Z|UTC)?"
+    r"""
+    (?<!\d) (\d{4}) ([-_./]?) (\d\d?) \2 (\d\d?)    # Year, separator, month and day.
+    (?: [-_T\ .]? (\d\d)                            # Hour,
+        (?: [-_:.h]? (\d\d)                         # minute
+            (?: [-_:.m]? (\d\d) )?                  # and second.
+        )?
+    )?
+    (?!\d) \ ? (Z|UTC)?
+    """,
+    re.VERBOSE,
 )
-_CUE = re.compile(r"(?i)start|begin|\btime\b|\bdate\b|开始|開始|起始|[时時][间間]|日期")
+_START_WORD = re.compile(r"(?i)start|begin|\btime\b|\bdate\b|开始|開始|起始|[时時][间間]|日期")
+_LABEL_OF_ANOTHER_TIME = re.compile(r"(?i)\b(end|stop)|deploy|calib|结束")
+_LABEL_CHARACTERS = 12
+_LABEL = re.compile(r"^\D*?[:=,\t;] *")  # The "Start: " of "Start: 2018-01-31".
+_HOUR_JOINED_TO_A_DATE = re.compile(r"\d{10}|T\d")  # 2018013106, 2018-01-31T06
 
 
 class Start(NamedTuple):
@@ -20,32 +33,58 @@ class Start(NamedTuple):
     has_clock: bool
     zone: str
     source: str = ""
+    """`title` or `name`."""
 
 
 def stated_start(title: str, file_name: str, order: str | None) -> Start | None:
-    lines = [line for line in title.split("\n") if _CUE.search(line) and not OF_THE_FILE.search(line.lower())]
-    lines = [line for line in lines if not re.search(r"(?i)\b(end|stop)|deploy|calib|结束", line[:12])]
-    titled = {moment for line in lines if (moment := moment_in(line, order))}
-    found = [start._replace(source="title") for start in titled if len(titled) == 1]
-    found += [start._replace(source="name") for start in [moment_in(file_name, None, in_name=True)] if start]
-    return max(found, key=lambda start: start.has_clock, default=None)
+    """The start that the title gives, if it gives just one, or else the one in the file's name.
+
+    A start with a clock is preferred to a date alone.
+    """
+    in_title = {moment_in(line, order) for line in title.split("\n") if _may_give_the_start(line)}
+    starts = [start._replace(source="title") for start in in_title if start]
+    if len(starts) > 1:
+        starts = []
+    if in_name := moment_in(file_name, None, in_name=True):
+        starts.append(in_name._replace(source="name"))
+    return max(starts, key=lambda start: start.has_clock, default=None)
+
+
+def _may_give_the_start(line: str) -> bool:
+    if not _START_WORD.search(line) or OF_THE_FILE.search(line.lower()):
+        return False
+    return not _LABEL_OF_ANOTHER_TIME.search(line[:_LABEL_CHARACTERS])
 
 
 def moment_in(text: str, order: str | None, *, first_year: int = 1950, in_name: bool = False) -> Start | None:
-    cell = re.sub(r"^\D*?[:=,\t;] *", "", text).strip(' ,;\t"')
-    if not in_name and is_moment(cell):
-        stamps = parse_stamps(np.array([cell.encode()]), np.ones(1, int), order)
-        if not np.isnat(stamps.day[0]) and np.isfinite(stamps.clock[0]):
-            time = stamps.day[0] + np.timedelta64(int(stamps.clock[0]), "ms")
-            return Start(time, bool(re.search(r"\d[:时h]", cell)), stamps.zones[stamps.zone[0]])
-    for found in _YEAR_FIRST.finditer(text):
-        year, _, month, day, *clock, zone = found.groups("")
-        if not found[2] and len(month + day) < 4:
+    """The time that follows a line's label, or else the first date in the text that has its year first.
+
+    `order` is that of day, month and year. In a file's name (`in_name`), only the second kind is sought.
+    """
+    if not in_name and (start := _moment_after_label(text, order)):
+        return start
+    for match in _YEAR_FIRST.finditer(text):
+        year, separator, month, day, hour, minute, second, zone = match.groups("")
+        if not separator and len(month + day) < 4:
             continue
         try:
-            time = np.datetime64(f"{year}-{month:0>2}-{day:0>2}T" + ":".join(f"{n:0>2}" for n in clock), "ms")
+            time = np.datetime64(f"{year}-{month:0>2}-{day:0>2}T{hour:0>2}:{minute:0>2}:{second:0>2}", "ms")
         except ValueError:
             continue
-        if first_year <= int(year) < 2200:  # A lone number after a date may count files, not hours.
-            return Start(time, bool(clock[1] or re.search(r"\d{10}|T\d", found[0])), zone)
+        if first_year <= int(year) <= limits.YEARS[1]:
+            # A lone number after a date may count files, not hours.
+            has_clock = bool(minute or _HOUR_JOINED_TO_A_DATE.search(match[0]))
+            return Start(time, has_clock, zone)
     return None
+
+
+def _moment_after_label(line: str, order: str | None) -> Start | None:
+    cell = _LABEL.sub("", line).strip(' ,;\t"')
+    if not is_moment(cell):
+        return None
+    stamps = parse_stamps(np.array([cell.encode()]), np.ones(1, int), order)
+    if np.isnat(stamps.day[0]) or not np.isfinite(stamps.clock[0]):
+        return None
+    time = stamps.day[0] + np.timedelta64(int(stamps.clock[0]), "ms")
+    has_clock = bool(re.search(r"\d[:时h]", cell))
+    return Start(time, has_clock, stamps.zones[stamps.zone[0]])

@@ -6,61 +6,67 @@ from typing import Protocol
 import numpy as np
 
 from twinsea.core.arrays import Array, Columns
-from twinsea.parsing.parameters import KINDS, RECORD_HEIGHTS
+from twinsea.parsing.parameters import DIRECTION_RANGE, KINDS, RECORD_HEIGHTS
 from twinsea.parsing.plan.choice import Plan
 from twinsea.schema.codes import QcFlag, vendor_tests
 
 _NO_DIRECTION = (361, 362)  # Chinese stations write these for a calm, and for a varying direction.
-_LARGEST_CODE = 10
-_DEGREES = (-180, 540)
+_LARGEST_CODE = 10  # A lone negative direction down to minus this is a code for no value.
 
 
 class Values(Protocol):
     """A file's columns, by time."""
 
     def numbers_of(self, column: int, kind: str) -> Array:
-        """With NaN for its codes for no value. Values that have their own units come in SI."""
+        """A column's numbers, with NaN for its codes for no value. Those with their own units come in SI."""
 
     def flags_of(self, column: int) -> Array:
-        """In QARTOD's terms."""
+        """A column of flags, as QARTOD's codes."""
 
 
 def apply_plan(plan: Plan, values: Values) -> Columns:
-    """A flag on the height or the row is the record's. One on another column costs that value."""
+    """The values of each quantity in the plan, with `north` and `qc_tests` where the file gives them.
+
+    A flag on the height or on the row becomes the record's flag. A bad flag on any other column makes that
+    value NaN, as does a bad flag on the row in a file that has no height.
+    """
     height = next((role for role in RECORD_HEIGHTS if role in plan.uses), None)
     columns: Columns = {}
     record_flags = [values.flags_of(column) for column in plan.row_flags]
     for role, use in plan.uses.items():
-        found = values.numbers_of(use.column, KINDS[role]) * use.unit.factor
+        numbers = values.numbers_of(use.column, KINDS[role]) * use.unit.factor
         if use.unit.kind == "frequency":
-            found = 1 / np.where(found > 0, found, np.nan)
+            numbers = 1 / np.where(numbers > 0, numbers, np.nan)
         if use.bearing:
-            found = turned(
-                _only_directions(found), use.bearing.sense, "to" if role == "current_direction" else "from"
-            )
+            our_sense = "to" if role == "current_direction" else "from"
+            numbers = turned(_only_directions(numbers), use.bearing.sense, our_sense)
             if role.startswith("dir_"):
-                columns["north"] = np.full(found.size, use.bearing.north)
+                columns["north"] = np.full(numbers.size, use.bearing.north)
         flags = [values.flags_of(column) for column in use.flags]
         if role == height:
-            record_flags += [np.where(np.isnan(found), QcFlag.PASS, flag) for flag in flags]
+            record_flags += [np.where(np.isnan(numbers), QcFlag.PASS, flag) for flag in flags]
+        elif height is None:
+            numbers = _unless_bad(numbers, flags + record_flags)
         else:
-            found = _unless_bad(found, flags + (record_flags if height is None else []))
-        columns[role] = found
+            numbers = _unless_bad(numbers, flags)
+        columns[role] = numbers
     if record_flags:
         columns["qc_tests"] = vendor_tests(np.max(record_flags, 0))
     return columns
 
 
 def turned(degrees: Array, sense: str, wanted: str) -> Array:
-    """The one rule for directions. `wanted` is `from` or `to`; for `sense`, see `Bearing`."""
+    """Directions in the `wanted` sense (`from` or `to`), clockwise from north. For `sense`, see `Bearing`."""
     if sense == "cartesian":
-        degrees, sense = 90 - degrees, "to"
+        degrees = 90 - degrees
+        sense = "to"
     return np.asarray((degrees if sense == wanted else degrees + 180) % 360)
 
 
 def _only_directions(degrees: Array) -> Array:
-    """Some files have added 180° and not gone round."""
-    is_sound = (degrees >= _DEGREES[0]) & (degrees <= _DEGREES[1])
+    """The degrees, with NaN for those that are out of range or are codes for no direction."""
+    low, high = DIRECTION_RANGE
+    is_sound = (degrees >= low) & (degrees <= high)
     if np.unique(degrees[is_sound & (degrees < 0)]).size == 1:  # One negative number is a code, such as -1.
         is_sound &= (degrees >= 0) | (degrees < -_LARGEST_CODE)
     if not (degrees[is_sound] > max(_NO_DIRECTION)).any():
@@ -69,4 +75,5 @@ def _only_directions(degrees: Array) -> Array:
 
 
 def _unless_bad(values: Array, flags: Sequence[Array]) -> Array:
+    """The values, with NaN where any of the flags fails them."""
     return np.where(np.max(flags, 0) >= QcFlag.FAIL, np.nan, values) if flags else values

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from twinsea.core.errors import InputError, Question
+from twinsea.core.messages import Message
 from twinsea.parsing.parameters import KINDS, RECORD_HEIGHTS
 from twinsea.parsing.plan.columns import Column, Context, Understood, garbling_advice, listing
 from twinsea.parsing.plan.meaning import IRRELEVANT, NOT_KEPT, Meaning
@@ -11,8 +12,10 @@ from twinsea.parsing.plan.scales import Bearing, bearing_of, setting_for, unit_o
 from twinsea.parsing.plan.units import Unit
 
 _WIND_LEVEL = 10  # Metres. Limits on wind are usually given there.
+# For both of these, the lower is preferred.
 _LAYER_ORDER = {"surface": 0, "": 0, "column_mean": 1, "lower": 2}
-_STRONG_SOURCES = {"setting": 0, "standard name": 1}
+_SOURCE_ORDER = {"setting": 0, "standard name": 1}
+_MOST_TIES_LISTED = 4
 _FLOWS = ("wind", "current")
 _ANY_QUANTITY = "QUANTITY"
 
@@ -32,6 +35,8 @@ class Use:
 
 @dataclass
 class Plan:
+    """How a file's columns are read. Columns are given by their index."""
+
     uses: dict[str, Use] = field(default_factory=dict)
     """By quantity."""
     row_flags: tuple[int, ...] = ()
@@ -46,33 +51,12 @@ class Plan:
 def make_plan(
     columns: Sequence[Column], understood: Sequence[Understood], context: Context, taken: Collection[int] = ()
 ) -> Plan:
-    """`taken` are the columns that give the time, the station or the spectra."""
+    """Choose a column for each quantity. `taken` are those that give the time, the station or the spectra."""
     plan = Plan()
     free = [index for index, column in enumerate(columns) if index not in taken and column.kind != "missing"]
-    chosen: dict[str, int] = {}
     for role in KINDS:
-        candidates = [index for index in free if understood[index].role == role]
-        if not candidates:
-            continue
-        try:
-            index = _best(role, candidates, columns, understood, chosen, context, plan)
-            if index is not None:
-                plan.uses[role] = _use(index, columns, understood, context)
-                chosen[role] = index
-                if understood[index].meaning.unknown and not understood[index].setting:
-                    plan.open[index] = read_in_doubt(
-                        columns[index], " ".join(understood[index].meaning.unknown)
-                    )
-        except Question as question:
-            plan.open[candidates[0]] = question
-            if role in RECORD_HEIGHTS and not plan.uses.keys() & {*RECORD_HEIGHTS}:
-                plan.blocking = plan.blocking or question
-        for index in candidates:
-            if index != chosen.get(role) and index not in plan.open:
-                plan.passed_over[index] = (
-                    "a part of the sea" if understood[index].meaning.part else "another column is preferred"
-                )
-
+        if candidates := [index for index in free if understood[index].role == role]:
+            _plan_quantity(role, candidates, plan, columns, understood, context)
     for flow in _FLOWS:
         _settle_components(flow, plan, columns, understood)
     on_one_column = {flag for index in free for flag in _flags_on(index, understood)}
@@ -82,131 +66,211 @@ def make_plan(
 
 
 def require_something(plan: Plan, columns: Sequence[Column], understood: Sequence[Understood]) -> None:
-    """Waves need a height. Only a file that names no waves may hold wind or current alone."""
-    if plan.uses.keys() & {*RECORD_HEIGHTS}:
+    """Raise unless the plan reads a wave height, or the file holds wind or current alone.
+
+    A column that may be a height, in a file that is kept for its wind or current, is added to `plan.open`.
+    """
+    if _has_height(plan):
         return
     if plan.blocking:
         raise plan.blocking
     has_weather = any(role.startswith(_FLOWS) for role in plan.uses)
-    heights = [at for at, one in enumerate(understood) if one.meaning.guess in RECORD_HEIGHTS]
-    filled = [at for at in heights if columns[at].kind != "missing"]
-    filled.sort(key=lambda at: bool(understood[at].meaning.part))
-    if heights and not filled and not has_weather:
-        raise InputError(
-            f"every cell of column {columns[heights[0]].label!r} is empty; "
-            "a model's point on land or ice has no waves"
-        )
-    if filled:
-        label = columns[filled[0]].label
-        unknown = " ".join(understood[filled[0]].meaning.unknown)
-        doubt = (
-            f"has words that are not understood ({unknown!r})"
-            if unknown
-            else "may not be the whole sea's height"
-        )
-        question = Question(
-            f"column {label!r} {doubt}; to read it, set input.columns.hm0", {"columns.hm0": label}
-        )
-        if not has_weather or (unknown and understood[filled[0]].meaning.has_subject):
+    heights = [index for index, one in enumerate(understood) if one.meaning.guess in RECORD_HEIGHTS]
+    filled_heights = [index for index in heights if columns[index].kind != "missing"]
+
+    if filled_heights:
+        index = min(
+            filled_heights, key=lambda index: bool(understood[index].meaning.part)
+        )  # The whole sea's.
+        meaning = understood[index].meaning
+        question = _question_about_height(columns[index], meaning)
+        if not has_weather or (meaning.unknown and meaning.has_subject):
             raise question
-        plan.open.setdefault(filled[0], question)
+        plan.open.setdefault(index, question)
     elif not has_weather:
-        of_weather = (plan.open[at] for at in plan.open if understood[at].meaning.guess.startswith(_FLOWS))
-        example = next((columns[at].label for at in plan.open), 1)
-        raise next(of_weather, None) or Question(
-            f"of its columns ({listing(columns)}) none is a significant wave height, a wind or a current. "
-            "If one is a height, set input.columns.hm0" + garbling_advice(columns),
-            {"columns.hm0": example},
-        )
+        if heights:
+            raise InputError(
+                f"every cell of column {columns[heights[0]].label!r} is empty; "
+                "a model's point on land or ice has no waves"
+            )
+        raise _why_nothing_is_read(plan, columns, understood)
 
 
 def read_in_doubt(column: Column, words: str) -> Question:
-    cause = f"column {column.label!r} is read, though {words!r} in its heading is not understood"
-    return Question(f"{cause}; input.columns.ignore would leave it out", {"columns.ignore": [column.label]})
+    """The warning that a column is read although these words of its heading are unknown."""
+    message = Message(
+        "column {column} is read, though {words} in its heading is not understood; "
+        "{setting} would leave it out",
+        column=repr(column.label),
+        words=repr(words),
+        setting="input.columns.ignore",
+    )
+    return Question(message, {"columns.ignore": [column.label]})
 
 
-def _best(
+def _has_height(plan: Plan) -> bool:
+    return any(role in plan.uses for role in RECORD_HEIGHTS)
+
+
+def _question_about_height(column: Column, meaning: Meaning) -> Question:
+    if meaning.unknown:
+        doubt = f"has words that are not understood ({' '.join(meaning.unknown)!r})"
+    else:
+        doubt = "may not be the whole sea's height"
+    cause = f"column {column.label!r} {doubt}; to read it, set input.columns.hm0"
+    return Question(cause, {"columns.hm0": column.label})
+
+
+def _why_nothing_is_read(plan: Plan, columns: Sequence[Column], understood: Sequence[Understood]) -> Question:
+    """The first open question about a wind or a current, or else one that lists the columns."""
+    for index, question in plan.open.items():
+        if understood[index].meaning.guess.startswith(_FLOWS):
+            return question
+    example = next((columns[index].label for index in plan.open), 1)
+    return Question(
+        f"of its columns ({listing(columns)}) none is a significant wave height, a wind or a current. "
+        "If one is a height, set input.columns.hm0" + garbling_advice(columns),
+        {"columns.hm0": example},
+    )
+
+
+def _plan_quantity(
     role: str,
     candidates: list[int],
+    plan: Plan,
     columns: Sequence[Column],
     understood: Sequence[Understood],
-    chosen: dict[str, int],
     context: Context,
+) -> None:
+    """Enter in the plan which of the candidates gives the quantity, and why each of the others does not."""
+    chosen = None
+    try:
+        best = _best_column(role, candidates, plan, columns, understood, context)
+        if best is not None:
+            plan.uses[role] = _use(best, columns, understood, context)
+            chosen = best
+            unknown = understood[best].meaning.unknown
+            if unknown and not understood[best].setting:
+                plan.open[best] = read_in_doubt(columns[best], " ".join(unknown))
+    except Question as question:
+        plan.open[candidates[0]] = question
+        if role in RECORD_HEIGHTS and not _has_height(plan) and not plan.blocking:
+            plan.blocking = question
+    for index in candidates:
+        if index != chosen and index not in plan.open:
+            is_part = understood[index].meaning.part
+            plan.passed_over[index] = "a part of the sea" if is_part else "another column is preferred"
+
+
+def _best_column(
+    role: str,
+    candidates: list[int],
     plan: Plan,
+    columns: Sequence[Column],
+    understood: Sequence[Understood],
+    context: Context,
 ) -> int | None:
-    """Total beats part, and a column's fellows go with it. Any other tie is a question."""
+    """The candidate to read, or None if none goes with its leader (see `_leader`).
+
+    A tie that nothing settles raises a `Question`. For a wind or a current it is added to `plan.open`.
+    """
     if by_setting := [index for index in candidates if understood[index].source == "setting"]:
         return by_setting[0]
-    leader = _leader(role, chosen)
-    fellow = understood[leader].meaning if leader is not None else Meaning()
-    if role.startswith(_FLOWS):
-        candidates = [
-            index for index in candidates if _is_same_place(understood[index].meaning, fellow, leader)
-        ]
-    else:
-        candidates = [index for index in candidates if understood[index].meaning.part == fellow.part]
-    if not candidates:
+    leader = _leader(role, plan)
+    tied = _most_preferred(role, candidates, understood, leader)
+    if not tied:
         return None
-
-    def order(index: int) -> tuple[float, ...]:
-        meaning = understood[index].meaning
-        return (
-            *_place_order(role, meaning, fellow),
-            meaning.number != fellow.number,
-            meaning.rank,
-            _STRONG_SOURCES.get(understood[index].source, len(_STRONG_SOURCES)),
-            not meaning.has_subject,
-        )
-
-    first, *others = tied = [index for index in candidates if order(index) == min(map(order, candidates))]
+    first = tied[0]
     units = [understood[index].meaning.unit for index in tied]
-    in_other_units = all(units) and len({unit.factor for unit in units if unit}) == len(tied)
-    if not others or in_other_units or context.provider.repeats:
+    each_has_another_unit = len({unit.factor for unit in units if unit}) == len(tied)
+    if len(tied) == 1 or each_has_another_unit or context.provider.repeats:
         return first
-    is_alike = len({columns[index].stack for index in tied}) == 1
-    if leader is not None and is_alike:  # Where headings repeat, the second Tp goes with the second Hs.
+
+    has_one_heading = len({columns[index].stack for index in tied}) == 1
+    if (
+        leader is not None and has_one_heading
+    ):  # Where headings repeat, the second Tp goes with the second Hs.
         leaders = [index for index, column in enumerate(columns) if column.stack == columns[leader].stack]
         if len(leaders) == len(tied):
             return tied[leaders.index(leader)]
 
     key = setting_for(role)
-    labels = " and ".join(repr(columns[index].label) for index in tied[:4])
-    example = first + 1 if is_alike else columns[first].label
+    labels = " and ".join(repr(columns[index].label) for index in tied[:_MOST_TIES_LISTED])
+    example = first + 1 if has_one_heading else columns[first].label
     if role.startswith(_FLOWS):  # Two anemometers differ little, and a limit on wind needs one of them.
-        plan.open[others[0]] = Question(
-            f"of {labels}, the first is read; input.{key} chooses", {key: example}
-        )
+        plan.open[tied[1]] = Question(f"of {labels}, the first is read; input.{key} chooses", {key: example})
         return first
     what = "a height" if role in RECORD_HEIGHTS else role
     raise Question(f"columns {labels} are each {what}; set input.{key}", {key: example})
 
 
-def _leader(role: str, chosen: dict[str, int]) -> int | None:
-    """The chosen column that this quantity must go with."""
+def _leader(role: str, plan: Plan) -> int | None:
+    """The column, already chosen, that this quantity must go with.
+
+    A wave's period or direction goes with the height, a flow's direction with its speed, and a north
+    component with the east one.
+    """
     flow = role.partition("_")[0]
+    leading_roles: tuple[str, ...] = ()
     if flow in _FLOWS:
-        leaders = (
-            [f"{flow}_east"] if role.endswith("north") else [f"{flow}_speed"] * role.endswith("direction")
-        )
-    else:
-        leaders = [] if role == "dpt" else [*RECORD_HEIGHTS]
-    return next((chosen[name] for name in leaders if name in chosen), None)
+        if role.endswith("north"):
+            leading_roles = (f"{flow}_east",)
+        elif role.endswith("direction"):
+            leading_roles = (f"{flow}_speed",)
+    elif role != "dpt":
+        leading_roles = RECORD_HEIGHTS
+    return next((plan.uses[name].column for name in leading_roles if name in plan.uses), None)
 
 
-def _is_same_place(meaning: Meaning, fellow: Meaning, leader: int | None) -> bool:
-    """The direction of another layer's current is no use."""
-    return leader is None or _LAYER_ORDER[meaning.layer] == _LAYER_ORDER[fellow.layer] or not meaning.layer
+def _most_preferred(
+    role: str, candidates: list[int], understood: Sequence[Understood], leader: int | None
+) -> list[int]:
+    """Of the candidates that are of the leader's layer or part of the sea, those that rank best.
+
+    With no leader, a wave's quantity must be of the whole sea.
+    """
+    leading = Meaning() if leader is None else understood[leader].meaning
+    if not role.startswith(_FLOWS):
+        candidates = [index for index in candidates if understood[index].meaning.part == leading.part]
+    elif leader is not None:
+        candidates = [index for index in candidates if _is_same_layer(understood[index].meaning, leading)]
+    ranks = {index: _rank(role, understood[index], leading) for index in candidates}
+    best_rank = min(ranks.values(), default=None)
+    return [index for index in candidates if ranks[index] == best_rank]
 
 
-def _place_order(role: str, meaning: Meaning, fellow: Meaning) -> tuple[float, float]:
+def _rank(role: str, candidate: Understood, leading: Meaning) -> tuple[float, ...]:
+    """A key by which the preferred column sorts first."""
+    meaning = candidate.meaning
+    return (
+        *_place_order(role, meaning, leading),
+        meaning.number != leading.number,
+        meaning.rank,
+        _source_order(candidate.source),
+        not meaning.has_subject,
+    )
+
+
+def _source_order(source: str) -> int:
+    return _SOURCE_ORDER.get(source, len(_SOURCE_ORDER))
+
+
+def _is_same_layer(meaning: Meaning, leading: Meaning) -> bool:
+    """Whether a column names the leader's layer, or none. Another layer's direction is of no use."""
+    return not meaning.layer or _LAYER_ORDER[meaning.layer] == _LAYER_ORDER[leading.layer]
+
+
+def _place_order(role: str, meaning: Meaning, leading: Meaning) -> tuple[float, float]:
+    """A flow's layer in order of preference, and its metres from the leader's level."""
     if role.startswith("wind"):
-        return 0, abs((meaning.level or _WIND_LEVEL) - (fellow.level or _WIND_LEVEL))
+        return 0, abs((meaning.level or _WIND_LEVEL) - (leading.level or _WIND_LEVEL))
     if role.startswith("current"):
-        return _LAYER_ORDER[meaning.layer], abs((meaning.level or 0) - (fellow.level or 0))
+        return _LAYER_ORDER[meaning.layer], abs((meaning.level or 0) - (leading.level or 0))
     return 0, 0
 
 
 def _use(index: int, columns: Sequence[Column], understood: Sequence[Understood], context: Context) -> Use:
+    """How the chosen column is read. Raises a `Question` if its cells, unit or sense leave that open."""
     column = columns[index]
     role = understood[index].role
     if column.kind != "number" and not (column.kind == "text" and "dir" in role):
@@ -220,19 +284,30 @@ def _use(index: int, columns: Sequence[Column], understood: Sequence[Understood]
 
 
 def _flags_on(index: int, understood: Sequence[Understood]) -> tuple[int, ...]:
-    """Those that name this column; or, where several flags name none, the one that follows it."""
-    meaning = understood[index].meaning
-    flags = {at: one.meaning.flag_of for at, one in enumerate(understood) if one.role == "flag"}
-    unnamed = [at for at, subject in flags.items() if subject is None]
-    is_repeated = len(unnamed) > 1 and len({understood[at].meaning.name for at in unnamed}) == 1
+    """The columns of flags on this column alone.
 
-    def is_on_it(at: int, subject: Meaning | None) -> bool:
+    Those are the flags that name it, and the flag that follows it if several of one heading name no column.
+    """
+    subjects = {flag: one.meaning.flag_of for flag, one in enumerate(understood) if one.role == "flag"}
+    unnamed = [flag for flag, subject in subjects.items() if subject is None]
+    is_repeated = len(unnamed) > 1 and len({understood[flag].meaning.name for flag in unnamed}) == 1
+    flags = []
+    for flag, subject in subjects.items():
         if subject is None:
-            return is_repeated and at == index + 1
-        is_same = (subject.role, subject.part, subject.layer) == (meaning.role, meaning.part, meaning.layer)
-        return is_same and subject.level in {None, meaning.level} and subject.number in {None, meaning.number}
+            is_on_it = is_repeated and flag == index + 1
+        else:
+            is_on_it = _names_column(subject, understood[index].meaning)
+        if is_on_it:
+            flags.append(flag)
+    return tuple(flags)
 
-    return tuple(at for at, subject in flags.items() if is_on_it(at, subject))
+
+def _names_column(subject: Meaning, column: Meaning) -> bool:
+    """Whether a flag's subject is this column. A subject with no level or number fits any."""
+    is_same_quantity = (subject.role, subject.part, subject.layer) == (column.role, column.part, column.layer)
+    return (
+        is_same_quantity and subject.level in {None, column.level} and subject.number in {None, column.number}
+    )
 
 
 def _is_row_flag(understood: Understood, is_on_one_column: bool) -> bool:
@@ -242,8 +317,9 @@ def _is_row_flag(understood: Understood, is_on_one_column: bool) -> bool:
 def _settle_components(
     flow: str, plan: Plan, columns: Sequence[Column], understood: Sequence[Understood]
 ) -> None:
-    """Components give what no speed or direction of as good a standing does."""
-    east, north = plan.uses.get(f"{flow}_east"), plan.uses.get(f"{flow}_north")
+    """Drop a component that lacks its partner, and a speed or direction that ranks below the components."""
+    east = plan.uses.get(f"{flow}_east")
+    north = plan.uses.get(f"{flow}_north")
     if not east or not north:
         for role in (f"{flow}_east", f"{flow}_north"):
             if lone := plan.uses.pop(role, None):
@@ -254,8 +330,9 @@ def _settle_components(
         return
 
     def standing(use: Use) -> tuple[float, ...]:
-        strength = _STRONG_SOURCES.get(use.source, len(_STRONG_SOURCES))
-        return min(strength, 1), *_place_order(flow, understood[use.column].meaning, Meaning()), strength
+        """The lower is preferred: a column that a setting names, then the better place, then source."""
+        place = _place_order(flow, understood[use.column].meaning, Meaning())
+        return use.source != "setting", *place, _source_order(use.source)
 
     for role in (f"{flow}_speed", f"{flow}_direction"):
         if role in plan.uses and standing(plan.uses[role]) > standing(east):
@@ -265,27 +342,32 @@ def _settle_components(
 def _account_for_the_rest(
     plan: Plan, free: list[int], columns: Sequence[Column], understood: Sequence[Understood]
 ) -> None:
-    """Nothing vanishes: a column of numbers that is not understood is left open."""
-    read = {at for use in plan.uses.values() for at in (use.column, *use.flags)} | {*plan.row_flags}
+    """Enter each remaining column in the plan, as open or as passed over, so that none is lost unseen."""
+    read = set(plan.row_flags)
+    for use in plan.uses.values():
+        read.update((use.column, *use.flags))
     for index in free:
         column = columns[index]
         meaning = understood[index].meaning
         if index in read or index in plan.open or index in plan.passed_over:
             continue
         if "beaufort" in meaning.tags and not plan.uses.keys() & {"wind_speed", "wind_east"}:
-            cause = f"column {column.label!r} is a Beaufort force, which gives no speed"
-            plan.open[index] = Question(
-                f"{cause}; input.columns.ignore silences this", {"columns.ignore": [column.label]}
+            message = Message(
+                "column {column} is a Beaufort force, which gives no speed; {setting} silences this",
+                column=repr(column.label),
+                setting="input.columns.ignore",
             )
+            plan.open[index] = Question(message, {"columns.ignore": [column.label]})
         elif meaning.role == NOT_KEPT:
             plan.passed_over[index] = "records have no such quantity"
         elif _is_to_be_asked_about(column, meaning):
-            plan.open[index] = _what_is_it(column, meaning)
+            plan.open[index] = _not_understood(column, meaning)
         else:
             plan.passed_over[index] = "no bearing on waves"
 
 
 def _is_to_be_asked_about(column: Column, meaning: Meaning) -> bool:
+    """Whether a column that is not read may yet be a quantity or a flag."""
     if meaning.role == IRRELEVANT or column.kind == "time":
         return False
     if column.kind == "text":
@@ -300,9 +382,20 @@ def _is_to_be_asked_about(column: Column, meaning: Meaning) -> bool:
     )
 
 
-def _what_is_it(column: Column, meaning: Meaning) -> Question:
-    cause = f"column {column.label!r} is not understood"
-    if meaning.unknown and meaning.guess:
-        cause += f" ({' '.join(meaning.unknown)!r})"
+def _not_understood(column: Column, meaning: Meaning) -> Question:
+    """The question about a column that is not understood."""
     key = setting_for(meaning.guess if meaning.guess in {*KINDS, "flag"} else _ANY_QUANTITY)
-    return Question(f"{cause}; to read it, name its quantity, as in input.{key}", {key: column.label})
+    if meaning.unknown and meaning.guess:
+        message = Message(
+            "column {column} is not understood ({words}); to read it, name its quantity, as in {setting}",
+            column=repr(column.label),
+            words=repr(" ".join(meaning.unknown)),
+            setting=f"input.{key}",
+        )
+    else:
+        message = Message(
+            "column {column} is not understood; to read it, name its quantity, as in {setting}",
+            column=repr(column.label),
+            setting=f"input.{key}",
+        )
+    return Question(message, {key: column.label})

@@ -14,12 +14,14 @@ from twinsea.parsing.plan.providers import Provider, provider_of
 from twinsea.parsing.plan.units import unit_named
 from twinsea.parsing.plan.words import bare, words_of
 
+# A CF standard name, such as sea_surface_wave_significant_height.
 _STANDARD_NAME = re.compile(r"[a-z]+(?:_[a-z]+){2,}|(?:east|north)ward_wind|wind_speed")
 _SHORTEST_PERIOD = 0.5  # Seconds. ERA5's `tp` is rain.
-_LEAST_EPOCH = 1e8
+_LEAST_EPOCH = 1e8  # Seconds since 1970. A column `ts` above this is a timestamp, not a period.
 _LAST_DAY = 31
 _SENSE_TAGS = frozenset({"from", "to", "coming", "going", "cartesian"})
 _DIRECTION_TAGS = _SENSE_TAGS | {"true", "magnetic"}
+# Beside any of these roles, `wdir` is the wind's direction and not the waves'.
 _EXPLAINING_WDIR = {"wind_speed", "wind_east", "dir_mean", "dir_peak", BARE_SPEED}
 _MOST_LISTED = 12
 
@@ -35,11 +37,12 @@ class Column:
     kind: str
     """`number`, `time`, `text` or `missing`."""
     usual: float | None = None
+    """A typical value of its numbers."""
     lowest: float | None = None
     standard_name: str = ""
     descriptions: tuple[str, ...] = ()
     unit: str = ""
-    """As an attribute gives it."""
+    """The unit that a NetCDF attribute gives it."""
     has_own_units: bool = False
     """Whether its cells, or a column beside it, give each value's unit."""
     holds_units: bool = False
@@ -57,9 +60,9 @@ class Context:
     provider: Provider
     file_name: str
     sense: str = ""
-    """That an attribute of the file gives all its directions."""
+    """The sense that an attribute of the file gives all its directions."""
     north: str = ""
-    """That its directions have unless they say otherwise."""
+    """The north that its directions have unless they say otherwise."""
 
     @classmethod
     def of(cls, columns: Sequence[Column], notes: str, file_name: str, hints: Hints) -> "Context":
@@ -74,9 +77,11 @@ class Context:
 
 @dataclass(frozen=True)
 class Understood:
+    """A column's meaning, with where that came from and the setting that names the column, if any."""
+
     meaning: Meaning
     source: str
-    """On whose word: a key of `schema.read_as.SOURCES`."""
+    """A key of `schema.read_as.SOURCES`."""
     setting: ColumnSetting | None = None
 
     @property
@@ -85,9 +90,11 @@ class Understood:
 
 
 def understand(columns: Sequence[Column], context: Context) -> list[Understood]:
-    found = [_alone(column, context) for column in columns]
-    found = _by_neighbours(columns, _with_odd_units(found), context)
-    return _with_settings(columns, found, context.hints)
+    """What each column means: first by itself, then by the columns around it, and last by the settings."""
+    understood = [_understand_alone(column, context) for column in columns]
+    understood = _with_odd_units(understood)
+    understood = _by_neighbours(columns, understood, context)
+    return _with_settings(columns, understood, context.hints)
 
 
 def matching(columns: Sequence[Column], wanted: str) -> list[int]:
@@ -105,6 +112,7 @@ def matching(columns: Sequence[Column], wanted: str) -> list[int]:
 
 
 def the_column(columns: Sequence[Column], wanted: str, setting: str) -> int:
+    """The index of the one column that `input.columns.<setting>` names as `wanted`; otherwise a `Question`."""
     found = matching(columns, wanted)
     if len(found) > 1:
         cause = f"several columns match {wanted!r}; set input.columns.{setting} to a number"
@@ -116,52 +124,67 @@ def the_column(columns: Sequence[Column], wanted: str, setting: str) -> int:
 
 
 def listing(columns: Sequence[Column]) -> str:
+    """The labels of the first columns, for a message."""
     return ", ".join(
         repr(column.label) if any(column.stack) else column.label for column in columns[:_MOST_LISTED]
     )
 
 
 def garbling_advice(columns: Sequence[Column]) -> str:
+    """A sentence to end a message with, if some unknown word may come from a wrong encoding."""
     is_odd = any(not word.isascii() for column in columns for word in meaning_of(*column.stack).unknown)
     return ". If the names are garbled, set input.encoding" if is_odd else ""
 
 
-def _alone(column: Column, context: Context) -> Understood:
+def _understand_alone(column: Column, context: Context) -> Understood:
+    """What a column means by its provider, standard name, legend or heading, in that order of trust."""
     stack = tuple(context.provider.names.get(text, text) for text in column.stack)
     meaning = meaning_of(*stack)
     source = "heading" if stack == column.stack else "provider"
 
-    legend = [cell for text in column.stack[:1] for cell in context.notes.legend(text)]
+    legend = context.notes.legend(column.stack[0]) if column.stack else []
     standard_name = column.standard_name or next(filter(_STANDARD_NAME.fullmatch, legend), "")
     descriptions = [text for text in (*legend, *column.descriptions) if text != standard_name]
     described = [meaning_of(text) for text in descriptions if not unit_named(text)]
-    whole = next(filter(_is_a_quantity, described), None)
-    if standard_name and source != "provider":
-        meaning, source = _with_outranking(meaning, meaning_of(standard_name)), "standard name"
-        if not meaning.role and not meaning.guess:
-            meaning = replace(meaning, role=IRRELEVANT)
-    elif whole and (meaning.role != whole.role or whole.part or legend) and source != "provider":
-        meaning, source = _with_outranking(meaning, whole), "legend"
+    quantity = next(filter(_is_a_quantity, described), None)
+    if source != "provider":
+        if standard_name:
+            source = "standard name"
+            meaning = _with_outranking(meaning, meaning_of(standard_name))
+            if not meaning.role and not meaning.guess:
+                meaning = replace(meaning, role=IRRELEVANT)
+        elif quantity and (meaning.role != quantity.role or quantity.part or legend):
+            source = "legend"
+            meaning = _with_outranking(meaning, quantity)
 
     if column.holds_units and meaning.role in {"", IRRELEVANT}:
         meaning = replace(meaning, role="unit")
     if column.is_verdict and not meaning.role:
         meaning = replace(meaning, role="flag")
     if not meaning.senses:
-        senses = {tag for one in described if one.role in KINDS for tag in one.tags & _DIRECTION_TAGS}
-        if not senses & _SENSE_TAGS:
-            said = (read_notes(f"direction {text}").directions for text in descriptions)
-            senses |= {word for directions in said for word, _ in directions}
-        meaning = replace(meaning, tags=meaning.tags | senses)
+        meaning = replace(meaning, tags=meaning.tags | _described_direction_tags(descriptions, described))
     if any("magnetic" in one.tags for one in described):
         meaning = replace(meaning, tags=meaning.tags | {"magnetic"})
-    units = [*map(unit_named, legend), *(one.unit for one in described if legend and one.role in KINDS)]
-    meaning = replace(meaning, unit=meaning.unit or next(filter(None, units), None))
+    if legend and not meaning.unit:
+        units = [unit_named(cell) for cell in legend] + [one.unit for one in described if one.role in KINDS]
+        meaning = replace(meaning, unit=next(filter(None, units), None))
     return Understood(_unless_implausible(meaning, column), source)
 
 
+def _described_direction_tags(descriptions: list[str], described: list[Meaning]) -> set[str]:
+    """The senses and norths in a column's descriptions: read as headings, or failing that as sentences."""
+    tags: set[str] = set()
+    for meaning in described:
+        if meaning.role in KINDS:
+            tags |= meaning.tags & _DIRECTION_TAGS
+    if not tags & _SENSE_TAGS:
+        for text in descriptions:
+            tags.update(word for word, _ in read_notes(f"direction {text}").directions)
+    return tags
+
+
 def _is_a_quantity(meaning: Meaning) -> bool:
-    """A bare `height` or `direction` adds nothing to a name."""
+    """Whether a description names a quantity in full. A bare `height` or `direction` does not."""
     return meaning.role in {*KINDS, NOT_KEPT} and (
         meaning.has_subject or bool(meaning.tags & {"peak", "significant"})
     )
@@ -180,7 +203,7 @@ def _with_outranking(own: Meaning, other: Meaning) -> Meaning:
 
 
 def _unless_implausible(meaning: Meaning, column: Column) -> Meaning:
-    """A name counts for nothing against its unit or its values: `ss [m]` is a surge, and no second."""
+    """The meaning, unless the column's unit or values contradict it: `ss [m]` is a surge, and no second."""
     unit = meaning.unit or unit_named(column.unit)
     if meaning.role in {"second", "minute", "millisecond"} and unit and unit.kind != "time":
         return replace(meaning, role="")
@@ -195,77 +218,110 @@ def _unless_implausible(meaning: Meaning, column: Column) -> Meaning:
     return meaning
 
 
-def _with_odd_units(found: list[Understood]) -> list[Understood]:
-    """The only height may be `Hs (pulgadas)`. Then it is its unit that is to be asked about."""
-    guesses = [one.meaning.guess for one in found]
+def _with_odd_units(understood: list[Understood]) -> list[Understood]:
+    """Give its role to the only column of a quantity, if all that is unknown of it is its unit.
 
-    def is_open_in_unit_alone(meaning: Meaning) -> bool:
-        has_a_setting = meaning.guess in SIGNALS or KINDS.get(meaning.guess) in {"length", "speed"}
-        return meaning.has_odd_unit and has_a_setting and guesses.count(meaning.guess) == 1
-
-    return [
-        replace(one, meaning=replace(one.meaning, role=one.meaning.guess))
-        if not one.role and is_open_in_unit_alone(one.meaning)
-        else one
-        for one in found
-    ]
-
-
-def _by_neighbours(columns: Sequence[Column], found: list[Understood], context: Context) -> list[Understood]:
-    """A bare `speed`, `direction` or `height`, and a lone U10, mean what the table about them shows."""
-    roles = [one.role for one in found]
-    has_waves = any("wave" in one.meaning.tags and one.role in KINDS for one in found)
-    has_period = any(KINDS.get(role) == "time" for role in roles)
-    told = words_of(context.file_name) + words_of(context.notes.text)
-    subjects = {tag for word in told for tag in word.tags} & {"wave", "wind", "current"}
-
-    settled: list[Understood] = []
-    is_after_a_part = False
-    for column, one in zip(columns, found, strict=True):
-        meaning = one.meaning
-        before = settled[-1].meaning if settled else Meaning()
-        flow = next(iter(before.tags & {"wind", "current"}), "")
-        is_after_a_part = bool(before.part) or (
-            is_after_a_part and not before.role and not before.has_subject
-        )
-        if meaning.role == BARE_SPEED:
-            is_clear = len(subjects) == 1 and "wave" not in subjects and not has_waves
-            meaning = (
-                meaning.with_tags(*subjects) if is_clear else replace(meaning, role="", guess="wind_speed")
-            )
-        elif is_after_a_part and meaning.tags - _DIRECTION_TAGS - {"filler"} in ({"period"}, {"direction"}):
-            meaning = replace(meaning, role="")  # It may be that part's, or the whole sea's.
-        elif meaning.role == "dir_mean" and not meaning.has_subject:
-            follows_a_speed = "direction" not in before.tags and flow and f"{flow}_direction" not in roles
-            if follows_a_speed:
-                meaning = replace(meaning.with_tags(flow, before.layer), level=meaning.level or before.level)
-            elif "speed" in before.tags and not flow:
-                meaning = replace(meaning, role="", guess="wind_direction")
-        elif meaning.name == "wdir" and one.source == "heading" and not {*roles} & _EXPLAINING_WDIR:
-            meaning = replace(meaning, role="", guess="dir_mean")  # It may be the waves' or the wind's.
-        elif meaning.role == "hm0" and not meaning.has_subject and "significant" not in meaning.tags:
-            if not (has_waves or has_period or "wave" in subjects):  # It may be a tide's, or a sensor's.
-                meaning = replace(meaning, role="")
-        elif meaning.role == "wind_east" and "letter" in meaning.tags and "wind_north" not in roles:
-            if column.lowest is not None and column.lowest >= 0:
-                meaning = replace(meaning, tags=meaning.tags - {"east"}).with_tags("wind", "speed")
-        elif meaning.role == "wind_speed" and not meaning.unit and not column.unit:
-            is_told_as_force = any("beaufort" in word.tags for word in told)
-            if is_told_as_force and "speed" not in meaning.tags:
-                meaning = meaning.with_tags("beaufort")
-        settled.append(replace(one, meaning=meaning))
+    The only height may be `Hs (pulgadas)`. It is then the unit that is asked about, and not the column.
+    """
+    guesses = [one.meaning.guess for one in understood]
+    settled = []
+    for one in understood:
+        guess = one.meaning.guess
+        has_unit_setting = guess in SIGNALS or KINDS.get(guess) in {"length", "speed"}
+        if not one.role and one.meaning.has_odd_unit and has_unit_setting and guesses.count(guess) == 1:
+            one = replace(one, meaning=replace(one.meaning, role=guess))
+        settled.append(one)
     return settled
 
 
-def _with_settings(columns: Sequence[Column], found: list[Understood], hints: Hints) -> list[Understood]:
-    found = [*found]
+@dataclass(frozen=True)
+class _TableClues:
+    """What a table as a whole shows, for the headings that are unclear by themselves."""
+
+    roles: set[str]
+    has_waves: bool
+    """Whether some quantity's heading names waves."""
+    title_tags: set[str]
+    """The tags of the words in the file's name and its notes."""
+
+
+def _by_neighbours(
+    columns: Sequence[Column], understood: list[Understood], context: Context
+) -> list[Understood]:
+    """Settle a bare `speed`, `direction` or `height`, and a lone U10, by what the table around them shows."""
+    title_words = words_of(context.file_name) + words_of(context.notes.text)
+    clues = _TableClues(
+        roles={one.role for one in understood},
+        has_waves=any("wave" in one.meaning.tags and one.role in KINDS for one in understood),
+        title_tags={tag for word in title_words for tag in word.tags},
+    )
+    settled = []
+    before = Meaning()
+    is_after_a_part = False
+    for column, one in zip(columns, understood, strict=True):
+        if before.part:
+            is_after_a_part = True
+        elif before.role or before.has_subject:
+            is_after_a_part = False
+
+        meaning = one.meaning
+        if meaning.role == BARE_SPEED:
+            meaning = _settle_bare_speed(meaning, clues)
+        elif is_after_a_part and meaning.tags - _DIRECTION_TAGS - {"filler"} in ({"period"}, {"direction"}):
+            meaning = replace(meaning, role="")  # It may be that part's, or the whole sea's.
+        elif meaning.role == "dir_mean" and not meaning.has_subject:
+            meaning = _settle_bare_direction(meaning, before, clues)
+        elif meaning.name == "wdir" and one.source == "heading" and not clues.roles & _EXPLAINING_WDIR:
+            meaning = replace(meaning, role="", guess="dir_mean")  # It may be the waves' or the wind's.
+        elif meaning.role == "hm0" and not meaning.has_subject and "significant" not in meaning.tags:
+            meaning = _settle_bare_height(meaning, clues)
+        elif meaning.role == "wind_east" and "letter" in meaning.tags and "wind_north" not in clues.roles:
+            if column.lowest is not None and column.lowest >= 0:  # A lone U10 that is never negative.
+                meaning = replace(meaning, tags=meaning.tags - {"east"}).with_tags("wind", "speed")
+        elif meaning.role == "wind_speed" and not meaning.unit and not column.unit:
+            if "beaufort" in clues.title_tags and "speed" not in meaning.tags:
+                meaning = meaning.with_tags("beaufort")
+        settled.append(replace(one, meaning=meaning))
+        before = meaning
+    return settled
+
+
+def _settle_bare_speed(meaning: Meaning, clues: _TableClues) -> Meaning:
+    """A bare speed is of the one flow that the title names, in a table without waves. Else it is unknown."""
+    subjects = clues.title_tags & {"wave", "wind", "current"}
+    if subjects in ({"wind"}, {"current"}) and not clues.has_waves:
+        return meaning.with_tags(*subjects)
+    return replace(meaning, role="", guess="wind_speed")
+
+
+def _settle_bare_direction(meaning: Meaning, before: Meaning, clues: _TableClues) -> Meaning:
+    """A bare direction after a flow's speed is that flow's, and after an unknown speed it is unknown."""
+    flow = next(iter(before.tags & {"wind", "current"}), "")
+    if flow and "direction" not in before.tags and f"{flow}_direction" not in clues.roles:
+        return replace(meaning.with_tags(flow, before.layer), level=meaning.level or before.level)
+    if not flow and "speed" in before.tags:
+        return replace(meaning, role="", guess="wind_direction")
+    return meaning
+
+
+def _settle_bare_height(meaning: Meaning, clues: _TableClues) -> Meaning:
+    """A bare height is the waves' only if something else shows waves. It may be a tide's, or a sensor's."""
+    has_period = any(KINDS.get(role) == "time" for role in clues.roles)
+    if clues.has_waves or has_period or "wave" in clues.title_tags:
+        return meaning
+    return replace(meaning, role="")
+
+
+def _with_settings(columns: Sequence[Column], understood: list[Understood], hints: Hints) -> list[Understood]:
+    """The meanings, with those that `input.columns` gives or ignores put in their place."""
+    understood = list(understood)
     for wanted in hints.columns.ignore:
         for index in matching(columns, wanted):
-            found[index] = Understood(Meaning(role=IRRELEVANT), "setting")
+            understood[index] = Understood(Meaning(role=IRRELEVANT), "setting")
     for key, role, setting in hints.columns.named():
         # One run may have waves in one file and wind in another, so a parameter may be absent here.
         if role in SIGNALS or matching(columns, setting.column):
             index = the_column(columns, setting.column, key)
-            meaning = replace(found[index].meaning, role=role, flag_of=None)
-            found[index] = Understood(meaning, "setting", setting)
-    return found
+            meaning = replace(understood[index].meaning, role=role, flag_of=None)
+            understood[index] = Understood(meaning, "setting", setting)
+    return understood
