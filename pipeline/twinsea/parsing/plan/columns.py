@@ -112,7 +112,7 @@ def matching(columns: Sequence[Column], wanted: str) -> list[int]:
 
 
 def the_column(columns: Sequence[Column], wanted: str, setting: str) -> int:
-    """The index of the one column that `input.columns.<setting>` names as `wanted`; otherwise a `Question`."""
+    """The index of the one column that `input.columns.<setting>` names as `wanted`, or a `Question`."""
     found = matching(columns, wanted)
     if len(found) > 1:
         cause = f"several columns match {wanted!r}; set input.columns.{setting} to a number"
@@ -278,8 +278,9 @@ def _by_neighbours(
         elif meaning.role == "wind_east" and "letter" in meaning.tags and "wind_north" not in clues.roles:
             if column.lowest is not None and column.lowest >= 0:  # A lone U10 that is never negative.
                 meaning = replace(meaning, tags=meaning.tags - {"east"}).with_tags("wind", "speed")
-        elif meaning.role == "wind_speed" and not meaning.unit and not column.unit:
-            if "beaufort" in clues.title_tags and "speed" not in meaning.tags:
+        elif meaning.role == "wind_speed" and "beaufort" in clues.title_tags:
+            is_stated_as_speed = meaning.unit or column.unit or "speed" in meaning.tags
+            if not is_stated_as_speed:
                 meaning = meaning.with_tags("beaufort")
         settled.append(replace(one, meaning=meaning))
         before = meaning

@@ -5,26 +5,29 @@ from dataclasses import dataclass
 from math import pi
 
 from twinsea.core.errors import InputError
-from twinsea.parsing.plan.units import find_units, symbols, unit_named
+from twinsea.parsing.plan.units import Unit, find_units, symbols, unit_named
 
-_BESIDE_A_DENSITY = re.compile(r"log|\de|deg|rad|hz|\bs\b")  # As in log10(m2 s rad-1+1E-12).
+# The letters that may stand beside a density's unit, as in log10(m2 s rad-1+1E-12).
+_BESIDE_A_DENSITY = re.compile(r"log|\de|deg|rad|hz|\bs\b")
 
 
 @dataclass(frozen=True)
 class DensityScale:
+    """The factors by which a file's frequencies and densities are multiplied."""
+
     to_hertz: float
     to_density: float
     """To m²/Hz; in a spectrum with directions, for each of its own unit of angle."""
 
 
 def density_scale(density_units: str, frequency_units: str, *, has_directions: bool) -> DensityScale:
-    """Empty units are Hz and m²/Hz."""
+    """The factors for these units, as a file's attributes spell them. Empty units are m²/Hz and Hz."""
     axis = unit_named(frequency_units.replace("radian", "rad") or "Hz")
     if not axis or axis.kind != "frequency":
         raise InputError(f"its frequencies have the units {frequency_units!r}; give them in Hz or rad/s")
     text = symbols(density_units or "m2 s")
-    unit, found = next((pair for pair in find_units(text) if pair[0].kind == "density"), (None, None))
-    if not unit or not found or re.search("[a-z]", _BESIDE_A_DENSITY.sub("", text.replace(found[0], " "))):
+    unit = _density_unit(text)
+    if not unit:
         raise InputError(f"its densities have the units {density_units!r}; give them in m2/Hz")
     if not has_directions and ("deg" in text or ("rad" in text and not axis.per_radian)):
         raise InputError(
@@ -34,3 +37,12 @@ def density_scale(density_units: str, frequency_units: str, *, has_directions: b
     square_metres = unit.factor / (2 * pi if unit.per_radian else 1)
     is_per_angular_frequency = axis.per_radian and "hz" not in text
     return DensityScale(axis.factor, square_metres * (2 * pi if is_per_angular_frequency else 1))
+
+
+def _density_unit(text: str) -> Unit | None:
+    """The first unit of density in a respelt text. None if it has none, or unknown words beside it."""
+    for unit, match in find_units(text):
+        if unit.kind == "density":
+            rest = _BESIDE_A_DENSITY.sub("", text.replace(match[0], " "))
+            return None if re.search("[a-z]", rest) else unit
+    return None

@@ -10,6 +10,7 @@ from twinsea.core.errors import Question
 from twinsea.parsing.plan.columns import Context
 from twinsea.schema.codes import QcFlag
 
+# The words for each flag, as patterns. An empty cell passes.
 _WORDS = {
     QcFlag.PASS: "(?:probably_)?good(?:_data)?|not_evaluated|no_qc_performed|ok|pass(?:ed)?|valid|g|"
     "正常|合格|正确|",
@@ -19,42 +20,48 @@ _WORDS = {
 }
 _QARTOD = {"1", "2", "3", "4", "9"}
 _NEVER_GOOD = {"3", "4", "9", "false"}
+_MOST_LISTED = 8
 
 
 def is_a_verdict(words: set[str]) -> bool:
     """Whether a column's words say that some rows are bad and the others are not."""
-    flags = [_flag_named(word.lower()) for word in words]
-    return (
-        all(flags)
-        and QcFlag.FAIL in flags
-        and bool({word.lower() for word in words} - {"", "missing", "缺测"})
-    )
+    lower = {word.lower() for word in words}
+    flags = [_flag_named(word) for word in lower]
+    says_only_missing = lower <= {"", "missing", "缺测"}
+    return all(flags) and QcFlag.FAIL in flags and not says_only_missing
 
 
 def _flag_named(word: str) -> int:
+    """The flag that a word in lower case stands for, or 0."""
     return next((flag for flag, known in _WORDS.items() if re.fullmatch(known, word)), 0)
 
 
 def flags_of(cells: "pd.Series[str]", label: str, context: Context) -> Array:
-    """Providers differ on 0, 1 and 2, so a mix of those is asked about."""
-    which, words = pd.factorize(cells.str.lower().str.replace(r"^(\d+)\.0$", r"\1", regex=True))
+    """A column of flags as QARTOD's codes: by the setting, else the provider, else the flags themselves.
+
+    Providers differ on 0, 1 and 2, so a mix of those raises a `Question`.
+    """
+    without_decimals = cells.str.lower().str.replace(r"^(\d+)\.0$", r"\1", regex=True)
+    word_of_cell, words = pd.factorize(without_decimals)
     if context.hints.good_flags:
         good = [flag.lower() for flag in context.hints.good_flags]
-        return np.where(words.isin([*good, ""]), QcFlag.PASS, QcFlag.FAIL)[which]
-    if habits := context.provider.flags:
-        are = [words.isin(["", *map(str, habits["good"])]), words.isin([*map(str, habits["suspect"])])]
-        return np.select(are, [QcFlag.PASS, QcFlag.SUSPECT], QcFlag.FAIL)[which]
+        return np.where(words.isin([*good, ""]), QcFlag.PASS, QcFlag.FAIL)[word_of_cell]
+    if provider_flags := context.provider.flags:
+        is_good = words.isin(["", *map(str, provider_flags["good"])])
+        is_suspect = words.isin(list(map(str, provider_flags["suspect"])))
+        return np.select([is_good, is_suspect], [QcFlag.PASS, QcFlag.SUSPECT], QcFlag.FAIL)[word_of_cell]
 
-    found = set(words) - {""}
-    by_word = [*map(_flag_named, words)]
-    if all(by_word):
-        return np.array(by_word)[which]
-    if len(found) == 1 and not found & _NEVER_GOOD:
-        return np.full(len(which), QcFlag.PASS)
-    if found <= _QARTOD:
-        return np.array([int(word or 1) for word in words])[which]
+    flag_of_word = [_flag_named(word) for word in words]
+    if all(flag_of_word):
+        return np.array(flag_of_word)[word_of_cell]
+    codes = set(words) - {""}
+    if len(codes) == 1 and not codes & _NEVER_GOOD:
+        return np.full(len(word_of_cell), QcFlag.PASS)
+    if codes <= _QARTOD:
+        return np.array([int(word or QcFlag.PASS) for word in words])[word_of_cell]
+    commonest = words[int(np.bincount(word_of_cell).argmax())]
     raise Question(
-        f"column {label!r} holds the flags {', '.join(sorted(found)[:8])}; set "
+        f"column {label!r} holds the flags {', '.join(sorted(codes)[:_MOST_LISTED])}; set "
         "input.good_flags to those that mean good, or name it in input.columns.ignore",
-        {"good_flags": [words[int(np.bincount(which).argmax())]]},
+        {"good_flags": [commonest]},
     )

@@ -6,30 +6,36 @@ import numpy as np
 
 from twinsea.core.arrays import Array
 
+# From 9 to 999999, each also with up to four decimal nines.
 _NINES = [round(10.0**digits - 10.0**-places, places) for digits in range(1, 7) for places in range(5)]
 _CHINESE = (99.7, 99.8, 999.7, 999.8, 9997, 9998, 99997, 99998)  # Not observed, and observed but invalid.
-_CODES = np.unique(
-    [
-        sign * code
-        for code in (*_NINES, *_CHINESE, 327.67, 3276.7, 32767, 32768, 655.35, 6553.5, 65535)
-        for sign in (1, -1)
-    ]
-)
+_ENDS_OF_16_BITS = (327.67, 3276.7, 32767, 32768, 655.35, 6553.5, 65535)
+_POSITIVE_CODES = np.array([*_NINES, *_CHINESE, *_ENDS_OF_16_BITS])
+_CODES = np.unique([*_POSITIVE_CODES, *-_POSITIVE_CODES])
 _NUMBER = r"(-?\d+(?:\.\d+)?)"
 _STATED = re.compile(
+    # "missing value: -999",
     rf"(?i)(?:missing|no[ _]?data|fill[ _]?value|invalid|nulo|sin dato|缺[测測失省]值?)"
     rf"[^\d;。]{{0,20}}?{_NUMBER}"
+    # but not "missing: 12 hours", which counts them;
     rf"(?![\d.]* ?(?:%|h\b|hours|days|records|[小天条年月]|-\d))"
+    # or "-999 means no data", but not "12 missing rows".
     rf"|{_NUMBER}\W{{0,3}}(?:is |means |for |表示|为)?(?:missing(?! (?:rec|row|hour|day))|no data|缺[测測失])"
 )
 _LEAST_CODE = 9
 _LARGE_CODE = 99  # From here on, a code need not stand apart if it is far commoner than its neighbours.
 _LONG_CODE = 9.99  # Too many nines to be the highest value more than once.
-_NEIGHBOURHOOD = 0.05
+_NEIGHBOURHOOD = 0.05  # A code's neighbours are the values within this share of it.
+_NEIGHBOURS_PER_REPEAT = 3  # A real value may come once for this many neighbours,
+_CHANCE_REPEATS = 2  # and this many times more.
+_FAR_ABOVE = 1.5  # Times the highest other value.
 
 
 def stated_codes(notes: str, *, may_be_zero: bool = False) -> list[float]:
-    """A stated 0 is for a height or a period. It is a true elevation, direction or calm."""
+    """The codes for no value that the notes state.
+
+    A stated 0 counts only if `may_be_zero`, as for a height or a period. An elevation may truly be 0.
+    """
     codes = [float(first or second) for line in notes.split("\n") for first, second in _STATED.findall(line)]
     return [code for code in codes if code < 0 or code >= _LEAST_CODE or (may_be_zero and code == 0)]
 
@@ -41,11 +47,12 @@ def codes_in(values: Array, *, is_angle: bool = False) -> list[float]:
     candidates = large[_may_be_codes(large)]
     if not candidates.size:
         return []
-    found, counts = np.unique(candidates, return_counts=True)
+    codes, counts = np.unique(candidates, return_counts=True)
     others = values[~_may_be_codes(values)]
     if is_angle:
-        return [float(code) for code in found if abs(code) > 360 or code < 0 <= others.min(initial=0)]
-    return [float(code) for code, count in zip(found, counts, strict=True) if _is_code(code, count, others)]
+        has_no_other_negatives = others.min(initial=0) >= 0
+        return [float(code) for code in codes if abs(code) > 360 or (code < 0 and has_no_other_negatives)]
+    return [float(code) for code, count in zip(codes, counts, strict=True) if _is_code(code, count, others)]
 
 
 def _may_be_codes(values: Array) -> Array:
@@ -54,10 +61,13 @@ def _may_be_codes(values: Array) -> Array:
 
 
 def _is_code(code: float, count: int, others: Array) -> bool:
+    """Whether a number that comes `count` times is a code. A small one needs more evidence."""
     low, high = (others.min(), others.max()) if others.size else (0, 0)
     margin = (high - low) / 2
-    is_apart = code < 0 <= low or not low - margin <= code <= max(high + margin, 1.5 * high)
-    is_common = count > 2 + np.count_nonzero(np.abs(others / code - 1) < _NEIGHBOURHOOD) / 3
+    is_only_negative = code < 0 <= low
+    is_apart = is_only_negative or code < low - margin or code > max(high + margin, _FAR_ABOVE * high)
+    neighbours = np.count_nonzero(np.abs(others / code - 1) < _NEIGHBOURHOOD)
+    is_common = count > _CHANCE_REPEATS + neighbours / _NEIGHBOURS_PER_REPEAT
     if abs(code) >= _LARGE_CODE:
         return bool(is_apart or is_common)
     if not others.size:

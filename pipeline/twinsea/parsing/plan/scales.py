@@ -1,4 +1,4 @@
-"""A column's unit, and a direction's sense and north, each with on whose word."""
+"""A column's unit, and a direction's sense and north, each with the source that states it."""
 
 from dataclasses import dataclass
 
@@ -20,6 +20,7 @@ _UNSTATED = {
     "angle": ("", "deg"),
 }
 _EXAMPLE_UNITS = {"length": "m", "speed": "m/s", "pressure": "dbar", "time": "s", "angle": "deg"}
+# Groups of quantities that share a unit, so that a note on one holds for the others.
 _ALIKE = ({*ALL_HEIGHTS, "elevation", "heave"}, {role for role, kind in KINDS.items() if kind == "time"})
 _OWN_UNITS = Unit("each value's own unit", "", 1)
 _NORTHS = {"true": North.TRUE, "magnetic": North.MAGNETIC, "": North.AS_GIVEN}
@@ -27,6 +28,8 @@ _NORTHS = {"true": North.TRUE, "magnetic": North.MAGNETIC, "": North.AS_GIVEN}
 
 @dataclass(frozen=True)
 class Bearing:
+    """How a column gives its directions. `source` says where the sense came from."""
+
     sense: str
     """`from` or `to`, clockwise from north; or `cartesian`: going to, anticlockwise from east."""
     source: str
@@ -34,95 +37,135 @@ class Bearing:
 
 
 def setting_for(role: str) -> str:
+    """The key below `input` of the setting that names the column for this role."""
     return f"columns.{SETTING_OF_ROLE.get(role, role)}"
 
 
 def unit_of(column: Column, understood: Understood, kind: str, context: Context) -> tuple[Unit, str]:
-    """The column's own setting first; then its cells, heading, notes, the file's setting, the default."""
-    kinds = {kind, "length"} if kind == "pressure" else {kind}
-    name, default = _UNSTATED[kind]
-    hints = context.hints
-    general = getattr(hints, name, None) or (hints.units if kind == "pressure" else None)
+    """A column's unit, which must be of this kind, and its source. Raises a `Question` if it is unclear.
 
-    def question(cause: str) -> Question:
-        own = {setting_for(understood.role): {"column": column.label, "unit": _EXAMPLE_UNITS[kind]}}
-        return Question(f"column {column.label!r}{cause}", own)
-
+    The column's own setting comes first; then its cells, its heading, and last what holds for the whole file.
+    """
+    role = understood.role
+    key = setting_for(role)
     if understood.setting and understood.setting.unit:
         unit = unit_named(understood.setting.unit)
-        if not unit or unit.kind not in kinds:
-            raise question(f": input.{setting_for(understood.role)} has a unit that is no {kind}")
+        if not unit or unit.kind not in _fitting_kinds(kind):
+            raise _unit_question(column, role, kind, f": input.{key} has a unit that is no {kind}")
         return unit, "setting"
     if column.has_own_units:
         return _OWN_UNITS, "column"
+    if factor := MULTIPLIED.search(column.label):
+        cause = f" has the factor {factor[0]!r}; set the unit of its numbers, such as 0.1 m, in input.{key}"
+        raise _unit_question(column, role, kind, cause)
 
-    if scale := MULTIPLIED.search(column.label):
-        key = setting_for(understood.role)
-        raise question(
-            f" has the factor {scale[0]!r}; set the unit of its numbers, such as 0.1 m, in input.{key}"
-        )
     stated = unit_named(column.unit) or understood.meaning.unit
-    if understood.role == "tp" and ("inverse" in understood.meaning.tags or _is_a_frequency(stated)):
-        return (stated, "heading") if stated and _is_a_frequency(stated) else (known_unit("hz"), "default")
-    if stated and stated.kind in kinds:
+    if role == "tp":  # It may be given as the peak's frequency.
+        if stated and stated.kind == "frequency":
+            return stated, "heading"
+        if "inverse" in understood.meaning.tags:
+            return known_unit("hz"), "default"
+    if not stated:
+        return _unit_of_the_file(column, understood, kind, context)
+    if stated.kind in _fitting_kinds(kind):
         return stated, "heading"
-    if stated:
+    if stated.kind == "pressure":
         advice = "for a pressure gauge, set input.columns.pressure"
-        if stated.kind != "pressure":
-            advice = f"if it is, set its unit in input.{setting_for(understood.role)}"
-        raise question(f" is in {stated.text}, which is no {kind}; {advice}")
+    else:
+        advice = f"if it is, set its unit in input.{key}"
+    raise _unit_question(column, role, kind, f" is in {stated.text}, which is no {kind}; {advice}")
 
-    is_noted = not understood.meaning.has_odd_unit
-    noted = _noted_units(understood.role, kinds, context) if is_noted else set()
-    if len(noted) == 1 and isinstance(only := next(iter(noted)), Unit):
-        return only, "title"
-    if general:
-        return known_unit(general), "setting"
+
+def _unit_of_the_file(
+    column: Column, understood: Understood, kind: str, context: Context
+) -> tuple[Unit, str]:
+    """The unit of a column that states none: by the notes, a setting, the provider or the default."""
+    role = understood.role
+    has_odd_unit = understood.meaning.has_odd_unit
+    noted = [] if has_odd_unit else list(_noted_units(role, _fitting_kinds(kind), context))
+    if len(noted) == 1 and isinstance(noted[0], Unit):
+        return noted[0], "title"
+
+    setting_name, default = _UNSTATED[kind]
+    set_unit = getattr(context.hints, setting_name) if setting_name else None
+    if kind == "pressure" and not set_unit:
+        set_unit = context.hints.units
+    if set_unit:
+        return known_unit(set_unit), "setting"
     if kind == "speed" and context.provider.speed_unit:
         return known_unit(context.provider.speed_unit), "provider"
 
-    doubts = [getattr(unit, "text", str(unit)) for unit in noted] + [column.unit] * bool(column.unit)
-    if name and understood.meaning.has_odd_unit:
+    doubts = [unit.text if isinstance(unit, Unit) else unit for unit in noted]
+    if column.unit:
+        doubts.append(column.unit)
+    if setting_name and has_odd_unit:
         doubts += understood.meaning.unknown
     if default and not doubts:
         return known_unit(default), "default"
     cause = f"its unit is not clear from {' or '.join(sorted(doubts))!r}" if doubts else "it has no unit"
-    if not name or (kind == "speed" and any(map(MULTIPLIED.search, doubts))):
-        raise question(f": {cause}; set its unit in input.{setting_for(understood.role)}")
-    raise Question(f"column {column.label!r}: {cause}; set input.{name}", {name: _EXAMPLE_UNITS[kind]})
+    if not setting_name or (kind == "speed" and any(map(MULTIPLIED.search, doubts))):
+        raise _unit_question(column, role, kind, f": {cause}; set its unit in input.{setting_for(role)}")
+    example = {setting_name: _EXAMPLE_UNITS[kind]}
+    raise Question(f"column {column.label!r}: {cause}; set input.{setting_name}", example)
 
 
-def _is_a_frequency(unit: Unit | None) -> bool:
-    return unit is not None and unit.kind == "frequency"
+def _unit_question(column: Column, role: str, kind: str, cause: str) -> Question:
+    """A question that the column's own setting answers. `cause` follows the column's label directly."""
+    example = {setting_for(role): {"column": column.label, "unit": _EXAMPLE_UNITS[kind]}}
+    return Question(f"column {column.label!r}{cause}", example)
+
+
+def _fitting_kinds(kind: str) -> set[str]:
+    """The kinds of unit that a quantity may be in. A pressure may be given as a height of water."""
+    return {kind, "length"} if kind == "pressure" else {kind}
 
 
 def _noted_units(role: str, kinds: set[str], context: Context) -> set[Unit | str]:
-    """Those stated for this quantity; else for none in particular; else for one like it."""
-    fitting = [(unit, of) for unit, of in context.notes.units if isinstance(unit, str) or unit.kind in kinds]
+    """The units that the notes state for this quantity; else for none in particular; else for one like it.
+
+    A unit that is unknown, or that may be another column's, is given as text.
+    """
+    fitting = [
+        (unit, about) for unit, about in context.notes.units if isinstance(unit, str) or unit.kind in kinds
+    ]
     if "time" in kinds:  # A wave period in minutes or hours is the length of a record.
-        fitting = [(unit, of) for unit, of in fitting if isinstance(unit, Unit) and unit.factor <= 1]
+        fitting = [(unit, about) for unit, about in fitting if isinstance(unit, Unit) and unit.factor <= 1]
     flow = role.partition("_")[0]
     own = {role, f"{flow}_speed"} if "speed" in kinds else {role}
     alike = next((group for group in _ALIKE if role in group), set())
     # A second or a degree that names nothing may be the clock's or the position's.
     takes_any = role != "dpt" and not kinds & {"time", "angle"}
     for subjects in (own, {ANYTHING} if takes_any else set(), alike):
-        if found := {unit for unit, of in fitting if of in subjects}:
-            pressures = {unit for unit in found if isinstance(unit, Unit) and unit.kind == "pressure"}
-            return {*pressures} or found
+        if stated := {unit for unit, about in fitting if about in subjects}:
+            pressures: set[Unit | str] = {
+                unit for unit in stated if isinstance(unit, Unit) and unit.kind == "pressure"
+            }
+            return pressures or stated
     # A unit whose subject we do not know may be this column's, so it must be asked about.
-    unclear = [unit for unit, of in fitting if of == UNCLEAR and isinstance(unit, Unit) and takes_any]
+    unclear = [unit for unit, about in fitting if about == UNCLEAR and isinstance(unit, Unit) and takes_any]
     return {unit.text for unit in unclear if unit.factor != 1}
 
 
+def _north_of(understood: Understood, subject: str, context: Context) -> North:
+    """A direction's north: by its setting, its heading, the notes if they state just one, or the file."""
+    if understood.setting and understood.setting.north:
+        return _NORTHS[understood.setting.north]
+    if understood.meaning.north:
+        return _NORTHS[understood.meaning.north]
+    noted = context.notes.direction_words(subject, ("true", "magnetic"))
+    return _NORTHS[noted.pop() if len(noted) == 1 else context.north]
+
+
 def bearing_of(column: Column, understood: Understood, context: Context) -> Bearing:
+    """A direction's sense: by its setting, the file's attribute, its heading, the notes or the default.
+
+    Raises a `Question` if these leave the sense open, or give one that is not of the compass.
+    """
     role = understood.role
     subject = role.removesuffix("_direction") if role.endswith("_direction") else "wave"
     usual = "to" if subject == "current" else "from"
     setting = understood.setting
-    norths = context.notes.direction_words(subject, ("true", "magnetic"))
-    noted_north = norths.pop() if len(norths) == 1 else ""
-    north = _NORTHS[(setting and setting.north) or understood.meaning.north or noted_north or context.north]
+    north = _north_of(understood, subject, context)
 
     if setting and setting.sense:
         return Bearing(setting.sense, "setting", north)
@@ -133,7 +176,7 @@ def bearing_of(column: Column, understood: Understood, context: Context) -> Bear
     if not senses:
         senses = context.notes.direction_words(subject, ("from", "to", "cartesian"))
         source = "title"
-        is_general = not any(of == subject for _, of in context.notes.directions)
+        is_general = not any(about == subject for _, about in context.notes.directions)
         if subject == "current" and is_general and senses == {"from"}:
             senses = {"from", "to"}  # Such a note is often meant for the wind and the waves alone.
     if not senses:
