@@ -253,7 +253,7 @@ def _with_amounts(meaning: Meaning, amounts: list[Word]) -> Meaning:
 
 
 def _with_role(meaning: Meaning) -> Meaning:
-    """The meaning with the role, guess and rank that its tags give, and for a flag the column that it is on."""
+    """The meaning with the role, guess and rank that its tags give, and for a flag its subject."""
     tags = meaning.tags
     if "wind" in tags and tags & {"height", "period", "wave"} and not tags & {"speed", "direction"}:
         meaning = replace(meaning, tags=tags - {"wind"} | {"wind_sea"})  # As in Hs_wind.
