@@ -5,7 +5,7 @@ from typing import Any
 
 from twinsea.config.input import Input
 from twinsea.core.messages import Message, about
-from twinsea.parsing.parameters import CONVERTED
+from twinsea.parsing.parameters import CONVERTED_FROM_H10_NOTE
 
 
 def reading_doubts(inputs: list[dict[str, Any]], settings: Input) -> list[str]:
@@ -52,7 +52,7 @@ def _left_open(inputs: list[dict[str, Any]]) -> list[str]:
     paths_by_cause: dict[str, list[str]] = {}
     for file in inputs:
         causes = [question["cause"] for question in file["read_as"].get("open", ())]
-        causes += [note for note in file["read_as"].get("notes", ()) if note == CONVERTED]
+        causes += [note for note in file["read_as"].get("notes", ()) if note == CONVERTED_FROM_H10_NOTE]
         for cause in causes:
             paths_by_cause.setdefault(cause, []).append(file["path"])
 

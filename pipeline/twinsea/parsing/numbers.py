@@ -11,7 +11,7 @@ from twinsea.core.arrays import Array
 from twinsea.core.messages import Message
 from twinsea.parsing import limits
 from twinsea.parsing.reading import Defects, at_line
-from twinsea.parsing.source import Source, read_text, spaced
+from twinsea.parsing.source import Source, read_text, with_spaces_between_cells
 
 _BLOCK_CHARACTERS = 2_000_000  # Parsed at once. Damage sends only its own block down the slow path.
 _TAIL_CHARACTERS = 4 * limits.LINE_CHARACTERS
@@ -87,10 +87,10 @@ def _final_decimals(line: str) -> int:
     return len(decimals[1]) if decimals else 0
 
 
-def comma_parted(text: str) -> str:
+def commas_to_spaces(text: str) -> str:
     """Comma-separated rows with spaces for their commas, even if a spreadsheet has saved them another way."""
     if re.search(r'[;\t"]', text[:_SAMPLE_CHARACTERS]):
-        return spaced(text)
+        return with_spaces_between_cells(text)
     return text.replace(",", " ")
 
 

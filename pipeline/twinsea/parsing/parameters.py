@@ -21,13 +21,15 @@ KINDS = {name: kind for kind, names in _BY_KIND.items() for name in names.split(
 """The kind of unit of each quantity."""
 WEATHER = (*_WEATHER_VARIABLES, "wind_east", "current_east")
 _H10_OVER_HM0 = 1.273  # By Rayleigh's distribution.
-CONVERTED = Message("Hm0 is converted from H1/10, by dividing it by {ratio}", ratio=_H10_OVER_HM0)
+CONVERTED_FROM_H10_NOTE = Message(
+    "Hm0 is converted from H1/10, by dividing it by {ratio}", ratio=_H10_OVER_HM0
+)
 _FASTEST = {"wind_speed": 90, "current_speed": 10}  # m/s.
 DIRECTION_RANGE = (-180, 540)  # Degrees. Some files have added 180° and not gone round.
 _TURN_FROM_COMPONENTS = {"wind": 180, "current": 0}  # A wind is told by where it comes from.
 
 
-def tidy(columns: Columns) -> Columns:
+def clean_parameters(columns: Columns) -> Columns:
     """The columns with speed and direction in place of components, and NaN for impossible values."""
     columns = dict(columns)
     for flow, turn in _TURN_FROM_COMPONENTS.items():
@@ -79,7 +81,7 @@ def parameter_records(time: Array, columns: Columns, notes: list[str] | None = N
 
     If Hm0 is converted from H1/10, that is added to `notes`.
     """
-    columns = tidy(columns)
+    columns = clean_parameters(columns)
     dated = ~np.isnat(time)
     parts = []
     weather = {name: values for name, values in columns.items() if name in _WEATHER_VARIABLES}
@@ -90,7 +92,7 @@ def parameter_records(time: Array, columns: Columns, notes: list[str] | None = N
     if columns.keys() & set(RECORD_HEIGHTS):
         waves = Records(time, columns=with_heights(columns))
         if notes is not None and (waves.columns["basis"] == Basis.CONVERTED_FROM_H10).any():
-            notes.append(CONVERTED)
+            notes.append(CONVERTED_FROM_H10_NOTE)
         has_height = np.isfinite(waves.columns["hm0"])
         # Where waves come less often than the rows, the rows between are no missing records.
         is_sparse = (np.diff(np.flatnonzero(has_height)) > 1).sum() > has_height.sum() / 2

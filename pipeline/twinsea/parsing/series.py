@@ -34,7 +34,7 @@ _MOST_RATE_DECIMALS = 3
 
 
 @dataclass(frozen=True)
-class Placed:
+class EvenRecords:
     """Records at one rate. `values` is by record, sample and channel."""
 
     time: Array
@@ -115,7 +115,7 @@ def cut_series(series: Series, slots: Slots, defects: Defects, owned: tuple[floa
     return [_as_bursts(placed, series) for placed in place(milliseconds, values, starts[first:stop], defects)]
 
 
-def _as_bursts(placed: Placed, series: Series) -> Bursts:
+def _as_bursts(placed: EvenRecords, series: Series) -> Bursts:
     """The first channel is the elevation. If there are three, the others are a buoy's east and north."""
     motion = None
     if placed.values.shape[-1] == 3:
@@ -171,7 +171,7 @@ def _burst_gap(steps: Array) -> float:
     return float(_RECURRING_GAP_MARGIN * usual_gap)
 
 
-def place(milliseconds: Array, values: Array, starts: Array, defects: Defects) -> Iterator[Placed]:
+def place(milliseconds: Array, values: Array, starts: Array, defects: Defects) -> Iterator[EvenRecords]:
     """Put each record's samples on an even clock of its own, with NaN where one is absent.
 
     `values` is by sample and channel, and `starts` has the index of each record's first sample.
@@ -199,7 +199,7 @@ def place(milliseconds: Array, values: Array, starts: Array, defects: Defects) -
             shared_ticks = ticks[1:][np.diff(ticks) == 0]
             samples[shared_ticks] = np.nan
         time = milliseconds[[record.rows.start for record in records]].astype("datetime64[ms]")
-        yield Placed(time, rate, placed, lengths)
+        yield EvenRecords(time, rate, placed, lengths)
 
 
 def sample_rate(steps: Array) -> float:

@@ -243,7 +243,7 @@ class Head:
     @functools.cached_property
     def spaced_lines(self) -> list[str]:
         """The first few of `lines`, with spaces between their cells and with decimal points."""
-        text = spaced("\n".join(self.lines[:_HEAD_LINES_PARSED]))
+        text = with_spaces_between_cells("\n".join(self.lines[:_HEAD_LINES_PARSED]))
         return [line.strip() for line in text.split("\n")]
 
     @functools.cached_property
@@ -257,7 +257,7 @@ class Head:
         return [row for row in rows if len(row) == width]
 
 
-def spaced(text: str) -> str:
+def with_spaces_between_cells(text: str) -> str:
     """Rows of numbers with spaces between them and decimal points, however a spreadsheet saved them."""
     sample = text[:_SEPARATOR_SAMPLE_CHARACTERS]
     if not re.search(r'[,;"|]', sample):

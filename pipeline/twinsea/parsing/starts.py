@@ -7,7 +7,7 @@ import numpy as np
 
 from twinsea.parsing import limits
 from twinsea.parsing.dates import is_moment, parse_stamps
-from twinsea.parsing.zones import OF_THE_FILE
+from twinsea.parsing.zones import EXPORT_WORDS
 
 _YEAR_FIRST = re.compile(
     r"""
@@ -51,7 +51,7 @@ def stated_start(title: str, file_name: str, order: str | None) -> Start | None:
 
 
 def _may_give_the_start(line: str) -> bool:
-    if not _START_WORD.search(line) or OF_THE_FILE.search(line.lower()):
+    if not _START_WORD.search(line) or EXPORT_WORDS.search(line.lower()):
         return False
     return not _LABEL_OF_ANOTHER_TIME.search(line[:_LABEL_CHARACTERS])
 

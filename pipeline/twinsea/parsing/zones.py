@@ -49,7 +49,7 @@ _STATED_OFFSET = re.compile(
 _INTRODUCES_A_ZONE = re.compile(r"(?:\bin|\bare|[:(\[]) *$")  # What stands before "utc" in "times are utc".
 _SOME_HOURS = re.compile(r"\d ?(?:h|hrs?|hours?)\b|\d ?小?[时時]")
 _WORD_OF_DIFFERENCE = re.compile(r"local|add|subtract|ahead|behind|differ|[加减減快慢差]")
-OF_THE_FILE = re.compile(r"export|creat|generat|download|print|saved|modif|[导導]出|生成|下[载載]")
+EXPORT_WORDS = re.compile(r"export|creat|generat|download|print|saved|modif|[导導]出|生成|下[载載]")
 """Words which show that a time in a title is that of the file's making, and not of its data."""
 
 # Patterns for text as it is written.
@@ -137,7 +137,7 @@ def title_zones(title: str) -> set[Zone]:
 def _zone_in_statement(statement: str) -> Zone | None:
     """The zone that one line or sentence of a title gives. That of the file's export does not count."""
     statement = _with_signed_offset(statement)
-    if OF_THE_FILE.search(statement.lower()):
+    if EXPORT_WORDS.search(statement.lower()):
         statement = _CLOCK_WITH_A_ZONE.sub("", statement)
     lower = statement.lower()
     stripped = statement.strip(" #,;\t")

@@ -14,9 +14,9 @@ from twinsea.core.messages import Message
 from twinsea.parsing import limits
 from twinsea.parsing.directions import from_angles
 from twinsea.parsing.hints import FROM_START, Hints
-from twinsea.parsing.numbers import calendar_time, comma_parted, load_text, parse_rows
+from twinsea.parsing.numbers import calendar_time, commas_to_spaces, load_text, parse_rows
 from twinsea.parsing.reading import Reading, spectra
-from twinsea.parsing.source import Head, Source, floats, spaced
+from twinsea.parsing.source import Head, Source, floats, with_spaces_between_cells
 from twinsea.schema.codes import DirectionSource, North
 from twinsea.schema.parts import Bursts, Motion
 
@@ -70,7 +70,7 @@ def is_summary(head: Head) -> bool:
 def read_raw(source: Source, hints: Hints) -> Reading:
     reading = _reading_with_station(source)
     time = _start_time(source, hints, reading)
-    rows = parse_rows(comma_parted(load_text(source, reading.defects)), _RAW_COLUMNS, reading.defects)
+    rows = parse_rows(commas_to_spaces(load_text(source, reading.defects)), _RAW_COLUMNS, reading.defects)
     limits.require_at_most(len(rows.values), limits.RECORD_SAMPLES, "samples in a record")
     status, heave_cm, north_cm, west_cm = rows.values.T
     reading.defects.note_lines(Message("samples that the buoy marks as suspect"), rows.lines[status > 0])
@@ -94,7 +94,7 @@ def read_raw(source: Source, hints: Hints) -> Reading:
 def read_spectrum(source: Source, hints: Hints) -> Reading:
     reading = _reading_with_station(source)
     time = _start_time(source, hints, reading)
-    lines = spaced(load_text(source, reading.defects)).lstrip().split("\n")
+    lines = with_spaces_between_cells(load_text(source, reading.defects)).lstrip().split("\n")
     header = parse_rows("\n".join(lines[:_SPT_HEADER_LINES]), 1, reading.defects).values[:, 0]
     body = "\n".join(lines[_SPT_HEADER_LINES:])
     rows = parse_rows(body, _SPT_COLUMNS, reading.defects, _SPT_HEADER_LINES + 1).values

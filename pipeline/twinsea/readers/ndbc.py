@@ -20,7 +20,7 @@ from twinsea.parsing.numbers import calendar_time, dated, full_year, load_text, 
 from twinsea.parsing.parameters import parameter_records
 from twinsea.parsing.plausibility import require_wave_spectra
 from twinsea.parsing.reading import Defects, Reading, at_line, by_grid, on_times, spectra
-from twinsea.parsing.source import Head, Source, floats, spaced
+from twinsea.parsing.source import Head, Source, floats, with_spaces_between_cells
 from twinsea.readers.companions import naming_file
 from twinsea.schema.codes import North
 from twinsea.schema.parts import Records
@@ -223,7 +223,7 @@ def _aligned_with(densities: _BandTable, tables: list[_BandTable]) -> Array:
 
 def _sections(header_pattern: re.Pattern[str], source: Source, defects: Defects) -> Iterator[_Section]:
     """Each header with its rows. Years joined with `cat` repeat the header, and may change their columns."""
-    text = spaced(load_text(source, defects))
+    text = with_spaces_between_cells(load_text(source, defects))
     headers = list(header_pattern.finditer(text))
     ends = [header.start() for header in headers[1:]] + [len(text)]
     line = 1
@@ -257,7 +257,7 @@ def _historical_tables(source: Source, defects: Defects) -> Iterator[_BandTable]
 
 def _realtime_tables(source: Source, defects: Defects) -> Iterator[_BandTable]:
     """A table for each grid of frequencies. A grid that only one of several rows has counts as damage."""
-    text = spaced(load_text(source, defects))
+    text = with_spaces_between_cells(load_text(source, defects))
     first_pair = _COLUMNS_TO_MINUTE
     if "spec_1" in text[:_HEADER_CHARACTERS].lower():
         first_pair += 1  # Densities come after a separation frequency.

@@ -17,7 +17,7 @@ from twinsea.parsing.directions import distinct_directions, from_spread, over_di
 from twinsea.parsing.hints import FROM_START, Hints
 from twinsea.parsing.numbers import load_text, packed_time, parse_block
 from twinsea.parsing.reading import Reading, spectra
-from twinsea.parsing.source import Head, Source, floats, spaced
+from twinsea.parsing.source import Head, Source, floats, with_spaces_between_cells
 from twinsea.parsing.stations import choose_station
 from twinsea.schema.codes import North
 
@@ -43,7 +43,7 @@ def is_spectra(head: Head) -> bool:
 def read(source: Source, hints: Hints) -> Reading:
     reading = Reading(modelled=True)
     text = load_text(source, reading.defects, is_ragged=True).upper()
-    header_text, body = _split_header(spaced(_COMMENT_LINE.sub("", text)))
+    header_text, body = _split_header(with_spaces_between_cells(_COMMENT_LINE.sub("", text)))
     header = _parse_header(header_text)
     locations = header.get("LONLAT") or header.get("LOCATIONS")
     freq_lines = header.get("AFREQ") or header.get("RFREQ")

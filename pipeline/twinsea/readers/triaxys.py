@@ -16,7 +16,7 @@ from twinsea.parsing.directions import distinct_directions, over_directions
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import load_text, parse_block
 from twinsea.parsing.reading import Reading, at_line, spectra
-from twinsea.parsing.source import Head, Source, spaced
+from twinsea.parsing.source import Head, Source, with_spaces_between_cells
 from twinsea.parsing.starts import moment_in
 from twinsea.parsing.zones import find_zone, to_utc
 from twinsea.schema.codes import North
@@ -53,7 +53,7 @@ def read(source: Source, hints: Hints) -> Reading:
     line = 1
     for report in text.split(_TITLE)[1:]:
         header, _, from_last_value = report.rpartition("=")
-        body = spaced(from_last_value.partition("\n")[2])
+        body = with_spaces_between_cells(from_last_value.partition("\n")[2])
         try:
             time, reading.read_as["zone"] = _time_and_zone(header, hints)
             reading.add(_spectrum(header, body, time))

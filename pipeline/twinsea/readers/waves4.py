@@ -15,7 +15,7 @@ from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import dated, epoch_time, load_text, parse_rows
 from twinsea.parsing.parameters import parameter_records
 from twinsea.parsing.reading import Defects, Reading, on_times, spectra
-from twinsea.parsing.source import Head, Source, floats, spaced
+from twinsea.parsing.source import Head, Source, floats, with_spaces_between_cells
 from twinsea.readers.stated_nan import marking_nan, restoring_nan
 from twinsea.schema.codes import North
 
@@ -80,7 +80,7 @@ def read(source: Source, hints: Hints) -> Reading:
 
 def _read_rows(source: Source, width: int, defects: Defects) -> tuple[Array, Array]:
     """The time of each row, and its values after the leading columns."""
-    rows = parse_rows(marking_nan(spaced(load_text(source, defects))), width, defects)
+    rows = parse_rows(marking_nan(with_spaces_between_cells(load_text(source, defects))), width, defects)
     rows, time = dated(rows, epoch_time(rows.values[:, 0]), defects)
     if not len(time):
         raise InputError(f"none of its rows is the {width} numbers of such a Waves4 message")

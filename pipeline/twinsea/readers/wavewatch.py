@@ -16,9 +16,9 @@ from twinsea.core.messages import Message, about
 from twinsea.parsing.directions import distinct_directions, over_directions
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import load_text, packed_time, parse_block
-from twinsea.parsing.parameters import tidy
+from twinsea.parsing.parameters import clean_parameters
 from twinsea.parsing.reading import Reading, at_line, spectra
-from twinsea.parsing.source import Head, Source, spaced
+from twinsea.parsing.source import Head, Source, with_spaces_between_cells
 from twinsea.parsing.stations import choose_station
 from twinsea.schema.codes import North
 from twinsea.schema.parts import Records
@@ -67,7 +67,7 @@ def read(source: Source, hints: Hints) -> Reading:
     first_line = _FIRST_LINE.match(text)
     if not first_line:
         raise InputError(about(at_line(1), "it is cut short"))
-    body = _EXPONENT_WITHOUT_E.sub("E-", spaced(text[first_line.end() :]))
+    body = _EXPONENT_WITHOUT_E.sub("E-", with_spaces_between_cells(text[first_line.end() :]))
     axes_text, *pieces = _TIME_LINE.split(body)
     axes = _parse_axes(axes_text, band_count=int(first_line[1]), direction_count=int(first_line[2]))
     steps = list(zip(pieces[0::3], pieces[1::3], pieces[2::3], strict=True))
@@ -138,6 +138,6 @@ def _records(entries: list[_Entry], blocks: Array, axes: _Axes) -> Records:
     coming_from = axes.going_to[axes.kept] + 180
     density, moments = over_directions(per_sector, coming_from, North.TRUE)
     conditions = np.array([entry.conditions for entry in entries])
-    weather = tidy({name: conditions[:, column] for name, column in _WEATHER_COLUMNS.items()})
+    weather = clean_parameters({name: conditions[:, column] for name, column in _WEATHER_COLUMNS.items()})
     time = packed_time(np.array([entry.stamp for entry in entries]))
     return spectra(time, axes.freq, density, **moments, **weather)

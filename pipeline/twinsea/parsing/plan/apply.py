@@ -39,7 +39,7 @@ def apply_plan(plan: Plan, values: Values) -> Columns:
             numbers = 1 / np.where(numbers > 0, numbers, np.nan)
         if use.bearing:
             our_sense = "to" if role == "current_direction" else "from"
-            numbers = turned(_only_directions(numbers), use.bearing.sense, our_sense)
+            numbers = to_sense(_only_directions(numbers), use.bearing.sense, our_sense)
             if role.startswith("dir_"):
                 columns["north"] = np.full(numbers.size, use.bearing.north)
         flags = [values.flags_of(column) for column in use.flags]
@@ -55,7 +55,7 @@ def apply_plan(plan: Plan, values: Values) -> Columns:
     return columns
 
 
-def turned(degrees: Array, sense: str, wanted: str) -> Array:
+def to_sense(degrees: Array, sense: str, wanted: str) -> Array:
     """Directions in the `wanted` sense (`from` or `to`), clockwise from north. For `sense`, see `Bearing`."""
     if sense == "cartesian":
         degrees = 90 - degrees

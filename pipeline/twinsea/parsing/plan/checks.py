@@ -30,7 +30,7 @@ _Doubt = tuple[str, Question]
 """A role, and the question about its column."""
 
 
-def checked(plan: Plan, described: Sequence[Column], columns: Columns) -> Columns:
+def without_impossible_columns(plan: Plan, described: Sequence[Column], columns: Columns) -> Columns:
     """The columns, less those that cannot be what they were taken for. Each doubt is added to `plan.open`."""
     labels = {role: described[use.column].label for role, use in plan.uses.items()}
     for role in columns.keys() & set(RECORD_HEIGHTS):

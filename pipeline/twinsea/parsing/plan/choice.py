@@ -65,7 +65,7 @@ def make_plan(
     return plan
 
 
-def require_something(plan: Plan, columns: Sequence[Column], understood: Sequence[Understood]) -> None:
+def require_waves_or_weather(plan: Plan, columns: Sequence[Column], understood: Sequence[Understood]) -> None:
     """Raise unless the plan reads a wave height, or the file holds wind or current alone.
 
     A column that may be a height, in a file that is kept for its wind or current, is added to `plan.open`.
@@ -96,7 +96,7 @@ def require_something(plan: Plan, columns: Sequence[Column], understood: Sequenc
         raise _why_nothing_is_read(plan, columns, understood)
 
 
-def read_in_doubt(column: Column, words: str) -> Question:
+def unknown_words_question(column: Column, words: str) -> Question:
     """The warning that a column is read although these words of its heading are unknown."""
     message = Message(
         "column {column} is read, though {words} in its heading is not understood; "
@@ -151,7 +151,7 @@ def _plan_quantity(
             chosen = best
             unknown = understood[best].meaning.unknown
             if unknown and not understood[best].setting:
-                plan.open[best] = read_in_doubt(columns[best], " ".join(unknown))
+                plan.open[best] = unknown_words_question(columns[best], " ".join(unknown))
     except Question as question:
         plan.open[candidates[0]] = question
         if role in RECORD_HEIGHTS and not _has_height(plan) and not plan.blocking:

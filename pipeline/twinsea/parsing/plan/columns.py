@@ -111,7 +111,7 @@ def matching(columns: Sequence[Column], wanted: str) -> list[int]:
     )
 
 
-def the_column(columns: Sequence[Column], wanted: str, setting: str) -> int:
+def column_named(columns: Sequence[Column], wanted: str, setting: str) -> int:
     """The index of the one column that `input.columns.<setting>` names as `wanted`, or a `Question`."""
     found = matching(columns, wanted)
     if len(found) > 1:
@@ -322,7 +322,7 @@ def _with_settings(columns: Sequence[Column], understood: list[Understood], hint
     for key, role, setting in hints.columns.named():
         # One run may have waves in one file and wind in another, so a parameter may be absent here.
         if role in SIGNALS or matching(columns, setting.column):
-            index = the_column(columns, setting.column, key)
+            index = column_named(columns, setting.column, key)
             meaning = replace(understood[index].meaning, role=role, flag_of=None)
             understood[index] = Understood(meaning, "setting", setting)
     return understood

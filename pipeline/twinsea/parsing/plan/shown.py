@@ -10,7 +10,7 @@ from twinsea.parsing.plan.columns import Column, Context, Understood, matching
 _SENSES = {"from": "coming from", "to": "going to", "cartesian": "going to, anticlockwise from east"}
 
 
-def plan_shown(
+def describe_plan(
     plan: Plan,
     columns: Sequence[Column],
     understood: Sequence[Understood],

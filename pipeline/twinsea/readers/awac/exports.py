@@ -15,7 +15,7 @@ from twinsea.core.errors import InputError
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import Rows, calendar_time, dated, load_text, parse_rows
 from twinsea.parsing.reading import Defects
-from twinsea.parsing.source import Head, Source, read_text, spaced
+from twinsea.parsing.source import Head, Source, read_text, with_spaces_between_cells
 from twinsea.readers.companions import naming_file
 
 DATE_COLUMNS = 6
@@ -56,7 +56,7 @@ def read_rows(source: Source, defects: Defects) -> Rows:
     first_rows = Head(source).numbers
     if not first_rows:
         raise InputError(f"{source.path.name} does not start with rows of numbers")
-    return parse_rows(spaced(load_text(source, defects)), len(first_rows[0]), defects)
+    return parse_rows(with_spaces_between_cells(load_text(source, defects)), len(first_rows[0]), defects)
 
 
 def dated_rows(rows: Rows, hints: Hints, defects: Defects) -> tuple[Rows, Array]:

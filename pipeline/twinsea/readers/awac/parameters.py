@@ -7,7 +7,7 @@ says which sensor the spectrum came from, and the error code is a sum of bits.
 import numpy as np
 
 from twinsea.core.arrays import Array, Columns
-from twinsea.parsing.parameters import tidy
+from twinsea.parsing.parameters import clean_parameters
 from twinsea.schema.codes import Basis, North, QcTest, WaveStatus, bit_where
 
 # Nortek's codes for the basis. AST is acoustic surface tracking.
@@ -74,7 +74,9 @@ def vendor_columns(fields: Columns) -> Columns:
 
 def current_columns(speed: Array, direction: Array) -> Columns:
     """The current's columns of records.nc. Where the speed is missing, so is the direction."""
-    return tidy({"current_speed": speed, "current_direction": np.where(speed >= 0, direction, np.nan)})
+    return clean_parameters(
+        {"current_speed": speed, "current_direction": np.where(speed >= 0, direction, np.nan)}
+    )
 
 
 def basis_codes(basis: Array) -> Array:

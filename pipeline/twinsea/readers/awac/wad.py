@@ -12,7 +12,7 @@ from twinsea.core.errors import InputError, Question
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import Rows
 from twinsea.parsing.reading import Defects, Reading
-from twinsea.parsing.series import Placed, Slots, in_order, place, record_starts
+from twinsea.parsing.series import EvenRecords, Slots, in_order, place, record_starts
 from twinsea.parsing.source import Head, Source, stem_of
 from twinsea.readers.awac import exports
 from twinsea.readers.awac.exports import BurstHeaders, Description
@@ -161,7 +161,7 @@ def _burst_starts(milliseconds: Array, headers: BurstHeaders | None, hints: Hint
     return np.unique(np.r_[0, starts_by_headers, starts_by_gaps[is_unlisted]])
 
 
-def _bursts(placed: Placed, planned_rows: float | None, headers: BurstHeaders | None) -> Bursts:
+def _bursts(placed: EvenRecords, planned_rows: float | None, headers: BurstHeaders | None) -> Bursts:
     """Bursts at twice the rate of the rows, with velocities and tilt where their frame is known."""
     signals = placed.values
     # The first range of a row comes half a step before the second.

@@ -14,7 +14,7 @@ from twinsea.parsing.directions import from_spread
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import load_text, parse_rows
 from twinsea.parsing.reading import Defects, Reading, spectra
-from twinsea.parsing.source import Head, Source, floats, spaced, stem_of
+from twinsea.parsing.source import Head, Source, floats, stem_of, with_spaces_between_cells
 from twinsea.readers.awac import exports
 from twinsea.readers.awac.parameters import current_columns, vendor_columns
 from twinsea.readers.companions import naming_file
@@ -125,7 +125,7 @@ def read(source: Source, hints: Hints) -> Reading:
 
 def _band_table(source: Source, defects: Defects) -> Array:
     """The numbers of a .was or .wdr: the frequencies in row 0, and then a row for each burst."""
-    text = spaced(load_text(source, defects))
+    text = with_spaces_between_cells(load_text(source, defects))
     first_line = text.lstrip().partition("\n")[0]
     return parse_rows(text, len(floats(first_line)) or 1, defects).values
 

@@ -16,8 +16,8 @@ from twinsea.core.errors import InputError, Question
 from twinsea.parsing.directions import distinct_directions, from_angles, from_spread, over_directions
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.netcdf import NetcdfFile
-from twinsea.parsing.parameters import tidy, with_heights
-from twinsea.parsing.plan.apply import turned
+from twinsea.parsing.parameters import clean_parameters, with_heights
+from twinsea.parsing.plan.apply import to_sense
 from twinsea.parsing.plan.densities import density_scale
 from twinsea.parsing.reading import Reading, spectra
 from twinsea.readers.moments import stored_moments
@@ -133,7 +133,7 @@ def read(file: NetcdfFile, name: str, hints: Hints, reading: Reading) -> None:
     reading.modelled |= _is_laid_out_by_a_model(file, name)
     records = density_records(file, name, point)
 
-    stated = tidy(Variables(file, hints, reading).parameters(point))
+    stated = clean_parameters(Variables(file, hints, reading).parameters(point))
     if "hm0" in stated:
         stated = with_heights(stated)
     records.columns = stated | records.columns
@@ -207,9 +207,9 @@ def _sectors(variable: _Density, axis: str) -> _Sectors:
             degrees = _ERA5_FIRST_DEGREES + _ERA5_STEP_DEGREES * (angles - 1)
         degrees = degrees + 180
     elif is_cartesian(file):
-        degrees = turned(degrees, "cartesian", "from")
+        degrees = to_sense(degrees, "cartesian", "from")
     elif _is_going_to(file, axis):
-        degrees = turned(degrees, "to", "from")
+        degrees = to_sense(degrees, "to", "from")
     kept, step = distinct_directions(degrees)
     if not step:
         raise InputError(f"variable {axis}: the directions repeat or are unevenly spaced")
@@ -268,5 +268,5 @@ def _moments_beside(variable: _Density) -> Columns:
     for direction, spread in _DIRECTION_AND_SPREAD:
         if direction in by_band and spread in by_band:
             sense = "cartesian" if is_cartesian(file) else "from"
-            return from_spread(turned(by_band[direction], sense, "from"), by_band[spread], North.TRUE)
+            return from_spread(to_sense(by_band[direction], sense, "from"), by_band[spread], North.TRUE)
     return {}

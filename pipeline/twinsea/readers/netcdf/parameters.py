@@ -13,7 +13,7 @@ from twinsea.core.messages import Message
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.netcdf import NetcdfFile
 from twinsea.parsing.parameters import RECORD_HEIGHTS, WEATHER, parameter_records
-from twinsea.parsing.plan.choice import require_something
+from twinsea.parsing.plan.choice import require_waves_or_weather
 from twinsea.parsing.reading import Reading
 from twinsea.readers.netcdf.points import choose_point, time_name
 from twinsea.readers.netcdf.variables import Variables
@@ -26,7 +26,7 @@ _LEVEL_DIMENSION = re.compile(r"(?i)depth|level|height|z|expver")
 def read(file: NetcdfFile, hints: Hints, reading: Reading) -> None:
     variables = Variables(file, hints, reading)
     try:
-        require_something(variables.plan, variables.columns, variables.understood)
+        require_waves_or_weather(variables.plan, variables.columns, variables.understood)
     except Question as question:
         question.read_as = variables.shown()
         raise

@@ -13,14 +13,14 @@ from twinsea.core.messages import Message
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.netcdf import NetcdfFile
 from twinsea.parsing.plan.apply import apply_plan
-from twinsea.parsing.plan.checks import checked
+from twinsea.parsing.plan.checks import without_impossible_columns
 from twinsea.parsing.plan.choice import make_plan
 from twinsea.parsing.plan.columns import Column, Context, Understood, understand
 from twinsea.parsing.plan.flags import flags_of, is_a_verdict
 from twinsea.parsing.plan.meaning import IRRELEVANT, Meaning
 from twinsea.parsing.plan.missing import codes_in
 from twinsea.parsing.plan.providers import provider_of
-from twinsea.parsing.plan.shown import plan_shown
+from twinsea.parsing.plan.shown import describe_plan
 from twinsea.parsing.reading import Reading
 from twinsea.readers.netcdf.points import is_cartesian, time_name
 from twinsea.schema.codes import QcFlag
@@ -79,13 +79,13 @@ class Variables:
     def parameters(self, point: dict[str, int]) -> Columns:
         """The columns of records.nc at this point, which is an index along each dimension of stations."""
         self._point = point
-        columns = checked(self.plan, self.columns, apply_plan(self.plan, self))
+        columns = without_impossible_columns(self.plan, self.columns, apply_plan(self.plan, self))
         self._reading.read_as |= self.shown()
         return columns
 
     def shown(self) -> dict[str, Any]:
         """How each variable is understood, as `Reading.read_as` has it."""
-        return plan_shown(self.plan, self.columns, self.understood, self._context, {}, self._examples)
+        return describe_plan(self.plan, self.columns, self.understood, self._context, {}, self._examples)
 
     def numbers_of(self, column: int, kind: str) -> Array:
         """A column's values by time, with NaN for each code for no value that is set or is evident."""

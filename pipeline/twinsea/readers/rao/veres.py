@@ -11,7 +11,7 @@ import numpy as np
 from twinsea.config.operations import MOTIONS
 from twinsea.core.errors import InputError
 from twinsea.models.vessel import Rao
-from twinsea.parsing.source import spaced
+from twinsea.parsing.source import with_spaces_between_cells
 from twinsea.readers.rao.entries import IS_ROTATION, numbers_in_line, rao_from_values, unit_of_length
 
 _TITLE_LINES = 6
@@ -35,7 +35,7 @@ class _NumberLines:
     """The lines below the title, to be taken one after another."""
 
     def __init__(self, text: str) -> None:
-        body = spaced(text.split("\n", _TITLE_LINES)[-1])
+        body = with_spaces_between_cells(text.split("\n", _TITLE_LINES)[-1])
         self._lines = enumerate(body.split("\n"), _TITLE_LINES + 1)
 
     def take(self, *counts: int) -> list[float]:

@@ -18,7 +18,7 @@ from twinsea.core.messages import Message
 from twinsea.models._convention import GRAVITY
 from twinsea.models.linear_theory import deep_wavenumber
 from twinsea.models.vessel import Rao
-from twinsea.parsing.source import floats, spaced
+from twinsea.parsing.source import floats, with_spaces_between_cells
 from twinsea.readers.rao.entries import (
     IS_ROTATION,
     RaoSettings,
@@ -84,7 +84,7 @@ class _Log:
 
 def is_numeric(text: str) -> bool:
     """Whether it starts with rows like those of a .4 file."""
-    lines = spaced(text[:_SEARCHED_CHARACTERS]).split("\n")[:_SEARCHED_LINES]
+    lines = with_spaces_between_cells(text[:_SEARCHED_CHARACTERS]).split("\n")[:_SEARCHED_LINES]
     return any(len(floats(line)) == _COLUMN_COUNT for line in lines)
 
 
@@ -123,7 +123,7 @@ def read(text: str, log_text: str, settings: RaoSettings) -> list[Rao]:
 def _table(text: str) -> Array:
     """The file's numbers, by row and column."""
     rows = []
-    for number, line in enumerate(spaced(text).split("\n"), 1):
+    for number, line in enumerate(with_spaces_between_cells(text).split("\n"), 1):
         if line.strip() and "WAMIT" not in line:
             rows.append(numbers_in_line(line, number, _COLUMN_COUNT))
     table = np.array(rows)

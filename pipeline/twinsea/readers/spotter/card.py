@@ -12,7 +12,7 @@ import numpy as np
 from twinsea.core.arrays import Array, Columns, ratio
 from twinsea.parsing.directions import as_moments
 from twinsea.parsing.hints import Hints
-from twinsea.parsing.numbers import comma_parted, dated, epoch_time, load_text, parse_rows
+from twinsea.parsing.numbers import commas_to_spaces, dated, epoch_time, load_text, parse_rows
 from twinsea.parsing.reading import Defects, Reading, Series, spectra
 from twinsea.parsing.series import in_order
 from twinsea.parsing.source import Head, Source
@@ -102,7 +102,7 @@ def _body_and_channel_count(source: Source, defects: Defects) -> tuple[str, int]
     """The rows below the header, parted by spaces, and how many channels the header names."""
     header, _, body = load_text(source, defects).lstrip().partition("\n")
     has_fourth_channel = re.search(r"(?i)outn|snn_re", header)
-    return comma_parted(body), 4 if has_fourth_channel else 3
+    return commas_to_spaces(body), 4 if has_fourth_channel else 3
 
 
 def _moments(xx: Array, yy: Array, zz: Array, co_xy: Array, quad_zx: Array, quad_zy: Array) -> Columns:

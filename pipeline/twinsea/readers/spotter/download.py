@@ -16,7 +16,7 @@ from twinsea.core.errors import InputError
 from twinsea.core.messages import Message, about
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import epoch_time, load_text
-from twinsea.parsing.parameters import parameter_records, tidy, with_heights
+from twinsea.parsing.parameters import clean_parameters, parameter_records, with_heights
 from twinsea.parsing.plan.words import bare
 from twinsea.parsing.reading import Reading, at_line, by_grid, spectra
 from twinsea.parsing.source import Head, Source, read_text
@@ -206,7 +206,7 @@ def _add_spectra(
     reading: Reading, time: Array, parameters: Columns, by_band: Columns, is_usable: Array
 ) -> None:
     """Add the usable records, as one part for each grid of bands."""
-    columns = with_heights(tidy(parameters)) | stored_moments(by_band)
+    columns = with_heights(clean_parameters(parameters)) | stored_moments(by_band)
     for grid, has_grid in by_grid(np.c_[by_band["f"], by_band["df"]]):
         rows = has_grid & is_usable
         if rows.any():

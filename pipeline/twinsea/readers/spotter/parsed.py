@@ -13,7 +13,7 @@ from twinsea.core.arrays import Array, Columns
 from twinsea.core.errors import InputError, Question
 from twinsea.core.messages import about
 from twinsea.parsing.hints import Hints
-from twinsea.parsing.numbers import calendar_time, comma_parted, dated, load_text, parse_rows
+from twinsea.parsing.numbers import calendar_time, commas_to_spaces, dated, load_text, parse_rows
 from twinsea.parsing.parameters import parameter_records
 from twinsea.parsing.plan.meaning import meaning_of
 from twinsea.parsing.plan.units import known_unit
@@ -125,7 +125,9 @@ def read(source: Source, hints: Hints) -> Reading:
 def _read_table(source: Source, defects: Defects) -> _Table:
     headings = _headings_after_date(Head(source))
     _, _, body = load_text(source, defects).lstrip().partition("\n")
-    rows = parse_rows(marking_nan(comma_parted(body)), _DATE_COLUMNS + len(headings), defects, first_line=2)
+    rows = parse_rows(
+        marking_nan(commas_to_spaces(body)), _DATE_COLUMNS + len(headings), defects, first_line=2
+    )
     year, month, day, hour, minute, second, millisecond = rows.values[:, :_DATE_COLUMNS].T
     time = calendar_time(year, month, day, hour, minute, second + millisecond / 1000)
     rows, time = dated(rows, time, defects)

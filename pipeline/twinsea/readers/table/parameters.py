@@ -5,8 +5,8 @@ import numpy as np
 from twinsea.core.arrays import Array, Columns
 from twinsea.parsing.parameters import KINDS, RECORD_HEIGHTS, WEATHER, parameter_records
 from twinsea.parsing.plan.apply import apply_plan
-from twinsea.parsing.plan.checks import checked
-from twinsea.parsing.plan.choice import require_something
+from twinsea.parsing.plan.checks import without_impossible_columns
+from twinsea.parsing.plan.choice import require_waves_or_weather
 from twinsea.parsing.plan.meaning import SIGNALS
 from twinsea.readers.table import rows
 from twinsea.readers.table.table import Table
@@ -32,7 +32,7 @@ def read_parameters(table: Table, time: Array) -> list[Records]:
     rows.require_no_stray_hour(table, time)
     columns = parameter_columns(table)
     assert table.plan
-    require_something(table.plan, table.columns, table.understood)
+    require_waves_or_weather(table.plan, table.columns, table.understood)
     rows.require_own_times(table, time, np.stack([columns[name] for name in columns if name in KINDS], -1))
     return parameter_records(time, columns, table.read_as["notes"])
 
@@ -40,4 +40,4 @@ def read_parameters(table: Table, time: Array) -> list[Records]:
 def parameter_columns(table: Table) -> Columns:
     """Make the table's plan, and give each quantity that it reads, in SI units."""
     plan = table.make_plan()
-    return checked(plan, table.columns, apply_plan(plan, table))
+    return without_impossible_columns(plan, table.columns, apply_plan(plan, table))

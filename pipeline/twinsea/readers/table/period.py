@@ -7,7 +7,7 @@ import numpy as np
 from twinsea.core.arrays import Array
 from twinsea.core.messages import Message
 from twinsea.parsing.dates import month_named
-from twinsea.parsing.zones import OF_THE_FILE
+from twinsea.parsing.zones import EXPORT_WORDS
 from twinsea.readers.table.table import Table
 
 _YEAR = r"(?<![\d.])((?:19|20)\d\d)"
@@ -70,7 +70,7 @@ def _restarts(values: Array) -> Array:
 
 def _stated_field(table: Table, field: str) -> int | None:
     """The one `year` or `month` that the title, the sheet's name and the file's name agree on."""
-    lines = [line for line in table.title.split("\n") if not OF_THE_FILE.search(line.lower())]
+    lines = [line for line in table.title.split("\n") if not EXPORT_WORDS.search(line.lower())]
     title = "\n".join(_PAPERWORK.split(line)[0] for line in lines)
     title = _CHINESE_YEAR.sub(lambda year: year[0].translate(_CHINESE_DIGITS), title)
     values_in = _years_in if field == "year" else _months_in

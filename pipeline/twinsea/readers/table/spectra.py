@@ -8,7 +8,7 @@ import numpy as np
 from twinsea.core.arrays import Array
 from twinsea.core.messages import Message
 from twinsea.parsing import limits
-from twinsea.parsing.parameters import RECORD_HEIGHTS, tidy, with_heights
+from twinsea.parsing.parameters import RECORD_HEIGHTS, clean_parameters, with_heights
 from twinsea.parsing.plan.notes import read_notes
 from twinsea.parsing.plan.units import Unit, unit_named
 from twinsea.parsing.plausibility import require_wave_spectra
@@ -146,7 +146,7 @@ def _read_wide(table: Table, time: Array) -> Records:
     table.take(columns[:1], f"the first of {len(columns)} densities")
     freq, density = _without_empty_ends(table, columns, freq, density)
 
-    parameters = tidy(parameter_columns(table))
+    parameters = clean_parameters(parameter_columns(table))
     if parameters.keys() & {"hm0", "h13"}:
         parameters = with_heights(parameters)
     rows.require_own_times(table, time, density)

@@ -14,13 +14,13 @@ from twinsea.core.errors import InputError, Question
 from twinsea.core.messages import Message, about
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.parameters import KINDS
-from twinsea.parsing.plan.choice import Plan, make_plan, read_in_doubt
+from twinsea.parsing.plan.choice import Plan, make_plan, unknown_words_question
 from twinsea.parsing.plan.columns import Context, listing, understand
 from twinsea.parsing.plan.flags import flags_of
 from twinsea.parsing.plan.meaning import IRRELEVANT
 from twinsea.parsing.plan.missing import codes_in, stated_codes
 from twinsea.parsing.plan.scales import unit_of
-from twinsea.parsing.plan.shown import plan_shown
+from twinsea.parsing.plan.shown import describe_plan
 from twinsea.parsing.plan.units import Unit
 from twinsea.parsing.reading import at_line
 from twinsea.readers.table import own_units
@@ -120,7 +120,9 @@ class Table:
         for use in self.plan.uses.values():
             remarks = self.cells.layout.headings[use.column].remarks
             if remarks and use.source != "setting":
-                self.plan.open.setdefault(use.column, read_in_doubt(self.columns[use.column], remarks[0]))
+                self.plan.open.setdefault(
+                    use.column, unknown_words_question(self.columns[use.column], remarks[0])
+                )
         for column in self.find(IRRELEVANT, ""):
             if self.kinds[column] == "text" and self.understood[column].source != "setting":
                 self._ask_about_faults(column, self.plan)
@@ -177,7 +179,7 @@ class Table:
     def account(self) -> dict[str, Any]:
         """`read_as` together with the plan, as `twinsea inspect` shows them."""
         plan = self.plan or Plan()
-        shown = plan_shown(plan, self.columns, self.understood, self.context, self.taken, self._examples)
+        shown = describe_plan(plan, self.columns, self.understood, self.context, self.taken, self._examples)
         return self.read_as | shown | {key: self.read_as[key] + shown[key] for key in ("units", "notes")}
 
     def _examples(self, column: int) -> list[str]:

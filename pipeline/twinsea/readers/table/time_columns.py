@@ -2,7 +2,7 @@
 
 import re
 
-from twinsea.parsing.plan.columns import the_column
+from twinsea.parsing.plan.columns import column_named
 from twinsea.parsing.plan.meaning import CALENDAR, IRRELEVANT, NOT_KEPT
 from twinsea.readers.table.table import Table
 from twinsea.readers.table.time_parts import from_text, lacks_year
@@ -29,7 +29,7 @@ def time_columns(table: Table) -> list[int]:
     """
     setting = table.hints.columns.time
     names = [setting] if isinstance(setting, str) else setting or ()
-    chosen = [the_column(table.columns, name, "time") for name in names]
+    chosen = [column_named(table.columns, name, "time") for name in names]
     if len(chosen) > 2 and all(table.kinds[column] == "number" for column in chosen):
         for column, role in zip(chosen, CALENDAR, strict=False):
             if table.roles[column] not in {*CALENDAR, "day_of_year"}:
