@@ -1,10 +1,13 @@
 """Timing, and the figures that a benchmark yields."""
 
+import contextlib
 import os
 import subprocess
 import sys
 import time
 from dataclasses import dataclass
+
+import psutil
 
 from tests.support.real import DATA
 
@@ -63,10 +66,22 @@ def run_process(*command, **environment):
 
 
 def peak_megabytes(*command):
-    """Through a small process in between, since a child's peak starts at the size of its parent."""
+    """The highest memory of the process, or of it and its forks together, with shared pages counted once.
+
+    It is started by a small process in between, since a child's peak starts at the size of its parent.
+    """
     launcher = (
-        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True);"
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True);"
         " print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
-    peak = int(run_process(sys.executable, "-c", launcher, *command).split()[-1])
-    return peak * (1e-6 if sys.platform == "darwin" else 1024e-6)
+    together = 0
+    with psutil.Popen(
+        [sys.executable, "-c", launcher, *map(str, command)], stdout=subprocess.PIPE
+    ) as process:
+        while process.poll() is None:
+            with contextlib.suppress(psutil.Error, AttributeError):  # One has ended; or it is not Linux.
+                shares = [child.memory_full_info().pss for child in process.children(recursive=True)]
+                together = max(together, sum(shares))
+            time.sleep(0.02)
+        alone = int(process.stdout.read()) * (1 if sys.platform == "darwin" else 1024)
+    return max(alone, together) / 1e6

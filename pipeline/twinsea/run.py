@@ -18,6 +18,7 @@ from twinsea.engineering.workability import load_raos, workability_tables
 from twinsea.execution.cache import Cache
 from twinsea.execution.publishing import claim
 from twinsea.execution.runner import Job, Place, Progress, Runner
+from twinsea.execution.warm_up import warm_ups
 from twinsea.ingest import ingest
 from twinsea.ingest.checksums import Checksums
 from twinsea.ingest.doubts import reading_doubts
@@ -111,7 +112,7 @@ def run_job(config: Config, progress: Progress | None) -> Results:
     with claim(config.output_folder) as folder:
         folder.protect(source.path for source in inventory.sources)
         cache = Cache(folder.path / CACHE_FOLDER) if config.cache.enabled else None
-        runner = Runner(config.engine, folder.state, cache, progress)
+        runner = Runner(config.engine, folder.state, cache, progress, warm_ups(_late_imports(config)))
 
         with runner:  # A cluster's workers are needed for these stages alone.
             checksums = Checksums(inventory.sources, runner)
@@ -203,7 +204,7 @@ def _climate_and_workability(
     jobs = []
     if config.climate.enabled:
         jobs.append(Job(partial(describe_site, records, config.climate, config.extremes)))
-    with runner.collecting("climate", jobs, Place.THREADS) as sites:
+    with runner.collecting("climate", jobs, Place.FORKS) as sites:
         if config.workability.operations:
             with runner.step("workability"):
                 tables, warnings = workability_tables(
@@ -222,3 +223,13 @@ def _write(results: Results, folder: Path, config: Config, runner: Runner) -> No
             dated = without_stray_dates(results.records)
             meanwhile.enter_context(writing_report(folder, dated, results.tables, results.summary, runner))
         write_data_files(folder, results.records, results.monthly, results.tables, results.summary, runner)
+
+
+def _late_imports(config: Config) -> list[str]:
+    """The large modules that the last stages import when they need them."""
+    modules = []
+    if config.climate.enabled:
+        modules.append("scipy.optimize")
+    if config.report.enabled:
+        modules.append("twinsea.report.page")
+    return modules

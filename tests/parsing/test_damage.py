@@ -1,11 +1,10 @@
 """Cut and corrupted files of each format that we parse, and the limits on size."""
 
 import gzip
+import random
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import twinsea
 from tests.support import inputs
@@ -71,22 +70,46 @@ def specimen(request, tmp_path_factory):
     return Specimen(tmp_path_factory.mktemp("damage"), FORMATS[request.param]())
 
 
-JUNK = st.sampled_from([b"\0", b"\xff", b"#", b'"', b"?\n?"])
+JUNK = [b"\0", b"\xff", b"#", b'"', b"?\n?"]
+SEEDS = pytest.mark.parametrize(
+    "seeds", [range(25), pytest.param(range(25, 75), marks=pytest.mark.thorough)], ids=["quick", "thorough"]
+)
 
 
-@given(st.randoms(use_true_random=True))
-def test_a_cut_file_gives_no_wrong_record(specimen, rng):
-    specimen.check(specimen.content[: rng.randrange(len(specimen.content))])
+@SEEDS
+def test_a_cut_file_gives_no_wrong_record(specimen, seeds):
+    for seed in seeds:
+        specimen.check(specimen.content[: random.Random(seed).randrange(len(specimen.content))])
 
 
-@given(st.randoms(use_true_random=True), JUNK, st.integers(1, 200))
-def test_a_corrupted_file_gives_no_wrong_record(specimen, rng, junk, length):
-    at = rng.randrange(len(specimen.content))
+@SEEDS
+def test_a_corrupted_file_gives_no_wrong_record(specimen, seeds):
     # In classic NetCDF any bytes are a number, and there is no checksum to tell the wrong ones by.
     is_checkable = not specimen.content.startswith(b"CDF")
-    specimen.check(
-        specimen.content[:at] + junk * length + specimen.content[at + length :], compare=is_checkable
-    )
+    for seed in seeds:
+        specimen.check(corrupted(specimen.content, random.Random(seed)), compare=is_checkable)
+
+
+def corrupted(content, rng):
+    at = rng.randrange(len(content))
+    length = rng.randint(1, 200)
+    return content[:at] + rng.choice(JUNK) * length + content[at + length :]
+
+
+@pytest.mark.parametrize("junk", ["#" * 68, "#" * 3, " " * 40 + "x"])
+def test_a_row_whose_time_is_overwritten_is_not_taken_for_midnight(tmp_path, caplog, junk):
+    rows = [f"2018-01-13 {hour:02}:00:00,{1 + hour / 10}" for hour in range(1, 20)]
+    rows[9] = f"2018-01-13{junk},2.0"
+    records = twinsea.read(save(tmp_path / "a.csv", "\n".join(["time,hm0", *rows, ""])))
+    assert records["time"].dt.hour.values.tolist() == [*range(1, 10), *range(11, 20)]
+    assert "rows with no readable time: 1, first at line 11" in caplog.text
+
+
+def test_a_triaxys_report_does_not_take_the_values_of_one_whose_title_is_lost(tmp_path):
+    specimen = Specimen(tmp_path, FORMATS["a.DIRSPEC"]())
+    title = specimen.content.index(b"TRIAXYS", len(specimen.content) // 2)
+    damaged = specimen.content[:title] + b"\0" + specimen.content[title + 1 :]
+    assert specimen.check(damaged) == specimen.whole.sizes["time"] - 2
 
 
 def test_damage_near_the_end_spares_the_records_before_it(specimen):

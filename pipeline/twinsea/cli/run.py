@@ -1,5 +1,6 @@
 """`twinsea run`."""
 
+import gc
 import logging
 import re
 from pathlib import Path
@@ -87,6 +88,7 @@ def _run_several(paths: list[str], out: Path | None, overrides: list[str]) -> in
     used_folders: set[Path] = set()
     for path in paths:
         log.info("starting %s", path)
+        gc.collect()  # The command rarely searches for garbage, and the last station may have left much.
         try:
             config = load_config(path, overrides=overrides)
             if out:

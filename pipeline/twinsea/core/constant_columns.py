@@ -7,6 +7,7 @@ Such a column is an ordinary NumPy array, but read-only.
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from twinsea.core.arrays import Array
@@ -57,3 +58,21 @@ def with_own_arrays(records: "xr.Dataset") -> "xr.Dataset":
         if is_constant(variable.values)
     }
     return records.assign(copies)
+
+
+def distinct_rows(columns: list[Array]) -> tuple[Array, Array]:
+    """Part the rows into sets that are equal in all these columns. NaN counts as equal to NaN.
+
+    It returns one row of each set, and for each row the place of its set among those.
+    """
+    size = len(columns[0])
+    set_of_row = np.zeros(size, np.int64)
+    for column in columns:
+        if is_constant(compacted(column)):
+            continue
+        for values in column.reshape(size, -1).T:
+            places, different = pd.factorize(values, use_na_sentinel=False)
+            set_of_row, _ = pd.factorize(set_of_row * len(different) + places)
+    examples = np.empty(set_of_row.max() + 1, np.int64)
+    examples[set_of_row] = np.arange(size)
+    return examples, set_of_row

@@ -34,7 +34,7 @@ log = logging.getLogger(__name__)
 
 class Pool(Protocol):
     def start(self, calls: Calls) -> Results:
-        """Hand out the calls and return at once. Going through the results waits for them."""
+        """Start on the calls, and return at once. Going through the results waits for them."""
 
     def close(self) -> None:
         """Drop the calls that have not begun, and end the workers."""
@@ -79,7 +79,7 @@ class SpawnedPool:
         self._executor = self._new_executor()
 
     def start(self, calls: Calls) -> Results:
-        return self._despite_lost_workers(dict(calls))
+        return self._despite_lost_workers(dict(calls))  # Handed out when the first result is asked for.
 
     def close(self) -> None:
         self._executor.shutdown(cancel_futures=True)
@@ -114,7 +114,7 @@ class ForkedPool:
 
     def start(self, calls: Calls) -> Results:
         futures = {}
-        if self._workers > 1 and len(calls) > 1 and may_fork():
+        if self._workers > 1 and may_fork():
             # A limit on processes, or a system with no shared memory, leaves all the work to this thread.
             with contextlib.suppress(OSError, NotImplementedError, BrokenExecutor):
                 futures = self._hand_out(calls)

@@ -11,7 +11,8 @@ import threading
 _M_TRIM_THRESHOLD = -1
 _M_MMAP_THRESHOLD = -3
 _MEBIBYTE = 1024**2
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_OBJECTS_BETWEEN_COLLECTIONS = 2_000_000  # More than a year's run makes.
+_SECONDS_BETWEEN_THREADS = 0.0005
 
 _is_the_command = False
 
@@ -25,6 +26,9 @@ def set_up_for_command() -> None:
     gc.freeze()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
+
+    # A thread that comes out of a kernel waits this long for the GIL, if another is running Python.
+    sys.setswitchinterval(_SECONDS_BETWEEN_THREADS)
 
     # Our matrices are small and our own threads fill the cores, so BLAS's threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -55,13 +55,16 @@ class Runner:
         state_folder: Path = Path(),
         cache: Cache | None = None,
         progress: Progress | None = None,
+        warm_ups: Iterable[Callable[[], None]] = (),
     ) -> None:
+        """The next of `warm_ups` is called each time that this thread has to wait for the engine."""
         self.settings = settings
         self.cache = cache
         self.stages: dict[str, dict[str, Any]] = {}
         """For each stage its `seconds`, and if it has jobs, its `tasks` and how many were `reused`."""
         self._state_folder = state_folder
         self._progress = progress or _ignore_progress
+        self._warm_ups = list(warm_ups)
         self._engine: Pool | None = None
 
     def __enter__(self) -> Self:
@@ -122,6 +125,8 @@ class Runner:
             with self.timing(stage):
                 calls = self._receive_cached(stage, jobs, receive)
                 results = self._pool_at(place, pools).start(calls) if calls else iter(())
+                if calls and place is Place.ENGINE and self._warm_ups:
+                    self._warm_ups.pop(0)()
             yield
             reused = len(jobs) - len(calls)
             with self.timing(stage):

@@ -9,7 +9,6 @@ from typing import NamedTuple, Self
 
 from twinsea.execution.cache import work_key
 from twinsea.execution.runner import Job, Runner
-from twinsea.execution.warm_up import warm_up
 from twinsea.ingest.batches import in_batches
 from twinsea.parsing.source import Source
 
@@ -82,8 +81,7 @@ class Checksums:
             for source, checksum in zip(batches[number], checksums, strict=True):
                 self._checksums[source.path] = checksum
 
-        with runner.running("checksums", jobs, receive):
-            warm_up()
+        runner.run("checksums", jobs, receive)
 
 
 def _checksums_of(sources: list[Source]) -> list[str | None]:

@@ -1,5 +1,6 @@
 """What the readers left open, and the settings that found nothing to act on."""
 
+from itertools import chain
 from pathlib import PurePath
 from typing import Any
 
@@ -37,7 +38,8 @@ def _weather_of_other_times(inputs: list[dict[str, Any]]) -> list[str]:
         if not file.get("weather_span"):
             continue
         start, end = file["weather_span"]
-        if not any(start <= last and first <= end for first, last in wave_spans):
+        own_span = [(file["first"], file["last"])] if file["records"] else []  # The likeliest, so the first.
+        if not any(start <= last and first <= end for first, last in chain(own_span, wave_spans)):
             warnings.append(
                 Message(
                     "{file}: its wind or current is of other times than the waves, and is not used",

@@ -9,6 +9,7 @@ import numpy as np
 
 from twinsea.core.arrays import Array, Columns, ratio
 from twinsea.core.bands import Bands
+from twinsea.core.constant_columns import constant
 from twinsea.schema.parts import Records
 from twinsea.schema.records import MOMENTS
 from twinsea.stages.waves import OUTER_BANDS
@@ -96,6 +97,11 @@ def _grids_commonest_first(spectra: list[_Spectra]) -> list[Bands]:
 def _densities(spectra: list[_Spectra], grids: list[Bands], size: int) -> Columns:
     """`efth` on the first grid. A record of another is rebinned to it, and also kept in `efth_native`."""
     common = grids[0]
+    if not spectra:
+        return {
+            "efth": constant(np.full(common.freq.size, np.nan), size),
+            "rebinned": np.zeros(size, np.int8),
+        }
     columns = {"efth": np.full((size, common.freq.size), np.nan), "rebinned": np.zeros(size, np.int8)}
     if len(grids) > 1:
         columns["efth_native"] = np.full((size, _most_bands(grids)), np.nan)

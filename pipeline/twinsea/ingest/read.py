@@ -28,13 +28,16 @@ def read_files(
     measure: Measure,
     runner: Runner,
     checksums: Checksums | None = None,
+    *,
+    with_column_table: bool = False,
 ) -> dict[InputFile, ReadResult]:
     """The result of each file. One that fails, or gives no records, has its reason in `error`.
 
-    Without `checksums` nothing is cached.
+    Without `checksums` nothing is cached. `with_column_table` keeps how each column was read, in `read_as`.
     """
     runner.compile_ahead(purpose for file in files for purpose in file.format.kernels)
-    reader = _Reader(hints, measure, runner, checksums)
+    read = functools.partial(read_pieces, hints=hints, measure=measure, with_column_table=with_column_table)
+    reader = _Reader(read, hints, runner, checksums)
 
     pieces: list[Piece] = []
     refused: dict[InputFile, ReadResult] = {}
@@ -107,8 +110,10 @@ def _by_file(by_piece: Mapping[Piece, ReadResult]) -> dict[InputFile, ReadResult
 class _Reader:
     """Turns read tasks into jobs with cache keys, and runs them."""
 
-    def __init__(self, hints: Hints, measure: Measure, runner: Runner, checksums: Checksums | None) -> None:
-        self._read_pieces = functools.partial(read_pieces, hints=hints, measure=measure)
+    def __init__(
+        self, read: functools.partial[list[Tree]], hints: Hints, runner: Runner, checksums: Checksums | None
+    ) -> None:
+        self._read_pieces = read
         self._settings_key = work_key(self._read_pieces)
         self._hints = hints
         self._runner = runner

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from twinsea.core.arrays import Array
+from twinsea.core.arrays import Array, Columns
 from twinsea.core.bands import Bands
 from twinsea.core.errors import InputError, Question
 from twinsea.execution.cache import Tree
@@ -85,10 +85,20 @@ class ReadResult:
 
 
 def _tree_of_records(records: Records) -> Tree:
+    """Columns of one type and shape go in one array, since each array costs as much as a day's values do."""
+    names_by_layout: dict[object, list[str]] = {}
+    for name, values in records.columns.items():
+        names_by_layout.setdefault((values.dtype, values.shape), []).append(name)
+    blocks = [
+        [names, np.array([records.columns[name] for name in names])] for names in names_by_layout.values()
+    ]
     bands = None if records.bands is None else vars(records.bands)
-    return vars(records) | {"bands": bands}
+    return vars(records) | {"bands": bands, "columns": blocks}
 
 
 def _records_of_tree(tree: Tree) -> Records:
+    columns: Columns = {}
+    for names, block in tree["columns"]:
+        columns.update(zip(names, block, strict=True))
     bands = None if tree["bands"] is None else Bands(**tree["bands"])
-    return Records(**(tree | {"bands": bands}))
+    return Records(**(tree | {"bands": bands, "columns": columns}))

@@ -46,9 +46,20 @@ class ReadTask:
     """Set if the piece's own ends are in hand. It is then not read again, and this is its `origin`."""
 
 
-def read_pieces(tasks: Sequence[ReadTask], hints: Hints, measure: Measure) -> list[Tree]:
-    """The `ReadResult` of each task, as a tree."""
-    return [_result_or_error(task, hints, measure).to_tree() for task in tasks]
+def read_pieces(
+    tasks: Sequence[ReadTask], hints: Hints, measure: Measure, *, with_column_table: bool
+) -> list[Tree]:
+    """The `ReadResult` of each task, as a tree.
+
+    The table of how each column was read is as large as a day's records, so it is kept only on request.
+    """
+    trees = []
+    for task in tasks:
+        result = _result_or_error(task, hints, measure)
+        if not with_column_table:
+            result.read_as.pop("columns", None)
+        trees.append(result.to_tree())
+    return trees
 
 
 def _result_or_error(task: ReadTask, hints: Hints, measure: Measure) -> ReadResult:

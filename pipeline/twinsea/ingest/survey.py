@@ -30,7 +30,7 @@ def survey(config: Config) -> dict[str, Any]:
     inventory = discover(config.input)
     hints = Hints.of(config.input, config.station)
     with Runner(Engine()) as runner:
-        results = read_files(inventory.files, hints, make_measure(config), runner)
+        results = read_files(inventory.files, hints, make_measure(config), runner, with_column_table=True)
     account = account_of(inventory, results)
 
     readable = [result for result in results.values() if not result.error]

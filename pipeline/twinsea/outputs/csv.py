@@ -13,11 +13,11 @@ import pandas as pd
 
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.clock import iso
-from twinsea.core.constant_columns import constant, is_constant
+from twinsea.core.constant_columns import compacted, constant, is_constant
 from twinsea.core.errors import InputError
 from twinsea_kernels.text import csv_rows
 
-_BLOCK_ROWS = 4096
+_BLOCK_ROWS = 8192
 _USERS_TEXT = ["operation", "stopped_by", "reason"]
 _TIME_COLUMNS = ("time", "start", "end")
 _STARTS_A_FORMULA = r"\s*[-=+@]|[\t\r]"
@@ -56,10 +56,11 @@ def read_csv(path: Path) -> pd.DataFrame:
 
 
 def _as_column(values: "Array | pd.Series[Any]") -> Array:
-    """pandas' own array of text is kept, since it slices as NumPy's does, and takes a tenth of the memory."""
+    """A constant column where it can be. pandas' own array of text is kept, for a tenth of the memory."""
     if isinstance(values, pd.Series) and isinstance(values.dtype, pd.StringDtype):
         return cast(Array, values.array)
-    return np.asarray(values)
+    array = np.asarray(values)
+    return compacted(array) if array.dtype.kind in "biuf" else array
 
 
 def _with_constants_joined(columns: list[Array], size: int) -> list[Array]:

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from twinsea.core.arrays import Array, Columns
-from twinsea.core.constant_columns import constant, is_constant
+from twinsea.core.constant_columns import compacted, constant, is_constant
 from twinsea.schema.codes import North, SystemKind, describe_tests
 from twinsea.schema.records import EACH_SYSTEM, RECORD_VARIABLES
 
@@ -48,7 +48,7 @@ def _code_names(values: Array, codes: type[IntEnum] | type[IntFlag]) -> Array:
 
 
 def _in_words(codes: Array, words_of: Callable[[int], str]) -> Array:
-    if is_constant(codes):
+    if is_constant(compacted(codes)):
         return constant(words_of(int(codes[0])), len(codes))
     places, different_codes = pd.factorize(codes)
     return np.asarray(np.array([words_of(int(code)) for code in different_codes], object)[places])

@@ -1,11 +1,14 @@
 """tables.xlsx: a sheet for each table, with real numbers and dates. No cell becomes a formula."""
 
+import functools
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from twinsea.core.arrays import Array
 from twinsea.wording import _, language, speaking_as_run
 from twinsea.wording.columns import TABLES, cell_text, heading
 
@@ -49,21 +52,36 @@ class _SheetWriter:
         if origin:
             table = table.assign(origin=origin)
             headings.append(heading("origin"))
-        for column, (name, values) in enumerate(table.items()):
+        for column, (_name, values) in enumerate(table.items()):
             sheet.write_string(0, column, headings[column], self._heading_format)
             is_numeric = values.dtype.kind in "fi"
             sheet.set_column(column, column, _NUMBER_COLUMN_WIDTH if is_numeric else _TEXT_COLUMN_WIDTH)
-            for row, value in enumerate(values.tolist(), 1):
-                self._write_cell(sheet, row, column, str(name), value)
+            if is_numeric:
+                _write_numbers(sheet, column, values.to_numpy(float))
+            elif values.dtype.kind == "M":
+                self._write_times(sheet, column, values)
+            else:
+                self._write_others(sheet, column, values)
 
-    def _write_cell(self, sheet: Any, row: int, column: int, column_name: str, value: Any) -> None:
-        if pd.isna(value) or value == "":
-            return
-        if isinstance(value, pd.Timestamp):
-            sheet.write_datetime(row, column, value, self._time_format)
-        elif column_name == "month" and value[0].isdigit():
-            sheet.write_datetime(row, column, pd.Timestamp(str(value)), self._month_format)
-        elif isinstance(value, str):
-            sheet.write_string(row, column, cell_text(column_name, value))
-        elif abs(value) < _LARGEST_NUMBER:
-            sheet.write_number(row, column, value)
+    def _write_times(self, sheet: Any, column: int, values: "pd.Series[Any]") -> None:
+        for row, time in enumerate(values.tolist(), 1):
+            if pd.notna(time):
+                sheet.write_datetime(row, column, time, self._time_format)
+
+    def _write_others(self, sheet: Any, column: int, values: "pd.Series[Any]") -> None:
+        """Words, months, and numbers that stand among them."""
+        text_of = functools.cache(functools.partial(cell_text, str(values.name)))
+        for row, value in enumerate(values.tolist(), 1):
+            if not isinstance(value, str):
+                if pd.notna(value) and abs(value) < _LARGEST_NUMBER:
+                    sheet.write_number(row, column, value)
+            elif values.name == "month" and value[:1].isdigit():
+                sheet.write_datetime(row, column, pd.Timestamp(str(value)), self._month_format)
+            elif value:
+                sheet.write_string(row, column, text_of(value))
+
+
+def _write_numbers(sheet: Any, column: int, values: Array) -> None:
+    rows = np.flatnonzero(np.abs(values) < _LARGEST_NUMBER)
+    for row, value in zip(rows.tolist(), values[rows].tolist(), strict=True):
+        sheet.write_number(row + 1, column, value)

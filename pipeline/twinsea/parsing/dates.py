@@ -48,7 +48,8 @@ _FILLER = re.compile(
     r"(?i)(?<![^\W\d_])(?:t|st|nd|rd|th|de|of|at|uhr)(?![^\W\d_])|[年月日号號]|(?:星期|[周週])."
 )
 _WORD = re.compile(r"[^\W\d_]+(?:[/_][A-Z][a-z]+)*")  # Jan, CET, America/New_York
-_NEVER_IN_A_TIME = re.compile(r"[;|\t=<>%*\ufffd]")
+# A run of one mark is what is left where lines were overwritten, or a spreadsheet's column was too narrow.
+_NEVER_IN_A_TIME = re.compile(r"[;|\t=<>%*\ufffd]|([^\w\s])\1\1")
 # 20180131 0630, 2018-01-31 06, 31.01.2018 06.30
 _DATE_AND_CLOCK_WITHOUT_COLONS = re.compile(r"(?:0{8}|0+([-/.])0+\1[0]+) (?:00?|0000|000000|00\.00(?:\.00)?)")
 # "2018 1 31", or a clock and then a measurement: "06:30 1.25".

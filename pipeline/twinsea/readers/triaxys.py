@@ -29,6 +29,7 @@ _TYPE_CHARACTERS = 600
 # Degrees, minutes and hemisphere, of the latitude and then of the longitude.
 _POSITION = re.compile(r"(\d\d)(\d\d\.\d+)([NS])(\d{3})(\d\d\.\d+)([EW])")
 _POSITION_DECIMALS = 5
+_ROW_OF_NUMBERS = re.compile(r"(?m)^[ \t\"]*\d[.,]\d[^=\n]*\n")
 
 
 def is_spectrum(head: Head) -> bool:
@@ -55,6 +56,7 @@ def read(source: Source, hints: Hints) -> Reading:
         header, _, from_last_value = report.rpartition("=")
         body = with_spaces_between_cells(from_last_value.partition("\n")[2])
         try:
+            _require_one_report(header)
             time, reading.read_as["zone"] = _time_and_zone(header, hints)
             reading.add(_spectrum(header, body, time))
         except InputError as error:
@@ -64,6 +66,13 @@ def read(source: Source, hints: Hints) -> Reading:
     if errors and not reading.parts:
         raise InputError(errors[0])
     return reading
+
+
+def _require_one_report(header: str) -> None:
+    """Where a title is lost, two reports run together, and the first's date would get the second's values."""
+    keys = re.findall(r"(?m)^\W*([A-Z][^=\n]*?)\W*=", f"{header}=")
+    if len(set(keys)) < len(keys) or _ROW_OF_NUMBERS.search(header):
+        raise InputError("it runs into the next report, whose title is lost")
 
 
 def _decimal_degrees(degrees: str, minutes: str, hemisphere: str) -> float:

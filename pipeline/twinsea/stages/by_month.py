@@ -25,7 +25,7 @@ from twinsea.stages.mapping import labelled, on_all_cores
 
 _ANALYSIS = "analysis"
 # Records without spectra take less time to work out than to store, so they go in large tasks, uncached.
-_RECORDS_WITHOUT_SPECTRA = 32768
+_RECORDS_WITHOUT_SPECTRA = 131072
 
 
 class Stage(NamedTuple):
@@ -69,6 +69,8 @@ def apply_by_month(records: xr.Dataset, stages: Sequence[Stage], runner: Runner)
     jobs = []
     for chunk in chunks:
         own_records = of_records.isel(time=chunk.rows)
+        if not chunk.has_spectra:  # As a constant column, which the stages take a short way for.
+            own_records = _with_columns(own_records, [{"efth": compacted(own_records["efth"].values)}])
         keys = _cache_keys(own_records, stages) if runner.cache and chunk.has_spectra else []
         cached = _load_cached(keys, runner)
         for columns in cached:

@@ -14,7 +14,14 @@ import xarray as xr
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.bands import Bands
 from twinsea.core.clock import epoch_seconds
-from twinsea.core.constant_columns import constant, is_constant
+from twinsea.core.constant_columns import (
+    compacted,
+    constant,
+    distinct_rows,
+    is_all_nan,
+    is_constant,
+    take_rows,
+)
 from twinsea.core.errors import ConfigError
 from twinsea.execution.cores import allocated_cores
 from twinsea.execution.pools import in_threads
@@ -151,6 +158,24 @@ class _GridMapper:
     whole: bool
 
     def apply(self, columns: Columns) -> Columns:
+        if is_constant(columns["efth"]) and is_all_nan(columns["efth"]) and not self.whole:
+            return self._apply_to_distinct(columns)
+        return self._apply_to_all(columns)
+
+    def _apply_to_distinct(self, columns: Columns) -> Columns:
+        """For records without spectra: work out only one of each set of records whose inputs are equal.
+
+        Decades of parameters have few such sets, and nearly all their results are empty. A record's time
+        only seeds the noise that is added to its spectrum, so it has no bearing here.
+        """
+        by_record = [name for name in columns if name not in _GRID_AXES]
+        examples, example_of_record = distinct_rows(
+            [columns[name] for name in by_record if name != "seconds"]
+        )
+        results = self._apply_to_all(columns | {name: columns[name][examples] for name in by_record})
+        return {name: take_rows(compacted(values), example_of_record) for name, values in results.items()}
+
+    def _apply_to_all(self, columns: Columns) -> Columns:
         size = len(columns["seconds"])
         grids = _grids(columns | {"freq": self.freq})
         threads = min(_threads.get(), 1 + size // _RECORDS_WORTH_A_THREAD)

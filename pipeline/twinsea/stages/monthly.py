@@ -12,6 +12,7 @@ from twinsea.config import Config, ConfigLike, as_config
 from twinsea.config.settings import Monthly
 from twinsea.core import clock
 from twinsea.core.arrays import Array, Columns, group_deviations, group_means, group_sums, ratio
+from twinsea.core.constant_columns import is_all_nan
 from twinsea.core.errors import ConfigError
 from twinsea.schema.codes import FitStatus, PeakStatus, QcFlag, SeaKind, has_usable_spectrum, is_usable
 from twinsea.schema.monthly import AVERAGED, CROSSING_DEGREES, MONTHLY_VARIABLES
@@ -238,8 +239,9 @@ def _averages(columns: Columns, group: Array, size: int) -> Columns:
     np.fmax.at(hm0_max, group[usable], columns["hm0"][usable])
     results = {"hm0_max": hm0_max}
     for name in columns.keys() & AVERAGED:
-        results[name] = group_means(columns[name][usable], group[usable], size)
-        results[f"{name}_std"] = group_deviations(columns[name][usable], group[usable], size)
+        rows = slice(0) if is_all_nan(columns[name]) else usable  # An empty column needs no look at its rows.
+        results[name] = group_means(columns[name][rows], group[rows], size)
+        results[f"{name}_std"] = group_deviations(columns[name][rows], group[rows], size)
     return results
 
 

@@ -162,6 +162,8 @@ def _warnings_of_common_failures(time: Array, tests: Array, inputs: list[dict[st
 
 def _advice_by_test(tests: Array) -> dict[str, str]:
     """The advice for each test that more than half of these records fail, by the test's name."""
+    if not tests.any():
+        return {}
     return {
         describe_tests(test): advice
         for test, advice in physics.ADVICE.items()

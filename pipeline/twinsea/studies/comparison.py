@@ -12,6 +12,7 @@ from twinsea.config import ConfigLike, as_config
 from twinsea.core.arrays import Array, Columns, group_means, pick, scatter, scatter_columns
 from twinsea.core.bands import Bands
 from twinsea.core.clock import calendar
+from twinsea.core.constant_columns import is_all_nan
 from twinsea.models.two_peak import OCHI_HUBBLE_MEMBERS, TORSETHAUGEN_MAX_HS
 from twinsea.schema.codes import (
     ONE_PEAK_MODELS,
@@ -72,13 +73,18 @@ def score_rivals(records: xr.Dataset) -> xr.Dataset:
 def choose_best_model(records: xr.Dataset) -> xr.Dataset:
     """Add `di_best` and `best_model`, from whichever models' DI the records hold."""
     scores = _score_names(records, (*TWO_PEAK_MODELS, *ONE_PEAK_MODELS))
-    codes = np.array([Model[model.upper()] for model in scores])
 
     def choose(columns: Columns) -> Columns:
-        table = np.stack([columns[name] for name in scores.values()], -1)
-        best = np.where(np.isnan(table), np.inf, table).argmin(-1)
-        least = pick(table, best)
-        return {"di_best": least, "best_model": np.where(np.isnan(least), Model.NONE, codes[best])}
+        least = np.full(len(columns["seconds"]), np.nan)
+        best = np.full(least.size, Model.NONE)
+        for model, name in scores.items():
+            di = columns[name]
+            if is_all_nan(di):
+                continue
+            is_better = (di < least) | (np.isnan(least) & ~np.isnan(di))  # Of equals, the first stays.
+            least[is_better] = di[is_better]
+            best[is_better] = Model[model.upper()]
+        return {"di_best": least, "best_model": best}
 
     return map_columns(records, choose, list(scores.values()), ["di_best", "best_model"])
 

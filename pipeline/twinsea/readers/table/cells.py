@@ -13,6 +13,7 @@ from twinsea.readers.table.kinds import MISSING_SPELLINGS, NUMBER, kind_of
 from twinsea.readers.table.layout import Layout
 
 _LARGEST_NUMBER = 1e30  # Anything beyond it is a fill value.
+_DAMAGED = "\ufffd".encode()
 _MOST_WORDS_FOR_NONE = 3  # Such as `offline`, in a column of numbers.
 _MOST_TEXTS_WEIGHED = 500
 
@@ -37,9 +38,16 @@ class Cells:
 
     def encoded(self, column: int) -> Array:
         """A column of times, as UTF-8 bytes."""
-        if self.layout.kinds[column] == "time":
-            return np.asarray(self.columns[column], f"S{self.layout.room_for_time(column)}")
-        return np.char.encode(self.texts(column).to_numpy(str))
+        if self.layout.kinds[column] != "time":
+            return np.char.encode(self.texts(column).to_numpy(str))
+        room = self.layout.room_for_time(column)
+        cells = np.ascontiguousarray(self.columns[column], f"S{room}")
+        # A cell that fills its room was cut to fit. Its start must not pass for a whole time.
+        is_cut = cells.view(np.uint8)[room - 1 :: room] != 0
+        if is_cut.any():
+            cells = cells.copy()
+            cells[is_cut] = _DAMAGED
+        return cells
 
     def texts(self, column: int) -> "pd.Series[str]":
         """Any column as stripped text, with "" for no value."""

@@ -12,6 +12,7 @@ _LONG_LINE = 2000  # Characters.
 _PROBES_IF_LONG = 3
 _MOST_LETTERS_PER_DIGIT = 3  # In a line that is rich in digits.
 _LEAST_SHARE_OF_RICH_LINES = 0.25
+_PERFECT_SCORE = (True, 1.0)  # Columns of numbers, and nothing that is not understood.
 
 
 def likely_records(lines: list[str]) -> list[str]:
@@ -39,10 +40,17 @@ def lines_across(text: str, *, like: str) -> list[str]:
 def delimiter_of(lines: list[str]) -> str:
     """The one that makes most sense of these lines; of equals, the first of `_DELIMITERS`."""
     text = "".join(lines)
-    absent = [delimiter for delimiter in _DELIMITERS if delimiter != SPACES and delimiter not in text]
-    # All that are absent leave the lines whole, so the first of them stands for the rest.
-    candidates = [delimiter for delimiter in _DELIMITERS if delimiter not in absent[1:]]
-    return max(candidates, key=lambda delimiter: _score([split(line, delimiter) for line in lines]))
+    present = [delimiter for delimiter in _DELIMITERS if delimiter == SPACES or delimiter in text]
+    scores = {}
+    for delimiter in present:
+        scores[delimiter] = _score([split(line, delimiter) for line in lines])
+        if scores[delimiter] == _PERFECT_SCORE:
+            return delimiter
+    # All that are absent leave the lines whole, as a single column is, so the first stands for the rest.
+    absent = [delimiter for delimiter in _DELIMITERS if delimiter not in present]
+    if absent:
+        scores[absent[0]] = _score([split(line, absent[0]) for line in lines])
+    return max(sorted(scores, key=_DELIMITERS.index), key=scores.__getitem__)
 
 
 def usual_kinds(rows: list[list[str]]) -> Kinds:

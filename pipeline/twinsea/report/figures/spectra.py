@@ -16,6 +16,7 @@ from twinsea.core.clock import iso
 from twinsea.core.errors import TwinseaError
 from twinsea.report.figures import style
 from twinsea.schema.codes import QcFlag, describe_tests
+from twinsea.schema.records import EACH_SYSTEM
 from twinsea.stages.fit import di_surface
 from twinsea.stages.mapping import own_spectrum
 from twinsea.stages.systems import system_spectra
@@ -100,7 +101,7 @@ def _end_of_axis(density: Array, bands: Bands, wind_sea_peak: float) -> float:
 
 def _draw_systems(axes: Axes, record: xr.Dataset, freq: Array) -> None:
     """Stack the systems, so that their outline is their sum, and write each one's direction at its peak."""
-    systems = {str(name): values.values for name, values in record.items() if str(name).startswith("system_")}
+    systems = {name: record[name].values for name in EACH_SYSTEM}
     _density, all_bands = own_spectrum(record.drop_vars("f_cutoff"))  # Systems are fitted with any tail.
     curves = system_spectra(freq, all_bands, systems)[: int(record["system_count"])]
     label = f"{model_title('systems')}, DI {float(record['di_systems']):.0f}"

@@ -4,6 +4,7 @@ import numpy as np
 
 from twinsea.core.arrays import Array, Columns, pick, ratio
 from twinsea.core.clock import strays
+from twinsea.core.constant_columns import take_rows
 from twinsea.models._convention import GRAVITY
 from twinsea.schema.codes import QcTest, bit_where
 from twinsea.stages.quality.dying import follows_a_collapse, is_faint_noise, is_on_deck
@@ -176,7 +177,7 @@ def _sensor_tests(columns: Columns) -> Array:
     for test, find_failures in _SENSOR_TESTS:
         if not rows.size:
             break
-        fails = find_failures({name: values[rows] for name, values in columns.items()})
+        fails = find_failures({name: take_rows(values, rows) for name, values in columns.items()})
         tests[rows] |= bit_where(test, fails)
         rows = rows[~fails]
     return tests

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from twinsea.core.arrays import Array, Columns
+from twinsea.core.constant_columns import is_constant
 from twinsea.core.runs import run_numbers
 from twinsea.stages.quality.limits import (
     HOURLY_UP_TO_HOURS,
@@ -170,8 +171,11 @@ def is_frozen(columns: Columns) -> Array:
     """
     hm0 = columns["hm0"]
     compared = [columns["efth"], *(columns[name] for name in _COMPARED if name in columns)]
-    values = np.nan_to_num(np.column_stack(compared))
-    is_copy = np.r_[False, (values[1:] == values[:-1]).all(-1)]
+    is_copy = np.arange(hm0.size) > 0
+    for column in compared:
+        if not is_constant(column):
+            values = np.nan_to_num(column).reshape(hm0.size, -1)
+            is_copy[1:] &= (values[1:] == values[:-1]).all(-1)
     is_last = np.r_[~is_copy[1:], True]
     run = np.cumsum(~is_copy) - 1
     size = np.bincount(run)[run]
