@@ -108,7 +108,7 @@ def run_job(config: Config, progress: Progress | None) -> Results:
     raos = load_raos(config.workability)
     config = with_simulated_input(config)
     state_at_start = state_of(config)
-    inventory = discover(config.input, config.output_folder)
+    inventory = discover(config.input, config.output_folder, config.engine.workers)
     with claim(config.output_folder) as folder:
         folder.protect(source.path for source in inventory.sources)
         cache = Cache(folder.path / CACHE_FOLDER) if config.cache.enabled else None

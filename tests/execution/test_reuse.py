@@ -4,6 +4,7 @@ import itertools
 import os
 import shutil
 import time
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -215,9 +216,9 @@ def test_after_a_change_of_any_setting_a_cached_run_equals_a_fresh_one(cached, t
 
 @pytest.fixture
 def hourly_files(tmp_path):
-    """300 files of one record each, whose heights are known."""
-    time = pd.date_range("2020-01-01", periods=300, freq="h")
-    heights = (2 + np.sin(np.arange(300) / 9)).round(3)
+    """600 files of one record each, whose heights are known."""
+    time = pd.date_range("2020-01-01", periods=600, freq="h")
+    heights = (2 + np.sin(np.arange(600) / 9)).round(3)
     (tmp_path / "data").mkdir()
     for when, height in zip(time, heights, strict=True):
         save(tmp_path / f"data/{when:%Y%m%d%H}.csv", f"time,Hs (m)\n{when:%Y-%m-%dT%H:%MZ},{height}\n")
@@ -226,7 +227,7 @@ def hourly_files(tmp_path):
 
 def test_small_files_share_tasks_and_one_less_costs_at_most_one(hourly_files, rerun, tmp_path):
     folder, heights = hourly_files
-    assert 1 < rerun(folder)[0] < 15
+    assert 1 < rerun(folder)[0] < 20
     np.testing.assert_array_equal(pd.read_csv(tmp_path / "out/records.csv")["hm0"], heights)
     min(folder.iterdir()).unlink()
     assert rerun(folder)[0] == 1
@@ -237,8 +238,12 @@ def test_in_a_shared_task_each_file_keeps_its_own_units_and_faults(hourly_files,
     folder, heights = hourly_files
     save(folder / "2020010105.csv", f"time,Hs (cm)\n2020-01-01T05:00Z,{100 * heights[5]:.1f}\n")
     save(folder / "2020010106.csv", "")
+    with zipfile.ZipFile(folder / "last.zip", "w") as archive:
+        last = max(folder.glob("*.csv"))
+        archive.write(last, last.name)
+        last.unlink()
     assert process(*command(folder, tmp_path / "out")).returncode == 3
     np.testing.assert_allclose(pd.read_csv(tmp_path / "out/records.csv")["hm0"], np.delete(heights, 6))
     found = summary(tmp_path / "out")
     assert found["left_out"] == [{"path": str(folder / "2020010106.csv"), "reason": "it is empty"}]
-    assert [file["records"] for file in found["inputs"]] == [1] * 299
+    assert [file["records"] for file in found["inputs"]] == [1] * 599

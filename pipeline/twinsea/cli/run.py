@@ -11,6 +11,7 @@ import typer
 from twinsea.cli.options import Overrides
 from twinsea.cli.terminal import complain, progress_display, say, say_table
 from twinsea.core.errors import ConfigError, TwinseaError
+from twinsea.execution.process import start_xarray_without_dask_arrays
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -125,6 +126,7 @@ def _run_one(config: "Config") -> int:
     else:
         from twinsea.run import run_job
 
+        start_xarray_without_dask_arrays()
         with progress_display() as progress:
             results = run_job(config, progress)
         summary = results.summary

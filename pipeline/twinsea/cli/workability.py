@@ -9,6 +9,7 @@ from twinsea.cli.options import FinishedRun, Overrides
 from twinsea.cli.terminal import say, say_table
 from twinsea.core.errors import ConfigError
 from twinsea.core.results_folder import ANSWER_FOLDER, SUMMARY
+from twinsea.execution.process import start_xarray_without_dask_arrays
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,6 +66,7 @@ def workability(
             f"--out {out} holds a run, whose tables and report must agree; choose another folder"
         )
 
+    start_xarray_without_dask_arrays()
     records = open_records(folder)
     if run_settings and not applied_settings(records):  # Before format 3, only the summary had them.
         records = with_applied_settings(records, as_config(run_settings), (*READING, *QUALITY))

@@ -216,6 +216,8 @@ class Input(Section):
 
     def patterns_fitting(self, path: PurePath) -> list[str]:
         """The patterns of `files` that match the file, or the workbook, archive or folder that holds it."""
+        if not self.files:
+            return []
         path_and_parents = (path, *path.parents[:_PARENT_LEVELS])
         return [
             pattern

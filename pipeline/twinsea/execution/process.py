@@ -40,6 +40,22 @@ def set_up_for_command() -> None:
     _call_glibc("mallopt", _M_TRIM_THRESHOLD, 128 * _MEBIBYTE)
 
 
+def start_xarray_without_dask_arrays() -> None:
+    """In the command, spare xarray its import of dask.array, which takes a sixth of all the imports' time.
+
+    xarray looks for that module once, as it makes its first variable. The command makes no dask arrays.
+    """
+    if not _is_the_command or "dask.array" in sys.modules:
+        return
+    import xarray as xr
+
+    sys.modules["dask.array"] = None  # type: ignore[assignment]  # Python's mark for a module that is absent.
+    try:
+        xr.Variable("time", [])
+    finally:
+        del sys.modules["dask.array"]
+
+
 def may_fork() -> bool:
     """Only the command forks, on Linux, and only while no other thread could be holding a lock."""
     return _is_the_command and sys.platform == "linux" and threading.active_count() == 1

@@ -6,21 +6,14 @@ It is all imports. They hold the GIL, so they go best beside reading and fitting
 import importlib
 from collections.abc import Callable
 
-import xarray as xr
-
 from twinsea_kernels.ahead import load_numba
 
 
 def warm_ups(modules: list[str]) -> list[Callable[[], None]]:
-    """One for each stage that runs on the engine, in the order of need. The last imports `modules`."""
+    """In the order of need: numba's own modules, and then `modules`."""
 
     def import_modules() -> None:
         for module in modules:
             importlib.import_module(module)
 
-    return [load_numba, _load_xarray, import_modules]
-
-
-def _load_xarray() -> None:
-    """xarray imports dask.array when it makes its first variable."""
-    xr.Variable("time", [])
+    return [load_numba, import_modules]

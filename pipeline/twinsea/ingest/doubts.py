@@ -15,12 +15,11 @@ def reading_doubts(inputs: list[dict[str, Any]], settings: Input) -> list[str]:
 
 
 def _unused_column_settings(inputs: list[dict[str, Any]], settings: Input) -> list[str]:
-    used = set()
-    named: set[tuple[str, str | int]] = set()
-    for file in inputs:
-        used.update(file["read_as"].get("settings_used", ()))
-        columns = settings.for_file(PurePath(file["path"])).columns
-        named.update((key, setting.column) for key, _, setting in columns.named())
+    used = {setting for file in inputs for setting in file["read_as"].get("settings_used", ())}
+    of_each_file = [settings]
+    if settings.files:
+        of_each_file = [settings.for_file(PurePath(file["path"])) for file in inputs]
+    named = {(key, setting.column) for own in of_each_file for key, _, setting in own.columns.named()}
     return [
         Message(
             "{setting} names {column}, which no file has", setting=f"input.columns.{key}", column=repr(column)

@@ -1,5 +1,6 @@
 """Tell the format of each file that a user gives, open archives, and pair files with their companions."""
 
+import contextlib
 import fnmatch
 import functools
 from collections.abc import Callable, Iterable
@@ -10,56 +11,72 @@ from twinsea.config.input import Input
 from twinsea.core.errors import ConfigError, InputError
 from twinsea.core.messages import Message
 from twinsea.core.results_folder import RECORDS, owned_names
+from twinsea.execution.cores import local_workers
+from twinsea.execution.pools import ForkedPool
 from twinsea.ingest.inventory import PLAIN_TABLE, InputFile, Inventory
 from twinsea.ingest.paths import expand_paths
 from twinsea.parsing.archives import is_archive, members
 from twinsea.parsing.source import Head, Source, stem_of
 from twinsea.parsing.workbooks import is_workbook, sheets
-from twinsea.readers.formats import AWAC_SIDE_SUFFIX, Companion, Format, identify
+from twinsea.readers.formats import AWAC_SIDE_SUFFIX, FORMATS, Companion, Format, identify
 from twinsea.readers.unread import is_office_document
 
 _Lookup = Callable[[Path, str], Source | None]
 """From a folder and a name in lower case, the file there."""
 
+_FILES_IN_A_TASK = 500
+_MOST_WORKERS = 4
 _MOST_NESTED_ARCHIVES = 2
 _NOT_DATA = ("*.yaml", "*.yml", "Thumbs.db", "desktop.ini", "~$*")
 _EXCLUDED = "excluded by its name"
 
 
-def discover(settings: Input, out: Path | None = None) -> Inventory:
+def discover(settings: Input, out: Path | None = None, workers: int | None = 1) -> Inventory:
     """Sort the files of `settings.paths` into those to read, those left out and those passed over.
 
     Results of earlier runs that are found in a folder are passed over. The exception is the records.nc of
-    another folder than `out`, which is an input like any other.
+    another folder than `out`, which is an input like any other. `workers` is as `engine.workers`.
     """
+    inventory = Inventory()
+    paths = list(expand_paths(settings, inventory).items())
+    batches = [paths[first : first + _FILES_IN_A_TASK] for first in range(0, len(paths), _FILES_IN_A_TASK)]
+    if len(batches) <= 1:
+        workers = 1
     search = _Search(settings, out)
-    for path, is_named in expand_paths(settings, search.inventory).items():
-        search.add_path(path, is_named=is_named)
-    _pass_over_companions(search.inventory, search.companions)
-    _require_fitting_patterns(settings, search.inventory)
-    return search.inventory
+    calls = {number: functools.partial(search.sort_files, batch) for number, batch in enumerate(batches)}
+    with contextlib.closing(ForkedPool(local_workers(workers, most=_MOST_WORKERS))) as pool:
+        sorted_batches = dict(pool.start(calls))
+    for number in calls:
+        inventory.absorb(sorted_batches[number])
+    _pass_over_companions(inventory)
+    _require_fitting_patterns(settings, inventory)
+    return inventory
 
 
 class _Search:
-    """Builds an inventory, file by file."""
+    """Builds inventories, file by file. It remembers the folders that it has listed."""
 
     def __init__(self, settings: Input, out: Path | None) -> None:
-        self.inventory = Inventory()
-        self.companions: dict[Path, Companion] = {}
-        """Files that hold no records by themselves. Their main files may still be found."""
+        self._inventory = Inventory()
         self._settings = settings
         self._out = out.resolve() if out else None
         self._results_in = functools.cache(_results_in)
         self._files_in = functools.cache(_files_by_lower_case_name)
 
-    def add_path(self, path: Path, *, is_named: bool) -> None:
-        """`is_named` is whether the user named this very file, and not its folder or a pattern."""
+    def sort_files(self, paths: list[tuple[Path, bool]]) -> Inventory:
+        """The inventory of these files alone. Each comes with whether the user named that very file."""
+        self._inventory = Inventory()
+        for path, is_named in paths:
+            self._add_path(path, is_named=is_named)
+        return self._inventory
+
+    def _add_path(self, path: Path, *, is_named: bool) -> None:
         if _matches(path, self._settings.exclude) or (not is_named and _matches(path, _NOT_DATA)):
-            self.inventory.passed_over[path] = _EXCLUDED
+            self._inventory.passed_over[path] = _EXCLUDED
         elif not is_named and self._is_earlier_result(path):
-            self.inventory.passed_over[path] = "a result of an earlier run"
+            self._inventory.passed_over[path] = "a result of an earlier run"
         else:
-            with self.inventory.leaving_out_on_error(path):
+            with self._inventory.leaving_out_on_error(path):
                 self._add_source(self._source_at(path), self._on_disk, depth=0)
 
     def _is_earlier_result(self, path: Path) -> bool:
@@ -80,26 +97,26 @@ class _Search:
         else:
             kind = identify(head)
             if isinstance(kind, Companion):
-                self.companions[source.path] = kind
+                self._inventory.companions[source.path] = kind.name
             else:
                 source = _with_companions(source, kind, beside)
                 is_packed = source.is_packed() or bool(source.member)
-                self.inventory.files.append(InputFile(source, kind.name, is_packed))
+                self._inventory.files.append(InputFile(source, kind.name, is_packed))
 
     def _add_members(self, container: Source, inner: list[Source], depth: int, *, is_whole: bool) -> None:
         """Add the files of an archive, or the sheets of a workbook."""
         if not inner:
-            self.inventory.left_out[container.path] = "the archive is empty"
+            self._inventory.left_out[container.path] = "the archive is empty"
         elif not is_whole:
-            self.inventory.left_out[container.path] = Message(
+            self._inventory.left_out[container.path] = Message(
                 "the archive is cut or damaged; the files before that are read"
             )
         by_place = {(member.path.parent, member.path.name.lower()): member for member in inner}
         for member in sorted(inner, key=lambda member: member.path):
             if _matches(member.path, (*self._settings.exclude, *_NOT_DATA)):
-                self.inventory.passed_over[member.path] = _EXCLUDED
+                self._inventory.passed_over[member.path] = _EXCLUDED
                 continue
-            with self.inventory.leaving_out_on_error(member.path):
+            with self._inventory.leaving_out_on_error(member.path):
                 self._add_source(member, lambda folder, name: by_place.get((folder, name)), depth + 1)
 
     def _on_disk(self, folder: Path, name: str) -> Source | None:
@@ -148,7 +165,7 @@ def _first_present(folder: Path, names: list[str], beside: _Lookup) -> Source | 
     return None
 
 
-def _pass_over_companions(inventory: Inventory, companions: dict[Path, Companion]) -> None:
+def _pass_over_companions(inventory: Inventory) -> None:
     """Pass over each file that belongs to another. A companion with data and no main file is left out."""
     main_files = {
         companion.path: file.source.path
@@ -160,7 +177,7 @@ def _pass_over_companions(inventory: Inventory, companions: dict[Path, Companion
 
     # A companion may also have been taken for a table, or for a file that cannot be read.
     tables = [file.source.path for file in inventory.files if file.format_name == PLAIN_TABLE]
-    for path in [*tables, *inventory.left_out, *companions]:
+    for path in [*tables, *inventory.left_out, *inventory.companions]:
         if path in main_files:
             inventory.passed_over[path] = f"read with {main_files[path].name}"
         elif AWAC_SIDE_SUFFIX.fullmatch(path.suffix) and _folder_and_stem(path) in deployments:
@@ -168,10 +185,12 @@ def _pass_over_companions(inventory: Inventory, companions: dict[Path, Companion
         else:
             continue
         inventory.left_out.pop(path, None)
-        companions.pop(path, None)
+        inventory.companions.pop(path, None)
     inventory.files = [file for file in inventory.files if file.source.path not in inventory.passed_over]
 
-    for path, companion in companions.items():
+    kinds = {kind.name: kind for kind in FORMATS if isinstance(kind, Companion)}
+    for path, kind_name in inventory.companions.items():
+        companion = kinds[kind_name]
         reason = f"it is a companion file ({companion.name}); the records come from {companion.belongs_to}"
         if companion.holds_data or not inventory.files:
             inventory.left_out[path] = reason

@@ -39,6 +39,14 @@ class Inventory:
     """Files that may hold data and could not be used, with the reason."""
     passed_over: dict[Path, str] = field(default_factory=dict)
     """Files that hold no records of their own, with the reason."""
+    companions: dict[Path, str] = field(default_factory=dict)
+    """Files that belong to another, with the name of their kind. Each ends as left out or passed over."""
+
+    def absorb(self, later: "Inventory") -> None:
+        self.files += later.files
+        self.left_out |= later.left_out
+        self.passed_over |= later.passed_over
+        self.companions |= later.companions
 
     @property
     def sources(self) -> list[Source]:

@@ -273,8 +273,8 @@ def with_spaces_between_cells(text: str) -> str:
 def _has_decimal_commas(sample: str) -> bool:
     return bool(
         _COMMA_BETWEEN_DIGITS.search(sample)
-        and _OTHER_SEPARATOR.search(sample)
         and not _COMMA_BESIDE_A_DECIMAL_POINT.search(sample)
+        and _OTHER_SEPARATOR.search(sample)
     )
 
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy.ndimage import median_filter
 
 from twinsea.config.operations import DIRECTIONS
 from twinsea.core.arrays import Array, Columns
@@ -175,6 +174,8 @@ def _keeps_one_value(spans: Array, values: Array, longest_seconds: float) -> Arr
 
 def _flickers(subject: str, seconds: Array, spans: Array, speeds: Array) -> Array:
     """The readings in a long window that keeps within a last digit of one speed, but for a few blips."""
+    from scipy.ndimage import median_filter  # Slow to import, and needed only for a limit on wind or current.
+
     tolerance = _FLICKER[subject]
     if subject == "current_speed":
         tolerance = min(tolerance, _FLICKER_OF_A_CURRENT * speeds.max())
