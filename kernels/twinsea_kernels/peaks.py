@@ -10,6 +10,7 @@ from twinsea_kernels.compiling import Floats, Ints, helper, kernel
 _TOLERANCE = 1e-6  # So that 0.10 and 0.15 Hz are not "more than 0.05 Hz" apart.
 _FLOOR = 1e-3  # Share of the peak that stands for a density rounded to zero, whose log is needed.
 _ENOUGH_EXCEEDANCES = 25  # Besag and Clifford's early stop: by then p is known to a fifth of itself.
+_NO_SHORT_CUT = 0.0  # As the threshold of `_dip_deviance`, since no deviance lies below it.
 _SMALLEST_PRODUCT, _LARGEST_PRODUCT = 1e-200, 1e200  # Safely within the range of a float64.
 
 # Rows of the work space: the pooled blocks, and the sums of logs of the rising and the falling fits.
@@ -20,8 +21,8 @@ _BLOCK_MEANS, _BLOCK_SIZES, _BLOCK_LOG_SUMS, _RISING, _FALLING = range(_WORK_ROW
 class PeakRule(NamedTuple):
     """Thresholds of the rule; peaks may lie in bands `first` to `last`.
 
-    A second peak lies more than `separation` Hz from the main one, has at least `peak_ratio` of its density,
-    and is parted from it by a trough of at most `trough_ratio` of its own density.
+    A second peak lies more than `separation` Hz from the main one, and has at least `peak_ratio` of the main
+    peak's density. The trough between them has at most `trough_ratio` of the second peak's density.
     """
 
     first: int
@@ -43,33 +44,38 @@ def find_two_peaks(density: Floats, freq: Floats, rule: PeakRule) -> Ints:
 
 @kernel
 def second_peak_chance(density: Floats, freq: Floats, rule: PeakRule, noise: Floats) -> Floats:
-    """Return how often a one-peaked sea shows a second peak as marked as each record's.
+    """Return each record's p-value: how often a one-peaked sea shows a second peak as marked as its own.
 
-    That sea is the record's own best rise-then-fall curve, measured once with each row of `noise`.
+    That sea is the record's best rise-then-fall curve. Each trial multiplies it by a row of `noise`, which
+    holds χ²(ν)/ν values by trial and band. `density` is by record and band.
     """
     chance = np.ones(len(density))
-    bands = min(freq.size, rule.last + 2)
-    candidates = np.empty(bands, np.int64)
-    work = np.empty((_WORK_ROWS, bands + 1))
-    measured = np.empty(bands)
-    replica = np.empty(bands)
+    # A peak needs a neighbour on each side, so one band beyond each end of the rule's range is used.
+    first_band = max(rule.first - 1, 0)
+    band_count = min(freq.size, rule.last + 2)
+    candidates = np.empty(band_count, np.int64)
+    work = np.empty((_WORK_ROWS, band_count + 1))
+    measured = np.empty(band_count)
+    replica = np.empty(band_count)
     for record in range(len(density)):
         low, high = _two_peaks(density[record], freq, rule, candidates)
         if low < 0:
             continue
         floor = _FLOOR * max(density[record, low], density[record, high])
-        for band in range(bands):
+        for band in range(band_count):
             measured[band] = max(density[record, band], floor)
-        observed = _dip_deviance(measured[low : high + 1], 0.0, work)
-        one_peaked = _rise_then_fall(measured, max(rule.first - 1, 0), work)
+        observed = _dip_deviance(measured[low : high + 1], _NO_SHORT_CUT, work)
+        one_peaked = _rise_then_fall(measured, first_band, work)
         exceedances = 0
         trials = 0
         while trials < len(noise) and exceedances < _ENOUGH_EXCEEDANCES:
-            for band in range(bands):
+            for band in range(band_count):
                 replica[band] = one_peaked[band] * noise[trials, band]
-            low, high = _two_peaks(replica, freq, rule, candidates)
-            if low >= 0 and _dip_deviance(replica[low : high + 1], observed, work) >= observed:
-                exceedances += 1
+            replica_low, replica_high = _two_peaks(replica, freq, rule, candidates)
+            if replica_low >= 0:
+                between_peaks = replica[replica_low : replica_high + 1]
+                if _dip_deviance(between_peaks, observed, work) >= observed:
+                    exceedances += 1
             trials += 1
         chance[record] = (exceedances + 1) / (trials + 1)
     return chance
@@ -116,7 +122,10 @@ def _two_peaks(density: Floats, freq: Floats, rule: PeakRule, candidates: Ints) 
 
 @helper
 def _dip_deviance(density: Floats, threshold: float, work: Floats) -> float:
-    """How marked a dip is: the gamma deviance per degree of freedom of the best rise-then-fall curve.
+    """How marked a dip is: Σ ln(fit/density) over the bands, for the best rise-then-fall curve.
+
+    That is the fit's gamma deviance over ν. The deviance's other terms, Σ (density/fit - 1), add up to 0,
+    since each level stretch of the fit is the mean of its bands.
 
     A flat curve's deviance is a cheap upper bound, and is returned instead if it is below `threshold`.
     """
@@ -139,7 +148,10 @@ def _dip_deviance(density: Floats, threshold: float, work: Floats) -> float:
 
 @helper
 def _best_turn(density: Floats, work: Floats) -> tuple[int, float]:
-    """The number of rising bands of the likeliest rise-then-fall curve, and its sum of logs."""
+    """The number of rising bands of the likeliest rise-then-fall curve, and its Σ ln(fit).
+
+    The likeliest curve has the least deviance, and that sum is the only part of it that depends on the curve.
+    """
     rising = work[_RISING]
     falling = work[_FALLING]
     _pool_rising_blocks(density, 0, 1, density.size, work, rising)
@@ -193,7 +205,9 @@ def _rise_then_fall(density: Floats, first: int, work: Floats) -> Floats:
     falling_side = (density.size - 1, -1, density.size - first - turn)
     for start, step, count in (rising_side, falling_side):
         band = start
-        for block in range(_pool_rising_blocks(density, start, step, count, work, work[_RISING])):
+        unused_log_sums = work[_RISING]
+        block_count = _pool_rising_blocks(density, start, step, count, work, unused_log_sums)
+        for block in range(block_count):
             for _ in range(int(work[_BLOCK_SIZES, block])):
                 curve[band] = work[_BLOCK_MEANS, block]
                 band += step

@@ -24,7 +24,7 @@ from twinsea.ingest.checksums import Checksums
 from twinsea.ingest.doubts import reading_doubts
 from twinsea.ingest.find import discover
 from twinsea.models.vessel import Rao
-from twinsea.outputs.summary import heading, log_warnings, with_message_sources, write_json
+from twinsea.outputs.summary import heading, log_warnings, with_message_recipes, write_json
 from twinsea.outputs.tables import write_data_files
 from twinsea.rerun import remember, state_of
 from twinsea.simulate.stand_in import with_simulated_input
@@ -191,7 +191,7 @@ def _tabulate(
         "configuration": config.model_dump(mode="json"),
     }
     return Results(
-        config.output_folder, records, monthly, with_message_sources(summary, site.reasons), tables
+        config.output_folder, records, monthly, with_message_recipes(summary, site.reasons), tables
     )
 
 

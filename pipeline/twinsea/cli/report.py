@@ -58,7 +58,7 @@ def _with_site_tables(
     """The tables and the summary of a run, with the site described anew from its records."""
     from twinsea.config import as_config
     from twinsea.engineering.site import describe_site
-    from twinsea.outputs.summary import with_message_sources
+    from twinsea.outputs.summary import with_message_recipes
 
     config = as_config(summary["configuration"])
     site = describe_site(records, config.climate, config.extremes)
@@ -66,7 +66,7 @@ def _with_site_tables(
         "climate": site.variables,
         "warnings": [*summary.get("warnings", ()), *site.warnings],
     }
-    return tables | site.tables, with_message_sources(summary, site.reasons)
+    return tables | site.tables, with_message_recipes(summary, site.reasons)
 
 
 def plot(

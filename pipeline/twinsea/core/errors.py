@@ -44,7 +44,7 @@ class ParameterError(ConfigError, ValueError):
 
 
 def message_of(error: BaseException) -> str:
-    """As `str(error)`, but a `Message` stays one, and so can still be translated."""
+    """As `str(error)`, but it keeps a `Message`, which can then still be translated."""
     if len(error.args) == 1 and isinstance(error.args[0], str):
         return error.args[0]
     return str(error)

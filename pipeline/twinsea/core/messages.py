@@ -32,7 +32,7 @@ def about(subject: str, text: str) -> Message:
 
 
 def joined_by_commas(texts: Iterable[str]) -> str:
-    """As `", ".join`, but each message stays one."""
+    """Join the texts with commas. Unlike `str.join`, it leaves each part translatable."""
     first, *others = list(texts) or [""]
     for text in others:
         first = Message("{first}, {second}", first=first, second=text)
@@ -40,66 +40,70 @@ def joined_by_commas(texts: Iterable[str]) -> str:
 
 
 def joined_by_semicolons(texts: Iterable[str]) -> str:
-    """As `"; ".join`, but each message stays one."""
+    """Join the texts with semicolons. Unlike `str.join`, it leaves each part translatable."""
     first, *others = list(texts) or [""]
     for text in others:
         first = Message("{first}; {second}", first=first, second=text)
     return first
 
 
-def sources_of_messages(tree: Any) -> dict[str, Any]:
-    """The template and values of each message within lists and dicts, by its text.
+def recipes_of_messages(tree: Any) -> dict[str, Any]:
+    """The recipe of each message within nested lists and dicts, by the message's text.
 
-    JSON keeps a message's text alone, so this is stored beside it, for `with_messages`.
+    A recipe is the template and the values, as plain JSON. JSON keeps only a message's text, so the recipes
+    are stored beside it, and `with_messages` makes the messages again from them.
     """
-    sources = {}
+    recipes = {}
     to_visit = [tree]
     while to_visit:
         branch = to_visit.pop()
         if isinstance(branch, Message):
-            sources[str(branch)] = _source(branch)
+            recipes[str(branch)] = _recipe(branch)
         elif isinstance(branch, dict):
             to_visit += [*branch, *branch.values()]
         elif isinstance(branch, list | tuple):
             to_visit += branch
-    return sources
+    return recipes
 
 
-def with_messages(tree: Any, sources: Mapping[str, Any]) -> Any:
-    """The lists and dicts again, with a message in place of each text that has a source."""
-    if not sources:
+def with_messages(tree: Any, recipes: Mapping[str, Any]) -> Any:
+    """The lists and dicts again, with a message in place of each text that has a recipe."""
+    if not recipes:
         return tree
-    if isinstance(tree, str) and tree in sources:
-        return _from_source(sources[tree])
+    if isinstance(tree, str) and tree in recipes:
+        return _from_recipe(recipes[tree])
     if isinstance(tree, list):
-        return [with_messages(branch, sources) for branch in tree]
+        return [with_messages(branch, recipes) for branch in tree]
     if isinstance(tree, dict):
-        return {with_messages(key, sources): with_messages(value, sources) for key, value in tree.items()}
+        return {with_messages(key, recipes): with_messages(value, recipes) for key, value in tree.items()}
     return tree
 
 
 def without_messages(tree: Any) -> Any:
-    """The lists and dicts again, with a plain `str` in place of each message."""
+    """The lists and dicts again, with a plain `str` in place of each message.
+
+    What a user's program gets must be plain, since writers such as YAML's refuse a subclass of `str`.
+    """
     if isinstance(tree, Message):
         return str(tree)
-    if isinstance(tree, list):
+    if isinstance(tree, list | tuple):
         return [without_messages(branch) for branch in tree]
     if isinstance(tree, dict):
         return {without_messages(key): without_messages(value) for key, value in tree.items()}
     return tree
 
 
-def _source(text: str) -> Any:
+def _recipe(text: str) -> Any:
     if not isinstance(text, Message):
         return text
     return {
         "template": text.template,
-        "values": {name: _source(value) for name, value in text.values.items()},
+        "values": {name: _recipe(value) for name, value in text.values.items()},
     }
 
 
-def _from_source(source: Any) -> str:
-    if isinstance(source, str):
-        return source
-    values = {name: _from_source(value) for name, value in source["values"].items()}
-    return Message(source["template"], **values)
+def _from_recipe(recipe: Any) -> str:
+    if isinstance(recipe, str):
+        return recipe
+    values = {name: _from_recipe(value) for name, value in recipe["values"].items()}
+    return Message(recipe["template"], **values)

@@ -18,10 +18,12 @@ from twinsea.schema.codes import is_usable
 # In order of preference.
 _PERIODS = ("tp", "tm02", "tz", "tm01", "te", "t13")
 _DIRECTIONS = ("dir_mean", "dir_peak")
-_NEARLY_AS_COMMON = 0.9  # A preferred variable is used if it has this share of the commonest one's values.
+_WELL_FILLED = 0.9  # A preferred variable is used if it has this share of the best-filled one's values.
 
 _MEASURED = ("hm0", "hmax", "h10", "h13", "hmean", *_PERIODS, "tmax")
-_CONVERTED = {"h1pct": 0.01, "h4pct": 0.04, "h13pct": 0.13}  # The share of the waves that exceed each.
+# Heights that are converted from the mean height by Glukhovsky's distribution, each with the share of the
+# waves that exceed it. H13% is not H1/3, which is `h13`.
+_CONVERTED = {"h1pct": 0.01, "h4pct": 0.04, "h13pct": 0.13}
 _ROUNDING_ERROR = 1e-6  # Of a class's width.
 _EDGE_DECIMALS = 9  # So that three steps of 0.1 are 0.3.
 
@@ -30,16 +32,16 @@ def chosen_variables(records: xr.Dataset, settings: Climate) -> dict[str, str]:
     """The names of the `height`, `period` and `direction` that the tables hold."""
     return {
         "height": str(settings.height),
-        "period": settings.period or _first_common_variable(records, _PERIODS),
-        "direction": _first_common_variable(records, _DIRECTIONS),
+        "period": settings.period or _first_well_filled(records, _PERIODS),
+        "direction": _first_well_filled(records, _DIRECTIONS),
     }
 
 
-def _first_common_variable(records: xr.Dataset, names: tuple[str, ...]) -> str:
-    """The first of these that has a value in nearly as many usable records as any of them."""
+def _first_well_filled(records: xr.Dataset, names: tuple[str, ...]) -> str:
+    """The first of the variables `names` that has nearly as many usable values as the best-filled one."""
     usable = is_usable(records["qc_flag"].values)
     counts = {name: np.count_nonzero(np.isfinite(usable_column(records, name, usable))) for name in names}
-    enough = _NEARLY_AS_COMMON * max(counts.values())
+    enough = _WELL_FILLED * max(counts.values())
     return next(name for name in names if counts[name] >= enough)
 
 
@@ -57,6 +59,7 @@ def climate_tables(
     height = usable_column(records, variables["height"], usable)
     direction = usable_column(records, variables["direction"], usable)
     if variables["period"] == "tp":
+        # Interpolated between the bands. The column `tp` is a band's centre, and would leave classes empty.
         period = peak_period(records)[usable]
     else:
         period = usable_column(records, variables["period"], usable)
@@ -82,7 +85,7 @@ class _ClassCounter:
     """
 
     def __init__(self, month: Array, settings: Climate) -> None:
-        *months, whole_year = by_month_of_year(month)
+        *months, whole_year = by_month_of_year(month)  # The twelve months, and then the group `all`.
         self._groups = [whole_year, *months, *by_season(month)]
         self._settings = settings
         # Together, the records of a calendar month weigh as much as it has days.
@@ -102,7 +105,11 @@ class _ClassCounter:
         return self._table({"sector": sector} | _class_edges("height", height, self._settings.height_step))
 
     def _table(self, classes: Columns) -> pd.DataFrame:
-        """A row for each group, and each combination of classes that occurs in it."""
+        """A row for each group, and each combination of classes that occurs in it.
+
+        The column `season` names the group: `all`, a month or a season. `share_by_month` is the share with
+        each calendar month weighted by its days, however much of it was observed.
+        """
         grouped = pd.DataFrame(classes).groupby(list(classes), dropna=False)
         cells = grouped.size().index.to_frame(index=False)
         cell_of_record = grouped.ngroup().to_numpy()
@@ -175,7 +182,7 @@ def _exceedance_table(months: list[Group], day: Array, height: Array, step: floa
             days = _days_reaching(day[rows], height[rows], thresholds)
             days_in_year = days_in_year + days
         count = _count_reaching(height[rows], thresholds)
-        share = ratio(count, count[0])
+        share = ratio(count, count[0])  # Every record with a height reaches the first level, 0 m.
         parts.append(
             pd.DataFrame({"month": label, "height": levels, "count": count, "share": share, "days": days})
         )
@@ -187,7 +194,7 @@ def _count_reaching(heights: Array, thresholds: Array) -> Array:
 
 
 def _days_reaching(day: Array, height: Array, thresholds: Array) -> Array:
-    """From the records of one calendar month: on how many of its days each threshold is reached in a year."""
+    """The mean days per occurrence of one calendar month that reach each threshold, from its records."""
     first_of_day = first_of_each_value(day)
     daily_highest = np.fmax.reduceat(height, first_of_day)
     observed_days = day[first_of_day][np.isfinite(daily_highest)]
@@ -205,7 +212,7 @@ def _months_in(dates: Array) -> float:
 
 def _heights_table(months: list[Group], measured: Columns, depth: Array) -> pd.DataFrame:
     """Monthly means and maxima of what was measured, and of the heights from Glukhovsky's distribution."""
-    depth = np.where(depth > 0, depth, np.inf)
+    depth = np.where(depth > 0, depth, np.inf)  # An unknown depth counts as deep water.
     hmean = np.where(np.isnan(measured["hmean"]), mean_height(measured["hm0"], depth), measured["hmean"])
     is_beyond_range = is_too_shallow(hmean, depth)
     columns = {name: values for name, values in measured.items() if np.isfinite(values).any()}

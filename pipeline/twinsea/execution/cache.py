@@ -21,7 +21,7 @@ from pydantic import BaseModel
 import twinsea_kernels
 from twinsea.core.arrays import Array
 from twinsea.core.constant_columns import compacted, is_constant
-from twinsea.core.messages import sources_of_messages, with_messages
+from twinsea.core.messages import recipes_of_messages, with_messages
 from twinsea.version import __version__
 
 Tree = Any
@@ -119,7 +119,7 @@ def _encode(key: str, tree: Tree) -> bytes:
         arrays.append(_bytes_of(array))
         return {"array of": array.dtype.str, "shape": array.shape}
 
-    text = json.dumps({"tree": tree, "messages": sources_of_messages(tree)}, default=set_aside).encode()
+    text = json.dumps({"tree": tree, "messages": recipes_of_messages(tree)}, default=set_aside).encode()
     body = b"".join([text, *arrays])
     return _PREFIX.pack(_checksum(key, body), len(text)) + body
 

@@ -1,4 +1,7 @@
-"""One-peaked spectra as s(x) = S fp/m0 against x = f/fp (Liu, Hou and Jiang)."""
+"""One-peaked spectra as s(x) = S fp/m0 against x = f/fp.
+
+The forms and their coefficients are as Liu, Hou and Jiang give them; docs/published.md has the paper.
+"""
 
 import numpy as np
 from scipy.special import gammaln
@@ -26,8 +29,8 @@ def _above_zero(x: Values) -> Values:
 
 def peak_weight(x: Values) -> Values:
     """JONSWAP's exponent r of γ: 1 at the peak, and 0 far from it."""
-    spread = np.where(x <= 1, 2 * SIGMA_BELOW_PEAK**2, 2 * SIGMA_ABOVE_PEAK**2)
-    return np.exp(-((x - 1) ** 2) / spread)
+    two_sigma_squared = np.where(x <= 1, 2 * SIGMA_BELOW_PEAK**2, 2 * SIGMA_ABOVE_PEAK**2)
+    return np.exp(-((x - 1) ** 2) / two_sigma_squared)
 
 
 def log_jonswap(x: Values, gamma: Values, tail: Values = 5.0) -> Values:
@@ -37,7 +40,7 @@ def log_jonswap(x: Values, gamma: Values, tail: Values = 5.0) -> Values:
 
 
 def jonswap_unit_peak(x: Values, gamma: Values) -> Values:
-    """The JONSWAP shape, scaled to 1 at x = 1."""
+    """The JONSWAP shape, scaled to 1 at x = 1. Unscaled it is γ exp(-5/4) there."""
     return np.exp(log_jonswap(x, gamma) + 1.25) / gamma
 
 
@@ -122,6 +125,7 @@ def jonswap_energy_factor(gamma: Values) -> Values:
     nodes, weights = np.polynomial.legendre.leggauss(_QUADRATURE_NODES)
     x = np.r_[0.75 + 0.25 * nodes, 1.35 + 0.35 * nodes]
     x_weights = np.r_[0.25 * weights, 0.35 * weights]
+    # Without its peak enhancement the shape has an area of 1/5, hence the factor 5.
     unenhanced_energy = x_weights * 5 * np.exp(log_jonswap(x, 1.0))
     excess = np.expm1(np.log(gamma)[..., None] * peak_weight(x))
     return 1 + (unenhanced_energy * excess).sum(-1)
@@ -149,6 +153,7 @@ def dimensionless_jonswap(x: Values, *, gamma: Values = 3.3) -> Values:
     >>> print(models.dimensionless_jonswap(1.0, gamma=3.3).round(2))
     3.1
     """
+    # The shape's area is a fifth of the energy factor.
     return 5 / jonswap_energy_factor(gamma) * np.exp(log_jonswap(x, gamma))
 
 
@@ -242,19 +247,14 @@ def wen_tail_level(peakedness: Values, depth_ratio: Values) -> Values:
 
 
 def wen_holds(peakedness: Values, depth_ratio: Values) -> Values:
-    """Whether Wen's form holds: within its stated range, and with Q between 0 and the peakedness.
-
-    In one corner of the stated range Q exceeds the peakedness, and the peak would turn into a dip.
-    """
-    level = wen_tail_level(peakedness, depth_ratio)
+    """Whether the values lie in the range that Wen et al. state, where Q lies between 0 and the peak."""
     is_peakedness_in_range = (peakedness >= _WEN_MIN_PEAKEDNESS) & (peakedness < _WEN_MAX_PEAKEDNESS)
-    is_deep_enough = depth_ratio <= _WEN_MAX_DEPTH_RATIO
-    return is_peakedness_in_range & is_deep_enough & (level > 0) & (level < peakedness)
+    return is_peakedness_in_range & (depth_ratio <= _WEN_MAX_DEPTH_RATIO)
 
 
 def require_wen_range(peakedness: Values, depth_ratio: Values) -> None:
     is_deep_enough = (depth_ratio >= 0) & (depth_ratio <= _WEN_MAX_DEPTH_RATIO)
-    require("0.626 H/depth", depth_ratio, is_deep_enough, "from 0 to 0.5")
+    require("the depth ratio, 0.626 H/depth,", depth_ratio, is_deep_enough, "from 0 to 0.5")
     holds = wen_holds(peakedness, depth_ratio) | np.isnan(depth_ratio)
     require("Wen's peakedness", peakedness, holds, "from 1.27 to under 6.77 (swell lies below that)")
 

@@ -9,7 +9,7 @@ import xarray as xr
 
 from twinsea.core.clock import iso
 from twinsea.core.errors import InputError
-from twinsea.core.messages import sources_of_messages, without_messages
+from twinsea.core.messages import recipes_of_messages, without_messages
 from twinsea.core.provenance import (
     FORMAT_VERSION,
     NOTICES,
@@ -45,14 +45,14 @@ def heading(records: xr.Dataset) -> dict[str, Any]:
     }
 
 
-def with_message_sources(summary: dict[str, Any], in_tables: list[str]) -> dict[str, Any]:
+def with_message_recipes(summary: dict[str, Any], in_tables: list[str]) -> dict[str, Any]:
     """The summary in plain text, with what the report needs to translate its messages and the tables'.
 
     That is added as `messages`: the template and the values of each message, by its text.
     """
-    sources = summary.get("messages", {}) | sources_of_messages([summary, in_tables])
+    recipes = summary.get("messages", {}) | recipes_of_messages([summary, in_tables])
     plain: dict[str, Any] = without_messages(summary)
-    return plain | {"messages": dict(sorted(sources.items()))}
+    return plain | {"messages": dict(sorted(recipes.items()))}
 
 
 def log_warnings(summary: dict[str, Any]) -> None:

@@ -1,6 +1,7 @@
 """Tables as text, for people: the same cells on a terminal and in the report.
 
-Each function gives a row of headings and then the rows of cells, or no rows if there is nothing to show.
+Each `..._rows` function gives a row of headings and then the rows of cells. Where the records may lack all
+that a table shows, it gives an empty list, and the page leaves the table out.
 """
 
 import math
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from twinsea.wording import _, later
-from twinsea.wording.columns import HMAX_TITLES, cell_text, heading, label_and_unit, model_title
+from twinsea.wording.columns import HMAX_TITLES, NOT_MODELS, cell_text, heading, label_and_unit, model_title
 
 Rows = list[list[str]]
 
@@ -39,6 +40,7 @@ _COMPASS = (
 _POINT_DEGREES = 360 / len(_COMPASS)
 _MOST_COLUMNS = 16  # Of classes, that fit a page.
 _ROUNDING = 1e-6
+# `later` marks a text for translation. A steadied fit has its shape drawn towards 0.
 _METHOD_TITLES = {
     "peaks": later("Peaks over threshold"),
     "peaks_steadied": later("Peaks, steadied"),
@@ -100,7 +102,7 @@ def _grids_if_mixed(table: pd.DataFrame) -> dict[str, str]:
     return {"grids": "d"} if "grids" in table and table["grids"].max() > 1 else {}
 
 
-def return_of_data_rows(table: pd.DataFrame) -> Rows:
+def data_coverage_rows(table: pd.DataFrame) -> Rows:
     formats = {
         "month": TEXT,
         "records": "d",
@@ -118,7 +120,8 @@ def system_rows(table: pd.DataFrame) -> Rows:
 
 
 def comparison_rows(table: pd.DataFrame) -> Rows:
-    models = [name for name in table.columns if name not in {"month", "grids"} and not name.endswith("count")]
+    """Each model's mean DI by month. `wen_count` counts the records in the range of Wen's model."""
+    models = [name for name in table.columns if name not in NOT_MODELS]
     headings = {name: model_title(name).replace("Ochi-Hubble ", "OH") for name in models}
     formats = {"month": TEXT, "count": "d", **dict.fromkeys(models, ".1f"), "wen_count": "d"}
     return formatted(table, formats | _grids_if_mixed(table), headings | {"count": _("records")})
@@ -141,7 +144,10 @@ def largest_wave_rows(table: pd.DataFrame) -> Rows:
 
 
 def workability_rows(table: pd.DataFrame, *, brief: bool = False) -> Rows:
-    """A row for each month, or else for each operation. Tables of an earlier format lack some columns."""
+    """A row for each month, or else for each operation. Tables of an earlier format lack some columns.
+
+    The columns stand in the order in which they are added to `formats`.
+    """
     is_by_month = "month" in table
     formats = {"month" if is_by_month else "operation": TEXT, "workable": ".0%"}
     if "workable_in_hours" in table and (table["workable_in_hours"] > table["workable"]).any():
@@ -149,12 +155,11 @@ def workability_rows(table: pd.DataFrame, *, brief: bool = False) -> Rows:
     if is_by_month and table["years"].max() > 1:
         formats |= {"workable_low": ".0%", "workable_high": ".0%"}
 
-    headings = {}
-    if "start_share_known" in table:
-        formats["start_share_known"] = ".0%"
-        headings["start_share"] = _("if gaps were bad")
-    else:
-        formats["start_share"] = ".0%"
+    # The share of possible starts is estimated from the known hours. Its bounds take the unknown hours as
+    # bad (`start_share`) and as good (`start_share_high`). An earlier format has the bounds alone.
+    has_estimate = "start_share_known" in table
+    formats["start_share_known" if has_estimate else "start_share"] = ".0%"
+    headings = {"start_share": _("if gaps were bad")} if has_estimate else {}
     if brief:
         times = _hours_as_text(table, ["wait_p50", "wait_p90"], "waits_are_lower_bounds")
     else:
@@ -205,7 +210,9 @@ def scatter_rows(table: pd.DataFrame) -> Rows:
     if not own_width > 0:  # It is NaN if no record has a period.
         return []
     class_count = (whole["period_to"].max() - whole["period_from"].min()) / own_width
-    width = own_width * np.ceil(class_count / (_MOST_COLUMNS - 1) - _ROUNDING)
+    # One column is kept spare, since the joined classes need not begin where the first class does.
+    classes_per_column = np.ceil(class_count / (_MOST_COLUMNS - 1) - _ROUNDING)
+    width = own_width * classes_per_column
     lower_edges = np.floor(whole["period_from"] / width + _ROUNDING) * width
     return _counts_by_height(whole, lower_edges, lambda low: f"{low:g}–{low + width:g}")
 
@@ -262,7 +269,7 @@ def storm_rows(table: pd.DataFrame) -> Rows:
     return formatted(table.dropna(axis=1, how="all"), formats)
 
 
-def return_rows(table: pd.DataFrame) -> Rows:
+def return_value_rows(table: pd.DataFrame) -> Rows:
     """A row for each return period, and a column for each method that has any value."""
     with_value = table[table["hm0"].notna()]
     if with_value.empty:
@@ -285,10 +292,10 @@ def method_title(method: str) -> str:
 
 
 def method_titles(methods: "pd.Series[str]") -> str:
-    """The different ones, parted by commas."""
+    """The titles of the distinct methods, parted by commas."""
     return ", ".join(map(method_title, methods.unique()))
 
 
 def listed(numbers: "pd.Series[float]") -> str:
-    """The different ones, parted by commas."""
+    """The distinct numbers, parted by commas."""
     return ", ".join(f"{number:g}" for number in numbers.unique())

@@ -29,8 +29,8 @@ class Curve(NamedTuple):
 def record_curves(record: xr.Dataset, freq: Array, formula: dict[str, Any] | None) -> list[Curve]:
     """The models to draw for a record, with their densities at `freq`. `formula` is the site's, as stored.
 
-    A fitted record gets its fits, Torsethaugen and the best member of the Ochi-Hubble family. Any other
-    gets the best few one-peaked models, best first. A record that failed quality control gets none.
+    A two-peaked record that was fitted gets its fits, Torsethaugen and the best of the Ochi-Hubble family.
+    Any other gets the best few one-peaked models, best first. A record that failed quality control gets none.
     """
     density, bands = own_spectrum(record)
     if record["qc_flag"] == QcFlag.FAIL:
@@ -62,11 +62,12 @@ def _two_peaked_curves(
     """The name and the densities at `freq` of each fit and each standard model of a fitted record."""
     sea = {name: float(record[name]) for name in ("hs1", "hs2", "fp1", "fp2")}
     shape = {name: float(record[name]) for name in ("gamma1", "gamma2", "alpha1", "alpha2")}
-    yield "grid_fit", double_jonswap(freq, **sea, **shape)
+    yield "grid_fit", double_jonswap(freq, **sea, **shape)  # The published fit, over a grid of γ pairs.
     if "hs1_refined" in record:
         yield "refined_fit", _refined_system(record, 1, bands, freq) + _refined_system(record, 2, bands, freq)
     if formula:
-        width = float(record[formula["width"]])
+        width_variable = formula["width"]
+        width = float(record[width_variable])
         if width > 0:
             yield "site_formula", site_formula_from_dict(formula).spectrum(freq, **sea, width=width)
     peaks = {name: np.array([sea[name]]) for name in ("fp1", "fp2")}
@@ -81,5 +82,6 @@ def _refined_system(record: xr.Dataset, system: int, bands: Bands, freq: Array) 
 
 
 def _one_peaked_curves(record: xr.Dataset, freq: Array) -> dict[str, Array]:
+    # The rivals are made for many records, as columns with a row for each. Here there is one row.
     hs, tp, depth = (record[name].values.reshape(1, 1) for name in ("hm0", "tp", "dpt"))
     return {name: curve[0] for name, curve in comparison.one_peak_rivals(freq, hs, tp, depth)}

@@ -13,7 +13,7 @@ FOLDER = Path(__file__).parent
 FONT = FOLDER / "DroidSansFallback-GB2312.ttf"
 
 _language = ContextVar("language", default="en")
-_message_sources = ContextVar[Mapping[str, Any] | None]("message sources", default=None)
+_message_recipes = ContextVar[Mapping[str, Any] | None]("message recipes", default=None)
 
 
 def language() -> str:
@@ -22,15 +22,15 @@ def language() -> str:
 
 
 @contextlib.contextmanager
-def speaking(code: str, message_sources: Mapping[str, Any] | None = None) -> Iterator[None]:
-    """Within this, texts are translated into that language. `message_sources` are a summary's `messages`."""
+def speaking(code: str, message_recipes: Mapping[str, Any] | None = None) -> Iterator[None]:
+    """Within this, texts are translated into that language. `message_recipes` are a summary's `messages`."""
     language_token = _language.set(code)
-    sources_token = _message_sources.set(message_sources)
+    recipes_token = _message_recipes.set(message_recipes)
     try:
         yield
     finally:
         _language.reset(language_token)
-        _message_sources.reset(sources_token)
+        _message_recipes.reset(recipes_token)
 
 
 def speaking_as_run(summary: Mapping[str, Any]) -> contextlib.AbstractContextManager[None]:
@@ -71,7 +71,7 @@ def translated(text: str) -> str:
     It is a `Message`, or the stored text of one. Of its values, only those that are messages themselves are
     translated, so a user's names stay as they are.
     """
-    text = with_messages(text, _message_sources.get() or {})
+    text = with_messages(text, _message_recipes.get() or {})
     if not isinstance(text, Message):
         return _(text)
     values = {

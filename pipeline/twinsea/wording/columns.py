@@ -143,7 +143,7 @@ _STATISTICS = {
     "bias": _Statistic(later("{what}, bias"), "m"),
     "scatter": _Statistic(later("{what}, scatter"), "m"),
 }
-_NOT_MODELS = ("month", "count", "wen_count", "grids")  # Among the columns of a comparison of models.
+NOT_MODELS = ("month", "count", "wen_count", "grids")  # Among the columns of a comparison of models.
 _YEAR_AND_MONTH = re.compile(r"\d{4}-\d\d")
 
 
@@ -156,7 +156,7 @@ def model_title(name: str) -> str:
 
 def label_and_unit(name: str, table: str = "") -> tuple[str, str]:
     """Of the column `name` in the table of that name. The unit is empty if it has none."""
-    if table.startswith("model_comparison") and name not in _NOT_MODELS:
+    if table.startswith("model_comparison") and name not in NOT_MODELS:
         return model_title(name), "DI, %"
     if name in LABELS:
         label, unit = LABELS[name]

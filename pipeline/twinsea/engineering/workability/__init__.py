@@ -1,4 +1,14 @@
-"""When each operation can be done, how its vessel moves, and what simpler seas would have said."""
+"""When each operation can be done, and how its vessel moves.
+
+An operation's answer is built in four steps:
+
+1. The *assessment* has each quantity that a limit is on, in each record.
+2. The *clock* is the regular series of time steps that windows are counted on.
+3. The *conditions* say which limits hold, fail or are unknown on each step.
+4. The *outlook* says from which steps the job can start, and how long one waits.
+
+The same hours are also judged by *simpler seas*, such as one JONSWAP in place of the measured spectrum.
+"""
 
 from collections.abc import Mapping
 
@@ -39,14 +49,16 @@ def workability_tables(
     warnings: list[str] = []
     for operation in settings.operations:
         rao = raos.get(operation.name)
-        tables, doubts = _tables_of_operation(records, operation, rao, settings.bridge_hours, checks, threads)
+        tables, own_warnings = _tables_of_operation(
+            records, operation, rao, settings.bridge_hours, checks, threads
+        )
         for name, table in tables.items():
-            position = 1 if "time" in table else 0
+            position = 1 if "time" in table else 0  # The time stays the first column.
             table.insert(position, "operation", operation.name)
             parts.setdefault(name, []).append(table)
         if rao:
             warnings += rao.warnings
-        warnings += [about(operation.name, doubt) for doubt in doubts]
+        warnings += [about(operation.name, warning) for warning in own_warnings]
     joined = {name: pd.concat(part, ignore_index=True) for name, part in parts.items()}
     return joined, list(dict.fromkeys(warnings))  # Operations that share an RAO repeat its warnings.
 
@@ -64,6 +76,7 @@ def _tables_of_operation(
     utc_offset = records.attrs["utc_offset"]
     assessment = assess(records, operation, rao, threads)
     clock = Clock.of(epoch_seconds(time), operation, utc_offset)
+    # Readings of wind and current between the wave records are added as rows of their own.
     assessment, clock = with_weather_between(assessment, clock, records)
     assessment, warnings = without_frozen_readings(assessment, clock, records)
     conditions = conditions_of(operation, assessment, clock, records, bridge_hours)

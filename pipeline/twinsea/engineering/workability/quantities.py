@@ -1,4 +1,8 @@
-"""The quantities that an operation's limits are on, in each record: as measured, and in simpler seas."""
+"""The quantities that an operation's limits are on, in each record.
+
+Such a quantity is called the limit's *subject*. It is worked out from the measured spectrum, and also from
+*simpler seas*, such as one JONSWAP with the record's height and period, to show what those would have said.
+"""
 
 import functools
 from collections.abc import Callable, Sequence
@@ -38,7 +42,8 @@ _SHORTEST_PERIOD_SECONDS = 1e-3  # So that `hm0_above_0s` has a finite frequency
 class Assessment:
     """The quantities that an operation's limits are on, by their names, which are the limits' subjects.
 
-    Each has a row for each record, which is NaN if the record is not usable or lacks that quantity.
+    Each has a row for each record, which is NaN if the record lacks that quantity. Waves and motions are also
+    NaN if the record is not usable; its wind and current stay.
     """
 
     measured: Columns
@@ -72,7 +77,7 @@ class _Setup:
     rao: Rao | None
     vessel: Vessel | None
     limited_vessel: Vessel | None
-    """With the limited motions alone, which is all that a simpler sea needs."""
+    """With only the motions that have a limit on them, which is all that a simpler sea needs."""
 
 
 def assess(records: xr.Dataset, operation: Operation, rao: Rao | None, threads: int) -> Assessment:
@@ -109,7 +114,7 @@ def _assess_as_read(records: xr.Dataset, operation: Operation, rao: Rao | None, 
     if not (has_spectra and needs_spectra):
         return Assessment(_recorded_quantities(records, operation), simpler={}, motions={})
 
-    setup = _setup_for(operation, rao, grids_of(records)[0])
+    setup = _setup_for(operation, rao, grids_of(records)[0])  # Every record has `efth` on that grid.
     firsts = range(0, records.sizes["time"], _BLOCK_RECORDS)
     blocks = [records.isel(time=slice(first, first + _BLOCK_RECORDS)) for first in firsts]
     parts = list(in_threads(functools.partial(_assess_block, setup), blocks, threads))
@@ -134,26 +139,30 @@ def _setup_for(operation: Operation, rao: Rao | None, bands: Bands) -> _Setup:
 
 
 def _assess_block(setup: _Setup, records: xr.Dataset) -> Assessment:
-    """As `_assess_as_read`, for one block of records that have spectra."""
+    """Assess one block of records. Its `measured` still has the values of rejected records.
+
+    Those are needed to tell whether a rejected record would have broken a limit. The simpler seas and
+    motions.csv have no such use, so there the rejected records are blanked at once.
+    """
     operation = setup.operation
     usable = is_usable(records["qc_flag"].values)
     recorded = _recorded_quantities(records, operation)
     waves = measured_waves(records, setup.bands) if setup.vessel else undirected_waves(records, setup.bands)
-    motions = _motions_by_heading(setup.vessel, [waves], operation)
-    measured = recorded | _spectral_quantities(setup, [waves], motions)
+    all_motions = _motions_by_heading(setup.vessel, [waves], operation)
+    measured = recorded | _spectral_quantities(setup, [waves], all_motions)
 
     simpler = {}
     if operation.limited_motions or _cutoff_periods(operation):
         for name, sea in simpler_seas(records, waves, setup.bands):
-            limited_motions = _motions_by_heading(setup.limited_vessel, sea, operation)
-            quantities = recorded | _spectral_quantities(setup, sea, limited_motions)
+            motions_in_sea = _motions_by_heading(setup.limited_vessel, sea, operation)
+            quantities = recorded | _spectral_quantities(setup, sea, motions_in_sea)
             quantities = _with_waves_only_of(usable, quantities)
             simpler[name] = at_chosen_heading(quantities, all_limits(operation), operation)
     table = {}
     if setup.rao:
-        usable_motions = _with_waves_only_of(usable, motions)
+        usable_motions = _with_waves_only_of(usable, all_motions)
         table = _motions_table(setup, setup.rao, records, waves, usable_motions, measured)
-    return Assessment(measured, simpler, table)
+    return Assessment(measured, simpler, motions=table)
 
 
 def _subjects(operation: Operation) -> list[str]:
@@ -178,7 +187,10 @@ def _recorded_quantities(records: xr.Dataset, operation: Operation) -> Columns:
 
 
 def _is_a_reading(records: xr.Dataset, subject: str) -> Array:
-    """Which records hold a wind or current of their own time: not a frozen record's, nor a borrowed one."""
+    """Which records hold a wind or current that was read at their own time.
+
+    A frozen record repeats an earlier one, and a borrowed value is a copy of the nearest reading.
+    """
     is_reading = (records["qc_tests"].values & QcTest.FROZEN) == 0
     if BORROWED_MARK[subject] in records:
         is_reading &= records[BORROWED_MARK[subject]].values != 1
@@ -221,6 +233,7 @@ def _motions_table(
         heading = np.full(size, np.nan)
         amplitudes = {name: by_heading.max(-1) for name, by_heading in motions.items()}
     else:
+        # For a motion with a limit, `measured` has the statistic that the limit is on, so it goes last.
         best = best_heading(motions | measured, all_limits(operation))
         heading = allowed_headings(operation)[best]
         amplitudes = {name: pick(by_heading, best) for name, by_heading in motions.items()}
@@ -230,8 +243,9 @@ def _motions_table(
     is_directed = directed_share >= _DIRECTED_SHARE
     rule = operation.heading if isinstance(operation.heading, str) else "fixed"
     north = records["north"].values if "north" in records else np.full(size, North.AS_GIVEN)
-    north_words = np.array([code.name.lower() for code in North])[north.astype(int)]
+    north_words = np.array([North(code).name.lower() for code in range(len(North))])[north.astype(int)]
 
+    # Waves with no direction are taken from each motion's worst side, whatever heading was asked for.
     return {
         "heading": np.where(is_assessed & is_directed, heading, np.nan),
         **amplitudes,

@@ -16,7 +16,8 @@ from twinsea.parsing.plan.apply import apply_plan
 from twinsea.parsing.plan.checks import without_impossible_columns
 from twinsea.parsing.plan.choice import make_plan
 from twinsea.parsing.plan.columns import Column, Context, Understood, understand
-from twinsea.parsing.plan.flags import flags_of, is_a_verdict
+from twinsea.parsing.plan.flags import flags_of as flags_of_words
+from twinsea.parsing.plan.flags import is_a_verdict
 from twinsea.parsing.plan.meaning import IRRELEVANT, Meaning
 from twinsea.parsing.plan.missing import codes_in
 from twinsea.parsing.plan.providers import provider_of
@@ -57,6 +58,8 @@ class Variables:
     """The variables that lie along the time, as the columns of a table, with the plan for reading them.
 
     A column is an index into `names`. `apply_plan` gets the values through `numbers_of` and `flags_of`.
+    A variable may have levels: a further dimension beside time and station, such as a sensor's depth.
+    Defects, how the variables were read, and whether they are model output are noted in `reading`.
     """
 
     def __init__(self, file: NetcdfFile, hints: Hints, reading: Reading) -> None:
@@ -64,6 +67,7 @@ class Variables:
         self._reading = reading
         self._time = time_name(file)
         self._point: dict[str, int] = {}
+        """The station that `parameters` was last asked for. `numbers_of` and `flags_of` read there."""
         self._flagged_column: dict[int, int] = {}
         """For each column of flags, the column that they are on."""
 
@@ -85,10 +89,13 @@ class Variables:
 
     def shown(self) -> dict[str, Any]:
         """How each variable is understood, as `Reading.read_as` has it."""
-        return describe_plan(self.plan, self.columns, self.understood, self._context, {}, self._examples)
+        no_taken_columns: dict[int, str] = {}  # Only a table has columns that are read outside the plan.
+        return describe_plan(
+            self.plan, self.columns, self.understood, self._context, no_taken_columns, self._examples
+        )
 
     def numbers_of(self, column: int, kind: str) -> Array:
-        """A column's values by time, with NaN for each code for no value that is set or is evident."""
+        """A column's values by time, with NaN for missing-value codes, configured or detected."""
         name = self.names[column]
         values = self._on_first_level(name, guide=name)
         stated_codes = [code for code in self._context.hints.missing if np.isclose(values, code).any()]
@@ -106,7 +113,7 @@ class Variables:
         flagged_name = self.names[self._flagged_column.get(column, column)]
         flags = self._on_first_level(name, guide=flagged_name)
         if self._context.hints.good_flags or not name.endswith((_COPERNICUS_SUFFIX, _IMOS_SUFFIX)):
-            return flags_of(self._flags_as_words(name, flags), name, self._context)
+            return flags_of_words(self._flags_as_words(name, flags), name, self._context)
         # Copernicus calls 3 bad, and IMOS questionable.
         doubtful = QcFlag.FAIL if name.endswith(_COPERNICUS_SUFFIX) else QcFlag.SUSPECT
         is_bad = (flags == _BAD_CODE) | (flags == _MISSING_CODE)
@@ -133,7 +140,9 @@ class Variables:
         return [f"{value:.4g}" for value in self._file.values(name, first | self._point).ravel()]
 
     def _make_context(self, hints: Hints) -> Context:
-        context = Context.of(self.columns, "\n".join(_notes_on_conventions(self._file)), "", hints)
+        """What bears on all the variables. A direction is from true north unless it says otherwise."""
+        notes = "\n".join(_notes_on_conventions(self._file))
+        context = Context.of(self.columns, notes, file_name="", hints=hints)
         origin = "\n".join(str(self._file.attrs.get(key, "")) for key in _PROVIDER_ATTRIBUTES)
         sense = "cartesian" if is_cartesian(self._file) else ""
         return replace(context, provider=provider_of(self.names, origin), north="true", sense=sense)
@@ -151,9 +160,10 @@ class Variables:
         descriptions = [self._file.attribute(name, key) for key in _DESCRIBING_ATTRIBUTES]
         standard_name = self._file.attribute(name, "standard_name")
         return Column(
-            name,
-            (name,),
-            "number",
+            label=name,
+            stack=(name,),
+            kind="number",
+            # CF's names of waves and wind have several words. One word alone is a writer's own label.
             standard_name=standard_name if "_" in standard_name else "",
             descriptions=tuple(text for text in descriptions if text),
             unit=_DEGREES_OF_ANGLE.sub("deg", self._file.units(name)),
@@ -162,7 +172,7 @@ class Variables:
     def _as_in_netcdf(self, name: str, understood: Understood) -> Understood:
         """Set aside two kinds of variable that a table would use, unless a setting names them.
 
-        A bare depth is a sensor's, not the water's. One variable's flags are found from that variable.
+        A bare depth is a sensor's, not the water's. A variable's own flags are left to `_attach_flags`.
         """
         is_sensor_depth = understood.role == "dpt" and "seabed" not in understood.meaning.tags
         is_flag_of_a_variable = self._holds_flags(name) and name.lower() not in _WHOLE_RECORD_FLAG_NAMES
@@ -221,5 +231,6 @@ def _notes_on_conventions(file: NetcdfFile) -> Iterator[str]:
     """The file's own attributes that speak of units or directions. SWAN's is left to `is_cartesian`."""
     for key, value in file.attrs.items():
         is_swans = key == "Directional_convention" and str(value).lower() in {"nautical", "cartesian"}
+        # Those such as geospatial_lat_units give the units of the position, and not of any wave.
         if _CONVENTION_ATTRIBUTE.fullmatch(key) and not is_swans and not key.startswith("geospatial"):
             yield f"{key.replace('_', ' ')}: {value}"

@@ -23,6 +23,7 @@ _LETTERS = {
     "南": "S",
     "西": "W",
 }
+_FILLERS = re.compile(r"[-\s偏正风浪]")  # The Chinese for "by", "due", "wind" and "wave".
 _NO_DIRECTION = {"C", "X", "CALM", "VAR", "VRB", "VARIABLE", "静", "静风", "无", "不定"}
 
 
@@ -30,10 +31,10 @@ def directions_in(cells: Cells, column: int) -> Array:
     """Degrees, from a column of compass points or numbers. A calm is NaN; any other word is also a defect."""
     word_of_row, words = pd.factorize(cells.texts(column).str.upper())
     degrees = np.array([_degrees_of_point(word) for word in words])
-    means_none = np.array([word in _NO_DIRECTION or word.lower() in MISSING_WORDS for word in words])
-    is_understood = (np.isfinite(degrees) | means_none)[word_of_row]
-    values = np.where(is_understood, degrees[word_of_row], cells.floats(column))
-    is_damaged = np.isnan(values) & ~is_understood
+    means_none = np.array([word in _NO_DIRECTION or word.lower() in MISSING_WORDS for word in words], bool)
+    is_known_word = (np.isfinite(degrees) | means_none)[word_of_row]
+    values = np.where(is_known_word, degrees[word_of_row], cells.floats(column))
+    is_damaged = np.isnan(values) & ~is_known_word
     cells.defects.note_lines(Message("cells that are no direction"), cells.lines[is_damaged])
     return values
 
@@ -45,7 +46,7 @@ def _degrees_of_point(word: str) -> float:
     """
     for name, letter in _LETTERS.items():
         word = word.replace(name, letter)
-    letters = sorted(re.sub(r"[-\s偏正风浪]", "", word))
+    letters = sorted(_FILLERS.sub("", word))
     for place, point in enumerate(_POINTS):
         if sorted(point) == letters:
             return _DEGREES_PER_POINT * place
