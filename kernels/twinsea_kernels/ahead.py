@@ -42,8 +42,8 @@ _KERNELS = {
 }
 PURPOSES = frozenset(purpose for purpose, _ in _KERNELS.values())
 _EXAMPLES = {
-    "limits": Limits(0, 0, 0, 0.0, 0.0),
-    "rule": PeakRule(0, 0, 0.0, 0.0, 0.0),
+    "limits": Limits(bridge=0, level=0, stuck=0, roughness=0.0, excursion=0.0),
+    "rule": PeakRule(first=0, last=0, separation=0.0, peak_ratio=0.0, trough_ratio=0.0),
     "bytes": np.frombuffer(b"", np.uint8),
 }
 

@@ -16,8 +16,9 @@ _NOISE_FLOOR = 1e-6  # Share of the variance that is added as white noise, to ke
 def bridge_by_spectrum(samples: Floats, marks: Ints, lengths: Ints, order: int) -> None:
     """Refill, in place, the samples whose mark is not negative, in detrended records.
 
-    `order` is that of the autoregression; samples within that many of either end are left as they are.
-    Gaps (NaN) stay gaps.
+    `order` is that of the autoregression; samples within that many of either end are left as they are. Gaps
+    (NaN) stay gaps. `samples` and `marks` are by record and sample, and `lengths` has each record's number of
+    samples.
     """
     for record in range(len(samples)):
         size = lengths[record]
@@ -71,7 +72,10 @@ def _precision_row(x: Floats, order: int) -> Floats:
 
 @helper
 def _fill_unknown(x: Floats, unknown: Ints, precision: Floats) -> None:
-    """Set the unknown samples to their conditional mean, by Cholesky's method on the band of the system."""
+    """Set the unknown samples to their conditional mean, by Cholesky's method on the band of the system.
+
+    `x` is one record's samples, and is changed in place. `unknown` has indices into it.
+    """
     order = precision.size - 1
     count = unknown.size
     factor = np.zeros((count, order + 1))

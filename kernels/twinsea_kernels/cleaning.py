@@ -4,6 +4,9 @@ Height alone never makes a spike, since a freak crest is high too. A spike is wh
 neighbours explains, and that is abrupt for its own size.
 
 Throughout, `x` is the samples of one record, and `marks` holds the kind of defect of each.
+
+Both have one value for each sample. Every `_mark_` function writes to `marks` in place. A level is the mean
+elevation that the waves ride on, and a false level is a stretch where that mean has jumped.
 """
 
 import math
@@ -64,7 +67,8 @@ class Limits(NamedTuple):
 def clean(samples: Floats, all_marks: Ints, lengths: Ints, limits: Limits) -> tuple[Ints, Floats]:
     """Clean each record in place, leaving NaN in long gaps. Return its counts and its mean level.
 
-    `all_marks` gets each bad sample's kind, and -1 for the good.
+    `all_marks` gets each bad sample's kind, and -1 for the good. `samples` and `all_marks` are by record and
+    sample, and `lengths` has each record's number of samples.
     """
     counts = np.zeros((len(samples), _COUNT_COLUMNS), np.int64)
     levels = np.full(len(samples), np.nan)
@@ -172,6 +176,7 @@ def _mark_stuck(x: Floats, marks: Ints, longest: int, steps: Floats, probes: Flo
         return 0
     for i in range(x.size - 1):
         steps[i] = x[i + 1] - x[i] if marks[i + 1] == _GOOD else 0.0
+    # The median size of a step: of its distance from a centre of 0.
     usual_step = _probed_median(steps[: x.size - 1], marks, 0.0, True, probes)
     count = start = 0
     for stop in range(1, x.size + 1):
@@ -201,6 +206,7 @@ def _mark_held(x: Floats, marks: Ints, bends: Floats, probes: Floats) -> int:
     for i in range(x.size - 2):
         bend = x[i] - np.float32(2) * x[i + 1] + x[i + 2]
         bends[i] = bend if abs(bend) < _LARGEST_VALUE else np.float32(0)
+    # From the median size of a bend: of its distance from a centre of 0.
     usual_bend = _SIGMA_PER_MAD * _probed_median(bends[: x.size - 2], marks, 0.0, True, probes)
     still = np.float32(_STILL * usual_bend)
     sudden = np.float32(_SUDDEN * usual_bend)
@@ -232,7 +238,11 @@ def _mark_held(x: Floats, marks: Ints, bends: Floats, probes: Floats) -> int:
 
 @vector_helper
 def _mark_excursions(x: Floats, marks: Ints, deviations: float, probes: Floats) -> int:
-    """Mark values far beyond any crest, such as fill values and lost echoes. Count those past the limit."""
+    """Mark values far beyond any crest, such as fill values and lost echoes.
+
+    Returns how many lie more than `deviations` robust standard deviations from the median.
+    """
+    # The plain median, and then the median distance from it.
     centre = _probed_median(x, marks, 0.0, False, probes)
     limit = deviations * _SIGMA_PER_MAD * _probed_median(x, marks, centre, True, probes)
     count = 0
@@ -251,7 +261,7 @@ def _mark_excursions(x: Floats, marks: Ints, deviations: float, probes: Floats) 
 
 @vector_helper
 def _detrend(x: Floats, marks: Ints) -> tuple[float, float]:
-    """Remove the least-squares line of the good samples. Return their mean and deviation."""
+    """Remove the least-squares line of the good samples from `x`, in place. Return their mean and deviation."""
     count = sum_t = sum_x = sum_tt = sum_tx = sum_xx = 0.0
     origin = np.float64(x[0])
     for i in range(x.size):
@@ -306,6 +316,7 @@ def _bridge_defects(x: Floats, marks: Ints, longest: int) -> None:
     """Fill every defect, within the range of the good samples, so that no bridge becomes an extreme.
 
     A defect of up to `longest` samples with two good ones on each side gets a cubic, and any other a line.
+    `x` is changed in place.
     """
     lowest, highest = np.inf, -np.inf
     for i in range(x.size):
@@ -326,7 +337,7 @@ def _bridge_defects(x: Floats, marks: Ints, longest: int) -> None:
 def _count_and_blank(x: Floats, marks: Ints, longest: int, counts: Ints) -> None:
     """Add each kind of defect to `counts`, and put NaN in the defects of more than `longest` samples.
 
-    In a record with hardly any good samples, all defects become NaN.
+    In a record with hardly any good samples, all defects become NaN. `x` and `counts` are changed in place.
     """
     bad = 0
     for i in range(x.size):
@@ -385,7 +396,7 @@ def _lone_spike(x: Floats, start: int, stop: int, limit: float) -> int:
             roughest = k
     saved = x[roughest]
     allowed = max(limit, _CURED * abs(_roughness(x, roughest)))
-    _interpolate(x, roughest, roughest + 1, True)
+    _interpolate(x, roughest, roughest + 1, True)  # With a cubic.
     cured = True
     for k in range(start, stop):
         cured &= abs(_roughness(x, k)) <= allowed
@@ -442,6 +453,7 @@ def _mark_spikes(
     inner = x.size - 4
     for i in range(inner):
         rough[i] = x[i + 2] - (np.float32(4) * (x[i + 1] + x[i + 3]) - x[i] - x[i + 4]) / np.float32(6)
+    # From the median size of the roughness: of its distance from a centre of 0.
     usual_roughness = _SIGMA_PER_MAD * _probed_median(rough[:inner], marks[2:], 0.0, True, probes)
     limit = max(limits.roughness * usual_roughness, _SMALLEST_SPIKE * deviation)
     suspects = 0

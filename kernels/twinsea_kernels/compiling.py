@@ -41,7 +41,7 @@ def helper(function: _Function) -> _Function:
 
 
 def vector_helper(function: _Function) -> _Function:
-    """As `helper`, with leave to reorder sums."""
+    """Compile a function that only kernels call, and let the compiler reorder its sums."""
     return _compile_helper(function, fastmath=_VECTOR_MATH)
 
 
@@ -75,7 +75,7 @@ def _compile_helper(function: _Function, *, fastmath: bool | set[str]) -> _Funct
 
 
 def _if_known(**options: bool) -> dict[str, Any]:
-    """Those of these undocumented options that this numba has. An unknown one would fail the compilation."""
+    """The undocumented options, less any that this numba lacks and so would fail to compile with."""
     try:
         from numba.core.cpu import CPUTargetOptions
     except ImportError:

@@ -1,4 +1,8 @@
-"""Individual waves, by zero up-crossing."""
+"""Individual waves, by zero up-crossing.
+
+Throughout, `samples` is by record and sample, and `lengths` has each record's number of samples. `heights`
+and `periods` are by record and wave.
+"""
 
 import numpy as np
 
@@ -45,13 +49,13 @@ def split_waves(samples: Floats, lengths: Ints) -> tuple[Floats, Floats, Floats,
                 continue
             first = before_crossing[wave - 1]
             last = before_crossing[wave]
-            slot = counts[record]
+            wave_index = counts[record]
             # The times of the two crossings, interpolated between samples.
             begins = first - series[first] / (np.float64(series[first + 1]) - series[first])
             ends = last - series[last] / (np.float64(series[last + 1]) - series[last])
-            periods[record, slot] = ends - begins
-            heights[record, slot] = np.float64(tops[wave]) - bottoms[wave]
-            crests[record, slot] = tops[wave]
+            periods[record, wave_index] = ends - begins
+            heights[record, wave_index] = np.float64(tops[wave]) - bottoms[wave]
+            crests[record, wave_index] = tops[wave]
             counts[record] += 1
     return heights, periods, crests, counts
 

@@ -12,7 +12,7 @@ def energy_bands(density: Floats, freq: Floats, share: float) -> Floats:
     """Return a row for each record: a level of density, and the outermost frequencies that reach it.
 
     The level is such that those two frequencies enclose `share` of m0. Spectra are straight lines between
-    band centres. One with no energy or a NaN gives NaN.
+    band centres. One with no energy or a NaN gives NaN. `density` is by record and band, and `freq` by band.
     """
     rows = np.full((len(density), 3), np.nan)
     cumulative = np.zeros(freq.size)
@@ -52,7 +52,7 @@ def _band_at_level(
 ) -> tuple[float, float, float]:
     """The lowest and highest frequency at which the spectrum reaches `level`, and the energy between them.
 
-    `cumulative` is the energy below each band's centre.
+    `cumulative` is the energy below each band's centre. All three arrays are by band.
     """
     first, last = 0, spectrum.size - 1
     while spectrum[first] < level:

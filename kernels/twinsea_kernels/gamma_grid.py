@@ -23,7 +23,8 @@ def search(
 ) -> tuple[Ints, Floats]:
     """Return each record's winning indices into `gammas` (-1 if no pair is valid) and its DI.
 
-    `low` and `high` are the bands of the two peaks. Ties go to the lower γ1, then the lower γ2.
+    `low` and `high` are the bands of the two peaks. Ties go to the lower γ1, then the lower γ2. `density` is
+    by record and band, `freq` and `width` by band, and `low` and `high` by record.
     """
     winners = np.full((len(density), 2), -1)
     deviation = np.full(len(density), np.nan)
@@ -43,7 +44,10 @@ def search(
 
 
 def surface(density: Floats, freq: Floats, width: Floats, low: int, high: int, gammas: Floats) -> Floats:
-    """Return one record's DI for every pair, γ1 along the rows; NaN where the pair is not valid."""
+    """Return one record's DI for every pair, γ1 along the rows; NaN where the pair is not valid.
+
+    `density`, `freq` and `width` are by band.
+    """
     swell, sea = _shapes(freq, np.array([low, high]), gammas)
     misfits = _surface(np.ascontiguousarray(density), width, swell, sea, low, high)
     return np.where(misfits < _INVALID, 100 * misfits / (density * width).sum(), np.nan)

@@ -1,4 +1,7 @@
-"""The framing of Nortek's binary records: find the valid blocks, then decode the wave samples."""
+"""The framing of Nortek's binary records: find the valid blocks, then decode the wave samples.
+
+Throughout, `data` is a flat array of the file's bytes.
+"""
 
 import numpy as np
 

@@ -1,4 +1,7 @@
-"""Statistics of time windows over an unevenly sampled series."""
+"""Statistics of time windows over an unevenly sampled series.
+
+`values` is the series. `starts` and `stops` are indices into it, with one pair for each window.
+"""
 
 import math
 
@@ -16,11 +19,11 @@ def window_medians(values: Floats, starts: Ints, stops: Ints) -> Floats:
         count = stops[index] - starts[index]
         for filled in range(count):  # Insertion sort: windows hold a handful of values.
             value = values[starts[index] + filled]
-            slot = filled
-            while slot and ordered[slot - 1] > value:
-                ordered[slot] = ordered[slot - 1]
-                slot -= 1
-            ordered[slot] = value
+            position = filled
+            while position and ordered[position - 1] > value:
+                ordered[position] = ordered[position - 1]
+                position -= 1
+            ordered[position] = value
         medians[index] = (ordered[(count - 1) // 2] + ordered[count // 2]) / 2 if count else np.nan
     return medians
 

@@ -42,7 +42,9 @@ def refine(
 ) -> tuple[Floats, Ints]:
     """Move the first `free` parameters of each row of `fitted` to their best values, in place.
 
-    Returns the fitted curves, and 1 for each record that converged.
+    Returns the fitted curves, and 1 for each record that converged. `density` and the curves are by record
+    and band, and `freq` and `width` by band. `fitted` and its bounds, `lower` and `upper`, are by record and
+    parameter.
     """
     curves = np.empty_like(density)
     converged = np.zeros(len(density), np.int64)
@@ -72,7 +74,10 @@ def refine(
 
 @vector_helper
 def _evaluate(parameters: Floats, bands: tuple[Floats, Floats, Floats], out: Floats) -> None:
-    """Fill the state `out` for these parameters. `bands` holds the frequencies, their logs and the widths."""
+    """Fill `out`, by state row and band, with the curve that `parameters` give and its derivatives.
+
+    `bands` holds the frequencies, their logs and the widths.
+    """
     freq, log_freq, width = bands
     for system in range(2):
         shape = out[_SHAPES + system]
@@ -118,7 +123,10 @@ def _evaluate(parameters: Floats, bands: tuple[Floats, Floats, Floats], out: Flo
 
 @vector_helper
 def _cost(target: Floats, delta: Floats, width: Floats, curve: Floats) -> float:
-    """The smoothed DI as a fraction, for a `target` and a `curve` with an m0 of 1."""
+    """The smoothed DI as a fraction, for a `target` and a `curve` with an m0 of 1.
+
+    All four arrays are by band. `delta` is the δ that rounds off each band's misfit.
+    """
     total = 0.0
     for band in range(target.size):
         total += width[band] * math.sqrt((target[band] - curve[band]) ** 2 + delta[band] ** 2)
@@ -129,7 +137,10 @@ def _cost(target: Floats, delta: Floats, width: Floats, curve: Floats) -> float:
 def _normal_equations(
     target: Floats, delta: Floats, width: Floats, state: Floats, count: int, weight: Floats, equations: Floats
 ) -> None:
-    """Reweighted least squares: the lower triangle of JᵀWJ, and JᵀWr in the last row."""
+    """Fill `equations` for reweighted least squares: the lower triangle of JᵀWJ, and JᵀWr in the last row.
+
+    `state` is by state row and band. `target`, `delta`, `width` and the work space `weight` are by band.
+    """
     curve = state[_CURVE]
     for band in range(target.size):
         weight[band] = width[band] / math.sqrt((target[band] - curve[band]) ** 2 + delta[band] ** 2)
@@ -149,7 +160,8 @@ def _normal_equations(
 def _solve_step(equations: Floats, damping: Floats, count: int, factor: Floats, step: Floats) -> None:
     """Solve the damped normal equations of the first `count` parameters, into `step`.
 
-    This is Cholesky's method, by hand: a LAPACK call costs more than this whole 7 × 7 problem.
+    This is Cholesky's method, by hand: a LAPACK call costs more than this whole 7 × 7 problem. `damping` and
+    `step` are by parameter, and `factor` is square work space.
     """
     for i in range(count):
         for j in range(i + 1):

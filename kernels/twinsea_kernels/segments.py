@@ -12,7 +12,8 @@ def taper_segments(
     """Write `counts[r]` segments of each record, less their mean and tapered, to the rows of `out`.
 
     Gaps (NaN) become zeros, reached over `ramp` samples, since a sharp edge would pass for short waves.
-    Returns each record's sum of squared weights.
+    Returns each record's sum of squared weights. `samples` is by record and sample, and `out` by segment and
+    sample, with all records' segments in turn.
     """
     weights = np.zeros(len(samples))
     size = window.size
@@ -52,8 +53,9 @@ def taper_segments(
 def sum_power(transforms: Floats, counts: Ints, first: int, low: int, out: Floats, history: Floats) -> None:
     """Add |X|² of each record's segments to its row of `out`, from bin `first` on.
 
-    `transforms` holds real and imaginary parts in turn. `history` gets each segment's power in all these
-    bands, and in the `low` lowest.
+    `transforms` holds real and imaginary parts in turn. It has a row for each segment, and `out` is by record
+    and band. `history`, by record and segment, gets two sums: the power in all bands of `out`, and that in
+    the `low` lowest.
     """
     row = 0
     for record in range(len(out)):

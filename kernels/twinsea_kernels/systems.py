@@ -12,7 +12,7 @@ from numpy import float32 as f4
 from twinsea_kernels.compiling import Floats, helper, kernel, vector_helper
 from twinsea_kernels.elementary import exp, log
 
-BANDS = 48  # Fixed, so that every loop over bands unrolls into full_height vectors.
+BANDS = 48  # Fixed, so that every loop over bands unrolls into full vectors.
 MOST = 3  # Systems in a spectrum.
 SIZE = 5  # Numbers in a system. A set of systems is a flat array of `MOST * SIZE`.
 FLOOR = 0.01  # Share of the peak that is added to both sides, so that rounded tails cannot rule.
@@ -54,10 +54,12 @@ _LEAST_LOG_PEAK_WEIGHT = -12
 def fit(
     density: Floats, dof: Floats, table: Floats, peaks: Floats, shapes: Floats, threshold: float, most: int
 ) -> tuple[Floats, Floats]:
-    """Return each record's systems, NaN for those it lacks, and its deviance. `density` has a peak of 1.
+    """Return each record's systems, NaN for absent systems, and its deviance. `density` has a peak of 1.
 
     New systems start at `peaks`, in ln Hz, where `shapes` has their curves. One is kept if `dof` times the
-    fall in deviance passes `threshold`.
+    fall in deviance passes `threshold`. `density` is by record and band, `dof` by record, and `shapes` by
+    starting peak and band. `table` has the rows FREQ to WIDTH, by band. The systems come back by record,
+    system and number.
     """
     fitted = np.full((len(density), MOST, SIZE), np.nan)
     deviances = np.empty(len(density))
@@ -131,7 +133,7 @@ def _shape_energy(work: Floats, shapes: Floats, place: int) -> float:
 
 @vector_helper
 def _score_starts(work: Floats, shapes: Floats, count: int, scores: Floats, shares: Floats) -> float:
-    """Score a new system at each starting peak, beside the `count` kept ones. Return the spectrum's m0.
+    """Score a new system at each starting peak, beside the `count` kept systems. Return the spectrum's m0.
 
     `scores[place + 1]` gets the least deviance, and `shares[place + 1]` the share of the energy that gave it.
     Only local minima keep their score; the others, and the two ends, are infinite.
@@ -210,8 +212,8 @@ def _swap_shape(best: Floats, start: Floats, which: int) -> None:
 def _evaluate(work: Floats, systems: Floats, count: int) -> float:
     """Return the deviance of the first `count` systems, and leave their curve and its slopes in `work`.
 
-    It also leaves each band's weights in the gradient (_RESIDUAL) and in Fisher's information (_SCALE).
-    The curve's derivative by a system's ln height is that system's own curve.
+    It also leaves each band's weights in the gradient (_RESIDUAL) and in Fisher's information (_SCALE). The
+    curve's derivative by a system's ln height is the curve of that system alone.
     """
     for band in range(BANDS):
         work[_MODEL, band] = 0

@@ -42,7 +42,10 @@ def csv_rows(cells: Floats, is_word: Ints, words: Ints) -> Ints:
 
 @helper
 def _write_number(value: float, out: Ints, at: int) -> int:
-    """Write seven significant digits, or a whole number in full. Return where it ends."""
+    """Write seven significant digits, or a whole number in full. Return where it ends.
+
+    The text goes into the bytes `out`, from index `at`.
+    """
     if value < 0:
         out[at] = _MINUS
         at += 1
@@ -53,7 +56,7 @@ def _write_number(value: float, out: Ints, at: int) -> int:
             at += 1
         return at
     if value < _SMALLEST_NUMBER or (value < _LARGEST_WHOLE and value == int(value)):
-        return _write_decimal(int(value), 0, out, at)
+        return _write_decimal(int(value), 0, out, at)  # No decimal places.
     exponent = math.floor(math.log10(value))
     digits = round(value / _POWERS[exponent - _DIGITS + 1 - _LEAST_POWER])
     is_plain = _LEAST_PLAIN_EXPONENT <= exponent < _DIGITS
@@ -71,12 +74,15 @@ def _write_number(value: float, out: Ints, at: int) -> int:
     if exponent < 0:
         out[at] = _MINUS
         at += 1
-    return _write_decimal(abs(exponent), 0, out, at)
+    return _write_decimal(abs(exponent), 0, out, at)  # No decimal places.
 
 
 @helper
 def _write_decimal(digits: int, places: int, out: Ints, at: int) -> int:
-    """Write `digits` with a point before its last `places`. Return where it ends."""
+    """Write `digits` with a point before its last `places`. Return where it ends.
+
+    The text goes into the bytes `out`, from index `at`.
+    """
     count = 1
     limit = 10
     while digits >= limit or count <= places:

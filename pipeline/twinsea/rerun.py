@@ -37,7 +37,7 @@ def state_of(config: Config) -> str | None:
 
 
 def _possible_companions(files: list[Path], config: Config) -> list[Path]:
-    """Files that may be read with these though they are not among them. Too many only cost a rerun."""
+    """Other files that may be read together with `files`. Too many only cost a rerun."""
     listed_whole = {Path(path).resolve() for path in config.input.paths}
     prefixes = {file.name.lower()[:_SHARED_LETTERS] for file in files} | {_BAROMETER_PREFIX}
     companions = []
@@ -50,7 +50,7 @@ def _possible_companions(files: list[Path], config: Config) -> list[Path]:
 
 
 def remember(cache: Cache, state: str | None, folder: Path, summary: dict[str, Any]) -> None:
-    """Note that the results in the folder are those of this state."""
+    """Note in the cache that the results in `folder` were made from `state`."""
     if summary["left_out"]:
         state = None  # The fault of a file that was left out may pass, so the next run must try it again.
     cache.store(_LAST_RUN, {"state": state, "outputs": _stamps_of_outputs(folder, summary["outputs"])})

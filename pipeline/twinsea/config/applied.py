@@ -33,7 +33,7 @@ def applied_settings(records: xr.Dataset) -> dict[str, dict[str, Any]]:
 
 
 def with_applied_settings(records: xr.Dataset, config: Config, sections: tuple[str, ...]) -> xr.Dataset:
-    """The records, with these `sections` of the configuration recorded as applied to them."""
+    """The records, with the named `sections` of the configuration recorded as applied to them."""
     applied = applied_settings(records) | {
         name: _section_values(config, name, exclude_defaults=True) for name in sections
     }

@@ -202,7 +202,7 @@ class Input(Section):
     holds settings of this section."""
 
     def for_file(self, path: PurePath) -> Self:
-        """The settings for one file: these, overridden by each entry of `files` that fits it, in order."""
+        """A copy of the settings for one file, overridden by each entry of `files` that fits it, in order."""
         settings = self
         for pattern in self.patterns_fitting(path):
             overrides = self.files[pattern]

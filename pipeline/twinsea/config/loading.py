@@ -106,7 +106,7 @@ def with_overrides(tree: dict[str, Any], overrides: Sequence[str]) -> Config:
 def parse_value(text: str, option: str) -> Any:
     """A value on the command line: a list, a mapping or a quoted text in YAML, or else the text itself."""
     is_yaml = text.startswith(("[", "{", "'", '"')) or text.lower() in {"", "null"}
-    return _parse_yaml(text, option, {}) if is_yaml else text
+    return _parse_yaml(text, option, places={}) if is_yaml else text
 
 
 def as_config(config: ConfigLike) -> Config:
@@ -114,7 +114,7 @@ def as_config(config: ConfigLike) -> Config:
     if isinstance(config, Config):
         return config
     if isinstance(config, Mapping):
-        return _validate(dict(config), {})
+        return _validate(dict(config), places={})
     return load_config(config)
 
 
@@ -176,7 +176,7 @@ def _parse_yaml(text: str, source: str, places: _Places) -> Any:
         raise ConfigError(f"{source}: not a YAML text. Data files go after --input") from None
     if root is None:
         return None
-    return _NodeConverter(source, places).convert(root, ())
+    return _NodeConverter(source, places).convert(root, key=())
 
 
 class _NodeConverter:
@@ -263,6 +263,7 @@ def _path_from(folder: Path, value: Any) -> Any:
 
 
 def _apply_override(override: str, tree: dict[str, Any], places: _Places) -> None:
+    """Apply one `section.key=value` text to `tree` in place, and note its origin in `places`."""
     name, equals, text = override.partition("=")
     if not equals:
         raise ConfigError(f"--set {override}: expected section.key=value")
@@ -290,7 +291,10 @@ def _set_value(tree: Any, key: _Key, value: Any) -> None:
 
 
 def _branch(tree: dict[str, Any] | list[Any], name: str) -> Any:
-    """A dict's entry, which is made if it is absent; or a list's item, or None if there is none."""
+    """A dict's entry, which is made if it is absent; or a list's item, or None if there is none.
+
+    A new entry is added to `tree` in place.
+    """
     if isinstance(tree, dict):
         return tree.setdefault(name, {})
     if name.isdecimal() and int(name) < len(tree):

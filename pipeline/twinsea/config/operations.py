@@ -193,7 +193,7 @@ class Operation(Step):
     def sequence(self) -> list[Task]:
         """The steps in order; or one task, if the operation has no steps."""
         if not self.steps:
-            return [Task(self.hours or 0, {}, self.pausable)]
+            return [Task(hours=self.hours or 0, limits={}, is_pausable=self.pausable)]
         return [Task(step.hours or 0, step.limits, step.pausable or self.pausable) for step in self.steps]
 
     @property

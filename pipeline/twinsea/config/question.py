@@ -70,7 +70,7 @@ def settings_for(question: WorkabilityOptions, of_run: _Tree) -> Config:
     chosen = _chosen_operations(operations, question)
     _require_overrides_of_chosen(question.overrides, operations, chosen)
     tree["workability"]["operations"] = [_with_options(operation, question) for operation in chosen]
-    return with_overrides(tree, ())
+    return with_overrides(tree, overrides=())
 
 
 def _require_settable(overrides: Sequence[str]) -> None:
@@ -100,7 +100,7 @@ def _require_overrides_of_chosen(
 
 
 def _chosen_operations(operations: list[_Tree], question: WorkabilityOptions) -> list[_Tree]:
-    """The one that --operation names; or for --heading alone, those with a vessel; or else all."""
+    """The operation that --operation names; for --heading alone, each that has a vessel; or else all."""
     names = ", ".join(repr(operation["name"]) for operation in operations)
     if question.operation is not None:
         operations = [operation for operation in operations if operation["name"] == question.operation]

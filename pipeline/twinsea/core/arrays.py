@@ -16,7 +16,10 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike) -> Array:
 
 
 def quantile(values: Array, level: float) -> float:
-    """As `np.quantile` of finite values, whose set-up takes ten times as long as a day's records do."""
+    """The quantile of finite `values` at `level`, from 0 to 1.
+
+    It equals `np.quantile`, whose set-up takes ten times as long as a day's records do.
+    """
     position = level * (values.size - 1)
     below = int(position)
     above = min(below + 1, values.size - 1)
@@ -36,7 +39,7 @@ def scatter_columns(columns: Columns, chosen: Array) -> Columns:
 
 
 def pick(density: Array, band: Array) -> Array:
-    """Each record's value in its own band."""
+    """One value for each record: `density[record, band[record]]`."""
     return np.asarray(density[np.arange(len(density)), band])
 
 

@@ -42,7 +42,11 @@ class Bands:
 
     @classmethod
     def of(cls, freq: ArrayLike, width: ArrayLike | None = None) -> Self:
-        """Without widths, take those of a published grid that matches, else go half way to each neighbour."""
+        """The bands with the centres `freq`, in Hz.
+
+        Without `width`, the widths come from a published grid that matches, or else reach half way to each
+        neighbour.
+        """
         centres = np.round(np.asarray(freq, float), _DECIMALS)
         if width is not None:
             return cls(centres, np.round(np.asarray(width, float), _DECIMALS))
@@ -79,7 +83,7 @@ class Bands:
         return type(self)(self.freq[part].copy(), self.width[part].copy())
 
     def nearest(self, freq: Array) -> Array:
-        """The band that lies nearest to each of these frequencies."""
+        """The index of the band that lies nearest to each frequency in `freq`."""
         return np.searchsorted((self.freq[1:] + self.freq[:-1]) / 2, freq)
 
     def moment(self, density: Array, order: int = 0) -> Array:

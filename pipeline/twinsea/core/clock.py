@@ -51,7 +51,7 @@ def epoch_seconds(time: Array) -> Array:
 
 
 def iso(time: Array | np.datetime64) -> Array:
-    """As text, such as 2018-01-01T00:00:00Z."""
+    """The times as text, such as 2018-01-01T00:00:00Z."""
     return np.asarray(np.datetime_as_string(np.asarray(time).astype("datetime64[s]"), timezone="UTC"))
 
 
@@ -132,7 +132,7 @@ def coarse_hours(seconds: Array) -> float:
 
 
 def _ranked_step_about(seconds: Array, rank: int) -> Array:
-    """For each record, the step of this rank among those on both its sides. The shortest has rank 0."""
+    """For each record, the time step of this rank among the steps on both its sides. The shortest is 0."""
     steps = np.pad(np.diff(seconds).astype(float), _STEPS_EACH_SIDE, mode="reflect")
     return _ranked_in_windows(steps, 2 * _STEPS_EACH_SIDE, rank)
 

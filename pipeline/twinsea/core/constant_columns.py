@@ -27,14 +27,14 @@ def is_constant(column: Array) -> bool:
 
 
 def is_all_nan(column: Array) -> bool:
-    """Whether it has no value at all. That is quick for most columns that have one, and for constant ones."""
+    """Whether the column has no value at all. The test is quick for constant columns and most others."""
     if not np.isnan(column.flat[:1]).all():
         return False
     return bool(np.isnan(column[:1] if is_constant(column) else column).all())
 
 
 def compacted(column: Array) -> Array:
-    """The same values as a constant column, if all its rows are the same. NaN counts as equal to NaN."""
+    """The column as a constant column if all its rows are equal, and else unchanged. NaN equals NaN here."""
     if not column.ndim or not column.size or is_constant(column):
         return column
     bits = column.view(f"u{column.itemsize}")
@@ -44,7 +44,7 @@ def compacted(column: Array) -> Array:
 
 
 def take_rows(column: Array, rows: Array) -> Array:
-    """As `column[rows]` for row numbers, but a constant column stays one."""
+    """The column's values at the row numbers `rows`. A constant column stays constant."""
     if is_constant(column):
         return constant(column[0], len(rows))
     return np.asarray(column[rows])
@@ -61,9 +61,9 @@ def with_own_arrays(records: "xr.Dataset") -> "xr.Dataset":
 
 
 def distinct_rows(columns: list[Array]) -> tuple[Array, Array]:
-    """Part the rows into sets that are equal in all these columns. NaN counts as equal to NaN.
+    """Part the rows into sets that are equal in all of `columns`. NaN counts as equal to NaN.
 
-    It returns one row of each set, and for each row the place of its set among those.
+    It returns one row of each set, and for each row the index of its set.
     """
     size = len(columns[0])
     set_of_row = np.zeros(size, np.int64)

@@ -29,7 +29,7 @@ class Question(InputError):  # noqa: N818 - it is one, before it is an error
         return Question, (message_of(self), self.settings)
 
     def shown(self) -> dict[str, object]:
-        """As summary.json and `twinsea inspect` have it."""
+        """The question as a dict, for summary.json and `twinsea inspect`."""
         return {"cause": message_of(self), "settings": self.settings}
 
 
@@ -44,7 +44,7 @@ class ParameterError(ConfigError, ValueError):
 
 
 def message_of(error: BaseException) -> str:
-    """As `str(error)`, but a `Message` stays one, and so can still be translated."""
+    """The error's text. A `Message` stays a `Message`, so that it can still be translated."""
     if len(error.args) == 1 and isinstance(error.args[0], str):
         return error.args[0]
     return str(error)

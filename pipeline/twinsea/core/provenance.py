@@ -41,7 +41,7 @@ def is_simulated(records: "xr.Dataset") -> bool:
 
 
 def is_modelled(records: "xr.Dataset") -> bool:
-    """Whether any record is. Those stored in format 1 have no such mark."""
+    """Whether any record comes from a model. Records stored in format 1 have no such mark."""
     return "modelled" in records and bool(records["modelled"].values.any())
 
 

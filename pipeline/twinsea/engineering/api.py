@@ -225,7 +225,7 @@ def vessel_motions(
 
 
 def _coverage_warnings(rao: Rao, bands: Bands, energy: Array) -> list[str]:
-    """That the RAO's periods or headings are too few. `energy` is by usable record and band."""
+    """Warnings that the RAO has too few periods or headings. `energy` is by usable record and band."""
     all_motions = responses(rao, points={})
     resonant = {name: all_motions[name] for name in _RESONANT_MOTIONS}
     return [

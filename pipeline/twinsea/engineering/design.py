@@ -62,7 +62,7 @@ class WaveSystem:
         require_at_least(1, gamma=self.gamma)
 
     def density(self, bands: Bands) -> Array:
-        """In m²/Hz, scaled so that these bands hold the system's whole height."""
+        """The system's spectrum in m²/Hz, scaled so that `bands` hold its whole height."""
         if self.sigma is None:
             return np.asarray(
                 jonswap_within(bands.freq, bands, hs=self.hs, tp=self.tp, gamma=self.gamma, tail=self.tail)

@@ -2,6 +2,8 @@
 
 Such a series turns only at the times of its true readings. A turn is a change of value in a series that
 was carried forward, and a change of slope in one that was interpolated.
+
+A level is one of the distinct values that the series takes.
 """
 
 import numpy as np

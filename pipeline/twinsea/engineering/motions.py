@@ -137,7 +137,7 @@ class Vessel:
         self._harmonics_by_order = np.ascontiguousarray(np.moveaxis(self._harmonics_by_band, -1, 0))
 
     def motions(self, sea: Iterable[Waves], headings: Array) -> Columns:
-        """Single amplitudes by record and heading: the significant ones, and any maxima."""
+        """Significant single amplitudes, and any maxima, by record and heading."""
         variances = np.moveaxis(np.maximum(self._variances(sea, headings), 0), -1, 0)
         m0 = variances[: len(self._names)]
         amplitudes = dict(zip(self._names, 2 * np.sqrt(m0), strict=True))
@@ -166,7 +166,7 @@ class Vessel:
         return np.asarray(_sum_at_headings(terms, headings) + undirected[:, None])
 
     def _variances_from_worst_side(self, energy: Array) -> Array:
-        """By record and response, if these waves come long-crested from each motion's worst side."""
+        """Variances by record and response, if the waves come long-crested from each motion's worst side."""
         band_count, side_count, response_count = self._gains.shape
         total = energy.sum(-1)
         variances = np.zeros((len(energy), response_count))
@@ -203,7 +203,7 @@ class Vessel:
 
 
 def _single_precision(values: Array) -> Array:
-    """The values in single precision, with the negligible ones as zero."""
+    """The values in single precision, with zero for any that is negligible."""
     dtype = np.complex64 if np.iscomplexobj(values) else np.float32
     return np.where(np.abs(values) < _NEGLIGIBLE, 0, values).astype(dtype)
 

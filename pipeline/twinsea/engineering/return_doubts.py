@@ -1,4 +1,7 @@
-"""Why a return value that could be fitted may still be wrong. docs/site.md lists the doubts."""
+"""Why a return value that could be fitted may still be wrong. docs/site.md lists the doubts.
+
+A doubt is a warning: the value is still given.
+"""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,8 @@
-"""Return values of Hm0, by peaks over a threshold and by annual maxima, and why some are refused."""
+"""Return values of Hm0, by peaks over a threshold and by annual maxima, and why some are refused.
+
+A level is the Hm0 of a return period. A steadied fit draws the distribution's shape towards 0, the
+exponential tail. A doubt is a warning about a value that is still given.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,7 @@
-"""All of a site's tables, and the warnings about them."""
+"""All of a site's tables, and the warnings about them.
+
+A doubt is a warning about a result that is still given.
+"""
 
 from dataclasses import dataclass
 
@@ -56,7 +59,10 @@ def describe_site(records: xr.Dataset, climate: Climate, extremes: Extremes) -> 
 
 
 def _hours_between_coarse_records(records: xr.Dataset) -> float:
-    """The step of the usable records, or of those that they were filled in from, if it is coarse; else 0."""
+    """The hours between usable records if that step is coarse, and else 0.
+
+    For a series that was filled in, the step is that of the readings that it was filled in from.
+    """
     usable = is_usable(records["qc_flag"].values)
     seconds = epoch_seconds(records["time"].values[usable])
     return max(coarse_hours(seconds), filled_hours(seconds, records["hm0"].values[usable]))

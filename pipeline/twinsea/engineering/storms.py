@@ -1,4 +1,7 @@
-"""Storms: independent peaks over a threshold, the table of the largest, and what is doubtful about them."""
+"""Storms: independent peaks over a threshold, the table of the largest, and what is doubtful about them.
+
+A doubt is a warning about a storm's peak.
+"""
 
 from dataclasses import dataclass
 
@@ -97,7 +100,7 @@ def rejected_peaks(records: xr.Dataset, storms: pd.DataFrame, count: int) -> pd.
 
 
 def _names_of_rejecting_tests(bits: int) -> str:
-    """Those of a record's tests that reject a record; all its tests if it has none of those."""
+    """The names of a record's failed tests that reject it; if none rejects, the names of all that failed."""
     if bits & FAILING_TESTS:
         return describe_tests(bits & FAILING_TESTS)
     return describe_tests(bits)

@@ -1,4 +1,7 @@
-"""Distributions of extremes, fitted by maximum likelihood, with profile intervals of their levels."""
+"""Distributions of extremes, fitted by maximum likelihood, with profile intervals of their levels.
+
+A level is a return level: the value that is exceeded once in a return period, on average.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

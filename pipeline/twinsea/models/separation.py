@@ -24,7 +24,7 @@ def separation_frequency(density: Array, bands: Bands, method: Literal["hwang", 
     Both start from the frequency above which the waves are steepest. Neither looks for a trough, so both
     can miss it. A spectrum with no energy gives NaN.
     """
-    in_range = bands.within(None, _UPPER_LIMIT_HZ)
+    in_range = bands.within(low=None, high=_UPPER_LIMIT_HZ)
     freq = bands.freq[in_range]
     energy = (density * bands.width)[..., in_range]
     if not freq.size:

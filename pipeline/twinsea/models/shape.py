@@ -24,7 +24,7 @@ def _widths_from_moments(m0: Array, m1: Array, m2: Array, m4: Array) -> Columns:
 def ordinary_widths(density: Array, bands: Bands) -> Columns:
     """The widths `nu` and `epsilon` and Goda's peakedness `qp`, from moments about 0 Hz."""
     m0, m1, m2, m4 = (bands.moment(density, order) for order in (0, 1, 2, 4))
-    return _widths_from_moments(m0, m1, m2, m4) | {"qp": ratio(2 * bands.moment(density**2, 1), m0**2)}
+    return _widths_from_moments(m0, m1, m2, m4) | {"qp": ratio(2 * bands.moment(density**2, order=1), m0**2)}
 
 
 def median_frequency(density: Array, bands: Bands) -> Array:

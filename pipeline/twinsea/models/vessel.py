@@ -54,7 +54,7 @@ class Rao:
         return cls(freq, heading, values[rows][:, columns])
 
     def with_warnings(self, *warnings: str) -> Self:
-        """A copy with these warnings added."""
+        """A copy of the RAO with more warnings added."""
         return replace(self, warnings=(*self.warnings, *warnings))
 
     @property
@@ -104,7 +104,7 @@ class Rao:
 
 
 def spreading(first: Array, second: Array) -> Iterator[Array]:
-    """The moments 0, 1, 2 … of a distribution of directions that has these two.
+    """The moments 0, 1, 2 … of a distribution of directions with this `first` and `second` moment.
 
     It is Lygre and Krogstad's maximum entropy, with two more reflection coefficients that decay as a
     wrapped normal's do: without them, a narrow sea splits into two spikes. Moments that no

@@ -105,7 +105,10 @@ def is_archive(head: Head) -> bool:
 
 
 def members(source: Source) -> tuple[list[Source], bool]:
-    """An archive's files, less hidden ones, and whether it is whole. A cut one gives those before the cut."""
+    """An archive's files that are not hidden, and whether it is whole.
+
+    An archive that is cut short gives the files before the cut.
+    """
     entries, is_whole = _entries(source)
     files = []
     for name, size, member in entries:
@@ -156,7 +159,7 @@ def _plain_tar_entries(source: Source, modified_ns: int) -> list[_Entry]:
 
 
 def require_unpacked_size(size: int, source: Source) -> None:
-    """Refuse an archive that unpacks to `size` bytes, if that is too much for its own size."""
+    """Refuse an archive that unpacks to `size` bytes, if that is too much for its packed size."""
     limit = limits.unpacked_limit(source.size)
     if size > limit:
         raise InputError(

@@ -5,6 +5,8 @@ its digits are then taken from all its cells together, so every spelling is read
 
 A date's layout is what its spelling settles of the order of year, month and day. The order itself ("dmy",
 "mdy" or "ymd") is chosen afterwards, for all the cells at once.
+
+A clock here is a time of day, such as 13:30.
 """
 
 import functools
@@ -215,7 +217,7 @@ def _blanked(text: str, match: re.Match[str]) -> str:
 
 
 def _spans_of_digits(match: re.Match[str]) -> tuple[_Span, ...]:
-    """Where those of the match's groups stand that hold digits."""
+    """The spans of the match's groups that hold digits."""
     groups = enumerate(match.groups(), 1)
     return tuple(match.span(number) for number, group in groups if group and group[0] == "0")
 
@@ -239,7 +241,7 @@ def _length(span: _Span) -> int:
 
 
 def _is_date(text: str, numbers: tuple[_Span, ...], words: tuple[str, ...], *, has_clock: bool) -> bool:
-    """Whether these are three numbers, or two and a month's name, with the lengths of a date's fields."""
+    """Whether the text has three numbers, or two and a month's name, with the lengths of a date's fields."""
     lengths = [_length(span) for span in numbers]
     has_month_name = len(numbers) == 2 and any(len(word) > 2 for word in words)
     if len(numbers) != 3 and not has_month_name:
@@ -422,7 +424,7 @@ def _days_in_order(dates: _DateFields, order: str, stated_order: str | None) -> 
 
 
 def _possible_orders(days_by_order: dict[str, Array], date_of_cell: Array) -> list[str]:
-    """The orders that read the most rows, or in a long table all but one of those, from the best down."""
+    """The orders that read the most rows, from the best down. In a long table, one row fewer will do."""
     cells_per_date = np.bincount(date_of_cell)
     rows_read = {order: cells_per_date[~np.isnat(days)].sum() for order, days in days_by_order.items()}
     fewest_rows = max(rows_read.values())

@@ -11,7 +11,7 @@ _UNEVENNESS = 0.21  # Of a step. Files round their directions, so each end may b
 
 
 def as_moments(first: Array, second: Array, north: North) -> Columns:
-    """The moments' columns, from a1 + i b1 and a2 + i b2 by record and band. Impossible ones become NaN."""
+    """The moments' columns, from a1 + i b1 and a2 + i b2 by record and band. Impossible moments are NaN."""
     unknown = complex(np.nan, np.nan)
     first = np.where(np.abs(first) <= _LARGEST_MOMENT, first, unknown)
     second = np.where((np.abs(second) <= _LARGEST_MOMENT) & np.isfinite(first), second, unknown)
@@ -22,7 +22,7 @@ def as_moments(first: Array, second: Array, north: North) -> Columns:
 
 
 def from_compass_moments(first: Array, second: Array, north: North) -> Columns:
-    """Our moments, from complex ones whose angle is where the waves come from, clockwise from north."""
+    """Our moments, from complex moments whose angle is where the waves come from, clockwise from north."""
     return as_moments(-1j * np.conj(first), -np.conj(second), north)
 
 

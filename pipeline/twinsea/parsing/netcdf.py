@@ -37,7 +37,7 @@ class NetcdfFile:
         return name in self._variables
 
     def first_of(self, *names: str) -> str | None:
-        """The first of these names that a variable has."""
+        """The first of the given names that a variable has."""
         return next((name for name in names if name in self), None)
 
     def dims(self, name: str) -> tuple[str, ...]:
@@ -107,7 +107,7 @@ class NetcdfFile:
         return "".join(map(str, values.ravel()))
 
     def scalar(self, *names: str) -> float | None:
-        """The median of the first of these variables that exists, to a float32's digits; None if unknown."""
+        """The median of the first named variable that exists, to a float32's digits; None if unknown."""
         name = self.first_of(*names)
         if not name:
             return None
@@ -141,7 +141,7 @@ class NetcdfFile:
 
 @contextlib.contextmanager
 def open_netcdf(source: Source, defects: Defects) -> Iterator[NetcdfFile]:
-    """Open from memory, which takes no file lock: those fail on some cluster file systems."""
+    """Open the file from memory, which takes no lock: file locks fail on some cluster file systems."""
     import netCDF4
 
     content = source.unpacked()[0]
@@ -158,7 +158,10 @@ def open_netcdf(source: Source, defects: Defects) -> Iterator[NetcdfFile]:
 
 
 def _padded_classic_file(content: bytes, defects: Defects) -> bytes:
-    """A file of the classic format, padded to beyond the size that its header declares. A cut is noted."""
+    """A file of the classic format, padded to beyond the size that its header declares. A cut is noted.
+
+    The note is added to `defects`.
+    """
     import netCDF4
 
     with netCDF4.Dataset("header", memory=content + _PADDING * _HEADER_ROOM) as dataset:

@@ -39,7 +39,7 @@ class Rows:
 def load_text(source: Source, defects: Defects, *, is_ragged: bool = False) -> str:
     """A file's text, less a last line that was cut short and might pass for whole.
 
-    In a format that `is_ragged`, a block's last line may be short.
+    In a format that `is_ragged`, a block's last line may be short. A cut line is noted in `defects`.
     """
     text, cut = read_text(source)
     defects.note(Message("gzip streams cut short"), cut)
@@ -47,7 +47,10 @@ def load_text(source: Source, defects: Defects, *, is_ragged: bool = False) -> s
 
 
 def without_cut_line(text: str, defects: Defects, *, is_ragged: bool = False) -> str:
-    """The text, less its last line if that has no line end and looks shorter than the lines before it."""
+    """The text, less its last line if that has no line end and looks shorter than the lines before it.
+
+    A cut line is noted in `defects`.
+    """
     if not text or text.endswith("\n"):
         return text
     tail = text[-_TAIL_CHARACTERS:].split("\n")[-_TAIL_LINES:]
@@ -58,7 +61,7 @@ def without_cut_line(text: str, defects: Defects, *, is_ragged: bool = False) ->
         rows = [line for line in before if line.strip()]
     if not _looks_cut(last, rows, is_ragged):
         return text
-    defects.note(Message("lines cut short"), 1, at_line(text.count("\n") + 1))
+    defects.note(Message("lines cut short"), count=1, first=at_line(text.count("\n") + 1))
     return text[: -len(last)]
 
 
@@ -195,7 +198,10 @@ def full_year(year: Array, *, first: int) -> Array:
 
 
 def dated(rows: Rows, time: Array, defects: Defects) -> tuple[Rows, Array]:
-    """Keep the rows that have a time. Those lost to a damaged line are already counted."""
+    """The rows that have a time, and their times.
+
+    The other rows are noted in `defects`, unless they were already counted as damaged lines.
+    """
     lost = np.isnat(time)
     defects.note_lines(
         Message("lines with an impossible date"), rows.lines[lost & ~np.isnan(rows.values).any(-1)]

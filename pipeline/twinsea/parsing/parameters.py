@@ -44,7 +44,7 @@ def clean_parameters(columns: Columns) -> Columns:
 
 
 def _possible_values(name: str, values: Array) -> Array:
-    """The values, with NaN for those that the quantity cannot have."""
+    """The values, with NaN for any that the quantity cannot have."""
     if "dir" in name:
         low, high = DIRECTION_RANGE
         return np.where((values >= low) & (values <= high), values % 360, np.nan)

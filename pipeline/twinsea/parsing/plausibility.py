@@ -17,7 +17,7 @@ _NOT_SPECTRA = "its values are directions or something else, not wave spectra"
 
 
 def require_wave_spectra(records: Records) -> Records:
-    """The same records. Raises if their frequencies or densities cannot be those of sea waves."""
+    """Return the records unchanged, or raise if their frequencies or densities cannot be of sea waves."""
     assert records.bands is not None
     assert records.density is not None
     freq = records.bands.freq

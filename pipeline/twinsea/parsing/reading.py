@@ -59,12 +59,12 @@ class Defects(dict[str, dict[str, Any]]):
             self.setdefault(kind, {"count": 0, "first": first})["count"] += int(count)
 
     def note_lines(self, kind: str, lines: Array) -> None:
-        """Note a defect in each of these lines, which are numbered from 1 and in order."""
+        """Note a defect in each of `lines`, which are numbered from 1 and in order."""
         if len(lines):
             self.note(kind, len(lines), at_line(lines[0]))
 
     def absorb(self, other: dict[str, dict[str, Any]], *, lines_before: int = 0) -> None:
-        """Add the other's defects. If those are of a slice of text, `lines_before` lines come before it."""
+        """Add the defects in `other`. If they are of a slice of text, `lines_before` lines come before it."""
         for kind, defect in other.items():
             self.note(kind, defect["count"], _further_down(defect["first"], lines_before))
 

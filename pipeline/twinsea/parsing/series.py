@@ -75,7 +75,10 @@ class Slots:
 
 
 def in_order(milliseconds: Array, values: Array, defects: Defects) -> tuple[Array, Array]:
-    """Sort samples, and keep one of each time. Where repeats disagree, neither is trusted."""
+    """Sort samples, and keep one of each time. Where repeats disagree, neither is trusted.
+
+    Faults in the times are noted in `defects`.
+    """
     if (np.diff(milliseconds) > 0).all():
         return milliseconds, values
     order = np.argsort(milliseconds, stable=True)
@@ -172,9 +175,10 @@ def _burst_gap(steps: Array) -> float:
 
 
 def place(milliseconds: Array, values: Array, starts: Array, defects: Defects) -> Iterator[EvenRecords]:
-    """Put each record's samples on an even clock of its own, with NaN where one is absent.
+    """Put each record's samples at even steps in time, with NaN where one is absent.
 
-    `values` is by sample and channel, and `starts` has the index of each record's first sample.
+    `values` is by sample and channel, and `starts` has the index of each record's first sample. Faults in the
+    times are noted in `defects`.
     """
     groups: dict[tuple[float, int], list[_RecordSamples]] = {}
     # A loop over records, since each may have its own rate; it is slight beside the parsing of their rows.

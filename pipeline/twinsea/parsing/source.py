@@ -78,7 +78,7 @@ class Source:
 
     @property
     def full_name(self) -> str:
-        """The file's name; for a sheet, its workbook's name and then its own."""
+        """The file's name; for a sheet, its workbook's name and then the sheet's."""
         if self.member and self.member.is_sheet:
             return f"{self.path.parent.name} {self.path.name}"
         return self.path.name

@@ -1,4 +1,7 @@
-"""A time that a title or a file's name gives for what has none of its own."""
+"""A time that a title or a file's name gives for what has none of its own.
+
+A clock here is a time of day, such as 13:30.
+"""
 
 import re
 from typing import NamedTuple
@@ -45,7 +48,7 @@ def stated_start(title: str, file_name: str, order: str | None) -> Start | None:
     starts = [start._replace(source="title") for start in in_title if start]
     if len(starts) > 1:
         starts = []
-    if in_name := moment_in(file_name, None, in_name=True):
+    if in_name := moment_in(file_name, order=None, in_name=True):
         starts.append(in_name._replace(source="name"))
     return max(starts, key=lambda start: start.has_clock, default=None)
 

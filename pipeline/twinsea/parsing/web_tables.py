@@ -87,14 +87,14 @@ class _TableParser(HTMLParser):
         """Start a cell in the last row, after any places that are merged or that its `index` skips."""
         row = self._grid.rows[-1]
         top = len(self._grid.rows) - 1
-        first_column = _count(attributes, "index", 1) - 1
+        first_column = _count(attributes, "index", default=1) - 1
         while (top, len(row)) in self._covered or len(row) < first_column:
             row.append("")
         left = len(row)
 
         # HTML counts all the rows or columns of a merged cell, and Excel those after the first.
-        height = _count(attributes, "rowspan", _count(attributes, "mergedown", 0) + 1)
-        width = _count(attributes, "colspan", _count(attributes, "mergeacross", 0) + 1)
+        height = _count(attributes, "rowspan", _count(attributes, "mergedown", default=0) + 1)
+        width = _count(attributes, "colspan", _count(attributes, "mergeacross", default=0) + 1)
         if height > 1 or width > 1:
             self._grid.merged.append(((top, left), (top + height - 1, left + width - 1)))
             self._covered.update(product(range(top, top + height), range(left, left + width)))

@@ -98,7 +98,7 @@ class Zone(NamedTuple):
 
 
 def fixed_zone(hours: float) -> Zone:
-    """The zone that is always these hours ahead of UTC."""
+    """The zone that is always `hours` ahead of UTC."""
     return Zone(f"UTC{hours:+g}" if hours else "UTC", (hours,))
 
 
@@ -120,12 +120,12 @@ def find_zone(text: str) -> Zone | None:
     if named := _named_zone(lower, text):
         return named
     if unknown := _UNKNOWN_ABBREVIATION.search(text):
-        return Zone(unknown[1], ())
-    return Zone("local time", ()) if _LOCAL.search(lower) else None
+        return Zone(unknown[1], meanings=())
+    return Zone("local time", meanings=()) if _LOCAL.search(lower) else None
 
 
 def title_zones(title: str) -> set[Zone]:
-    """The zones that a title gives for the table. Unknown ones are returned only if none is known."""
+    """The zones that a title gives for the table. Unknown zones are returned only if none is known."""
     zones = set()
     for statement in _statements(title):
         if zone := _zone_in_statement(statement):
@@ -142,7 +142,7 @@ def _zone_in_statement(statement: str) -> Zone | None:
     lower = statement.lower()
     stripped = statement.strip(" #,;\t")
     if _is_reckoned_from_utc(lower):
-        return Zone(repr(stripped), ())
+        return Zone(repr(stripped), meanings=())
     if stripped in _tz_keys_in(statement):
         return Zone(stripped, (stripped,))
     if not (_TIME_WORD.search(lower) or _UTC.search(lower) or _BEIJING.search(lower)):
@@ -151,7 +151,7 @@ def _zone_in_statement(statement: str) -> Zone | None:
         return zone
     if stated := _STATED_ZONE.search(lower):
         value = stated[1].rjust(2, "+")  # A lone digit, as in "time zone: 8", is hours ahead.
-        return find_zone(value.upper()) or Zone(stated[1].strip(" ,;\t"), ())
+        return find_zone(value.upper()) or Zone(stated[1].strip(" ,;\t"), meanings=())
     return None
 
 
@@ -240,7 +240,7 @@ def _zone_of_offset(match: re.Match[str]) -> Zone:
     """The zone of a match that has the groups of `_OFFSET`; UTC if they are empty."""
     hours = int(match["hours"] or 0) + int(match["minutes"] or 0) / 60 + float(match["fraction"] or 0)
     if hours > _LARGEST_OFFSET_HOURS:
-        return Zone(match[0], ())
+        return Zone(match[0], meanings=())
     return fixed_zone(-hours if match["sign"] == "-" else hours)
 
 
@@ -320,7 +320,10 @@ def _typical_place(places: list[_Place]) -> _Place:
 def _add_region_names(
     meanings: dict[str, set[float | str]], name_by_form: dict[str, str], place: _Place
 ) -> None:
-    """Add a region's standard, daylight and generic names. A generic name that is taken adds nothing."""
+    """Add a region's standard, daylight and generic names. A generic name that is taken adds nothing.
+
+    They are added to `meanings`, in place.
+    """
     meaning_by_form: dict[str, float | str] = {
         "standard": place.winter,
         "daylight": place.winter + 1,

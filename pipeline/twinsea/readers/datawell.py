@@ -95,7 +95,7 @@ def read_spectrum(source: Source, hints: Hints) -> Reading:
     reading = _reading_with_station(source)
     time = _start_time(source, hints, reading)
     lines = with_spaces_between_cells(load_text(source, reading.defects)).lstrip().split("\n")
-    header = parse_rows("\n".join(lines[:_SPT_HEADER_LINES]), 1, reading.defects).values[:, 0]
+    header = parse_rows("\n".join(lines[:_SPT_HEADER_LINES]), width=1, defects=reading.defects).values[:, 0]
     body = "\n".join(lines[_SPT_HEADER_LINES:])
     rows = parse_rows(body, _SPT_COLUMNS, reading.defects, _SPT_HEADER_LINES + 1).values
     freq, share_of_peak, direction, spread, skewness, kurtosis = rows.T

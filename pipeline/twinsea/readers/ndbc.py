@@ -29,7 +29,10 @@ _DATE_LABELS = r"^[ \t]*#?[ \t]*YY(?:YY)?[ \t]+MM[ \t]+DD[ \t]+hh(?P<minute>[ \t
 
 
 def _header_pattern(first_labels: str) -> re.Pattern[str]:
-    """For a header with these labels after those of the date. The group `labels` runs to the line's end."""
+    """The pattern of a header that has `first_labels` after the date's labels.
+
+    The group `labels` runs to the line's end.
+    """
     return re.compile(f"{_DATE_LABELS}(?P<labels>{first_labels}.*)$", re.IGNORECASE | re.MULTILINE)
 
 
@@ -189,7 +192,7 @@ def _read_spectra(source: Source, read_tables: _TableReader, r_scale: float) -> 
         try:
             direction_tables[role] = list(read_tables(companion, companion_defects))
         except InputError as error:
-            companion_defects.note(f"unreadable directions ({error})", 1)
+            companion_defects.note(f"unreadable directions ({error})", count=1)
         reading.defects.absorb(naming_file(companion_defects, companion))
     for densities in read_tables(source, reading.defects):
         moments = _moments(densities, direction_tables, r_scale)
@@ -211,7 +214,7 @@ def _moments(densities: _BandTable, direction_tables: dict[str, list[_BandTable]
 
 
 def _aligned_with(densities: _BandTable, tables: list[_BandTable]) -> Array:
-    """The tables' values on the times and bands of the densities, since each file has gaps of its own."""
+    """The tables' values on the times and bands of the densities, since each file has different gaps."""
     aligned = np.full(densities.values.shape, np.nan)
     for table in tables:
         shared, in_densities, in_table = np.intersect1d(densities.freq, table.freq, return_indices=True)

@@ -76,13 +76,13 @@ def read(source: Source, hints: Hints) -> Reading:
 
 
 def _air_head(barometer: Source, milliseconds: Array, hints: Hints) -> Array | None:
-    """The air's pressure at these times, in metres of water. None if the barometer has no reading near."""
+    """The air's pressure at `milliseconds`, in metres of water. None if the barometer has no reading near."""
     plain_hints = Hints(date_order=hints.date_order, utc_offset=hints.utc_offset)
     table = Table(read_cells(load_text(barometer, Defects()), plain_hints, Defects()), plain_hints)
     time = find_times(table, of_samples=False)
     if time is None or len(table.names) != 2:
         return None
-    air = table.quantity(1, "pressure")
+    air = table.quantity(column=1, kind="pressure")
     is_usable = ~np.isnat(time) & (np.abs(air - _USUAL_AIR_METRES) < _AIR_TOLERANCE_METRES)
     if not is_usable.any() or not milliseconds.size:
         return None

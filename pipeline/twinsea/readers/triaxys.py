@@ -61,7 +61,7 @@ def read(source: Source, hints: Hints) -> Reading:
             reading.add(_spectrum(header, body, time))
         except InputError as error:
             errors.append(about(at_line(line), message_of(error)))
-            reading.defects.note("damaged reports", 1, at_line(line))
+            reading.defects.note("damaged reports", count=1, first=at_line(line))
         line += report.count("\n")
     if errors and not reading.parts:
         raise InputError(errors[0])
@@ -81,7 +81,7 @@ def _decimal_degrees(degrees: str, minutes: str, hemisphere: str) -> float:
 
 
 def _header_text(header: str, key: str) -> str:
-    """The value on the line whose key starts with these words."""
+    """The value on the line whose label starts with `key`."""
     match = re.search(rf"(?m)^\W*{key}[^=\n]*=\W*?(\w.*)", header)
     if not match:
         raise InputError(f"its header lacks {key}")

@@ -95,13 +95,16 @@ def _parameters(values: Array) -> Columns:
 
 
 def _moments(directions_file: Source | None, time: Array, defects: Defects) -> Columns:
-    """The directional moments at these times, or none if the 0xF21 file is absent or unreadable."""
+    """The directional moments at `time`, or none if the 0xF21 file is absent or unreadable.
+
+    An unreadable file is noted in `defects`.
+    """
     if not directions_file:
         return {}
     try:
         own_time, radians = _read_rows(directions_file, _DIRECTIONS_WIDTH, Defects())
     except InputError as error:
-        defects.note(f"unreadable directions ({error}) in {directions_file.path.name}", 1)
+        defects.note(f"unreadable directions ({error}) in {directions_file.path.name}", count=1)
         return {}
     degrees = np.degrees(on_times(time, own_time, radians))
     return from_spread(degrees[:, :_BAND_COUNT], degrees[:, _BAND_COUNT:], North.MAGNETIC)

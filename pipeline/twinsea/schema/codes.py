@@ -141,7 +141,7 @@ def describe_tests(tests: int) -> str:
 
 
 def count_tests(tests: Array) -> dict[str, int]:
-    """How many records each test marked, for those that marked any."""
+    """How many records each test marked, for the tests that marked any."""
     counts = {describe_tests(test): int((tests & test > 0).sum()) for test in QcTest}
     return {name: count for name, count in counts.items() if count}
 

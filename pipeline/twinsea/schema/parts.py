@@ -68,7 +68,7 @@ class Records:
     """Whether these hold only wind and current, to be joined to the wave records by time."""
 
     def take(self, rows: Array) -> "Records":
-        """A copy with only these rows."""
+        """A copy with only the records in `rows`."""
         density = None if self.density is None else self.density[rows]
         columns = {name: values[rows] for name, values in self.columns.items()}
         return replace(self, time=self.time[rows], density=density, columns=columns)

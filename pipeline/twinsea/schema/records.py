@@ -1,4 +1,7 @@
-"""The variables of records.nc, in the order of the stages that make them."""
+"""The variables of records.nc, in the order of the stages that make them.
+
+A borrowed wind or current is one that a record copies from the nearest reading of another time.
+"""
 
 from dataclasses import replace
 
@@ -266,7 +269,7 @@ SHAPE = {
         for about in ("peak", "median")
         for name, meaning in _MOMENT_PARAMETERS.items()
     },
-    **_sb_variables("", "a one-peaked record"),
+    **_sb_variables(suffix="", part="a one-peaked record"),
     **_sb_variables("_swell", "the swell"),
     **_sb_variables("_sea", "the wind sea"),
 }

@@ -88,7 +88,7 @@ def true_spectra(freq: Array, states: Columns) -> Array:
 
 
 def random_components(density: Array, step: float, rng: np.random.Generator) -> Array:
-    """Coefficients of an unscaled inverse FFT. Random amplitudes make spectra scatter as real ones do."""
+    """Coefficients of an unscaled inverse FFT. Random amplitudes make spectra scatter as measured spectra do."""
     normal = rng.standard_normal((*density.shape, 2), np.float32).view(np.complex64)[..., 0]
     return np.asarray(normal * np.sqrt(density * step / 4).astype(np.float32))
 
@@ -98,7 +98,7 @@ def random_directions(freq: Array, states: Columns, rng: np.random.Generator) ->
 
     A component belongs to the swell or the wind sea at random, by their shares of the energy there.
     """
-    swell = _system_spectra(freq[::_SHARE_STRIDE], states, 1)
+    swell = _system_spectra(freq[::_SHARE_STRIDE], states, system=1)
     sea = _system_spectra(freq[::_SHARE_STRIDE], states, 2)
     swell_share = np.repeat(swell / (swell + sea + 1e-30), _SHARE_STRIDE, -1)[:, : freq.size]
     is_swell = rng.random(swell_share.shape, np.float32) < swell_share

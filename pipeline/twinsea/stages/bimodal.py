@@ -68,7 +68,10 @@ def flag_bimodal(records: xr.Dataset, config: ConfigLike = None) -> xr.Dataset:
 
 
 def flag_peaks(records: xr.Dataset, settings: Bimodal, seed: int) -> xr.Dataset:
-    """`flag_bimodal` for records that already have their `dof`. It treats each record on its own."""
+    """The records with their peaks found and two-peaked spectra flagged. They must already have `dof`.
+
+    Each record is treated without regard to the others.
+    """
     inputs = ["hm0", "qc_flag", "dof", "band_correlation"]
     find_peaks = functools.partial(_peak_columns, settings=settings, seed=seed)
     return map_records(hm0_interval(records), find_peaks, inputs, PEAKS)
@@ -116,6 +119,7 @@ def _widths(density: Array, bands: Bands, low: Array, high: Array) -> Columns:
     """The spectral width m0/(S f0), with f0 midway between the peak bands `low` and `high`.
 
     For `width`, S is the mean density of the two peaks. For `width_midpoint`, it is the density at f0.
+    `density` is by record and band, and `low` and `high` by record.
     """
     f0 = (bands.freq[low] + bands.freq[high]) / 2
     position = np.round(np.interp(f0, bands.freq, np.arange(bands.freq.size)), _POSITION_DECIMALS)
@@ -130,7 +134,10 @@ def _widths(density: Array, bands: Bands, low: Array, high: Array) -> Columns:
 def _bimodal_p(
     density: Array, bands: Bands, rule: PeakRule, dof: Array, correlation: Array, trials: int, seed: int
 ) -> Array:
-    """Each record's chance that noise alone gives so marked a second peak; NaN if it cannot be tested."""
+    """Each record's chance that noise alone gives so marked a second peak; NaN if it cannot be tested.
+
+    `density` is by record and band, and `dof` by record.
+    """
     tested = np.isfinite(dof) & (trials > 0)
     spectra = density[tested]
     # A peak in the last band that is searched must also be higher than the band after it.

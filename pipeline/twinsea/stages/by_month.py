@@ -118,7 +118,7 @@ def _threads_for_each(chunks: list[_Chunk], runner: Runner) -> int:
 
 
 def _cache_keys(records: xr.Dataset, stages: Sequence[Stage]) -> list[str]:
-    """Each stage's key follows from the records, its own settings and those of the stages before it."""
+    """A cache key for each stage, from the records and the settings of that stage and all before it."""
     # The station's name and position have no dimension, and no stage uses them.
     content = {str(name): variable.values for name, variable in records.variables.items() if variable.ndim}
     key = work_key(content)
@@ -167,7 +167,10 @@ def _apply_stages(
 def _account_by_stage(
     stages: Sequence[Stage], seconds_worked: Array, tasks: list[_Task], chunk_count: int, runner: Runner
 ) -> None:
-    """Share the time that the analysis took among its stages, as the tasks spent it."""
+    """Share the time that the analysis took among its stages, as the tasks spent it.
+
+    `runner.stages` is changed in place.
+    """
     elapsed = runner.stages.pop(_ANALYSIS, {"seconds": 0})["seconds"]
     for place, stage in enumerate(stages):
         share = seconds_worked[place] / seconds_worked.sum() if tasks else 0

@@ -33,7 +33,7 @@ def spread_of(first_moment: Array) -> Array:
 
 
 def mean_moment(energy: Array, first_moment: Array) -> tuple[Array, Array]:
-    """The energy-weighted mean of a1 + i b1 over the bands that have one, and those bands' share of energy.
+    """The energy-weighted mean of a1 + i b1 over the bands that have one, and their share of the energy.
 
     Bands are on the last axis. The mean is NaN where that share is too small.
     """
@@ -77,7 +77,10 @@ def with_directions(records: Records, declination: float | None, *, wanted: bool
 
 
 def _directions_from_moments(density: Array, bands: Bands, first_moment: Array) -> Columns:
-    """The direction and spread in degrees, of each whole spectrum and of its highest band."""
+    """The direction and spread in degrees, of each whole spectrum and of its highest band.
+
+    Both arguments are by record and band.
+    """
     mean, _ = mean_moment(density * bands.width, first_moment)
     has_spectrum = np.isfinite(density[:, 0])
     peak_band = np.nan_to_num(density).argmax(-1)

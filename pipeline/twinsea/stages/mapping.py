@@ -62,13 +62,13 @@ def require_variables(records: xr.Dataset, names: Iterable[str], hint: str) -> N
 
 
 def grids_of(records: xr.Dataset) -> list[Bands]:
-    """The bands of `efth`, then those of any records that were rebinned on to them."""
+    """The bands of `efth`, then the original bands of any records that were rebinned on to them."""
     names = [name for name in ("freq", *_GRID_AXES) if name in records.variables]
     return _grids({name: records.variables[name].values for name in names})
 
 
 def own_spectrum(record: xr.Dataset) -> tuple[Array, Bands]:
-    """One record's densities on its own bands, up to its cut-off if it comes from pressure."""
+    """One record's densities and the bands that it was measured on, up to its cut-off if from pressure."""
     grid = int(record["grid"]) if "efth_native" in record else 0
     bands = grids_of(record)[grid]
     cutoff = np.asarray(record.get("f_cutoff", np.nan))
@@ -199,7 +199,10 @@ class _GridMapper:
         return min(largest, math.ceil(size / (_BLOCKS_FOR_EACH_THREAD * threads)))
 
     def _apply_to_block(self, columns: Columns, common: Bands, block: _Block) -> Columns:
-        """Columns by band come to the function on the block's own bands, and go back to the common ones."""
+        """The function's results for one block of records that share their bands.
+
+        Columns by band are handed to the function on the block's bands, and come back on the `common` bands.
+        """
         bands = block.bands
         has_other_bands = bands is not common
         density = columns["efth_native" if block.grid else "efth"][block.rows, : bands.freq.size]
@@ -231,7 +234,7 @@ def _blocks(columns: Columns, grids: list[Bands], most_records: int) -> Iterator
     """Part the records by their grid, and by the number of its bands that they have."""
     size = len(columns["efth"])
     if not size:
-        yield _Block(np.empty(0, int), 0, grids[0])  # So that the outputs still get their shapes.
+        yield _Block(np.empty(0, int), grid=0, bands=grids[0])  # So that the outputs still get their shapes.
         return
     grid_of_record = columns.get("grid", np.zeros(size))
     cutoff = columns.get("f_cutoff", np.full(size, np.nan))
@@ -282,7 +285,7 @@ def _lazily(
 
 
 def _time_chunks(variables: list[xr.Variable]) -> tuple[int, ...] | int:
-    """Those of the first variable that is chunked in time; -1, for a single chunk, if none is."""
+    """The time chunks of the first variable that has any; -1, for a single chunk, if none has."""
     for variable in variables:
         if variable.chunks is not None and "time" in variable.dims:
             return variable.chunksizes["time"]

@@ -1,4 +1,7 @@
-"""From samples to records: clean them, estimate the spectrum, count the waves and find directions."""
+"""From samples to records: clean them, estimate the spectrum, count the waves and find directions.
+
+A level is a record's mean, in m: the depth of water over the sensor, by surface tracking or by pressure.
+"""
 
 import functools
 from collections.abc import Callable
@@ -123,7 +126,10 @@ def _height_above_bed(bursts: Bursts, cover: Array, sensor: Sensor) -> Array:
 def _from_surface(
     bursts: Bursts, samples: CleanSamples, height: Array, sensor: Sensor, limits: Samples, spectrum: Spectrum
 ) -> Records:
-    """Records from the measured surface. Where that fails they are from pressure, if there is any."""
+    """Records from the measured surface. Where that fails they are from pressure, if there is any.
+
+    `samples.columns["qc_tests"]` is changed in place.
+    """
     if bursts.tilt is not None:
         samples.columns["qc_tests"] |= bit_where(QcTest.TILTED, bursts.tilt > _MOST_TILT_DEGREES)
     passed = samples.passed
@@ -160,7 +166,7 @@ def _from_surface(
 
 
 def _estimate_spectra(samples: CleanSamples, passed: Array, spectrum: Spectrum) -> tuple[Estimate, Columns]:
-    """The spectra of the `passed` records, and the samples' columns with those of the spectra added."""
+    """The spectra of the `passed` records, and the samples' columns with the spectra's columns added."""
     estimate = welch(samples.values, np.where(passed, samples.lengths, 0), samples.rate, spectrum)
     has_spectrum = np.isfinite(estimate.dof)
     spectrum_tests = bit_where(QcTest.TOO_SHORT, passed & ~has_spectrum) | burst_tests(estimate.segment_power)
@@ -173,7 +179,7 @@ def _estimate_spectra(samples: CleanSamples, passed: Array, spectrum: Spectrum) 
 
 
 def _columns_from_pressure(sample_columns: Columns, pressure_columns: Columns) -> Columns:
-    """All columns of records from pressure: those of `_estimate_spectra` and of `surface_spectra`."""
+    """All columns of records from pressure: the samples' columns, and the surface spectra's."""
     size = len(pressure_columns["dpt"])
     columns = sample_columns | pressure_columns
     columns["qc_tests"] = sample_columns["qc_tests"] | pressure_columns["qc_tests"]
@@ -209,7 +215,7 @@ def _fall_back_on_pressure(
         | (sensor.surface == "pressure")
         | (pressure_columns["qc_tests"] & QcTest.OUT_OF_WATER > 0)
     )
-    rows = scatter(is_replaced, needs_pressure, False)
+    rows = scatter(is_replaced, needs_pressure, fill=False)
     for name, values in _columns_from_pressure(columns, pressure_columns).items():
         column = records.columns.setdefault(name, np.full(len(rows), np.nan))
         column[rows] = values[is_replaced]

@@ -122,7 +122,7 @@ def count_grids(grid: Array | None, counted: Array, group: Array, size: int) -> 
 
 
 def _without_stray_dates(records: xr.Dataset) -> xr.Dataset:
-    """The records without those that lie far in time from all others. It looks at `time` alone."""
+    """The records less any that lie far in time from all others. It looks at `time` alone."""
     seconds = clock.epoch_seconds(records["time"].values)
     in_order = np.sort(seconds)
     is_stray = np.isin(seconds, in_order[clock.strays(in_order)])

@@ -161,7 +161,7 @@ def _warnings_of_common_failures(time: Array, tests: Array, inputs: list[dict[st
 
 
 def _advice_by_test(tests: Array) -> dict[str, str]:
-    """The advice for each test that more than half of these records fail, by the test's name."""
+    """The advice for each test that more than half of the records fail, by the test's name."""
     if not tests.any():
         return {}
     return {
@@ -172,13 +172,16 @@ def _advice_by_test(tests: Array) -> dict[str, str]:
 
 
 def without_stray_dates(records: xr.Dataset) -> xr.Dataset:
-    """The records without those of stray dates, which belong to no month."""
+    """The records, less any with a stray date, which belongs to no month."""
     stray = records["qc_tests"].values & QcTest.STRAY_DATE > 0
     return records.isel(time=~stray) if stray.any() else records
 
 
 def _judge(columns: Columns, freq: Array, settings: QualityControl) -> Columns:
-    """`_judge_in_order` for records in any order. The results are in that same order."""
+    """`qc_tests`, `qc_flag` and the checked heights and periods, for records in any order.
+
+    The results are in the order of the records. An entry is removed from `columns`, in place.
+    """
     width = Bands.of(freq, columns.pop("bandwidth", None)).width
     order = np.argsort(columns["seconds"], stable=True)
     if (np.diff(order) > 0).all():
@@ -190,8 +193,12 @@ def _judge(columns: Columns, freq: Array, settings: QualityControl) -> Columns:
 
 
 def _judge_in_order(columns: Columns, freq: Array, width: Array, settings: QualityControl) -> Columns:
-    """`qc_tests`, `qc_flag`, and the heights and periods with NaN for those that are dropped."""
+    """`qc_tests`, `qc_flag`, and the heights and periods with NaN where they are dropped.
+
+    The columns must be in time order. `freq` and `width` are by band.
+    """
     hm0 = columns["hm0"].astype(float)
+    # A record with no spectrum is NaN in every band, so the first band tells.
     from_table = np.isfinite(hm0) & np.isnan(columns["efth"][:, 0])
     rounding = np.zeros(hm0.size)
     rounding[from_table] = rounding_steps(hm0[from_table])
@@ -224,7 +231,7 @@ def _judge_in_order(columns: Columns, freq: Array, width: Array, settings: Quali
 
 
 def _usable_heights(columns: Columns, usable: Array) -> Heights:
-    """The series of usable heights. Its time steps are those of all records that have a height."""
+    """The series of usable heights. Its time steps are taken from all records that have a height."""
     has_height = np.isfinite(columns["hm0"])
     step_hours = np.nan_to_num(cadence(columns["seconds"][has_height])) / SECONDS_PER_HOUR
     return Heights(

@@ -112,7 +112,10 @@ def _minimise(
 
 
 def _physical_parameters(parameters: Array, hm0: Array) -> Columns:
-    """The kernel's parameters as heights in m, peak frequencies in Hz, γ and tail exponents."""
+    """The kernel's parameters as heights in m, peak frequencies in Hz, γ and tail exponents.
+
+    `parameters` is by record and parameter, and `hm0` by record.
+    """
     log_fp1, log_fp2, log_gamma1, log_gamma2, swell_share, tail1, tail2 = parameters.T
     return {
         "hs1": hm0 * np.sqrt(swell_share),

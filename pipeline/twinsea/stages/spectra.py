@@ -86,7 +86,7 @@ class Segments:
         )
 
     def counts(self, lengths: Array) -> Array:
-        """How many whole segments fit in records of these numbers of samples."""
+        """How many whole segments fit in each record, given its number of samples in `lengths`."""
         return np.asarray(np.maximum((lengths - self.window.size) // self.step + 1, 0))
 
     def transforms(self, samples: Array, counts: Array, channels: int = 1) -> Iterator[TransformedBlock]:
@@ -111,7 +111,7 @@ def welch(samples: Array, lengths: Array, rate: float, settings: Spectrum) -> Es
     window = segments.window
     bins = segments.bins
     counts = segments.counts(lengths)
-    long_band_count = segments.bands.within(None, _LONG_WAVES_HZ).stop
+    long_band_count = segments.bands.within(low=None, high=_LONG_WAVES_HZ).stop
 
     power = np.zeros((len(samples), segments.bands.freq.size))
     squared_weights = np.zeros(len(samples))
@@ -172,14 +172,14 @@ def bulk_parameters(density: Array, bands: Bands) -> Columns:
     return {
         "hm0": 4 * np.sqrt(m0),
         "tp": np.where(m0 > 0, 1 / bands.freq[density.argmax(-1)], np.nan),
-        "tm01": ratio(m0, bands.moment(density, 1)),
+        "tm01": ratio(m0, bands.moment(density, order=1)),
         "tm02": np.sqrt(ratio(m0, bands.moment(density, 2))),
         "te": ratio(bands.moment(density, -1), m0),
     }
 
 
 def without_rounding_negatives(density: Array) -> tuple[Array, Array]:
-    """The densities with 0 for slightly negative ones, and `NEGATIVE_DENSITY` for records with worse ones."""
+    """The densities with 0 where slightly negative, and `NEGATIVE_DENSITY` for records that are worse."""
     is_negative = density < 0
     if not is_negative.any():
         return density, np.zeros(len(density), np.int32)

@@ -92,7 +92,10 @@ def fit_systems(records: xr.Dataset, config: ConfigLike = None) -> xr.Dataset:
 
 
 def find_systems(records: xr.Dataset, settings: Systems) -> xr.Dataset:
-    """`fit_systems` for records that already have their `dof`. It treats each record on its own."""
+    """The records with wave systems fitted to each spectrum. They must already have `dof`.
+
+    Each record is treated without regard to the others.
+    """
     inputs = ["qc_flag", "dof", *(name for name in _OPTIONAL_INPUTS if name in records)]
     outputs = [*SYSTEMS, *EACH_SYSTEM, "efth_systems"]
     fit = functools.partial(_system_columns, settings=settings)
@@ -227,7 +230,8 @@ def _effective_dof(columns: Columns) -> Array:
 def _fit_shapes(density: Array, bands: Bands, dof: Array, settings: Systems) -> tuple[Array, Columns]:
     """Each system's relative peak density, and its parameters for `system_shapes`.
 
-    All have the shape (record, system), with the longest period first, and NaN for absent systems.
+    All have the shape (record, system), with the longest period first, and NaN for absent systems. `density`
+    is by record and band, and `dof` by record.
     """
     if len(density):
         systems, _ = SystemSearch(bands).run(density, dof, settings)

@@ -51,6 +51,7 @@ def _dof_columns(
     dof = columns.get("dof", np.full(len(density), np.nan))
     source = columns.get("dof_source", np.where(dof > 0, DofSource.CONFIGURED, DofSource.UNKNOWN))
     is_modelled = columns.get("modelled", np.zeros(len(density))) > 0
+    # A record with no spectrum is NaN in every band, so the first band tells.
     is_measured = np.isfinite(density[:, 0]) & ~is_modelled
 
     if configured is not None:
@@ -78,7 +79,8 @@ def _dof_from_scatter(density: Array, seconds: Array, usable: Array, utc_offset:
     """Each record's degrees of freedom ν, from the variance of the change in ln S between usable records.
 
     It is estimated month by month, so that a growing archive leaves old results alone. A real change of the
-    sea biases it low. It is NaN if there are too few records.
+    sea biases it low. It is NaN if there are too few records. `density` is by record and band, and `seconds`
+    and `usable` by record.
     """
     rows = np.flatnonzero(usable)[np.argsort(seconds[usable], stable=True)]
     is_consecutive = np.diff(seconds[rows]) <= _CONSECUTIVE_STEPS * cadence(seconds[rows])[1:]
@@ -103,7 +105,8 @@ def _dof_from_scatter(density: Array, seconds: Array, usable: Array, utc_offset:
 def _scatter_of_pairs(first: Array, second: Array) -> tuple[Array, Array]:
     """For each pair of spectra, the squared changes of ln S about their mean, summed over energetic bands.
 
-    The second result is the number of independent terms in that sum.
+    The second result is the number of independent terms in that sum. `first` and `second` are by pair and
+    band.
     """
     # The sum of two χ² values is independent of their ratio, so choosing bands by it adds no bias.
     total = first + second

@@ -9,7 +9,7 @@ from twinsea.schema.codes import WaveStatus
 from twinsea_kernels.crossings import means_of_highest, split_waves
 
 # The axis of the outer spectrum: a record's mean period over the period of a wave.
-OUTER_BANDS = Bands.even(0.05, 3.95, 0.1)
+OUTER_BANDS = Bands.even(first=0.05, last=3.95, step=0.1)
 _MIN_WAVES = 10
 
 

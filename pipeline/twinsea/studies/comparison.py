@@ -138,21 +138,27 @@ def model_comparison(
         table["systems"] = _monthly_means(di_systems, month, months.size)
     grid = records["grid"].values if "grid" in records else None
     grids_by_month = count_grids(grid, is_compared, month, months.size)
-    grids_in_all = count_grids(grid, is_compared, np.zeros_like(month), 1)
+    grids_in_all = count_grids(grid, is_compared, np.zeros_like(month), size=1)
     table["grids"] = np.r_[grids_by_month, grids_in_all]
     return pd.DataFrame(table)
 
 
 def _monthly_counts(is_counted: Array, month: Array, month_count: int) -> Array:
-    """The count in each month, and then in all months together."""
+    """The count in each month, and then in all months together.
+
+    Both arguments are by record.
+    """
     by_month = np.bincount(month[is_counted], minlength=month_count)
     return np.append(by_month, by_month.sum())
 
 
 def _monthly_means(values: Array, month: Array, month_count: int) -> Array:
-    """The mean in each month, and then in all months together."""
+    """The mean in each month, and then in all months together.
+
+    Both arguments are by record.
+    """
     by_month = group_means(values, month, month_count)
-    return np.append(by_month, group_means(values, np.zeros_like(month), 1))
+    return np.append(by_month, group_means(values, np.zeros_like(month), size=1))
 
 
 def two_peak_rivals(freq: Array, hs: Array, tp: Array) -> Iterator[tuple[str, Array]]:
@@ -192,7 +198,7 @@ def _score_names(records: xr.Dataset, model_names: tuple[str, ...]) -> dict[str,
 
 
 def _score(density: Array, bands: Bands, columns: Columns) -> Columns:
-    """The DI of the two-peaked models on fitted records, and of the one-peaked ones on other usable ones."""
+    """The DI of two-peaked models on fitted records, and of one-peaked models on other usable records."""
     usable = has_usable_spectrum(columns["peak_status"]) & (columns["hm0"] < TORSETHAUGEN_MAX_HS)
     fitted = usable & (columns["fit_status"] == FitStatus.FITTED)
     others = usable & ~fitted

@@ -41,6 +41,7 @@ def mean_outer_spectrum(records: xr.Dataset) -> pd.DataFrame:
         outer = records["outer"].transpose("time", ...).values
     else:
         outer = np.full((records.sizes["time"], freq.size), np.nan)
+    # A record with no spectrum is NaN in every band, so the first band tells.
     outer = outer[is_usable(records["qc_flag"].values) & np.isfinite(outer[:, 0])]
     columns = {
         "relative_frequency": freq,

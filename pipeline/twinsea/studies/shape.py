@@ -46,7 +46,7 @@ def shape_parameters(records: xr.Dataset, config: ConfigLike = None) -> xr.Datas
 
 
 def describe_shapes(records: xr.Dataset, share: float) -> xr.Dataset:
-    """As `shape_parameters`, given the share of the energy that defines SB."""
+    """The parameters of each spectrum's shape. `share` is the share of the energy that defines SB."""
     inputs = ["peak_status", "f_split"]
     require_variables(records, inputs, "call flag_bimodal and partition first")
     return map_records(records, functools.partial(_describe, share=share), inputs, SHAPE)
@@ -77,7 +77,7 @@ def _whole_spectrum_parameters(spectra: Array, bands: Bands) -> Columns:
 
 
 def _sb_columns(system: Array, bands: Bands, share: float, rows: Array, *, suffix: str) -> Columns:
-    """SB with its γ and m for all records, from the spectra of one `system` in those that `rows` selects."""
+    """SB with its γ and m for all records, from the spectra of one `system` in the records that `rows` selects."""
     estimates = scatter_columns(shape.sb_estimates(system, bands, share), rows)
     is_known = np.isfinite(estimates["v"])
     columns = {f"sb{suffix}": estimates["v"]}

@@ -136,10 +136,10 @@ class _Statistic(NamedTuple):
 
 # By the ending of a column's name, as in `hm0_max` or `ochi_bias`.
 _STATISTICS = {
-    "mean": _Statistic(later("{what}, mean"), None),
-    "max": _Statistic(later("{what}, highest"), None),
-    "std": _Statistic(later("{what}, deviation"), None),
-    "ratio": _Statistic(later("{what}, Hmax/Hs"), ""),
+    "mean": _Statistic(later("{what}, mean"), unit=None),
+    "max": _Statistic(later("{what}, highest"), unit=None),
+    "std": _Statistic(later("{what}, deviation"), unit=None),
+    "ratio": _Statistic(later("{what}, Hmax/Hs"), unit=""),
     "bias": _Statistic(later("{what}, bias"), "m"),
     "scatter": _Statistic(later("{what}, scatter"), "m"),
 }

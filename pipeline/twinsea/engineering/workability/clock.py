@@ -39,7 +39,7 @@ class Clock:
 
     @classmethod
     def of(cls, seconds: Array, operation: Operation, utc_offset: float) -> Self:
-        """The clock for records at these sorted times: fine enough for them, the job and its shift."""
+        """The clock for records at the sorted `seconds`: fine enough for them, the job and its shift."""
         record_step = _step_of_records(seconds)
         job_hours = [task.hours for task in operation.sequence] + list(operation.shift or ())
         step = math.gcd(record_step, *(round(hours * HOUR) for hours in job_hours))

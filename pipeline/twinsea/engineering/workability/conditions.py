@@ -1,4 +1,9 @@
-"""On which steps of the clock the weather, the shift and daylight allow each part of a job."""
+"""On which steps of the clock the weather, the shift and daylight allow each part of a job.
+
+The clock is the even time steps that windows are counted on. The assessment holds each record's value of
+every limited quantity. A verdict says on which steps each limit holds, fails or is unknown. The conditions
+are the verdicts for one operation, and for each part of its job.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,10 @@
-"""Warnings about the records that an operation's answer rests on."""
+"""Warnings about the records that an operation's answer rests on.
+
+A doubt is such a warning. A subject is the quantity that a limit is on, and the assessment holds each
+record's value of every subject. The clock is the even time steps that windows are counted on. The conditions
+say which steps are good, bad or unknown, and the outlook gives the starts, waits and durations from each
+step.
+"""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -53,7 +59,11 @@ class SeriesChecks:
         return rescaled_stretches(self._records)
 
     def filled_hours(self, subject: str, seconds: Array, values: Array) -> int:
-        """As `filled.filled_hours`. The series is compared too, since a motion differs between vessels."""
+        """The true step in hours of a subject's series, if it was filled in to a finer step.
+
+        Answers are kept for reuse. The values are compared as well as the subject, since a motion differs
+        between vessels.
+        """
         last = self._last_checked.get(subject)
         if (
             last
@@ -76,7 +86,7 @@ def operation_warnings(
 ) -> Iterator[str]:
     """The warnings about unknown, coarse, filled, rejected, rescaled and marginal readings, and waits."""
     yield from _unknown_limit_warnings(conditions)
-    series = at_heading(assessment.measured, 0)  # Any heading shows when a motion was read.
+    series = at_heading(assessment.measured, index=0)  # Any heading shows when a motion was read.
     yield from _coarse_record_warnings(series, clock)
     yield from _filled_record_warnings(series, clock, checks)
     yield from _rejected_reading_warnings(conditions, clock)

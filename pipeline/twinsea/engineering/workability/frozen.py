@@ -1,6 +1,10 @@
 """Readings of wind, current, direction or wave period from a sensor that has stopped.
 
 docs/workability.md describes each fault. `spans` are the seconds that each reading stands for.
+
+A frozen reading is one that is stuck at one value. A subject is the quantity that a limit is on, and the
+assessment holds each record's value of every subject. The clock is the even time steps that windows are
+counted on.
 """
 
 from functools import partial
@@ -85,7 +89,7 @@ def without_frozen_readings(
 
 
 def _blanked(quantities: Columns, rows_by_subject: Columns) -> Columns:
-    """The quantities, with NaN in these rows."""
+    """The quantities, with NaN in the rows that `rows_by_subject` gives for each."""
     blanked = dict(quantities)
     for subject, rows in rows_by_subject.items():
         blanked[subject] = quantities[subject].copy()
@@ -227,7 +231,7 @@ def _is_dropout(spans: Array, speeds: Array, jump: float) -> Array:
 
 
 def _has_frozen_component(flow: str, asked_seconds: Array, records: xr.Dataset) -> Array:
-    """At which of these times the eastward or northward part is constant, though the direction is not.
+    """Whether, at each asked time, the eastward or northward part is constant though the direction is not.
 
     `flow` is "wind" or "current".
     """

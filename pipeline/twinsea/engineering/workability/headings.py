@@ -1,6 +1,8 @@
 """The headings that an operation may take, and the choice among them.
 
 Among the quantities, a motion is by record and heading, and any other is by record alone.
+
+A limit's subjects are the quantities that it is on.
 """
 
 from collections.abc import Sequence
@@ -15,7 +17,7 @@ _STEP_DEGREES = 15.0
 
 
 def allowed_headings(operation: Operation) -> Array:
-    """In degrees: the operation's fixed heading, or those that its rule chooses among."""
+    """In degrees: the operation's fixed heading, or the headings that its rule chooses among."""
     if not isinstance(operation.heading, str):
         return np.array([operation.heading])
     first, width = operation.heading_span
@@ -45,7 +47,7 @@ def best_heading(quantities: Columns, limits: Sequence[Limit]) -> Array:
 
 
 def at_chosen_heading(quantities: Columns, limits: Sequence[Limit], operation: Operation) -> Columns:
-    """One value for each record: each motion's worst, or the motions at the best heading for these limits."""
+    """The quantities by record alone: each motion at its worst, or at the best heading for `limits`."""
     motions = _motions_among(quantities)
     if not motions or operation.heading == "worst":
         return quantities | {name: values.max(-1) for name, values in motions.items()}
@@ -54,7 +56,7 @@ def at_chosen_heading(quantities: Columns, limits: Sequence[Limit], operation: O
 
 
 def at_heading(quantities: Columns, index: int) -> Columns:
-    """One value for each record, with the motions at this one of the allowed headings."""
+    """The quantities by record alone, with the motions at the allowed heading of this `index`."""
     return quantities | {name: values[:, index] for name, values in _motions_among(quantities).items()}
 
 

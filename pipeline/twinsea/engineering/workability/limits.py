@@ -67,7 +67,7 @@ Limit = Bound | HeightByPeriod | Sector
 
 
 def all_limits(operation: Operation) -> list[Limit]:
-    """The limits of the operation itself, and then those of each of its steps."""
+    """The limits of the operation itself, and then the limits of each of its steps."""
     limits = limits_of(operation.limits, operation.alpha)
     for step in operation.steps:
         limits += limits_of(step.limits, operation.alpha)

@@ -1,6 +1,11 @@
 """Warnings that much of an answer rests on hours that the readings only just show to be good.
 
 The quantities have one value for each record.
+
+A doubt is such a warning, and a subject is the quantity that a limit is on. The clock is the even time steps
+that windows are counted on. A verdict says on which steps each limit holds, the conditions are an operation's
+verdicts, and the outlook gives its starts and waits. A level is one of the distinct values of a rounded
+quantity.
 """
 
 from collections.abc import Iterator, Sequence
@@ -81,7 +86,7 @@ def _workable_with_and_without(is_doubtful: Array, verdict: Verdict) -> tuple[fl
 def rounding_warnings(
     limits: Sequence[Limit], quantities: Columns, clock: Clock, conditions: Conditions
 ) -> Iterator[str]:
-    """Warn if many rounded values hold a limit that the true ones, up to half a step away, may break."""
+    """Warn if many rounded values hold a limit that the true values, up to half a step away, may break."""
     overall = conditions.overall
     is_good = overall.is_good
     if not is_good.any():

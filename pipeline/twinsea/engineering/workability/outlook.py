@@ -1,4 +1,8 @@
-"""From each step of the clock: whether the job can start, how long it waits, and how long it takes."""
+"""From each step of the clock: whether the job can start, how long it waits, and how long it takes.
+
+Those three answers are the outlook. The clock is the even time steps that windows are counted on, and the
+conditions say which steps are good, bad or unknown for each part of the job.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -99,7 +103,7 @@ def _durations(conditions: Conditions, clock: Clock) -> Times:
 
 
 def _in_long_gap(window_is_known: Array, window_length: int, is_known: Array, clock: Clock) -> Array:
-    """The unknown steps of a long gap, or of many short ones with no room for a window between them."""
+    """Which unknown steps lie in a long gap, or in many short gaps with no room for a window between."""
     # A gap also spoils the windows that start less than their own length before it.
     most_spoilt_windows = _LONG_GAP_HOURS / clock.step_hours + window_length - 1
     return np.asarray(in_long_runs(~window_is_known, most_spoilt_windows) & ~is_known)
@@ -120,10 +124,11 @@ def _censored_times(
     is_counted: Array,
     clock: Clock,
 ) -> Times:
-    """The hours from each step that `is_counted`, with the hopeful ones where they are censored.
+    """The hours from each step that `is_counted`, with the hopeful hours where they are censored.
 
-    `cautious` and `hopeful` are the steps that it takes, with unknown ones as bad and as good. A time is
-    censored if the series ends first (`is_unfinished`), or if it runs into a long gap and might be shorter.
+    `cautious` and `hopeful` are the steps that the wait or the job takes, with unknown steps as bad and as
+    good. A time is censored if the series ends first (`is_unfinished`), or if it runs into a long gap and
+    might be shorter.
     """
     steps_to_gap = windows.next_marked(in_long_gap)[:-1] - np.arange(clock.size)
     is_censored = is_unfinished | ((steps_to_gap < cautious) & (hopeful < cautious))

@@ -13,7 +13,7 @@ _LOWEST_BASE_METRES = 1.0  # For that growth, a lower sea counts as this high.
 
 
 def may_be_a_sea(records: xr.Dataset) -> Array:
-    """The usable records, and those rejected ones that physics and the sea about them allow."""
+    """Which records are usable, or are rejected but allowed by physics and by the sea about them."""
     usable = is_usable(records["qc_flag"].values)
     if not usable.any():
         return usable

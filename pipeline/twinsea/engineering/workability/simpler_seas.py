@@ -1,4 +1,8 @@
-"""The same records as simpler descriptions have them, to show what those would have decided."""
+"""The same records as simpler descriptions have them, to show what those would have decided.
+
+A simpler sea stands in for the measured spectrum: one JONSWAP, the double JONSWAP, or the fitted wave
+systems.
+"""
 
 from collections.abc import Iterator
 
@@ -70,7 +74,10 @@ def _peak_direction(energy: Array, band_moments: Array, bands: Bands) -> Array:
 
 
 def _wave_systems(records: xr.Dataset, m0: Array, bands: Bands) -> list[Waves]:
-    """The records' first systems, their second ones, and so on, each with its own direction and spread."""
+    """One `Waves` for every record's first system, one for its second, and so on.
+
+    Each has the direction and spread that were fitted to that system.
+    """
     names = ("system_hm0", "system_tp", "system_gamma", "system_tail", "system_sigma")
     energy = system_spectra(bands.freq, bands, {name: records[name].values for name in names}) * bands.width
     r1 = 1 - np.radians(records["system_spread"].values) ** 2 / 2

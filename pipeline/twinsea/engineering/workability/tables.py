@@ -1,4 +1,9 @@
-"""One operation's tables. docs/workability.md says what each column means."""
+"""One operation's tables. docs/workability.md says what each column means.
+
+The clock is the even time steps that windows are counted on, and the assessment holds each record's value of
+every limited quantity. A verdict says on which steps each limit holds, and the conditions are an operation's
+verdicts. The outlook gives the starts, waits and durations from each step.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -119,7 +124,7 @@ def _table_of_groups(steps: _Steps, groups: Iterable[Group]) -> pd.DataFrame:
 
 
 def _statistics(steps: _Steps, rows: Rows) -> dict[str, object]:
-    """One row of a monthly table, from these steps of the clock."""
+    """One row of a monthly table, from the clock's steps in `rows`."""
     outlook = steps.outlook
     is_good = steps.is_good[rows]
     is_known = steps.is_known[rows]
@@ -168,7 +173,7 @@ def _percentiles(values: Array, levels: list[int]) -> Array:
 
 
 def _are_lower_bounds(times: Times, rows: Rows, is_known: Array) -> int:
-    """1 if many of the times from these rows are censored, and else 0. `is_known` has those rows alone."""
+    """1 if many of the times from `rows` are censored, and else 0. `is_known` covers `rows` alone."""
     return int(_share(times.is_censored[rows], is_known) > _MANY_CENSORED)
 
 

@@ -1,4 +1,8 @@
-"""Judging limits on each step of the clock: which hold, which fail, and which are unknown."""
+"""Judging limits on each step of the clock: which hold, which fail, and which are unknown.
+
+That judgement is a verdict. The clock is the even time steps that windows are counted on, and a subject is
+the quantity that a limit is on.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

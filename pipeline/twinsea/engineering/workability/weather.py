@@ -1,4 +1,8 @@
-"""Wind and current that were read between the wave records count too."""
+"""Wind and current that were read between the wave records count too.
+
+A subject is the quantity that a limit is on, and the assessment holds each record's value of every subject.
+The clock is the even time steps that windows are counted on.
+"""
 
 from dataclasses import replace
 from functools import partial

@@ -1,4 +1,7 @@
-"""Carry out a plan: the quantities in SI units, with directions in our senses."""
+"""Carry out a plan: the quantities in SI units, with directions in our senses.
+
+A plan says which column gives each quantity, and in which unit.
+"""
 
 from collections.abc import Sequence
 from typing import Protocol
@@ -18,7 +21,7 @@ class Values(Protocol):
     """A file's columns, by time."""
 
     def numbers_of(self, column: int, kind: str) -> Array:
-        """A column's numbers, with NaN for its codes for no value. Those with their own units come in SI."""
+        """A column's numbers, with NaN for its codes for no value. Values that each state a unit come in SI."""
 
     def flags_of(self, column: int) -> Array:
         """A column of flags, as QARTOD's codes."""
@@ -64,7 +67,7 @@ def to_sense(degrees: Array, sense: str, wanted: str) -> Array:
 
 
 def _only_directions(degrees: Array) -> Array:
-    """The degrees, with NaN for those that are out of range or are codes for no direction."""
+    """The degrees, with NaN for any that is out of range or is a code for no direction."""
     low, high = DIRECTION_RANGE
     is_sound = (degrees >= low) & (degrees <= high)
     if np.unique(degrees[is_sound & (degrees < 0)]).size == 1:  # One negative number is a code, such as -1.

@@ -1,4 +1,8 @@
-"""Test what a plan gave against the data. A heading can be understood and still be wrong."""
+"""Test what a plan gave against the data. A heading can be understood and still be wrong.
+
+A plan says which column gives each quantity, and in which unit. A doubt is a warning about one of its
+choices.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain
@@ -31,7 +35,7 @@ _Doubt = tuple[str, Question]
 
 
 def without_impossible_columns(plan: Plan, described: Sequence[Column], columns: Columns) -> Columns:
-    """The columns, less those that cannot be what they were taken for. Each doubt is added to `plan.open`."""
+    """The columns, less any that cannot be what they were taken for. Each doubt is added to `plan.open`."""
     labels = {role: described[use.column].label for role, use in plan.uses.items()}
     for role in columns.keys() & set(RECORD_HEIGHTS):
         usual = _median(columns[role], fewest=1)
@@ -152,4 +156,4 @@ def _angle_between(one: Array, other: Array) -> Array:
 def _median(values: Array, fewest: int = _FEWEST) -> float:
     """The median of the finite values; NaN if there are too few."""
     known = values[np.isfinite(values)]
-    return quantile(known, 0.5) if known.size >= fewest else np.nan
+    return quantile(known, level=0.5) if known.size >= fewest else np.nan

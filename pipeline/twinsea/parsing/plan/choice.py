@@ -1,4 +1,8 @@
-"""The plan: which column gives each quantity, why the others do not, and what is left open."""
+"""The plan: which column gives each quantity, why the others do not, and what is left open.
+
+A level is the height of a wind or the depth of a current, in m. A flag's subject is the column that it
+judges. A doubt is a warning about a choice.
+"""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
@@ -51,7 +55,7 @@ class Plan:
 def make_plan(
     columns: Sequence[Column], understood: Sequence[Understood], context: Context, taken: Collection[int] = ()
 ) -> Plan:
-    """Choose a column for each quantity. `taken` are those that give the time, the station or the spectra."""
+    """A plan with a column for each quantity. `taken` columns give the time, the station or the spectra."""
     plan = Plan()
     free = [index for index, column in enumerate(columns) if index not in taken and column.kind != "missing"]
     for role in KINDS:
@@ -97,7 +101,7 @@ def require_waves_or_weather(plan: Plan, columns: Sequence[Column], understood: 
 
 
 def unknown_words_question(column: Column, words: str) -> Question:
-    """The warning that a column is read although these words of its heading are unknown."""
+    """The warning that a column is read although the `words` in its heading are unknown."""
     message = Message(
         "column {column} is read, though {words} in its heading is not understood; "
         "{setting} would leave it out",
@@ -225,7 +229,7 @@ def _leader(role: str, plan: Plan) -> int | None:
 def _most_preferred(
     role: str, candidates: list[int], understood: Sequence[Understood], leader: int | None
 ) -> list[int]:
-    """Of the candidates that are of the leader's layer or part of the sea, those that rank best.
+    """The candidates that rank best, among all that are of the leader's layer or part of the sea.
 
     With no leader, a wave's quantity must be of the whole sea.
     """
@@ -317,7 +321,10 @@ def _is_row_flag(understood: Understood, is_on_one_column: bool) -> bool:
 def _settle_components(
     flow: str, plan: Plan, columns: Sequence[Column], understood: Sequence[Understood]
 ) -> None:
-    """Drop a component that lacks its partner, and a speed or direction that ranks below the components."""
+    """Drop a component that lacks its partner, and a speed or direction that ranks below the components.
+
+    `plan` is changed in place.
+    """
     east = plan.uses.get(f"{flow}_east")
     north = plan.uses.get(f"{flow}_north")
     if not east or not north:

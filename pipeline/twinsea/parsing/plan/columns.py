@@ -1,4 +1,8 @@
-"""What each column means, by the settings, its standard name, a legend, its provider or its heading."""
+"""What each column means, by the settings, its standard name, a legend, its provider or its heading.
+
+A heading's subject is what it says is measured, such as waves or wind. A level is the height of a wind or the
+depth of a current, in m.
+"""
 
 import re
 from collections.abc import Sequence
@@ -98,15 +102,22 @@ def understand(columns: Sequence[Column], context: Context) -> list[Understood]:
 
 
 def matching(columns: Sequence[Column], wanted: str) -> list[int]:
-    """The columns that a setting names: by heading, by that without its unit, or by number from 1."""
+    """The indices of the columns that a setting's text, `wanted`, names; empty if it names none.
+
+    Five ways to match are tried, from the strictest down, and the first that finds any column decides.
+    """
     named = [(index, column) for index, column in enumerate(columns) if any(column.stack)]
-    name = meaning_of(wanted).name
+    name = meaning_of(wanted).name  # Its letters and digits, without its unit.
     by_number = [int(wanted) - 1] if wanted.isdecimal() and 1 <= int(wanted) <= len(columns) else []
     return (
+        # The label exactly, and then in any case.
         [index for index, column in named if column.label == wanted]
         or [index for index, column in named if column.label.lower() == wanted.lower()]
+        # The column's number, counted from 1.
         or by_number
+        # Any one of its headings, without spaces or punctuation.
         or [index for index, column in named if bare(wanted) in map(bare, column.stack)]
+        # Its headings without their unit.
         or [index for index, column in named if name and meaning_of(*column.stack).name == name]
     )
 
@@ -191,15 +202,21 @@ def _is_a_quantity(meaning: Meaning) -> bool:
 
 
 def _with_outranking(own: Meaning, other: Meaning) -> Meaning:
-    """The other meaning, made more exact by the column's own name if the two agree: VAVH is H1/3."""
-    own_words = own.tags - _DIRECTION_TAGS if other.senses else own.tags
-    both = replace(other, level=other.level or own.level, unit=own.unit or other.unit)
+    """The meaning `other`, from a standard name or a legend, with details from the heading's meaning `own`.
+
+    The heading gives the unit if it has one, and the level if `other` has none. It may also make a wave
+    quantity more exact: a column VAVH that is described as a significant height is H1/3.
+    """
+    # If `other` states a direction's sense, the heading's sense and north are dropped.
+    own_tags = own.tags - _DIRECTION_TAGS if other.senses else own.tags
+    merged = replace(other, level=other.level or own.level, unit=own.unit or other.unit)
     are_waves = not (own.tags | other.tags) & {"wind", "current"}
+    # For wave quantities of one kind, the heading's tags are added if together they give its role.
     if are_waves and own.role in KINDS and KINDS[own.role] == KINDS.get(other.role):
-        refined = both.with_tags(*own_words)
+        refined = merged.with_tags(*own_tags)
         if refined.role == own.role:
             return refined
-    return both
+    return merged
 
 
 def _unless_implausible(meaning: Meaning, column: Column) -> Meaning:
@@ -314,7 +331,7 @@ def _settle_bare_height(meaning: Meaning, clues: _TableClues) -> Meaning:
 
 
 def _with_settings(columns: Sequence[Column], understood: list[Understood], hints: Hints) -> list[Understood]:
-    """The meanings, with those that `input.columns` gives or ignores put in their place."""
+    """A copy of the meanings, changed for each column that `input.columns` names or ignores."""
     understood = list(understood)
     for wanted in hints.columns.ignore:
         for index in matching(columns, wanted):

@@ -21,7 +21,7 @@ class DensityScale:
 
 
 def density_scale(density_units: str, frequency_units: str, *, has_directions: bool) -> DensityScale:
-    """The factors for these units, as a file's attributes spell them. Empty units are m²/Hz and Hz."""
+    """The factors for the given units, as a file's attributes spell them. Empty units are m²/Hz and Hz."""
     axis = unit_named(frequency_units.replace("radian", "rad") or "Hz")
     if not axis or axis.kind != "frequency":
         raise InputError(f"its frequencies have the units {frequency_units!r}; give them in Hz or rad/s")

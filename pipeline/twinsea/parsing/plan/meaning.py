@@ -1,4 +1,9 @@
-"""What the words of a heading add up to. It has a role only if every word is understood."""
+"""What the words of a heading add up to. It has a role only if every word is understood.
+
+A role is what a column is, such as `hm0` or `flag`, and a tag is what a word means in words.tsv. A heading's
+subject is what it says is measured, such as waves or wind. A level is the height of a wind or the depth of a
+current, in m.
+"""
 
 import functools
 import re
@@ -115,7 +120,7 @@ class Meaning:
 
     @property
     def senses(self) -> set[str]:
-        """Those of `from`, `to` and `cartesian` that it states."""
+        """Which of `from`, `to` and `cartesian` the heading states."""
         senses = {sense for sense, tags in _TAGS_OF_SENSE.items() if tags & self.tags}
         if not senses and "either_sense" in self.tags:
             return {"from", "to"}
@@ -131,7 +136,7 @@ class Meaning:
         return bool(self.tags & (_SUBJECTS | _PARTS))
 
     def with_tags(self, *tags: str) -> "Meaning":
-        """The meaning that it would have if words with these tags stood in the heading too."""
+        """The meaning that the heading would have if words with the given tags stood in it too."""
         return _with_role(replace(self, tags=self.tags | set(tags)))
 
 
@@ -149,7 +154,7 @@ class _SortedWords:
 
 @functools.lru_cache(maxsize=8192)
 def meaning_of(*stack: str) -> Meaning:
-    """The meaning of a heading, or of those that stand over each other in one column."""
+    """The meaning of a heading, or of several headings that stand over each other in one column."""
     if all(not text.strip() or text.replace(",", ".").replace(".", "").isdecimal() for text in stack):
         return Meaning(name=bare("".join(stack)))
     words = _sort_words(stack)
@@ -221,7 +226,7 @@ def _is_unit(word: Word, *, is_first: bool, is_last: bool, tags: set[str]) -> bo
 
 
 def _unit_among(units: list[Unit], tags: set[str]) -> tuple[Unit | None, list[str]]:
-    """The unit, and those that contradict it."""
+    """The heading's unit, and the other units in it that contradict that unit."""
     if tags & {"speed", "east", "north", "wind", "current"}:  # As in wind_ms and speed_m_s.
         spelt = "/".join(unit.text for unit in units).replace("ms", "m/s")
         if joined := unit_named(spelt):
@@ -314,17 +319,23 @@ def _time_role(time_roles: list[str], tags: _Tags) -> str:
 def _measures(meaning: Meaning) -> _Tags:
     """The measures that a heading names, such as `height` or `speed`.
 
-    Those that only qualify another are left out, as in `direction from north` or `speed at a height of 10 m`.
+    A measure that only qualifies another is left out, as in `direction from north` or `speed at a height of
+    10 m`.
     """
     measures = meaning.tags & _MEASURES
+    # A `directional spread` is a spread.
     if "spread" in measures:
         measures -= {"direction"}
+    # In `direction from north`, north is no component.
     if "direction" in measures:
         measures -= {"north"}
+    # An `eastward speed` is a component.
     if measures & {"east", "north"}:
         measures -= {"speed"}
+    # Beside another measure, a height or depth says where the sensor is. A wave keeps its height.
     if len(measures) > 1 and (meaning.level is not None or "wave" not in meaning.tags):
         measures -= {"depth"} if "wave" in meaning.tags else {"height", "depth"}
+    # A letter with no level, unlike U10, counts only as a component of something named, as in `wind u`.
     if "letter" in meaning.tags and "wave" not in meaning.tags and meaning.level is None:
         return measures if meaning.tags & {"east", "north"} and meaning.has_subject else frozenset()
     return measures

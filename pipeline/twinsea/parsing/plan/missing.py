@@ -56,7 +56,7 @@ def codes_in(values: Array, *, is_angle: bool = False) -> list[float]:
 
 
 def _may_be_codes(values: Array) -> Array:
-    """As `np.isin(values, _CODES)`, which would sort the codes anew for each column."""
+    """Which values are among `_CODES`. `np.isin` would sort the codes anew for each column."""
     return np.asarray(_CODES.take(np.searchsorted(_CODES, values), mode="clip") == values)
 
 

@@ -1,4 +1,7 @@
-"""What the notes above and below a table say of its units and directions, clause by clause."""
+"""What the notes above and below a table say of its units and directions, clause by clause.
+
+A statement's subject is the quantity that it is about: in "wind speed in knots", the wind's speed.
+"""
 
 import functools
 import re
@@ -81,7 +84,7 @@ class Notes:
 
 @functools.lru_cache(maxsize=64)
 def read_notes(text: str, headings: frozenset[str] = frozenset()) -> Notes:
-    """The units and directions that a text states. `headings` are those of the table's columns."""
+    """The units and directions that a text states. `headings` are the table's column headings."""
     text = text[:_MOST_CHARACTERS]
     units: list[tuple[Unit | str, str]] = []
     directions: list[tuple[str, str]] = []

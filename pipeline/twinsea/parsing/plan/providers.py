@@ -27,7 +27,7 @@ class Provider:
 
 
 def provider_of(headings: Collection[str], notes: str) -> Provider:
-    """The first provider that these headings and notes fit, or one with no name and no habits."""
+    """The first provider that the headings and notes fit, or one with no name and no habits."""
     for provider in _providers():
         has_columns = all(name in headings for name in provider.columns)
         has_one = not provider.one_of or any(name in headings for name in provider.one_of)

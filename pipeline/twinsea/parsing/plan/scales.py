@@ -1,4 +1,8 @@
-"""A column's unit, and a direction's sense and north, each with the source that states it."""
+"""A column's unit, and a direction's sense and north, each with the source that states it.
+
+A subject is the quantity that a note in the file is about. A doubt is a text that may be the column's unit,
+and that must be asked about.
+"""
 
 from dataclasses import dataclass
 
@@ -22,7 +26,7 @@ _UNSTATED = {
 _EXAMPLE_UNITS = {"length": "m", "speed": "m/s", "pressure": "dbar", "time": "s", "angle": "deg"}
 # Groups of quantities that share a unit, so that a note on one holds for the others.
 _ALIKE = ({*ALL_HEIGHTS, "elevation", "heave"}, {role for role, kind in KINDS.items() if kind == "time"})
-_OWN_UNITS = Unit("each value's own unit", "", 1)
+_OWN_UNITS = Unit("each value's own unit", kind="", factor=1)
 _NORTHS = {"true": North.TRUE, "magnetic": North.MAGNETIC, "": North.AS_GIVEN}
 
 
@@ -121,28 +125,37 @@ def _fitting_kinds(kind: str) -> set[str]:
 
 
 def _noted_units(role: str, kinds: set[str], context: Context) -> set[Unit | str]:
-    """The units that the notes state for this quantity; else for none in particular; else for one like it.
+    """The units that the file's notes give the quantity `role`. A known unit must be of one of `kinds`.
 
-    A unit that is unknown, or that may be another column's, is given as text.
+    Notes on this quantity come first, then notes that name no quantity, then notes on a like quantity, such
+    as another wave height. The first of the three that states any unit decides. A unit that is unknown, or
+    that may be another column's, is given as text.
     """
+    # Each noted unit that is unknown or of a fitting kind, with the subject that it is about.
     fitting = [
         (unit, about) for unit, about in context.notes.units if isinstance(unit, str) or unit.kind in kinds
     ]
     if "time" in kinds:  # A wave period in minutes or hours is the length of a record.
         fitting = [(unit, about) for unit, about in fitting if isinstance(unit, Unit) and unit.factor <= 1]
+    # A note on a wind's or a current's speed holds for its components too.
     flow = role.partition("_")[0]
-    own = {role, f"{flow}_speed"} if "speed" in kinds else {role}
-    alike = next((group for group in _ALIKE if role in group), set())
-    # A second or a degree that names nothing may be the clock's or the position's.
-    takes_any = role != "dpt" and not kinds & {"time", "angle"}
-    for subjects in (own, {ANYTHING} if takes_any else set(), alike):
+    own_subjects = {role, f"{flow}_speed"} if "speed" in kinds else {role}
+    like_subjects = next((group for group in _ALIKE if role in group), set())
+    # A second or a degree that names nothing may be the time's or the position's.
+    takes_general_note = role != "dpt" and not kinds & {"time", "angle"}
+    general_subjects = {ANYTHING} if takes_general_note else set()
+    for subjects in (own_subjects, general_subjects, like_subjects):
         if stated := {unit for unit, about in fitting if about in subjects}:
+            # A pressure may be in a unit of length, but a unit of pressure is preferred.
             pressures: set[Unit | str] = {
                 unit for unit in stated if isinstance(unit, Unit) and unit.kind == "pressure"
             }
             return pressures or stated
     # A unit whose subject we do not know may be this column's, so it must be asked about.
-    unclear = [unit for unit, about in fitting if about == UNCLEAR and isinstance(unit, Unit) and takes_any]
+    unclear = [
+        unit for unit, about in fitting if about == UNCLEAR and isinstance(unit, Unit) and takes_general_note
+    ]
+    # A unit with a factor of 1 would change no value, so it raises no question.
     return {unit.text for unit in unclear if unit.factor != 1}
 
 

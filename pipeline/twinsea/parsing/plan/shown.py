@@ -1,4 +1,7 @@
-"""A plan as the user sees it: in `twinsea inspect`, summary.json and the report."""
+"""A plan as the user sees it: in `twinsea inspect`, summary.json and the report.
+
+A plan says which column gives each quantity, in which unit, and why the other columns are not read.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any

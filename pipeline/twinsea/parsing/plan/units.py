@@ -138,7 +138,7 @@ def unit_named(text: str) -> Unit | None:
 
 
 def are_units(words: Collection[str]) -> bool:
-    """Whether most of these cells name units. Compass points are none, though S and M might be."""
+    """Whether most of `words` name units. Compass points are not units, though S and M might be."""
     filled = [word for word in words if word.strip("-")]
     units = sum(1 for word in filled if unit_named(word))
     return 2 * units > len(filled) and not all(map(str.isupper, filled))

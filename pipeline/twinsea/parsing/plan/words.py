@@ -81,7 +81,7 @@ def words_of(text: str) -> tuple[Word, ...]:
     atoms = [atom.span() for atom in _ATOM.finditer(text)]
 
     # From the end backwards: the cheapest cut of the text from each atom on.
-    cheapest = [_Cut(0, ())] * (len(atoms) + 1)
+    cheapest = [_Cut(cost=0, words=())] * (len(atoms) + 1)
     for first in reversed(range(len(atoms))):
         options = []
         for stop in reversed(range(first + 1, min(first + _LONGEST_WORD, len(atoms)) + 1)):

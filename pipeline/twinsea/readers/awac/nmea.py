@@ -104,7 +104,7 @@ def is_band_summary(head: Head) -> bool:
 
 
 def sentence_files(name: str) -> dict[str, list[str]]:
-    """The names of the other files, where a logger keeps each kind of sentence in a file of its own."""
+    """The names of the other files, where a logger keeps each kind of sentence in a separate file."""
     files = {}
     for sentence in ("PNORW", "PNORE", "PNORF"):
         other_name = re.sub(r"(?i)PNOR[WE]", sentence, name)
@@ -140,7 +140,10 @@ def read(source: Source, hints: Hints) -> Reading:
 
 
 def _read_sentences(source: Source, defects: Defects) -> tuple[_Rows, _RowsByLayout]:
-    """The numbers of the sound PNORW sentences, and those of the sound PNORE and PNORF sentences."""
+    """The numbers of the sound PNORW sentences, and the numbers of the sound PNORE and PNORF sentences.
+
+    Damaged sentences are noted in `defects`.
+    """
     text, is_cut = read_text(source)
     defects.note(Message("gzip streams cut short"), is_cut)
     parameter_rows: _Rows = []
@@ -211,7 +214,7 @@ def _parameter_records(rows: _Rows, hints: Hints) -> Records:
 
 
 def _moments(records: Records, band_rows: _RowsByLayout, hints: Hints) -> Columns:
-    """The directional moments on the times and bands of these spectra, if the log has any.
+    """The directional moments on the times and bands of `records`, if the log has any.
 
     They end at a lower frequency than the spectrum, and -9 fills their highest bands.
     """
@@ -234,9 +237,10 @@ def _moments(records: Records, band_rows: _RowsByLayout, hints: Hints) -> Column
 
 
 def _pair_with_parameters(records: Records, parameters: Records, defects: Defects) -> tuple[Records, Records]:
-    """The spectra that have a PNORW sentence, with its parameters, and those that have none. All in m²/Hz.
+    """The spectra that have a PNORW sentence, with its parameters, and the spectra that have none.
 
-    A spectrum that has none is suspect, because its error code and its unit are unknown.
+    A spectrum that has none is suspect, because its error code and its unit are unknown. All are in m²/Hz.
+    Faults in the pairing are noted in `defects`.
     """
     assert records.bands is not None
     assert records.density is not None

@@ -131,7 +131,10 @@ def _band_table(source: Source, defects: Defects) -> Array:
 
 
 def _with_spectra(records: Records, was: Source, defects: Defects) -> Records:
-    """The records with the spectra of the .was, as far as its rows can be paired with those of the .wap."""
+    """The records with the spectra of the .was, as far as its rows can be paired with the .wap's.
+
+    A mismatch is noted in `defects`.
+    """
     name = was.path.name
     record_count = len(records.time)
     if not is_was(Head(was)):
@@ -186,7 +189,8 @@ def _count_rows_in_step(paired: Records, shared_count: int) -> int:
 def _band_directions(records: Records, wdr: Source, spread_at_peak: Array, defects: Defects) -> Columns:
     """Directional moments by record and band, or none if the .wdr does not match the records.
 
-    A .wdr has a mean direction for each band, and no spread: the vendor's at the peak stands for all bands.
+    A .wdr has a mean direction for each band, and no spread: the vendor's at the peak stands for all bands. A
+    mismatch is noted in `defects`.
     """
     assert records.bands is not None
     table = _band_table(wdr, Defects())

@@ -165,7 +165,10 @@ def _next_header(source: Source, start: int) -> int:
 
 
 def _index_blocks(data: Array, first_byte: int, defects: Defects) -> _Blocks:
-    """Find the valid blocks, and note the bytes and the blocks that are skipped."""
+    """Find the valid blocks, and note the bytes and the blocks that are skipped.
+
+    The notes are added to `defects`.
+    """
     runs, count_by_id, damaged_bytes = nortek.index_blocks(data)
     offsets, _, _, damaged_before = runs.T
     damage_starts = (offsets - damaged_before)[damaged_before > 0]

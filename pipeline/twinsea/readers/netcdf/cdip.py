@@ -25,6 +25,7 @@ _SITE_VARIABLES = {
 
 
 def read_spectra(file: NetcdfFile, reading: Reading) -> None:
+    """Add the file's spectra to `reading`."""
     _read_site(file, reading)
     time = file.time("waveTime")
     flag = _values_or_nan(file, "waveFlagPrimary", time.size)
@@ -53,6 +54,7 @@ def read_spectra(file: NetcdfFile, reading: Reading) -> None:
 
 
 def read_displacement(file: NetcdfFile, reading: Reading) -> None:
+    """Add the buoy's displacements to `reading`, with any defects."""
     _read_site(file, reading)
     elevation = file.values("xyzZDisplacement").ravel()
     rate = file.scalar("xyzSampleRate")
@@ -75,7 +77,7 @@ def read_displacement(file: NetcdfFile, reading: Reading) -> None:
 
 
 def _read_site(file: NetcdfFile, reading: Reading) -> None:
-    """Note the site, and whether the file holds a model's output."""
+    """Note in `reading` the site, and whether the file holds a model's output."""
     reading.modelled = "waveModelInputSource" in file
     reading.site |= site_scalars(file, _SITE_VARIABLES)
     if "metaStationName" in file:

@@ -124,7 +124,7 @@ def density_name(file: NetcdfFile) -> str | None:
 
 
 def read(file: NetcdfFile, name: str, hints: Hints, reading: Reading) -> None:
-    """Add one point's spectra from the variable `name`, with the parameters that the file states there."""
+    """Add to `reading` one point's spectra from the variable `name`, with the parameters stated there."""
     axes = set(file.dims(time_name(file)))
     for pattern in (_FREQUENCY_DIMENSION, _DIRECTION_DIMENSION):
         if dim := _dimension(file, name, pattern):
@@ -220,7 +220,7 @@ def _sectors(variable: _Density, axis: str) -> _Sectors:
 
 
 def _is_going_to(file: NetcdfFile, axis: str) -> bool:
-    """Whether the axis says that its directions are those that the waves go to."""
+    """Whether the axis says that its directions are where the waves go to."""
     standard_name = file.attribute(axis, "standard_name")
     if "from_direction" in standard_name:
         return False

@@ -2,6 +2,8 @@
 
 Each quantity is a variable along the time, and perhaps also along stations, a grid or levels of depth. Its
 flags, if it has any, are in another variable.
+
+A plan says which variable gives each quantity, and in which unit.
 """
 
 import re
@@ -24,6 +26,7 @@ _LEVEL_DIMENSION = re.compile(r"(?i)depth|level|height|z|expver")
 
 
 def read(file: NetcdfFile, hints: Hints, reading: Reading) -> None:
+    """Put the file's wave parameters, wind and current in `reading`, with any defects."""
     variables = Variables(file, hints, reading)
     try:
         require_waves_or_weather(variables.plan, variables.columns, variables.understood)

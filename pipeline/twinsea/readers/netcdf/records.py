@@ -23,6 +23,7 @@ _MAIN_GRID = 0
 
 
 def read(file: NetcdfFile, reading: Reading) -> None:
+    """Add the records of one of our own records.nc files to `reading`."""
     check_format_version(file.attrs.get("format_version"), "it")
     reading.modelled = False
     reading.site |= _site(file)
@@ -35,7 +36,7 @@ def read(file: NetcdfFile, reading: Reading) -> None:
         }
         reading.parts.append(Records(file.time(WEATHER_TIME), columns=weather, is_weather=True))
 
-    records = density_records(file, "efth", {})
+    records = density_records(file, "efth", point={})
     records.columns = {name: _by_time(file, name) for name in (*INGESTED, *MOMENTS, "outer") if name in file}
     if "qc_tests" in records.columns:  # The series tests run anew, with the new neighbours and hints.
         stored_tests = np.nan_to_num(records.columns["qc_tests"]).astype(np.int32)

@@ -1,4 +1,7 @@
-"""Vessels' RAO files, each turned from its program's conventions to ours."""
+"""Vessels' RAO files, each turned from its program's conventions to ours.
+
+A doubt is a warning that an RAO may have been misread.
+"""
 
 import logging
 import os
@@ -96,7 +99,7 @@ def read_rao(
 def read_rao_without_logging(
     file: Path, *, body: int | None, length: float | None, depth: float | None, axis: RaoAxis | None
 ) -> Rao:
-    """As `read_rao`, but the warnings are only returned in the RAO, and not logged."""
+    """Read a vessel's RAO file in our conventions. Warnings are returned in the RAO, and not logged."""
     try:
         settings = RaoSettings(length=length, depth=depth, axis=axis)
         rao = _choose_body(_read_bodies(file, settings), body)

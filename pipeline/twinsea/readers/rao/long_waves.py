@@ -2,6 +2,8 @@
 
 In a long enough wave any vessel heaves as the surface does, and tilts with its slope. An RAO that does not
 has probably been read with the wrong units, signs or headings.
+
+A doubt is the warning that says so.
 """
 
 from collections.abc import Iterator

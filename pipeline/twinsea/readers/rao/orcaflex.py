@@ -58,7 +58,7 @@ class _Table(NamedTuple):
 
 
 def read(text: str) -> list[Rao]:
-    """An RAO for each draught of each vessel type, and after those one for each further length of vessel."""
+    """An RAO for each draught of each vessel type, and then one for each further length of vessel."""
     try:
         # The base loader leaves every value as text.
         raos = _raos_of_model(yaml.load(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)))
@@ -179,12 +179,12 @@ def _rao(vessel_type: _Section, section: _Section, metres: float) -> Rao:
 
 
 def _interpolated(table: _Table, freq: Array) -> Array:
-    """The table's values at these frequencies, by frequency and motion."""
+    """The table's values at `freq`, by frequency and motion."""
     return np.array([np.interp(freq, table.freq, motion) for motion in table.values.T]).T
 
 
 def _completed_by_symmetry(vessel_type: _Section, direction: Array, values: Array) -> tuple[Array, Array]:
-    """The directions, and the values by direction, frequency and motion, with those that symmetry implies.
+    """The directions, and the values by direction, frequency and motion, with all that symmetry adds.
 
     The symmetry of port and starboard is left to `Rao.of`.
     """

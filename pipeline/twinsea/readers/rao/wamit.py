@@ -83,7 +83,7 @@ class _Log:
 
 
 def is_numeric(text: str) -> bool:
-    """Whether it starts with rows like those of a .4 file."""
+    """Whether the text starts with rows like a .4 file's."""
     lines = with_spaces_between_cells(text[:_SEARCHED_CHARACTERS]).split("\n")[:_SEARCHED_LINES]
     return any(len(floats(line)) == _COLUMN_COUNT for line in lines)
 
@@ -211,13 +211,13 @@ def _axis_by_long_waves(table: Array, freq_by_axis: dict[str, Array], ulen: floa
 
 
 def _heaves_with_wave(rows: Array) -> bool:
-    """Whether the heave in these rows is about the wave's amplitude."""
+    """Whether the heave in `rows` is about the wave's amplitude."""
     heave = rows[rows[:, _MODE] == _HEAVE, _MODULUS]
     return bool(heave.size and abs(np.median(heave) - 1) < _FOLLOWING_TOLERANCE)
 
 
 def _tilts_with_slope(rows: Array, freq: float, ulen: float) -> bool:
-    """Whether the largest pitch in these rows is about the slope of a wave of `freq` Hz.
+    """Whether the largest pitch in `rows` is about the slope of a wave of `freq` Hz.
 
     The depth is not needed: shallow water steepens a wave by the factor by which it widens the orbits, and
     the surge shows that factor.

@@ -101,7 +101,7 @@ def read_json(source: Source, hints: Hints) -> Reading:
         json.loads(text)
     except ValueError as error:
         reading.defects.note(
-            "places where the JSON is cut or damaged", 1, at_line(getattr(error, "lineno", 1))
+            "places where the JSON is cut or damaged", count=1, first=at_line(getattr(error, "lineno", 1))
         )
 
     entries = _whole_entries(text)
@@ -183,7 +183,7 @@ def _is_scalar(name: str) -> bool:
 
 
 def _add_records(reading: Reading, time: Array, scalars: Columns, by_band: Columns) -> None:
-    """Add the position and the records, from arrays under Sofar's names."""
+    """Add the position and the records to `reading`, from arrays under Sofar's names."""
     for name in _POSITION:
         if np.isfinite(scalars.get(name, np.nan)).any():
             reading.site[name] = float(np.nanmedian(scalars[name]))
@@ -205,7 +205,7 @@ def _add_records(reading: Reading, time: Array, scalars: Columns, by_band: Colum
 def _add_spectra(
     reading: Reading, time: Array, parameters: Columns, by_band: Columns, is_usable: Array
 ) -> None:
-    """Add the usable records, as one part for each grid of bands."""
+    """Add the usable records to `reading`, as one part for each grid of bands."""
     columns = with_heights(clean_parameters(parameters)) | stored_moments(by_band)
     for grid, has_grid in by_grid(np.c_[by_band["f"], by_band["df"]]):
         rows = has_grid & is_usable

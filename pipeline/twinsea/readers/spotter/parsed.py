@@ -77,7 +77,7 @@ def is_parsed(head: Head) -> bool:
 
 
 def is_side_table(head: Head) -> bool:
-    """Whether it is one of the parser's files that holds no records of its own."""
+    """Whether `head` is the start of one of the parser's files that hold no records."""
     headings = _headings_after_date(head)
     name = head.source.path.name.lower()
     if headings[:1] == ["dof"]:

@@ -144,7 +144,7 @@ def _is_blank(cells: Cells) -> Array:
 
 
 def _is_header_or_other_table(cells: Cells, is_blank: Array, body: str) -> Array:
-    """The rows that repeat the header, and those from the header of another table on, which are a defect."""
+    """Which rows repeat the header, or lie from the header of another table on. The latter are a defect."""
     is_found = np.zeros(len(cells.lines), bool)
     number_columns = [column for column, kind in enumerate(cells.layout.kinds) if kind == "number"]
     if all(map(cells.is_numeric, number_columns)):

@@ -60,7 +60,10 @@ class Cells:
         return texts
 
     def numbers(self, column: int) -> Array:
-        """As `floats`, and each cell that is neither a number nor a usual mark for none is a defect."""
+        """A column's cells as floats, with NaN where a cell is no number.
+
+        Each cell that is neither a number nor a usual mark for no value is noted as a defect.
+        """
         values = self.floats(column)
         if not self.is_numeric(column):
             is_damaged = np.isnan(values) & ~self.texts(column).isin(MISSING_SPELLINGS).to_numpy()
@@ -92,7 +95,7 @@ class Cells:
 
 
 def _numbers_in(texts: "pd.Series[str]", decimal: str) -> Array:
-    """They may have marks between their thousands, as 1,234.5 and 1 234,5 do."""
+    """The numbers in `texts`, which may have marks between their thousands, as 1,234.5 and 1 234,5 do."""
     other_mark = "." if decimal == "," else ","
     thousands = f"[{re.escape(other_mark)} ']"
     has_thousands = texts.str.fullmatch(rf"[-+]?[1-9]\d{{0,2}}(?:{thousands}\d{{3}})+(?:[{decimal}]\d+)?")

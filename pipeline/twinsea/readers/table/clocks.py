@@ -1,4 +1,7 @@
-"""Add the time of day to a date: from a clock, from fields such as the hour, or from counted seconds."""
+"""Add the time of day to a date: from a clock, from fields such as the hour, or from counted seconds.
+
+A clock here is a column of times of day, such as 13:30.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -74,7 +77,8 @@ def with_clock_fields(table: Table, time: Part, *, of_samples: bool) -> Part:
 def with_counted_seconds(table: Table, time: Part, column: int) -> Part:
     """Refine coarse stamps by a column that counts on through the file, or anew from each burst's stamp.
 
-    The time is unchanged if the stamps seldom repeat, or if the column counts in neither way.
+    The time is unchanged if the stamps seldom repeat, or if the column counts in neither way. A column that
+    is used is noted in `table.read_as`.
     """
     steps = np.diff(time.milliseconds)
     if not steps.size or (steps == 0).mean() < _LEAST_SHARE_OF_REPEATS:

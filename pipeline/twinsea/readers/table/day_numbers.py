@@ -115,7 +115,7 @@ def _since_stated_origin(values: Array, text: str) -> _Dates | None:
     unit = unit_named(words[1])
     if not unit or unit.kind != "time":
         return None
-    origin = moment_in(words[2], None, first_year=1)
+    origin = moment_in(words[2], order=None, first_year=1)
     if not origin:
         return None
     milliseconds = origin.time.astype(np.int64) + values * SECOND * unit.factor
@@ -123,7 +123,7 @@ def _since_stated_origin(values: Array, text: str) -> _Dates | None:
 
 
 def _may_be_day_numbers(table: Table, step: float, *, of_samples: bool | None) -> bool:
-    """Whether the step suits days, and the settings do not give the count a unit and a start of its own."""
+    """Whether the step suits days, and the settings do not give the count a unit and a start."""
     if table.hints.time_unit and table.hints.start:
         return False
     # Beside an elevation, steps of 0.5 are seconds and not half days.

@@ -16,7 +16,7 @@ _PERFECT_SCORE = (True, 1.0)  # Columns of numbers, and nothing that is not unde
 
 
 def likely_records(lines: list[str]) -> list[str]:
-    """A few lines that are most likely records: from the later half of those that are rich in digits."""
+    """A few lines that are most likely records: from the later half of the lines rich in digits."""
     candidates = [line for line in lines if _is_rich_in_digits(line)]
     are_few = len(candidates) < min(_LEAST_SHARE_OF_RICH_LINES * len(lines), _PROBES)
     if are_few and not any(map(_is_rich_in_digits, lines[-2:])):  # The records themselves are wordy.
@@ -38,7 +38,7 @@ def lines_across(text: str, *, like: str) -> list[str]:
 
 
 def delimiter_of(lines: list[str]) -> str:
-    """The one that makes most sense of these lines; of equals, the first of `_DELIMITERS`."""
+    """The delimiter that makes most sense of `lines`; of equals, the first of `_DELIMITERS`."""
     text = "".join(lines)
     present = [delimiter for delimiter in _DELIMITERS if delimiter == SPACES or delimiter in text]
     scores = {}

@@ -1,4 +1,7 @@
-"""Describe a table's columns for the plan, and find the notes that stand beside them."""
+"""Describe a table's columns for the plan, and find the notes that stand beside them.
+
+The plan says which column gives each quantity. A verdict is a word of quality, such as good or bad.
+"""
 
 from collections.abc import Iterator
 
@@ -21,7 +24,7 @@ _NOTES_WITHIN_ROWS = 2 * _MOST_NOTES_BESIDE
 
 
 def describe_column(cells: Cells, column: int) -> Column:
-    """Its headings and kind, with what its cells show: units, verdicts, or its usual and lowest values."""
+    """A column's headings and kind, with what its cells show: units, verdicts, or usual and lowest values."""
     kind = cells.layout.kinds[column]
     heading = cells.layout.headings[column]
     label = heading.name or str(column + 1)

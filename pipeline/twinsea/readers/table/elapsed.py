@@ -1,4 +1,8 @@
-"""Times with no date, which count from a start that a setting, the title or the file's name gives."""
+"""Times with no date, which count from a start that a setting, the title or the file's name gives.
+
+A clock here is a time of day with no date. Each function notes how it read the times in `table.read_as`, the
+account that the user is shown.
+"""
 
 from dataclasses import replace
 
@@ -23,7 +27,7 @@ _SHORTEST_RECORD_STEP_SECONDS = 60
 
 
 def since_start(table: Table, seconds: Array, why: str) -> Array:
-    """The times in UTC at these seconds after the start. `why` opens the question if there is no start."""
+    """The times in UTC at `seconds` after the start. `why` opens the question if there is no start."""
     table.read_as["by_position"] = True
     start = _start_in_utc(table, why)
     table.read_as.setdefault("time", [])
@@ -81,7 +85,9 @@ def _start_in_utc(table: Table, why: str) -> np.datetime64:
             _EXAMPLE_START,
         )
     table.read_as["start"] = stated.source
-    start: np.datetime64 = in_utc(table, np.array([stated.time]), (), CellZones.all_in(stated.zone, 1))[0]
+    start: np.datetime64 = in_utc(
+        table, np.array([stated.time]), columns=(), zones=CellZones.all_in(stated.zone, row_count=1)
+    )[0]
     return start
 
 

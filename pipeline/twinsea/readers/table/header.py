@@ -105,7 +105,7 @@ def cells_of_heading(line: str, delimiter: str, kinds: Kinds, places: list[Place
 
 
 def _mike_units(cells: _Row, width: int) -> _Row:
-    """MIKE's row of units as headings, or an empty row if these cells are not that.
+    """MIKE's row of units as headings, or an empty row if `cells` are no such row.
 
     It has `Unit` over the time, and then three codes for each item, of which the second is its unit.
     """
@@ -282,7 +282,7 @@ def _is_remark(cell: str) -> bool:
 
 
 def _filled_right(row: _Row, rows_below: list[_Row]) -> _Row:
-    """Repeat each merged cell over its columns. In text it is saved as its first cell and empty ones.
+    """Repeat each merged cell over its columns. In text it is saved as its first cell and empty cells.
 
     A row of units is left alone, and so is a workbook's row, whose merged cells are repeated already.
     """

@@ -155,7 +155,7 @@ def _opening_lines(text: str) -> tuple[list[str], list[int], str]:
 
 
 def _notes_above(lines: list[str], header: Header | None) -> list[str]:
-    """Of the lines above the first record, those that are neither headings nor damaged records."""
+    """The lines above the first record that are neither headings nor damaged records."""
     if not header:
         return lines
     return [line for index, line in enumerate(lines[: header.stop]) if index not in header.rows]
@@ -175,7 +175,7 @@ def _require_a_value_for_each_name(headings: tuple[Heading, ...], kinds: Kinds, 
 
 
 def _with_sparse_dates(kinds: Kinds, rows: list[list[str]]) -> Kinds:
-    """Make `time` the kind of a column that seemed empty, if any of these rows has a time in it.
+    """The columns' kinds, with `time` for a column that seemed empty but has a time in any of `rows`.
 
     A date that is written once a day may be in none of the lines that the kinds were told from.
     """
@@ -189,7 +189,10 @@ def _with_sparse_dates(kinds: Kinds, rows: list[list[str]]) -> Kinds:
 
 
 def _first_record(lines: list[str], rows: list[list[str]], delimiter: str, kinds: Kinds) -> int:
-    """Its index. A title with a date looks like a record with no values, but a header follows it."""
+    """The index of the first record among `lines`.
+
+    A title with a date looks like a record with no values, but a header follows it.
+    """
     first = None
     for index, row in enumerate(rows):
         if is_record(row, kinds):
@@ -198,7 +201,9 @@ def _first_record(lines: list[str], rows: list[list[str]], delimiter: str, kinds
             has_values = sum(kind_of(cell) != "missing" for cell in row) > 1
             if has_values or len(kinds) == 1:
                 break
-        elif first is not None and names_known(cells_of_heading(lines[index], delimiter, kinds, [])) > 1:
+        elif (
+            first is not None and names_known(cells_of_heading(lines[index], delimiter, kinds, places=[])) > 1
+        ):
             first = None
     if first is None:
         raise InputError(Message("it is not a table of numbers, nor any other format that twinsea reads"))

@@ -17,10 +17,10 @@ _BLANK = "NaN"
 
 
 def with_blanks_filled(body: str, rows: Array, layout: Layout) -> tuple[str, Array]:
-    """The body with NaN written in the blank cells of these rows, and the rows whose values are lost.
+    """The body with NaN written in the blank cells of `rows`, and the rows whose values are lost.
 
-    Where spaces part the columns, a blank cell would move the next ones left, so their places must tell.
-    A row whose values cannot be placed keeps only its times. With nothing to fill, the same body comes back.
+    Where spaces part the columns, a blank cell would move the next cells left, so their places must tell. A
+    row whose values cannot be placed keeps only its times. With nothing to fill, the same body comes back.
     """
     lines = body.split("\n") if rows.size else []
     short_rows = [row for row in rows if row < len(lines) and _lacks_values(lines[row], layout)]
@@ -44,7 +44,7 @@ def _lacks_values(line: str, layout: Layout) -> bool:
 
 
 def end_in_a_remark(last_cells: Array, extra_cells: Array, last_kind: str) -> Array:
-    """Which of these rows have words in their extra cell, and were not pushed right by a stray delimiter."""
+    """Which rows have words in their extra cell, and were not pushed right by a stray delimiter."""
     if last_kind == "time":
         return np.zeros(len(extra_cells), bool)
     if last_kind == "number":
@@ -58,7 +58,10 @@ def _are_words(cells: Array) -> Array:
 
 
 def headers_among(body: str, rows: Array, layout: Layout) -> tuple[list[int], int | None]:
-    """Of these rows with no number: those that repeat the header, and the one where another table begins."""
+    """The rows that repeat the header, and the row where another table begins, if one does.
+
+    Only `rows` are looked at, which are rows with no number.
+    """
     lines = body.split("\n") if rows.size else []
     repeated: list[int] = []
     for row in rows[rows < len(lines)]:

@@ -1,4 +1,7 @@
-"""A table of wave parameters, or of wind and current, with a row for each time."""
+"""A table of wave parameters, or of wind and current, with a row for each time.
+
+The plan says which column gives each quantity, and in which unit.
+"""
 
 import numpy as np
 

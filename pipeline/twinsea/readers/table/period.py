@@ -25,7 +25,10 @@ _PAPERWORK = re.compile(r"(?i)制表|填表|填报|校对|审核|打印|copyrigh
 
 
 def year_of(table: Table, months: Array) -> Array:
-    """Each row's year. It rises wherever the months, or the days of the year, begin again."""
+    """Each row's year. It rises wherever the months, or the days of the year, begin again.
+
+    Where the year came from is noted in `table.read_as`.
+    """
     restarts = _restarts(months)
     first = _field_of_first_row(table, "year", "run past December" if restarts.any() else "")
     table.read_as["notes"].append(Message("its rows begin in the year {year}", year=first))
@@ -33,7 +36,10 @@ def year_of(table: Table, months: Array) -> Array:
 
 
 def month_of(table: Table, days: Array) -> Array:
-    """Each row's month, from 1 to 12. It moves on wherever the days begin again."""
+    """Each row's month, from 1 to 12. It moves on wherever the days begin again.
+
+    Where the month came from is noted in `table.read_as`.
+    """
     restarts = _restarts(days)
     first = _field_of_first_row(table, "month", "its days begin again" if restarts.any() else "")
     table.read_as["notes"].append(Message("its rows begin in month {month}", month=first))

@@ -26,7 +26,10 @@ _HIGHEST_AIR_HPA = 1090
 
 
 def head_of_water(table: Table, column: int) -> Array:
-    """Take the column, and give it without the air's pressure. One with no mean gets that of its depth."""
+    """Take the column, and give it without the air's pressure. One with no mean gets that of its depth.
+
+    How it was read is noted in `table.read_as`.
+    """
     hints = table.hints
     head = table.quantity(column, "pressure")
     table.read_as["is_pressure"] = True
@@ -49,7 +52,10 @@ def head_of_water(table: Table, column: int) -> Array:
 
 
 def _air_hpa(table: Table) -> float:
-    """The median of the table's barometer, if it has one that is plausible; else `input.air_pressure`."""
+    """The median of the table's barometer, if it has one that is plausible; else `input.air_pressure`.
+
+    A note may be added to `table.read_as`.
+    """
     barometer = table.find("air_pressure")[:1]
     if not barometer:
         table.read_as["notes"].append(Message("absolute pressure, less input.air_pressure"))
@@ -65,7 +71,7 @@ def _air_hpa(table: Table) -> float:
 
 
 def _is_absolute(table: Table, column: int, head: Array) -> bool:
-    """Whether these metres of water include the air's pressure. The user is asked if nothing tells."""
+    """Whether `head`, in metres of water, includes the air's pressure. The user is asked if nothing tells."""
     hints = table.hints
     if hints.pressure_kind:
         return hints.pressure_kind == "absolute"

@@ -52,6 +52,7 @@ def read_table(table: Table, reading: Reading) -> Reading:
 
 
 def _read_content(table: Table, reading: Reading) -> None:
+    """Read the table as the kind that it is, and put its content in `reading.parts`."""
     if burst_columns := samples.burst_columns(table):
         reading.parts.append(samples.read_bursts(table, burst_columns))
     elif spectra.holds_spectra(table):
@@ -63,7 +64,10 @@ def _read_content(table: Table, reading: Reading) -> None:
 
 
 def _read_parameters_or_samples(table: Table, reading: Reading) -> None:
-    """Headings that suggest parameters may yet stand over samples, so the steps in time decide."""
+    """Put the table's parameters, or else its samples, in `reading.parts`.
+
+    Headings that suggest parameters may yet stand over samples, so the steps in time decide.
+    """
     has_signal = bool(table.find(*SIGNALS))
     time = find_times(table, of_samples=None)
     if time is None:

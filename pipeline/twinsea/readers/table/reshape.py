@@ -1,4 +1,7 @@
-"""Give a table one row for each time, if it has hours or times as columns, or a row for each parameter."""
+"""Give a table one row for each time, if it has hours or times as columns, or a row for each parameter.
+
+A verdict is a word of quality, such as good or bad, and a clock is a time of day.
+"""
 
 import re
 from collections.abc import Sequence
@@ -114,7 +117,10 @@ def _hour_of(heading: re.Match[str]) -> int:
 
 
 def _are_hours_of_day(hours: list[int], headings: _HourHeadings) -> bool:
-    """Whether these distinct numbers are enough to be hours. Bare ones need more than those marked so."""
+    """Whether there are enough distinct numbers in `hours` for them to be hours of the day.
+
+    More are needed if the headings are bare numbers than if they are marked as hours.
+    """
     if all(heading["suffix"] or heading[0][0] in "hH" for heading in headings.values()):
         return len(hours) >= _FEWEST_MARKED_HOURS
     return len(hours) >= _FEWEST_BARE_HOURS and max(hours) - min(hours) >= _LEAST_SPAN_OF_BARE_HOURS
@@ -238,7 +244,10 @@ class _ParameterRows:
 def _columns_of_parameter(
     cells: Cells, name: str, rows: _ParameterRows, value_column: int, roles: list[str]
 ) -> list[_Column]:
-    """Its values, then its units if they vary, then its flags. A single unit goes into its heading."""
+    """One parameter's new columns: its values, then its units if they vary, then its flags.
+
+    A single unit goes into the heading of the values.
+    """
     unit = meaning_of(*cells.layout.headings[value_column].stack).unit
     stack = (name, f"({unit.text})") if unit else (name,)
     beside: dict[str, list[_Column]] = {"unit": [], "flag": []}
@@ -289,14 +298,14 @@ def _is_key(cells: Cells, column: int) -> bool:
 
 
 def _at_rows(cells: Cells, column: int, old_rows: Array) -> _Column:
-    """An old column as a new one, with its cells from these rows."""
+    """An old column as a new one, with its cells from `old_rows`."""
     layout = cells.layout
     values = cells.columns[column][old_rows]
     return _Column(layout.headings[column], values, layout.kinds[column], layout.written[column])
 
 
 def _rebuilt(cells: Cells, columns: Sequence[_Column], old_rows: Array) -> Cells:
-    """The table of these columns. `old_rows` has the old row of each new one, whose line it keeps."""
+    """The table of the new `columns`. `old_rows` has the old row of each new row, whose line it keeps."""
     series = [_as_series(column, cells.decimal) for column in columns]
     written = [
         column.written or tuple(map(str, values.dropna().iloc[:_EXAMPLES]))

@@ -1,4 +1,7 @@
-"""What decides whether a row counts: its station, its quality flag, and whether its time is its own."""
+"""What decides whether a row counts: its station, its quality flag, and whether its time is its own.
+
+A flag's subject is the column that it judges.
+"""
 
 import numpy as np
 import pandas as pd
@@ -22,7 +25,8 @@ _MOST_COLUMNS_NAMED = 6  # In a message.
 def keep_one_station(table: Table, reading: Reading) -> None:
     """Keep only the rows of the station that `input.station` names, if the table has several.
 
-    A table may give both a station's number and its name. The setting may be either.
+    A table may give both a station's number and its name. The setting may be either. `table` is changed in
+    place, and the station's name is put in `reading.site`.
     """
     columns = [table.chosen["station"]] if "station" in table.chosen else table.find("station")
     for column in sorted(columns, key=lambda column: not _holds_wanted_station(table, column)):

@@ -38,7 +38,10 @@ _RATE = re.compile(r"(?i)(?:sampl\w*[ _](?:rate|freq\w*)|\bfs|采样[频頻]?率
 
 
 def read_series(table: Table, time: Array | None) -> Series:
-    """A table with a sample in each row. `time` is None if no column holds times."""
+    """The samples of a table that has one in each row. `time` is None if no column holds times.
+
+    How they were read is noted in `table.read_as`.
+    """
     cells = table.cells
     elevation, basis = read_signal(table, is_fast=time is None or are_of_samples(time))
     interval = interval_of(table)
@@ -96,7 +99,10 @@ def burst_columns(table: Table) -> list[int]:
 
 
 def read_bursts(table: Table, columns: list[int]) -> Bursts:
-    """A table with a burst of elevations in each row, in these columns."""
+    """The bursts of a table that has a burst of elevations in each row, across `columns`.
+
+    The first of those columns is given its role in `table`, in place.
+    """
     time = find_times(table, of_samples=False)
     interval = interval_of(table)
     if time is None or interval is None:
@@ -109,7 +115,7 @@ def read_bursts(table: Table, columns: list[int]) -> Bursts:
     table.roles[first] = "elevation"
     table.understood[first] = Understood(Meaning(unit=table.meanings[first].unit), "heading")
     values = table.numbers(columns) * table.unit(first, "length").factor
-    table.take(columns, "")
+    table.take(columns, read_as="")
     table.take([first], f"the first of {len(columns)} samples")
 
     table.note_unreadable_times(time)
@@ -137,9 +143,11 @@ def interval_of(table: Table) -> float | None:
 
 
 def _refine_stamps(milliseconds: Array, elevation: Array, interval: float | None, lines: Array) -> Array:
-    """Count samples on from their stamps where those are coarser, as whole seconds or a record's start are.
+    """The samples' times in ms, counted on from their stamps where the stamps are coarser than the samples.
 
     Stamps that are fine enough come back as the same array.
+
+    Whole seconds, or a record's start, are such stamps.
     """
     is_repeat = np.diff(milliseconds) == 0
     if not is_repeat.size or (is_repeat & (np.diff(elevation) != 0)).mean() < _LEAST_SHARE_OF_SHARED_STAMPS:

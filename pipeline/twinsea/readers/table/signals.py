@@ -40,7 +40,11 @@ def read_signal(table: Table, *, is_fast: bool) -> tuple[Array, Basis]:
 
 
 def _signal_columns(table: Table, *, is_fast: bool) -> list[int]:
-    """Those that settings name; else the one elevation, heave or pressure, or a heave and a hull pressure."""
+    """The columns that hold the samples.
+
+    They are the columns that settings name; else the one elevation, heave or pressure, or a heave and a hull
+    pressure. An unknown column that is chosen gets its role in `table.roles`.
+    """
     chosen = [column for role, column in table.chosen.items() if role in SIGNALS]
     if chosen:
         return chosen
@@ -96,7 +100,7 @@ def _which_column(table: Table, signals: list[int], unknown: list[int], *, is_fa
 
 
 def _summed_elevation(table: Table, columns: list[int]) -> Array:
-    """The sum of these columns, in metres."""
+    """The sum of `columns`, in metres. `table.context` may be replaced."""
     if len(columns) == 1 and meaning_of(table.names[columns[0]]).role == "pressure":
         raise table.question(
             f"column {table.label(columns[0])} is a pressure, not the surface; name it in "
@@ -112,7 +116,10 @@ def _summed_elevation(table: Table, columns: list[int]) -> Array:
 
 
 def _check_level(table: Table, elevation: Array) -> None:
-    """Ask for the unit if metres were assumed and the waves are too high. Note a mean far above 0."""
+    """Ask for the unit if metres were assumed and the waves are too high. Note a mean far above 0.
+
+    The level is the samples' mean. The note is added to the table's defects.
+    """
     if elevation.size < _FEWEST_SAMPLES_CHECKED:
         return
     level = np.median(elevation)

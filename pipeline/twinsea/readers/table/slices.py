@@ -1,4 +1,7 @@
-"""A long series in slices. One plan is made from parts of the whole file, and every slice is read by it."""
+"""A long series in slices. One plan is made from parts of the whole file, and every slice is read by it.
+
+The plan says which column gives each quantity, and in which unit.
+"""
 
 import functools
 from dataclasses import dataclass

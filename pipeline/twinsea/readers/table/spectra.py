@@ -74,7 +74,7 @@ def read_spectra(table: Table) -> list[Records]:
 
 
 def _frequency_headings(table: Table) -> dict[int, re.Match[str]]:
-    """The headings that are frequencies, by column, except those that a setting names."""
+    """The headings that are frequencies, by column, except any that a setting names."""
     headings = {}
     for column, name in enumerate(table.names):
         heading = _FREQUENCY.fullmatch(name.lower())
@@ -84,7 +84,7 @@ def _frequency_headings(table: Table) -> dict[int, re.Match[str]]:
 
 
 def _long_columns(table: Table) -> _LongColumns | None:
-    """None unless it is a long table of spectra."""
+    """The columns of a long table of spectra, or None for any other table. It may change `table.roles`."""
     frequencies = table.find("frequency")
     if table.find(*RECORD_HEIGHTS) and not any(table.meanings[column].unit for column in frequencies):
         return None  # Beside a height, F and E may be anything.
@@ -104,7 +104,11 @@ def _long_columns(table: Table) -> _LongColumns | None:
 
 
 def _density_columns(table: Table) -> list[int]:
-    """Those named so; else those with a density's unit; else the only column of numbers with no role."""
+    """The columns of spectral density.
+
+    They are the columns named so; else the columns with a density's unit; else the only column of numbers
+    with no role.
+    """
     if named := table.find("density"):
         return named
     by_unit = [
@@ -142,7 +146,7 @@ def _read_wide(table: Table, time: Array) -> Records:
     freq = np.array([float(re.sub("[,p]", ".", heading["value"])) for heading in headings.values()])
     to_hertz, to_density = _wide_factors(table, freq, list(headings.values()))
     density = table.numbers(columns) * to_density
-    table.take(columns, "")
+    table.take(columns, read_as="")
     table.take(columns[:1], f"the first of {len(columns)} densities")
     freq, density = _without_empty_ends(table, columns, freq, density)
 
@@ -167,7 +171,10 @@ def _wide_factors(table: Table, freq: Array, headings: list[re.Match[str]]) -> t
 
 
 def _without_empty_ends(table: Table, columns: list[int], freq: Array, density: Array) -> tuple[Array, Array]:
-    """Leave out the first and last bands if no row has them, since no record would then be complete."""
+    """Leave out the first and last bands if no row has them, since no record would then be complete.
+
+    Bands that are left out are noted in `table.read_as`.
+    """
     filled = np.flatnonzero(np.isfinite(density).any(0))
     if not _FEWEST_BANDS <= filled.size < freq.size:
         return freq, density

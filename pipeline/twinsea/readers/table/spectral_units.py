@@ -60,7 +60,7 @@ def _unstated_density_unit(table: Table, in_title: set[Unit]) -> tuple[Unit, str
     """The square of the length in the settings, or of the only one in the title, or of a metre."""
     setting = table.hints.units
     if setting:
-        square = Unit("in2", "density", 1) if setting == "in" else known_unit(f"{setting}2")
+        square = Unit("in2", "density", factor=1) if setting == "in" else known_unit(f"{setting}2")
         return Unit(square.text, square.kind, known_unit(setting).factor ** 2), "setting"
     lengths = [unit for unit in in_title if unit.kind == "length"]
     if len(lengths) == 1:

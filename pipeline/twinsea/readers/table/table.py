@@ -1,4 +1,8 @@
-"""A table's columns with what each means, and an account of what each was taken for."""
+"""A table's columns with what each means, and an account of what each was taken for.
+
+A role is what a column is, such as `hm0` or `time`. The plan says which column gives each quantity, and in
+which unit. The account, `read_as`, is what the user is shown of how the table was read.
+"""
 
 import functools
 import re
@@ -93,7 +97,7 @@ class Table:
         return listing(self.columns)
 
     def find(self, *roles: str) -> list[int]:
-        """The columns with one of these roles that are not taken yet."""
+        """The columns with one of `roles` that are not taken yet."""
         return [
             column for column, role in enumerate(self.roles) if role in roles and column not in self.taken
         ]
@@ -103,7 +107,7 @@ class Table:
         return [column for column in self.find("") if self.kinds[column] == "number"]
 
     def take(self, columns: Sequence[int], read_as: str) -> None:
-        """Keep these columns from `find` and from the plan. The account shows them as `read_as`."""
+        """Mark `columns` as taken, which keeps them from `find` and the plan. The account shows `read_as`."""
         self.taken |= dict.fromkeys(columns, read_as)
 
     def note_unit(self, of: str, unit: str, source: str) -> None:
@@ -148,7 +152,7 @@ class Table:
         return np.asarray(self.unit(column, kind).factor * self.numbers_of(column, kind))
 
     def numbers(self, columns: Sequence[int]) -> Array:
-        """These columns as (rows, columns), with NaN for their codes for no value."""
+        """The numbers in `columns`, by row and column, with NaN for their codes for no value."""
         return self._without_codes(np.stack([self.cells.numbers(column) for column in columns], -1))
 
     def numbers_of(self, column: int, kind: str) -> Array:

@@ -57,7 +57,10 @@ def time_columns(table: Table) -> list[int]:
 
 
 def _mark_times(table: Table, chosen: list[int]) -> None:
-    """Give the role `time` by the setting, the cells or the place, and take it from an empty column."""
+    """Give the role `time` by the setting, the cells or the place, and take it from an empty column.
+
+    `table.roles` is changed in place.
+    """
     is_unheaded_pair = not any(table.names) and len(table.names) == 2
     for column, kind in enumerate(table.kinds):
         role = table.roles[column]
@@ -73,7 +76,7 @@ def _mark_times(table: Table, chosen: list[int]) -> None:
 
 
 def _set_aside_bookkeeping(table: Table, chosen: list[int]) -> None:
-    """Times such as `created` and `updated` are irrelevant, unless the table has no others."""
+    """Mark times such as `created` and `updated` as irrelevant in `table.roles`, unless there are no others."""
     times = table.find("time")
     bookkeeping = [
         column for column in times if "bookkeeping" in table.meanings[column].tags and column not in chosen
@@ -96,6 +99,7 @@ def _name_fields_by_place(table: Table) -> None:
     """Give the calendar's fields their roles from left to right.
 
     In `Y M D h m s` and `YY MM DD hh mm`, and with no header, only the place tells month from minute.
+    `table.roles` is changed in place.
     """
     has_header = any(table.names)
     expected = "year"  # "" once no field can follow.

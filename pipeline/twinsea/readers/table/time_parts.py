@@ -1,4 +1,7 @@
-"""The dates and clocks that single columns, or the fields of a calendar, give."""
+"""The dates and clocks that single columns, or the fields of a calendar, give.
+
+A clock here is a time of day, such as 13:30.
+"""
 
 import re
 from dataclasses import dataclass, replace
@@ -39,7 +42,7 @@ class Part:
     zones: CellZones | None = None
 
     def is_multiple_of(self, unit: int) -> bool:
-        """Whether nearly all are multiples of these milliseconds, so that a finer column can add to them."""
+        """Whether nearly all times are multiples of `unit` ms, so that a finer column can add to them."""
         sample = self.milliseconds[:: 1 + len(self.milliseconds) // _ROWS_LOOKED_AT]
         return bool((sample % unit > 0).mean() <= _MOST_SHARE_OF_STRAYS)
 
@@ -49,7 +52,10 @@ class Part:
 
 
 def from_text(table: Table, column: int) -> Part:
-    """A column of written dates, with or without clocks, or of clocks alone."""
+    """The part of the time in a column of written dates, with or without clocks, or of clocks alone.
+
+    The order of day, month and year is noted in `table.read_as`.
+    """
     cells = table.cells.encoded(column)
     lines = table.cells.lines
     order = (
@@ -102,7 +108,7 @@ def from_fields(table: Table, *, is_needed: bool) -> list[Part]:
 
 
 def from_packed_pair(table: Table, columns: list[int]) -> list[Part]:
-    """The date that Oceanweather's CCYYMM and DDHHmm give, if both are among these columns; else no part."""
+    """The date that Oceanweather's CCYYMM and DDHHmm give, if both are among `columns`; else no part."""
     by_name = {table.meanings[column].name: column for column in columns}
     month = by_name.get("ccyymm", by_name.get("yyyymm"))
     rest = by_name.get("ddhhmm", by_name.get("ddhh"))
@@ -160,7 +166,7 @@ def _calendar_field(table: Table, column: int) -> Array:
     word_of_row, words = pd.factorize(table.cells.texts(column))
     numbers = np.array(words.str.extract(r"^(\d+) ?[年月日号]?$")[0], float)
     as_dates = np.char.encode(("1 " + words + " 2000").to_numpy(str))  # Only a month's name makes a date.
-    months = _months_of(parse_stamps(as_dates, table.cells.lines, None).day)
+    months = _months_of(parse_stamps(as_dates, table.cells.lines, order=None).day)
     return filled_down(np.where(np.isnan(numbers), months, numbers)[word_of_row])
 
 

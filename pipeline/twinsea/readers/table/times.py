@@ -1,4 +1,7 @@
-"""The time of each row of a table, built from all the columns that hold a part of it."""
+"""The time of each row of a table, built from all the columns that hold a part of it.
+
+A clock here is a time of day with no date.
+"""
 
 import re
 from dataclasses import replace
@@ -37,6 +40,7 @@ def find_times(table: Table, *, of_samples: bool | None) -> Array | None:
     """Each row's time in UTC, with NaT where it is unreadable; None if no column holds any.
 
     `of_samples` is True if the rows are samples, False if they are records, and None if they may be either.
+    How the times were read is noted in `table.read_as`.
     """
     dates, clocks, count_columns = _parts_of_time(table, of_samples=of_samples)
     if dates:
@@ -75,7 +79,7 @@ def no_times(table: Table) -> Question:
 
 
 def _parts_of_time(table: Table, *, of_samples: bool | None) -> tuple[list[Part], list[Part], list[int]]:
-    """The parts that have a date, those that are only a clock, and the columns of time that only count."""
+    """The parts that have a date, the parts that are only a clock, and the columns of time that only count."""
     columns = time_columns(table)
     written = [from_text(table, column) for column in columns if table.kinds[column] != "number"]
     dates = [part for part in written if part.is_dated]

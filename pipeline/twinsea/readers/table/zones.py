@@ -29,11 +29,15 @@ class CellZones(NamedTuple):
 
 
 def in_utc(table: Table, time: Array, columns: Sequence[int], zones: CellZones | None) -> Array:
-    """Turn the times that these columns gave into UTC, and put their zone in the account.
+    """The times that `columns` gave, turned into UTC. Their zone is noted in `table.read_as`.
 
-    `zones` are those that the times' own cells name. The few rows whose zone is damaged get NaT.
+    `zones` are the zones that the times' own cells name. The few rows whose zone is damaged get NaT.
     """
-    zones = zones or _from_zone_column(table, columns, len(time)) or CellZones.all_in("", len(time))
+    zones = (
+        zones
+        or _from_zone_column(table, columns, len(time))
+        or CellZones.all_in(name="", row_count=len(time))
+    )
     row_counts = np.bincount(zones.index_of_row, minlength=len(zones.names))
     commonest_first = np.argsort(-row_counts)[: np.count_nonzero(row_counts)]
     utc = np.full(len(time), np.datetime64("NaT", "ms"))
@@ -71,7 +75,7 @@ def _meanings_agree(zone: Zone, time: Array) -> bool:
 def _zone_in_cell(text: str) -> Zone:
     """A bare number is an offset ahead of UTC. An unknown word gives a zone with no meanings."""
     signed = f"+{text}" if text[0].isdigit() else text
-    return find_zone(text) or find_zone(signed) or Zone(text, ())
+    return find_zone(text) or find_zone(signed) or Zone(text, meanings=())
 
 
 def _from_zone_column(table: Table, columns: Sequence[int], time_count: int) -> CellZones | None:
@@ -102,7 +106,7 @@ def _stated_zone(table: Table, columns: Sequence[int]) -> tuple[Zone | None, str
     for zones, source in ((in_headings, "heading"), (in_title, "title")):
         meanings = _meanings_of(zones)
         if len(meanings) == 1:
-            return Zone("", meanings), source
+            return Zone(name="", meanings=meanings), source
     unclear = in_headings | in_title
     if not unclear:
         return None, ""

@@ -2,6 +2,8 @@
 
 Each function takes the columns that `physics.record_tests` describes, in time order, and returns whether
 each record fails. docs/method.md gives the reasons, under "Physics".
+
+A level is the height that a stretch of records keeps about.
 """
 
 import numpy as np
@@ -48,6 +50,7 @@ def is_faint_noise(columns: Columns) -> Array:
     density = columns["efth"]
     if density.shape[1] <= 2 * _FEW_BANDS:  # The grid has too few bands for this test.
         return np.zeros(hm0.size, bool)
+    # A record with no spectrum is NaN in every band, so the first band tells.
     filled_bands = np.where(np.isfinite(density[:, 0]), (density > 0).sum(-1), np.inf)
     is_faint = hm0 < _FAINT_METRES
     run = run_numbers(is_faint)

@@ -1,4 +1,7 @@
-"""Stretches of heights on another scale than the rest, as when feet are converted twice."""
+"""Stretches of heights on another scale than the rest, as when feet are converted twice.
+
+A level is the height that a stretch of records keeps about.
+"""
 
 from dataclasses import dataclass
 

@@ -23,7 +23,7 @@ _LONGEST_CALM_SECONDS = 30 * SECONDS_PER_DAY
 
 
 def rounding_steps(height: Array) -> Array:
-    """For each height of a series, the step in metres that those about it are multiples of; 0 if fine.
+    """For each height of a series, the step in metres that the heights about it are multiples of; 0 if fine.
 
     A run of equal values counts once, so that a frozen sensor does not pass for coarse rounding.
     """

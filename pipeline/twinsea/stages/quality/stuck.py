@@ -2,6 +2,8 @@
 
 Each public function takes the columns that `physics.record_tests` describes, in time order, and returns
 whether each record fails. docs/method.md gives the reasons, under "Physics".
+
+Frozen means stuck at one value. A level is the height that a stretch of records keeps about.
 """
 
 from dataclasses import dataclass

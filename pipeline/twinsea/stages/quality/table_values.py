@@ -20,6 +20,7 @@ def impossible_values(columns: Columns) -> Columns:
     A spectrum's parameters all come from one signal, so records that have one are left to the physics tests.
     """
     hm0 = columns["hm0"]
+    # A record with no spectrum is NaN in every band, so the first band tells.
     has_only_parameters = np.isnan(columns["efth"][:, 0]) & np.isfinite(hm0)
     at_most = hm0 + columns["rounding"] / 2
     at_least = hm0 - columns["rounding"] / 2
@@ -59,7 +60,10 @@ def _impossible_periods(columns: Columns, hm0: Array) -> Columns:
 
 
 def _height_fits_neighbours(seconds: Array, period: Array, is_sound: Array, hm0: Array) -> Array:
-    """Whether the sound records around each one have a much longer period, which would fit its height."""
+    """Whether the sound records around each one have a much longer period, which would fit its height.
+
+    All arrays are by record.
+    """
     if is_sound.sum() <= _LEAST_SOUND_SHARE * np.isfinite(period).sum():
         return np.zeros(period.size, bool)
     expected = np.interp(seconds, seconds[is_sound], period[is_sound])
