@@ -261,7 +261,7 @@ def _mark_excursions(x: Floats, marks: Ints, deviations: float, probes: Floats) 
 
 @vector_helper
 def _detrend(x: Floats, marks: Ints) -> tuple[float, float]:
-    """Remove the least-squares line of the good samples from `x`, in place. Return their mean and deviation."""
+    """Take the good samples' least-squares line from `x`, in place. Return their mean and deviation."""
     count = sum_t = sum_x = sum_tt = sum_tx = sum_xx = 0.0
     origin = np.float64(x[0])
     for i in range(x.size):

@@ -7,6 +7,7 @@ import xarray as xr
 import twinsea
 from tests.support import inputs
 from tests.support.sea import SEA, assert_same, read
+from twinsea.schema.codes import North
 
 WAVE = "sea_surface_wave_"
 HEIGHT = {"hs": (SEA.hm0, "m", WAVE + "significant_height")}
@@ -150,3 +151,21 @@ def test_a_zone_in_a_comment_or_in_the_files_own_setting(tmp_path):
     path = saved(tmp_path / "a.nc", HEIGHT)
     assert_same(read(path, time_zone="+10"), "hm0")
     assert_same(read(path, files={"a.nc": {"time_zone": "+10"}}), "hm0", truth=early)
+
+
+@pytest.mark.parametrize(
+    ("attributes", "north"),
+    [
+        ({"units": "degrees_magnetic"}, North.MAGNETIC),
+        ({"units": "degrees magnetic"}, North.MAGNETIC),
+        ({"units": "degree", "comment": "relative to magnetic north"}, North.MAGNETIC),
+        ({"units": "degrees_true"}, North.TRUE),
+        ({"units": "degree"}, North.TRUE),
+    ],
+)
+def test_a_variables_attributes_give_its_north(tmp_path, attributes, north):
+    height = {"units": "m", "standard_name": WAVE + "significant_height"}
+    direction = attributes | {"standard_name": WAVE + "from_direction"}
+    variables = {"hs": ("time", SEA.hm0.values, height), "th": ("time", SEA.dir_mean.values, direction)}
+    xr.Dataset(variables, {"time": SEA.index}).to_netcdf(tmp_path / "a.nc")
+    assert set(read(tmp_path / "a.nc")["north"].values) == {north}

@@ -69,6 +69,24 @@ def _was_chosen_by_number(piece: Piece, result: ReadResult, hints: Hints) -> boo
     )
 
 
+def drop_stand_in_sensors(results: Mapping[InputFile, ReadResult]) -> None:
+    """Drop a wind or current that was read only because a column that other files give is empty here.
+
+    Else the day on which a surface current meter was dead would get the current at the sea bed.
+    """
+    read_labels = {unit["of"] for result in results.values() for unit in result.read_as.get("units", ())}
+    for result in results.values():
+        for flow, empty_labels in result.read_as.get("preferred_but_empty", {}).items():
+            label = next((label for label in empty_labels if label in read_labels), None)
+            if label is None:
+                continue
+            note = Message("column {column} is empty, and no other stands in for it", column=repr(label))
+            result.read_as["notes"].append(note)
+            for part in (*result.parts, *result.weather):
+                for name in part.columns.keys() & {f"{flow}_speed", f"{flow}_direction"}:
+                    part.columns[name] = np.full(part.time.size, np.nan)
+
+
 def pass_over_hidden_copies(results: Mapping[InputFile, ReadResult]) -> None:
     """Keep from a hidden sheet only the times that no visible sheet has, since it is often an older copy."""
     for sheet, hidden in results.items():

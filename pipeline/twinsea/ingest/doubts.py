@@ -1,6 +1,7 @@
 """What the readers left open, and the settings that found nothing to act on."""
 
-from itertools import chain
+import re
+from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
@@ -8,10 +9,17 @@ from twinsea.config.input import Input
 from twinsea.core.messages import Message, about
 from twinsea.parsing.parameters import CONVERTED_FROM_H10_NOTE
 
+_BRACKET = re.compile(r"[(\[（]")
+
 
 def reading_doubts(inputs: list[dict[str, Any]], settings: Input) -> list[str]:
     """Warnings about the `inputs` of summary.json."""
-    return [*_unused_column_settings(inputs, settings), *_weather_of_other_times(inputs), *_left_open(inputs)]
+    return [
+        *_unused_column_settings(inputs, settings),
+        *_weather_of_other_times(inputs),
+        *_assumed_unlike_others(inputs),
+        *_left_open(inputs),
+    ]
 
 
 def _unused_column_settings(inputs: list[dict[str, Any]], settings: Input) -> list[str]:
@@ -31,14 +39,14 @@ def _unused_column_settings(inputs: list[dict[str, Any]], settings: Input) -> li
 
 def _weather_of_other_times(inputs: list[dict[str, Any]]) -> list[str]:
     # Times are compared as ISO 8601 text, which sorts as they do.
-    wave_spans = [(file["first"], file["last"]) for file in inputs if file["records"]]
+    first = min((file["first"] for file in inputs if file["records"]), default="")
+    last = max((file["last"] for file in inputs if file["records"]), default="")
     warnings: list[str] = []
     for file in inputs:
         if not file.get("weather_span"):
             continue
         start, end = file["weather_span"]
-        own_span = [(file["first"], file["last"])] if file["records"] else []  # The likeliest, so the first.
-        if not any(start <= last and first <= end for first, last in chain(own_span, wave_spans)):
+        if start > last or end < first:
             warnings.append(
                 Message(
                     "{file}: its wind or current is of other times than the waves, and is not used",
@@ -46,6 +54,52 @@ def _weather_of_other_times(inputs: list[dict[str, Any]]) -> list[str]:
                 )
             )
     return warnings
+
+
+def _assumed_unlike_others(inputs: list[dict[str, Any]]) -> list[str]:
+    """Files whose unit or zone is assumed, where other files state another one for the same column."""
+    assumed: dict[tuple[str, str], list[str]] = {}  # By column and value, the files.
+    stated: dict[str, dict[str, str]] = {}  # By column and value, a file.
+    for file in inputs:
+        for column, value, source in _units_and_zone(file["read_as"]):
+            if source == "default":
+                assumed.setdefault((column, value), []).append(file["path"])
+            else:
+                stated.setdefault(column, {}).setdefault(value, file["path"])
+
+    warnings: list[str] = []
+    for (column, value), paths in assumed.items():
+        others = stated.get(column, {})
+        if others and value not in others:
+            other_value, other_path = next(iter(others.items()))
+            cause = Message(
+                "{assumed} is assumed for {column}, but {other} states {stated}; {setting} can correct that",
+                assumed=value,
+                column=repr(column),
+                other=other_path,
+                stated=other_value,
+                setting="input.files",
+            )
+            warnings.append(about(_first_and_count(paths), cause))
+    return warnings
+
+
+def _units_and_zone(read_as: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
+    """Each column's heading without its brackets, its unit or zone, and the source of that."""
+    for unit in read_as.get("units", ()):
+        yield _without_brackets(unit["of"]), unit["value"], unit["from"]
+    if read_as.get("time"):
+        yield _without_brackets(read_as["time"][0]), read_as["zone"]["value"], read_as["zone"]["from"]
+
+
+def _without_brackets(heading: str) -> str:
+    return _BRACKET.split(heading)[0].strip()
+
+
+def _first_and_count(paths: list[str]) -> str:
+    if len(paths) == 1:
+        return paths[0]
+    return Message("{file} and {count} more files", file=paths[0], count=len(paths) - 1)
 
 
 def _left_open(inputs: list[dict[str, Any]]) -> list[str]:
@@ -57,10 +111,4 @@ def _left_open(inputs: list[dict[str, Any]]) -> list[str]:
         for cause in causes:
             paths_by_cause.setdefault(cause, []).append(file["path"])
 
-    warnings: list[str] = []
-    for cause, paths in paths_by_cause.items():
-        files = paths[0]
-        if len(paths) > 1:
-            files = Message("{file} and {count} more files", file=paths[0], count=len(paths) - 1)
-        warnings.append(about(files, cause))
-    return warnings
+    return [about(_first_and_count(paths), cause) for cause, paths in paths_by_cause.items()]

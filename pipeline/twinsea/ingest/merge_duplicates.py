@@ -33,7 +33,7 @@ _FOR_ANOTHER_METHOD = _Allowance(metres=0.1, share=0.2)
 _SAME_TIME_SECONDS = 120
 _FURTHEST_TWIN_SECONDS = 1800
 
-_INHERITED_IF_ABSENT = ("hm0_provider", "vendor_code", *WEATHER)
+_INHERITED_IF_ABSENT = ("hm0_provider", "vendor_code", "dpt", *WEATHER)
 _AMENDED = (*_INHERITED_IF_ABSENT, *BORROWED, *DIRECTIONS, *WAVES)
 _VENDOR_TESTS = int(QcTest.VENDOR_ERROR | QcTest.VENDOR_WARNING)
 

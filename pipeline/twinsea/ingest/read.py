@@ -7,7 +7,12 @@ from twinsea.core.errors import InputError
 from twinsea.core.messages import joined_by_semicolons
 from twinsea.execution.cache import Tree, work_key
 from twinsea.execution.runner import Job, Place, Runner
-from twinsea.ingest.across_files import pass_over_hidden_copies, refuse_shared_start, refuse_station_by_number
+from twinsea.ingest.across_files import (
+    drop_stand_in_sensors,
+    pass_over_hidden_copies,
+    refuse_shared_start,
+    refuse_station_by_number,
+)
 from twinsea.ingest.batches import in_batches
 from twinsea.ingest.checksums import Checksums
 from twinsea.ingest.inventory import PLAIN_TABLE, InputFile
@@ -60,6 +65,7 @@ def read_files(
             result.error = joined_by_semicolons([file.format.if_empty, *result.defects.sentences()])
         if result.error:
             result.parts = []
+    drop_stand_in_sensors(results)
     pass_over_hidden_copies(results)
     return results
 

@@ -88,7 +88,7 @@ def true_spectra(freq: Array, states: Columns) -> Array:
 
 
 def random_components(density: Array, step: float, rng: np.random.Generator) -> Array:
-    """Coefficients of an unscaled inverse FFT. Random amplitudes make spectra scatter as measured spectra do."""
+    """Coefficients of an unscaled inverse FFT. Random amplitudes make spectra scatter as at sea."""
     normal = rng.standard_normal((*density.shape, 2), np.float32).view(np.complex64)[..., 0]
     return np.asarray(normal * np.sqrt(density * step / 4).astype(np.float32))
 

@@ -132,6 +132,17 @@ def quality_warnings(records: xr.Dataset, inputs: list[dict[str, Any]]) -> list[
                 time=str(dropped_times[0]),
             )
         )
+
+    disputed_times = iso(time[tests & QcTest.DUPLICATE_DISAGREES > 0])
+    if disputed_times.size:
+        warnings.append(
+            Message(
+                "{count} records are in the input twice with different heights, first at {time}; "
+                "they are marked as suspect",
+                count=disputed_times.size,
+                time=str(disputed_times[0]),
+            )
+        )
     return warnings + [stretch.warning for stretch in rescaled_stretches(records)]
 
 

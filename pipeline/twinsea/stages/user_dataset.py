@@ -115,7 +115,7 @@ def _with_bulk_parameters(records: xr.Dataset) -> xr.Dataset:
 
 
 def _without_negatives(columns: Columns) -> Columns:
-    """`efth` with 0 for slightly negative densities, and `qc_tests` with a mark for records that are worse."""
+    """`efth` with 0 for slightly negative densities, and `qc_tests` with a mark for worse records."""
     density, tests = without_rounding_negatives(columns["efth"])
     earlier_tests = columns.get("qc_tests", np.int32(0)).astype(np.int32)
     return {"efth": density, "qc_tests": tests | earlier_tests}

@@ -77,7 +77,7 @@ def _whole_spectrum_parameters(spectra: Array, bands: Bands) -> Columns:
 
 
 def _sb_columns(system: Array, bands: Bands, share: float, rows: Array, *, suffix: str) -> Columns:
-    """SB with its γ and m for all records, from the spectra of one `system` in the records that `rows` selects."""
+    """SB with its γ and m for all records, from the spectra of one `system` in the selected `rows`."""
     estimates = scatter_columns(shape.sb_estimates(system, bands, share), rows)
     is_known = np.isfinite(estimates["v"])
     columns = {f"sb{suffix}": estimates["v"]}

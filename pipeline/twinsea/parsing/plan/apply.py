@@ -21,7 +21,7 @@ class Values(Protocol):
     """A file's columns, by time."""
 
     def numbers_of(self, column: int, kind: str) -> Array:
-        """A column's numbers, with NaN for its codes for no value. Values that each state a unit come in SI."""
+        """A column's numbers, with NaN for its codes for no value. Values with units come in SI."""
 
     def flags_of(self, column: int) -> Array:
         """A column of flags, as QARTOD's codes."""

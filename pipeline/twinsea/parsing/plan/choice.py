@@ -50,6 +50,8 @@ class Plan:
     """What would have a column read, or read otherwise. The run warns of these."""
     blocking: Question | None = None
     """Why the file's heights cannot be read."""
+    preferred_but_empty: dict[str, list[int]] = field(default_factory=dict)
+    """For the wind or the current, the empty columns that another stands in for."""
 
 
 def make_plan(
@@ -58,11 +60,17 @@ def make_plan(
     """A plan with a column for each quantity. `taken` columns give the time, the station or the spectra."""
     plan = Plan()
     free = [index for index, column in enumerate(columns) if index not in taken and column.kind != "missing"]
+    empty = [index for index, column in enumerate(columns) if index not in taken and column.kind == "missing"]
+    # No other column may stand in for one that a setting names.
+    unavailable = _with_components({understood[index].role for index in empty if understood[index].setting})
     for role in KINDS:
-        if candidates := [index for index in free if understood[index].role == role]:
+        candidates = [index for index in free if understood[index].role == role]
+        if candidates and role not in unavailable:
             _plan_quantity(role, candidates, plan, columns, understood, context)
     for flow in _FLOWS:
         _settle_components(flow, plan, columns, understood)
+        if preferred := _preferred_but_empty(flow, plan, empty, understood):
+            plan.preferred_but_empty[flow] = preferred
     on_one_column = {flag for index in free for flag in _flags_on(index, understood)}
     plan.row_flags = tuple(index for index in free if _is_row_flag(understood[index], index in on_one_column))
     _account_for_the_rest(plan, free, columns, understood)
@@ -344,6 +352,28 @@ def _settle_components(
     for role in (f"{flow}_speed", f"{flow}_direction"):
         if role in plan.uses and standing(plan.uses[role]) > standing(east):
             plan.passed_over[plan.uses.pop(role).column] = "the components give it"
+
+
+def _with_components(roles: set[str]) -> set[str]:
+    """The roles, and the components of each flow whose speed is among them."""
+    flows = [flow for flow in _FLOWS if f"{flow}_speed" in roles]
+    return roles | {f"{flow}_{axis}" for flow in flows for axis in ("east", "north")}
+
+
+def _preferred_but_empty(
+    flow: str, plan: Plan, empty: list[int], understood: Sequence[Understood]
+) -> list[int]:
+    """The `empty` columns that would have given the flow's speed, in place of the one that is read."""
+    roles = (f"{flow}_speed", f"{flow}_east")
+    use = plan.uses.get(roles[0]) or plan.uses.get(roles[1])
+    if not use or use.source == "setting":
+        return []
+
+    def standing(index: int) -> tuple[float, ...]:
+        return *_rank(flow, understood[index], Meaning()), index
+
+    rivals = [index for index in empty if understood[index].role in roles]
+    return [index for index in rivals if standing(index) < standing(use.column)]
 
 
 def _account_for_the_rest(

@@ -20,6 +20,7 @@ from twinsea.parsing.plan.words import bare, words_of
 
 # A CF standard name, such as sea_surface_wave_significant_height.
 _STANDARD_NAME = re.compile(r"[a-z]+(?:_[a-z]+){2,}|(?:east|north)ward_wind|wind_speed")
+_MAGNETIC_DEGREES = re.compile(r"(?i)(?:deg(?:ree)?s?|°)[ _]?m(?:ag(?:netic)?)?(?:[ _]north)?")
 _SHORTEST_PERIOD = 0.5  # Seconds. ERA5's `tp` is rain.
 _LEAST_EPOCH = 1e8  # Seconds since 1970. A column `ts` above this is a timestamp, not a period.
 _LAST_DAY = 31
@@ -174,7 +175,8 @@ def _understand_alone(column: Column, context: Context) -> Understood:
         meaning = replace(meaning, role="flag")
     if not meaning.senses:
         meaning = replace(meaning, tags=meaning.tags | _described_direction_tags(descriptions, described))
-    if any("magnetic" in one.tags for one in described):
+    is_unit_magnetic = any(_MAGNETIC_DEGREES.fullmatch(text) for text in descriptions)
+    if is_unit_magnetic or any("magnetic" in one.tags for one in described):
         meaning = replace(meaning, tags=meaning.tags | {"magnetic"})
     if legend and not meaning.unit:
         units = [unit_named(cell) for cell in legend] + [one.unit for one in described if one.role in KINDS]

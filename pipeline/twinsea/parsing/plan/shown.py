@@ -54,6 +54,11 @@ def describe_plan(
         "open": [question.shown() for _, question in sorted(plan.open.items())],
         "settings_used": _settings_used(columns, context),
     }
+    if plan.preferred_but_empty:
+        shown["preferred_but_empty"] = {
+            flow: [columns[index].label for index in empty]
+            for flow, empty in plan.preferred_but_empty.items()
+        }
     if context.provider.name:
         shown["provider"] = context.provider.name
     return shown

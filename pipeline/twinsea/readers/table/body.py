@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,10 @@ def parse_body(body: str, layout: Layout, decimal: str, defects: Defects, first_
         if mended is not body:
             *columns, extra_cells = _parsed_by_pandas(mended, layout, decimal)
     cells = Cells(columns, np.arange(len(extra_cells)) + first_line, layout, decimal, defects)
+    if layout.delimiter != SPACES:
+        cells = replace(
+            cells, short_lines=tuple(odd_rows.with_a_lost_cell(body, columns, layout) + first_line)
+        )
     return _without_odd_rows(cells, extra_cells, body)
 
 

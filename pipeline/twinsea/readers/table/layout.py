@@ -206,6 +206,9 @@ def _first_record(lines: list[str], rows: list[list[str]], delimiter: str, kinds
         ):
             first = None
     if first is None:
+        # With no rows the delimiter is not known, so any will do.
+        if lines and names_known(re.split("[,;\t|]", lines[-1])) > 1:
+            raise InputError(Message("it has a header but no rows"))
         raise InputError(Message("it is not a table of numbers, nor any other format that twinsea reads"))
     return first
 

@@ -32,6 +32,7 @@ def may_hold_parameters(table: Table) -> bool:
 def read_parameters(table: Table, time: Array) -> list[Records]:
     """The table's records, given each row's time in UTC."""
     table.note_unreadable_times(time)
+    time = rows.without_short_rows(table, time)
     rows.require_no_stray_hour(table, time)
     columns = parameter_columns(table)
     assert table.plan

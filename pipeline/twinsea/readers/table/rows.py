@@ -8,6 +8,7 @@ import pandas as pd
 
 from twinsea.core.arrays import Array
 from twinsea.core.errors import Question
+from twinsea.core.messages import Message
 from twinsea.parsing.dates import DAY
 from twinsea.parsing.reading import Reading
 from twinsea.parsing.stations import choose_station
@@ -65,6 +66,13 @@ def flags_for(table: Table, column: int) -> Array:
             flags = np.maximum(flags, table.flags_of(other))
             table.take([other], "flag")
     return flags
+
+
+def without_short_rows(table: Table, time: Array) -> Array:
+    """Each row's time, with NaT for the rows that have lost a cell. Those are counted as a defect."""
+    is_short = np.isin(table.cells.lines, table.cells.short_lines) & ~np.isnat(time)
+    table.cells.defects.note_lines(Message("rows with too few cells"), table.cells.lines[is_short])
+    return np.where(is_short, np.datetime64("NaT"), time)
 
 
 def require_own_times(table: Table, time: Array, values: Array) -> None:

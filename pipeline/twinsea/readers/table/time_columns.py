@@ -76,7 +76,7 @@ def _mark_times(table: Table, chosen: list[int]) -> None:
 
 
 def _set_aside_bookkeeping(table: Table, chosen: list[int]) -> None:
-    """Mark times such as `created` and `updated` as irrelevant in `table.roles`, unless there are no others."""
+    """Mark times such as `created` and `updated` as irrelevant in `table.roles`, if there are others."""
     times = table.find("time")
     bookkeeping = [
         column for column in times if "bookkeeping" in table.meanings[column].tags and column not in chosen

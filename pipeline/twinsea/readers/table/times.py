@@ -79,7 +79,7 @@ def no_times(table: Table) -> Question:
 
 
 def _parts_of_time(table: Table, *, of_samples: bool | None) -> tuple[list[Part], list[Part], list[int]]:
-    """The parts that have a date, the parts that are only a clock, and the columns of time that only count."""
+    """The parts with a date, the parts that are only a clock, and the columns that only count time."""
     columns = time_columns(table)
     written = [from_text(table, column) for column in columns if table.kinds[column] != "number"]
     dates = [part for part in written if part.is_dated]

@@ -1,0 +1,88 @@
+"""What shows only when one file of a series is unlike the others."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import twinsea
+from tests.support.inputs import save
+from tests.support.runs import run
+from tests.support.sea import SEA, SERIAL, read, rows_of
+
+SENSORS = "time,Hs (m),Wind speed 10m (m/s),Wind speed 100m (m/s),Surface current speed,Bottom current speed"
+
+
+def day(number, header, cells):
+    rows = [f"2020-01-0{number} {hour:02}:00,{cells}" for hour in range(3)]
+    return save(Path(f"days/{number}.csv"), "\n".join([header, *rows, ""]))
+
+
+@pytest.fixture(autouse=True)
+def _folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("days").mkdir()
+
+
+def test_a_dead_sensors_day_does_not_take_another_sensors_values():
+    day(1, SENSORS, "1.2,10,14,1.1,0.3")
+    day(2, SENSORS, "1.2,,14,,0.3")
+    day(3, SENSORS, "1.2,11,,1.2,")
+    records = twinsea.read("days", SERIAL)
+    np.testing.assert_allclose(records["wind_speed"], np.repeat([10, np.nan, 11], 3))
+    np.testing.assert_allclose(records["current_speed"], np.repeat([1.1, np.nan, 1.2], 3))
+
+
+def test_a_column_that_no_file_fills_gives_way_unless_a_setting_names_it():
+    path = day(2, SENSORS, "1.2,,14,,0.3")
+    np.testing.assert_allclose(read(path)["wind_speed"], 14)
+    assert read(path, columns={"wind_speed": "Wind speed 10m (m/s)"})["wind_speed"].isnull().all()
+
+
+def test_a_unit_and_a_zone_that_are_assumed_against_other_files_get_warnings(caplog):
+    day(1, "time (UTC+8),Hs (ft)", "3.1")
+    day(3, "time,Hs", "3.1")
+    twinsea.read("days", SERIAL)
+    assert re.search(r"3.csv: m is assumed for 'Hs', but \S+1.csv states ft", caplog.text)
+    assert re.search(r"3.csv: UTC is assumed for 'time', but \S+1.csv states UTC\+8", caplog.text)
+
+
+def test_the_wind_of_a_day_without_waves_is_not_called_unused(caplog):
+    for number, cells in enumerate(["1.2,10", ",11", "1.3,12"], 1):
+        day(number, "time,Hs (m),Wind speed (m/s)", cells)
+    twinsea.read("days", SERIAL)
+    assert "is not used" not in caplog.text
+
+
+def test_a_day_with_only_its_header_is_told_so(caplog):
+    day(1, "time,Hs (m)", "1.2")
+    save(Path("days/2.csv"), "time,Hs (m)\n")
+    twinsea.read("days", SERIAL)
+    assert "2.csv is left out: it has a header but no rows" in caplog.text
+
+
+def test_a_row_that_has_lost_a_cell_is_counted_and_not_read(caplog):
+    lines = ("time,Hs (m),Tp (s),Wind speed (m/s)\n" + rows_of("hm0", "tp", "wind_speed")).split("\n")
+    lines[3] = f"{SEA.index[2]},1.7,14.1"
+    records = read(Path("a.csv"), "\n".join(lines))
+    np.testing.assert_array_equal(records["time"], SEA.index.delete(2))
+    assert "rows with too few cells: 1, first at line 4" in caplog.text
+
+
+def test_a_writer_that_leaves_out_empty_last_cells_loses_no_row():
+    lines = rows_of("hm0", "tp", "wind_speed").split("\n")
+    lines[10:40] = [line.rpartition(",")[0] for line in lines[10:40]]
+    records = read(Path("a.csv"), "\n".join(["time,Hs (m),Tp (s),Wind speed (m/s)", *lines]))
+    np.testing.assert_allclose(records["tp"], SEA.tp, atol=0.006)
+
+
+def test_spectra_take_the_depth_of_their_parameters_and_a_dispute_gets_a_warning():
+    spectra = twinsea.simulated_spectra(days=1)
+    spectra["efth"].to_pandas().to_csv("days/spectra.csv")
+    table = spectra["efth"].integrate("freq").to_pandas().pow(0.5).mul(4).round(2).to_frame("Hs (m)")
+    table.iloc[5] += 2
+    table.assign(**{"Water depth (m)": 31.5}).to_csv("days/parameters.csv")
+    results = run("days", "out")
+    np.testing.assert_allclose(results.records["dpt"], 31.5)
+    assert any(text.startswith("1 records are in the input twice") for text in results.summary["warnings"])
