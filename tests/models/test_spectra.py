@@ -176,7 +176,7 @@ def test_wens_error_of_m0_by_peakedness(depth_ratio, per_cent):
         (models.jonswap, {"hs": 1, "tp": 8, "gamma": 0.5}, "gamma"),
         (models.pierson_moskowitz, {"hs": 1, "tp": 8, "m": 1}, "m"),
         (models.wen, {"hs": 1, "tp": 14}, "Wen's peakedness"),
-        (models.wen, {"hs": 3, "tp": 7, "depth": 2}, "0.626 H/depth"),
+        (models.wen, {"hs": 3, "tp": 7, "depth": 2}, "the depth ratio, 0.626 H/depth,"),
         (models.ochi_hubble_family, {"hs": 1, "member": 0}, "member"),
     ],
 )

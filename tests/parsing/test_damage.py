@@ -4,7 +4,9 @@ import gzip
 import random
 
 import numpy as np
+import pandas as pd
 import pytest
+import xarray as xr
 
 import twinsea
 from tests.support import inputs
@@ -103,6 +105,18 @@ def test_a_row_whose_time_is_overwritten_is_not_taken_for_midnight(tmp_path, cap
     records = twinsea.read(save(tmp_path / "a.csv", "\n".join(["time,hm0", *rows, ""])))
     assert records["time"].dt.hour.values.tolist() == [*range(1, 10), *range(11, 20)]
     assert "rows with no readable time: 1, first at line 11" in caplog.text
+
+
+@pytest.mark.parametrize("kind", ["int32", "float64"])
+def test_a_netcdf_time_that_is_cut_through_is_not_read(tmp_path, kind):
+    time = pd.date_range("2018-01-13", periods=9, freq="h")
+    dataset = xr.Dataset({"hs": ("time", np.linspace(1, 2, 9), {"units": "m"})}, {"time": time})
+    encoding = {"time": {"dtype": kind, "units": "seconds since 1970-01-01"}}
+    dataset.to_netcdf(tmp_path / "whole.nc", format="NETCDF3_CLASSIC", encoding=encoding)
+    content = (tmp_path / "whole.nc").read_bytes()
+    for lost in range(1, 9):
+        records = twinsea.read(save(tmp_path / "cut.nc", content[:-lost]))
+        assert set(records.indexes["time"]) < set(time)
 
 
 def test_a_triaxys_report_does_not_take_the_values_of_one_whose_title_is_lost(tmp_path):

@@ -20,6 +20,8 @@ from twinsea.parsing.source import Source
 _HEADER_ROOM = 1024**2  # Bytes of padding after a classic file.
 _PADDING = b"\xff"  # The classic format would give zeros past a cut. These bytes give NaN, or -1.
 _CUT_TIME = -1
+_WORD_BYTES = 4  # The classic format aligns its numbers to these.
+_PADDED_HALF = 0xFFFFFFFF  # The last word of a double that is cut in two.
 _NUMERIC_KINDS = "fiu"  # NumPy's floats, integers and unsigned integers.
 _PACKING_ALLOWANCE = 10  # A variable may take this many times more memory than an archive may unpack to.
 _FLOAT_BYTES = 8
@@ -119,7 +121,8 @@ class NetcdfFile:
         variable = self._variable(name)
         values = self.values(name).ravel()
         attrs = {key: getattr(variable, key) for key in ("units", "calendar") if hasattr(variable, key)}
-        known = np.isfinite(values) & (values != _CUT_TIME)
+        is_cut = (values == _CUT_TIME) | (values.view(np.uint64) & _PADDED_HALF == _PADDED_HALF)
+        known = np.isfinite(values) & ~is_cut
         with warnings.catch_warnings(action="ignore"):
             decoded = xr.decode_cf(xr.Dataset({"t": ("n", values[known], attrs)}))["t"].values
         if decoded.dtype.kind != "M":
@@ -164,6 +167,8 @@ def _padded_classic_file(content: bytes, defects: Defects) -> bytes:
     """
     import netCDF4
 
+    # A number that is cut through would be completed by the padding, and pass for another.
+    content = content[: len(content) - len(content) % _WORD_BYTES]
     with netCDF4.Dataset("header", memory=content + _PADDING * _HEADER_ROOM) as dataset:
         variables = dataset.variables.values()
         declared_bytes = sum(math.prod(variable.shape) * variable.dtype.itemsize for variable in variables)

@@ -43,6 +43,7 @@ _DIRECTION_DIMENSION = re.compile("dir.*|theta")
 
 _BLOCK_RECORDS = 1000  # Of 2-D spectra, which are summed as they are read.
 _FEWEST_DIRECTIONS_FOR_MOMENTS = 3
+_LARGEST_LOGARITHM = 20  # Damage may give more, which would overflow. Quality control rejects either.
 _LOGARITHM_OFFSET = 1e-12  # WAVEWATCH III stores log10(density + 1e-12).
 
 # ERA5 numbers its frequencies and directions from 1. The directions are those that the waves go to.
@@ -85,9 +86,9 @@ class _Density:
         """The densities in the file's unit, with any logarithm undone."""
         values = self.values_of(self.name, records)
         if self.is_era5:  # A missing bin holds nothing.
-            return np.asarray(np.nan_to_num(10**values))
+            return np.asarray(np.nan_to_num(10 ** np.minimum(values, _LARGEST_LOGARITHM)))
         if "log" in self.units:
-            return np.asarray(np.maximum(10**values - _LOGARITHM_OFFSET, 0))
+            return np.asarray(np.maximum(10 ** np.minimum(values, _LARGEST_LOGARITHM) - _LOGARITHM_OFFSET, 0))
         return values
 
     def values_of(self, variable: str, records: slice = slice(None)) -> Array:
