@@ -86,10 +86,15 @@ def test_a_cut_file_gives_no_wrong_record(specimen, seeds):
 
 @SEEDS
 def test_a_corrupted_file_gives_no_wrong_record(specimen, seeds):
-    # In classic NetCDF any bytes are a number, and there is no checksum to tell the wrong ones by.
-    is_checkable = not specimen.content.startswith(b"CDF")
     for seed in seeds:
-        specimen.check(corrupted(specimen.content, random.Random(seed)), compare=is_checkable)
+        content = corrupted(specimen.content, random.Random(seed))
+        specimen.check(content, compare=can_show_damage(specimen.content, content))
+
+
+def can_show_damage(whole, damaged):
+    """Classic NetCDF has no checksum, and a gzip stream loses its own with its last eight bytes."""
+    has_lost_checksum = whole.startswith(b"\x1f\x8b") and damaged[-8:] != whole[-8:]
+    return not whole.startswith(b"CDF") and not has_lost_checksum
 
 
 def corrupted(content, rng):

@@ -9,6 +9,7 @@ import numpy as np
 
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.bands import Bands
+from twinsea.core.errors import InputError
 from twinsea.core.messages import Message
 from twinsea.parsing.directions import from_spread
 from twinsea.parsing.hints import Hints
@@ -103,6 +104,11 @@ def read(source: Source, hints: Hints) -> Reading:
     reading = Reading()
     rows = exports.read_rows(source, reading.defects)
     width = rows.values.shape[1]
+    if len(rows.values) == 1 and width < max(_LAYOUTS) and "\n" not in Head(source).text:
+        # What is left of a wider layout's row would be read by the columns of a narrower one.
+        raise InputError(
+            "line 1: its only row has no line end, and may be cut short; if it is whole, add one"
+        )
     fields = dict(zip(_LAYOUTS[width].split(), rows.values[:, exports.DATE_COLUMNS :].T, strict=False))
     fields["error"] = rows.values[:, _ERROR_CODE]
     time = exports.export_time(rows.values) - hints.offset
