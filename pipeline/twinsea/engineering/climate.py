@@ -63,15 +63,16 @@ def climate_tables(
         period = peak_period(records)[usable]
     else:
         period = usable_column(records, variables["period"], usable)
-    measured = {name: usable_column(records, name, usable) for name in _MEASURED}
 
     counter = _ClassCounter(month, settings)
     tables = {
         "scatter": counter.scatter(height, period),
         "rose": counter.rose(height, direction),
         "exceedance": _exceedance_table(months, day, height, settings.height_step),
-        "heights": _heights_table(months, measured, usable_column(records, "dpt", usable)),
     }
+    del day, height, direction, period  # Over decades these are large, as are the next.
+    measured = {name: usable_column(records, name, usable) for name in _MEASURED}
+    tables["heights"] = _heights_table(months, measured, usable_column(records, "dpt", usable))
     systems = {name: usable_column(records, f"system_{name}", usable) for name in ("hm0", "tp", "direction")}
     if "system_hm0" in records and np.isfinite(systems["direction"]).any():
         tables["rose_systems"] = _rose_of_systems(counter, systems, settings.long_period)

@@ -18,7 +18,7 @@ from concurrent.futures import (
 from typing import Any, Protocol, TypeVar
 
 from twinsea.core.errors import TwinseaError
-from twinsea.execution.process import may_fork
+from twinsea.execution.process import may_fork, release_memory
 
 Calls = Mapping[int, Callable[[], Any]]
 """Work to do, each call under a number of the caller's choice."""
@@ -170,7 +170,10 @@ def _inherit(calls: Calls) -> None:
 
 
 def _call_inherited(number: int) -> Any:
-    return _inherited_calls[number]()
+    try:
+        return _inherited_calls[number]()
+    finally:
+        release_memory()  # A fork that waits for the others would hold all that its call has freed.
 
 
 def _follow_parent() -> None:

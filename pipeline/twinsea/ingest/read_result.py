@@ -29,6 +29,8 @@ class ReadResult:
     """Whether its records are `simulated`, and whether they are `modelled`."""
     lines: int = 0
     """How many lines a slice of text has."""
+    lone_spectrum: Records | None = None
+    """A file's only spectrum, while it waits to be measured with those of the task's other files."""
 
     span: list[int] | None = None
     """The first and last millisecond of a series of samples, which may go on in another file or slice."""
@@ -55,6 +57,16 @@ class ReadResult:
         """The times of all its wave records, in order."""
         no_times = np.empty(0, "datetime64[s]")
         return np.sort(np.concatenate([no_times, *(part.time for part in self.parts)]))
+
+    def add(self, records: Records) -> None:
+        """Add measured records, each marked as simulated or modelled if it or its file is."""
+        for name, is_marked in self.origin.items():
+            of_file = np.full(len(records.time), is_marked)
+            records.columns[name] = of_file | (records.columns.get(name, 0) > 0)
+        if records.is_weather:
+            self.weather.append(records)
+        else:
+            self.parts.append(records)
 
     def append(self, later: "ReadResult") -> None:
         """Take in the result of a later slice of the same file."""

@@ -9,6 +9,7 @@ import numpy as np
 from twinsea.core.errors import OUT_OF_MEMORY, InputError, TwinseaError
 from twinsea.execution.cache import Tree
 from twinsea.ingest.inventory import InputFile
+from twinsea.ingest.lone_spectra import is_lone_spectrum, measure_lone_spectra
 from twinsea.ingest.read_result import ReadResult
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.reading import Defects, Reading, Series, SliceReader
@@ -53,13 +54,12 @@ def read_pieces(
 
     The table of how each column was read is as large as a day's records, so it is kept only on request.
     """
-    trees = []
-    for task in tasks:
-        result = _result_or_error(task, hints, measure)
-        if not with_column_table:
+    results = [_result_or_error(task, hints, measure) for task in tasks]
+    measure_lone_spectra(results, measure)
+    if not with_column_table:
+        for result in results:
             result.read_as.pop("columns", None)
-        trees.append(result.to_tree())
-    return trees
+    return [result.to_tree() for result in results]
 
 
 def _result_or_error(task: ReadTask, hints: Hints, measure: Measure) -> ReadResult:
@@ -100,21 +100,14 @@ def _result_of(task: ReadTask, hints: Hints, measure: Measure) -> ReadResult:
         parts += _cut_at_seam(series, task, hints, result)
     elif series:
         parts += _cut_alone(series[0], Slots.of(file_hints), result)
+    if is_lone_spectrum(parts):
+        assert isinstance(parts[0], Records)
+        result.lone_spectrum = parts[0]
+        return result
     for part in parts:
         if len(part.time):
-            _add_records(measure(part), result)
+            result.add(measure(part))
     return result
-
-
-def _add_records(records: Records, result: ReadResult) -> None:
-    """Add them to the result, each marked as simulated or modelled if it or its file is."""
-    for name, is_marked in result.origin.items():
-        of_file = np.full(len(records.time), is_marked)
-        records.columns[name] = of_file | (records.columns.get(name, 0) > 0)
-    if records.is_weather:
-        result.weather.append(records)
-    else:
-        result.parts.append(records)
 
 
 def _read_piece(piece: Piece, hints: Hints) -> Reading:

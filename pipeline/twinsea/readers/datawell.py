@@ -5,6 +5,7 @@ and then a row for each of 64 bands. Both have their time only in their name: `b
 """
 
 import re
+from datetime import datetime, timedelta
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from twinsea.core.messages import Message
 from twinsea.parsing import limits
 from twinsea.parsing.directions import from_angles
 from twinsea.parsing.hints import FROM_START, Hints
-from twinsea.parsing.numbers import calendar_time, commas_to_spaces, load_text, parse_rows
+from twinsea.parsing.numbers import commas_to_spaces, load_text, parse_rows
 from twinsea.parsing.reading import Reading, spectra
 from twinsea.parsing.source import Head, Source, floats, with_spaces_between_cells
 from twinsea.schema.codes import DirectionSource, North
@@ -135,8 +136,8 @@ def _start_time(source: Source, hints: Hints, reading: Reading) -> Array:
     """
     if match := _TIME_IN_NAME.search(source.path.name):
         *date_and_clock, utc_mark = match.groups()
-        time = calendar_time(*np.array(date_and_clock, float)[:, None])
-        if not np.isnat(time[0]):
+        time = _possible_time(*map(int, date_and_clock))
+        if time is not None:
             if utc_mark:
                 return time
             reading.read_as["zone"] = hints.station_zone
@@ -149,3 +150,16 @@ def _start_time(source: Source, hints: Hints, reading: Reading) -> Array:
         " restore that, or set input.start",
         {"start": "2018-01-01T00:00:00"},
     )
+
+
+def _possible_time(year: int, month: int, day: int, hour: int, minute: int) -> Array | None:
+    """As `calendar_time`, which for a single time would take a fifth as long as reading its file."""
+    first_year, last_year = limits.YEARS
+    is_end_of_day = (hour, minute) == (24, 0)
+    if not first_year <= year <= last_year:
+        return None
+    try:
+        moment = datetime(year, month, day, 0 if is_end_of_day else hour, minute)
+    except ValueError:
+        return None
+    return np.array([moment + timedelta(days=is_end_of_day)], "datetime64[ms]")

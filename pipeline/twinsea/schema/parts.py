@@ -67,8 +67,8 @@ class Records:
     is_weather: bool = False
     """Whether these hold only wind and current, to be joined to the wave records by time."""
 
-    def take(self, rows: Array) -> "Records":
-        """A copy with only the records in `rows`."""
+    def take(self, rows: Array | slice) -> "Records":
+        """Only the records in `rows`."""
         density = None if self.density is None else self.density[rows]
         columns = {name: values[rows] for name, values in self.columns.items()}
         return replace(self, time=self.time[rows], density=density, columns=columns)

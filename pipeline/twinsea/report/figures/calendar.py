@@ -36,9 +36,9 @@ def calendar(hours: pd.DataFrame, utc_offset: float) -> Figure:
     """`hours` are one operation's rows of workable_hours.csv."""
     figure, axes = style.new_axes("", later("Hour on the station's clock"), wide=True, **FRAME)
     start, end = calendar_span(hours, utc_offset)
-    by_day = _state_of_each_cell(hours, start, end).reshape(-1, DAY // _CELL_SECONDS)
+    midnights = np.arange(start, end, DAY)
     # Of more days than pixels, some are left out. Blended ones would pass for another state.
-    shown = by_day[:: math.ceil(len(by_day) / PIXEL_COLUMNS)]
+    shown = _state_of_each_cell(hours, midnights[:: math.ceil(midnights.size / PIXEL_COLUMNS)])
     colours = np.array([to_rgb(colour) for colour in (*_COLOURS.values(), "white")])
     picture = np.round(255 * colours).astype(np.uint8)[shown.T]
 
@@ -51,16 +51,18 @@ def calendar(hours: pd.DataFrame, utc_offset: float) -> Figure:
     return figure
 
 
-def _state_of_each_cell(hours: pd.DataFrame, start: float, end: float) -> Array:
-    """Each cell has the state of the clock's step that covers its middle."""
-    seconds = epoch_seconds(hours["time"].to_numpy())
-    step = seconds[1] - seconds[0] if seconds.size > 1 else HOUR
-    states = np.select(
-        [hours["start"] == 1, hours["state"] == "good", hours["state"] == "bad"],
+def _state_of_each_cell(hours: pd.DataFrame, midnights: Array) -> Array:
+    """By day and cell: the state of the clock's step that covers the cell's middle."""
+    first, *second = epoch_seconds(hours["time"].to_numpy()[:2])
+    step = second[0] - first if second else HOUR
+    middles = midnights[:, None] + np.arange(_CELL_SECONDS / 2, DAY, _CELL_SECONDS)
+    steps = ((middles - first) // step).astype(int)
+    is_inside = (steps >= 0) & (steps < len(hours))
+    cells = hours.iloc[steps[is_inside]]
+    states = np.full(steps.shape, _OUTSIDE_THE_RECORDS)
+    states[is_inside] = np.select(
+        [cells["start"] == 1, cells["state"] == "good", cells["state"] == "bad"],
         [_CAN_START, _GOOD, _BAD],
         _UNKNOWN,
     )
-    middles = np.arange(start + _CELL_SECONDS / 2, end, _CELL_SECONDS)
-    steps = ((middles - seconds[0]) // step).astype(int)
-    is_inside = (steps >= 0) & (steps < seconds.size)
-    return np.where(is_inside, states.take(steps, mode="clip"), _OUTSIDE_THE_RECORDS)
+    return states

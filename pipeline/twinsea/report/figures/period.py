@@ -23,6 +23,8 @@ PIXEL_COLUMNS = 1500
 
 _LONGEST_RECORD = 6 * HOUR  # That one record is drawn as covering.
 _BROKEN_LINE = 1.5  # The line breaks where records are so many usual steps apart.
+_OUTLINE_RUNS = 10_000  # Several for each pixel.
+_SHORTEST_OUTLINE_RUN = 4
 _FEW_RECORDS = 200  # Each of fewer gets a dot.
 # The scale of heights ends above the highest usable one, and reaches further only so far for rejected ones.
 _HEADROOM = 1.15
@@ -78,14 +80,27 @@ def height_series(records: xr.Dataset) -> Figure:
 def _draw_usable(axes: Axes, timeline: _Timeline, hm0: Array) -> None:
     """A line that breaks at gaps. A record with a gap on both sides gets a dot, or it would not show."""
     after_gap = np.flatnonzero(np.diff(timeline.days) > _BROKEN_LINE * timeline.steps[1:]) + 1
-    days = np.insert(timeline.days, after_gap, np.nan)
-    heights = np.insert(hm0, after_gap, np.nan)
+    shown = _outline(hm0, after_gap)
+    after_gap = np.searchsorted(shown, after_gap)
+    days = np.insert(timeline.days[shown], after_gap, np.nan)
+    heights = np.insert(hm0[shown], after_gap, np.nan)
     if hm0.size < _FEW_RECORDS:
         dots: dict[str, Any] = {"ms": 5}
     else:
         is_alone = np.isnan(np.r_[np.nan, heights[:-1]]) & np.isnan(np.r_[heights[1:], np.nan])
         dots = {"ms": 1.5, "markevery": np.flatnonzero(is_alone).tolist()}
     axes.plot(days, heights, color=style.BLUE, lw=0.8, marker=".", mew=0, label=_("Usable"), **dots)
+
+
+def _outline(hm0: Array, after_gap: Array) -> Array:
+    """The records to draw. Of very many: those beside a gap, and the extremes of short runs."""
+    run = hm0.size // _OUTLINE_RUNS
+    if run < _SHORTEST_OUTLINE_RUN:
+        return np.arange(hm0.size)
+    firsts = np.arange(0, hm0.size - run + 1, run)
+    runs = hm0[: firsts.size * run].reshape(-1, run)
+    ends = np.r_[0, after_gap - 1, after_gap, firsts[-1] + run - 1 : hm0.size]
+    return np.unique(np.r_[firsts + runs.argmin(-1), firsts + runs.argmax(-1), ends])
 
 
 def _mark_flagged(axes: Axes, days: Array, hm0: Array, flags: Array, top: float) -> None:
