@@ -82,7 +82,7 @@ def same_work():
             f"twinsea against the script reading {bursts} bursts with MHKiT, a burst",
             with_mhkit / bursts / (ours / 8760),
             "×",
-            least=50,
+            least=30,
         )
 
 

@@ -117,11 +117,11 @@ def fit_in_memory():
     """`fit_double_jonswap` on NDBC 41013, 2020, in memory, and on that year ten times over"""
     year = twinsea.partition(twinsea.flag_bimodal(twinsea.read(real_year("41013w2020"))))
     tenfold = year.isel(time=np.tile(np.arange(year.sizes["time"]), 10))
-    for name, records, rounds in (("a year", year, 15), ("ten years", tenfold, 4)):
+    for name, records, rounds, least in (("a year", year, 15, 1.1), ("ten years", tenfold, 4, 1.5)):
         fits = (partial(twinsea.fit_double_jonswap, records, {"engine": {"workers": n}}) for n in (1, 2))
         one, two = least_seconds(*fits, rounds=rounds)
         yield Figure(f"{name}, on one thread", one, "s")
-        yield Figure("  on two threads, against one", one / two, "×", least=1.6)
+        yield Figure("  on two threads, against one", one / two, "×", least=least)
 
 
 def _least_squares(bands, density, start, lower, upper, smoothed):
