@@ -31,14 +31,21 @@ class Site:
     """The messages whose text stands in the tables' cells, for the report to translate."""
 
 
-def describe_site(records: xr.Dataset, climate: Climate, extremes: Extremes) -> Site:
-    """The climate, largest storms and return values of records that are in order of time."""
-    variables = chosen_variables(records, climate)
+def describe_site(
+    records: xr.Dataset, climate: Climate, extremes: Extremes, *, climate_records: xr.Dataset | None = None
+) -> Site:
+    """The climate, largest storms and return values of records that are in order of time.
+
+    With `climate_records`, the climate is theirs, and `records` give the storms and return values alone.
+    """
+    if climate_records is None:
+        climate_records = records
+    variables = chosen_variables(climate_records, climate)
     storms, storm_doubts = largest_storms(
         records, variables["direction"], climate.storms, extremes.separation_hours
     )
     extreme_tables, extreme_reasons = return_tables(records, extremes)
-    tables = climate_tables(records, variables, climate) | {"storms": storms} | extreme_tables
+    tables = climate_tables(climate_records, variables, climate) | {"storms": storms} | extreme_tables
 
     warnings: list[str] = []
     rejected = rejected_peaks(records, storms, climate.storms)

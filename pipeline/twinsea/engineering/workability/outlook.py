@@ -47,10 +47,10 @@ class Outlook:
 
 def outlook_of(conditions: Conditions, clock: Clock) -> Outlook:
     parts = conditions.parts
-    starts_by_heading = np.array([windows.starts(job, hopeful=False) for job in conditions.parts_by_heading])
+    starts_by_heading = _starts_by_heading(conditions)
     can_start = np.asarray(starts_by_heading.any(0))
     may_start = np.any([windows.starts(job, hopeful=True) for job in conditions.parts_by_heading], 0)
-    window_is_known = windows.fits(parts, [part.is_known for part in parts], after_end=False)
+    window_is_known = _window_is_known(conditions)
     heading = None
     if conditions.headings is not None:
         heading = np.where(can_start, conditions.headings[starts_by_heading.argmax(0)], np.nan)
@@ -63,6 +63,19 @@ def outlook_of(conditions: Conditions, clock: Clock) -> Outlook:
         waits=_waits(can_start, may_start, window_is_known, conditions, clock),
         durations=_durations(conditions, clock),
     )
+
+
+def known_starts(conditions: Conditions) -> tuple[Array, Array]:
+    """An outlook's `can_start` and `window_is_known`, without the work of its waits."""
+    return np.asarray(_starts_by_heading(conditions).any(0)), _window_is_known(conditions)
+
+
+def _starts_by_heading(conditions: Conditions) -> Array:
+    return np.array([windows.starts(job, hopeful=False) for job in conditions.parts_by_heading])
+
+
+def _window_is_known(conditions: Conditions) -> Array:
+    return windows.fits(conditions.parts, [part.is_known for part in conditions.parts], after_end=False)
 
 
 def _waits(

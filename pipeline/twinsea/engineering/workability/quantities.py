@@ -82,7 +82,11 @@ class _Setup:
 
 def assess(records: xr.Dataset, operation: Operation, rao: Rao | None, threads: int) -> Assessment:
     """Work out, for each record, every quantity that the operation has a limit on."""
-    assessment = _assess_as_read(records, operation, rao, threads)
+    return without_rejected(_assess_as_read(records, operation, rao, threads), records)
+
+
+def without_rejected(assessment: Assessment, records: xr.Dataset) -> Assessment:
+    """The assessment with the values of rejected records moved from `measured` to `as_read`."""
     as_read = assessment.measured
     flags = records["qc_flag"].values
     measured = _with_waves_only_of(is_usable(flags), as_read)
@@ -90,6 +94,22 @@ def assess(records: xr.Dataset, operation: Operation, rao: Rao | None, threads: 
         return replace(assessment, measured=measured)
     plausible = _with_waves_only_of(may_be_a_sea(records), as_read)
     return replace(assessment, measured=measured, as_read=as_read, plausible=plausible)
+
+
+def needs_spectra(operation: Operation) -> bool:
+    return operation.rao is not None or bool(_cutoff_periods(operation))
+
+
+def spectral_subjects(operation: Operation) -> list[str]:
+    """The subjects that only a spectrum gives: the limited motions, and heights above a period."""
+    return [*operation.limited_motions, *_cutoff_periods(operation)]
+
+
+def responses_in(sea: Waves, operation: Operation, rao: Rao | None, bands: Bands) -> tuple[Columns, Columns]:
+    """In any sea on these bands: the spectral subjects, and all the motions by record and heading."""
+    setup = _setup_for(operation, rao, bands)
+    motions = _motions_by_heading(setup.vessel, [sea], operation)
+    return _spectral_quantities(setup, [sea], motions), motions
 
 
 def _with_waves_only_of(is_kept: Array, quantities: Columns) -> Columns:
@@ -110,9 +130,8 @@ def _with_waves_only_of(is_kept: Array, quantities: Columns) -> Columns:
 def _assess_as_read(records: xr.Dataset, operation: Operation, rao: Rao | None, threads: int) -> Assessment:
     """An assessment whose `measured` still has the values of rejected records."""
     has_spectra = np.isfinite(records["efth"].values[:, 0]).any()
-    needs_spectra = rao is not None or bool(_cutoff_periods(operation))
-    if not (has_spectra and needs_spectra):
-        return Assessment(_recorded_quantities(records, operation), simpler={}, motions={})
+    if not (has_spectra and needs_spectra(operation)):
+        return Assessment(recorded_quantities(records, operation), simpler={}, motions={})
 
     setup = _setup_for(operation, rao, grids_of(records)[0])  # Every record has `efth` on that grid.
     firsts = range(0, records.sizes["time"], _BLOCK_RECORDS)
@@ -146,13 +165,13 @@ def _assess_block(setup: _Setup, records: xr.Dataset) -> Assessment:
     """
     operation = setup.operation
     usable = is_usable(records["qc_flag"].values)
-    recorded = _recorded_quantities(records, operation)
+    recorded = recorded_quantities(records, operation)
     waves = measured_waves(records, setup.bands) if setup.vessel else undirected_waves(records, setup.bands)
     all_motions = _motions_by_heading(setup.vessel, [waves], operation)
     measured = recorded | _spectral_quantities(setup, [waves], all_motions)
 
     simpler = {}
-    if operation.limited_motions or _cutoff_periods(operation):
+    if spectral_subjects(operation):
         for name, sea in simpler_seas(records, waves, setup.bands):
             motions_in_sea = _motions_by_heading(setup.limited_vessel, sea, operation)
             quantities = recorded | _spectral_quantities(setup, sea, motions_in_sea)
@@ -170,7 +189,7 @@ def _subjects(operation: Operation) -> list[str]:
     return sorted({subject for limit in all_limits(operation) for subject in limit.subjects})
 
 
-def _recorded_quantities(records: xr.Dataset, operation: Operation) -> Columns:
+def recorded_quantities(records: xr.Dataset, operation: Operation) -> Columns:
     """Every subject of a limit, as the records hold it. One that they do not hold is NaN."""
     quantities = {}
     for subject in _subjects(operation):

@@ -48,6 +48,12 @@ def simpler_seas(records: xr.Dataset, measured: Waves, bands: Bands) -> Iterator
         yield "systems", _wave_systems(records, m0, bands)
 
 
+def jonswap_sea(hm0: Array, tp: Array, direction: Array, bands: Bands) -> Waves:
+    """One JONSWAP for each record, spread by cos² about a direction in degrees, which may be NaN."""
+    energy = _jonswap_energy(tp, (hm0[:, None] / 4) ** 2, bands)
+    return _spread_by_cos_squared(energy, np.exp(1j * np.radians(direction)))
+
+
 def _jonswap_energy(tp: Array, m0: Array, bands: Bands) -> Array:
     """By record and band, the variance of a JONSWAP with each record's peak period and total variance."""
     shape = system_shapes(
