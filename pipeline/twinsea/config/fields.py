@@ -104,9 +104,13 @@ def offset_or_zone_name(name: str) -> float | str:
     return meaning
 
 
+def as_tuple(value: Any) -> tuple[Any, ...]:
+    """A tuple, from a list or from a single value."""
+    return tuple(value) if isinstance(value, list | tuple) else (value,)
+
+
 def _as_texts(value: Any) -> Any:
-    """A tuple of texts, from a list or from a single value."""
-    return tuple(map(str, value)) if isinstance(value, list | tuple) else (str(value),)
+    return tuple(map(str, as_tuple(value)))
 
 
 Positive = Annotated[float, Field(gt=0)]

@@ -14,6 +14,7 @@ from twinsea.config.fields import (
     Section,
     Texts,
     ZoneName,
+    as_tuple,
     is_rising,
 )
 
@@ -52,6 +53,7 @@ def _parse_column(value: Any) -> Any:
         ) from None
 
 
+_Year = Annotated[int, Field(ge=1900, le=2199)]
 _Column = Annotated[str | ColumnSetting | None, BeforeValidator(_parse_column)]
 
 
@@ -248,3 +250,22 @@ class Input(Section):
         if not is_rising(freq for freq, _ in self.response):
             raise ValueError("the frequencies of response must rise")
         return self
+
+
+class LongTerm(Input):
+    """A [long series](long-term.md), such as a hindcast, for the records to correct. It also takes every
+    other key of `input`, for its own files."""
+
+    paths: Texts = ()
+    """Its files, folders or patterns, relative to the configuration file."""
+    noise: bool = True
+    """Whether to add the noise that makes a smooth series as rough as the site's records."""
+    seed: int = Field(default=0, ge=0)
+    """The same seed gives the same noise."""
+    leave_out_years: Annotated[tuple[_Year, ...], BeforeValidator(as_tuple)] = ()
+    """Years of the long series, on the station's clock, to leave out of the fit and of all tables."""
+
+    @property
+    def as_input(self) -> Input:
+        """The settings for reading its files."""
+        return Input(**self.model_dump(include=set(Input.model_fields), exclude_unset=True))

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import yaml
 from pydantic import BaseModel, ValidationError
 
-from twinsea.config.fields import EXAMPLES
+from twinsea.config.fields import EXAMPLES, as_tuple
 from twinsea.config.operations import Operation
 from twinsea.config.settings import Config
 from twinsea.core.decoding import decode, guess_encoding
@@ -230,7 +230,7 @@ class _NodeConverter:
 
 
 def _make_paths_absolute(tree: dict[str, Any], folder: Path) -> None:
-    """Join `out`, each `rao` and `input.paths` to the configuration file's folder, in place.
+    """Join `out`, each `rao` and the `paths` to the configuration file's folder, in place.
 
     The tree is not checked yet, so any part of it may have the wrong type. Such parts are left alone.
     """
@@ -243,12 +243,9 @@ def _make_paths_absolute(tree: dict[str, Any], folder: Path) -> None:
             if isinstance(operation, dict) and "rao" in operation:
                 operation["rao"] = _path_from(folder, operation["rao"])
 
-    input_section = tree.get("input")
-    if isinstance(input_section, dict) and "paths" in input_section:
-        paths = input_section["paths"]
-        if not isinstance(paths, list):
-            paths = [paths]
-        input_section["paths"] = [_path_from(folder, path) for path in paths]
+    for section in (tree.get("input"), tree.get("long_term")):
+        if isinstance(section, dict) and "paths" in section:
+            section["paths"] = [_path_from(folder, path) for path in as_tuple(section["paths"])]
 
 
 def _path_from(folder: Path, value: Any) -> Any:

@@ -15,7 +15,13 @@ _Tree = dict[str, Any]
 
 _NEW_OPERATION_NAME = "operation"
 _STATION_KEYS = ("utc_offset", "latitude", "longitude", "depth", "magnetic_declination")
-_SETTABLE = ("workability", "engine.workers", *(f"station.{key}" for key in _STATION_KEYS))
+_CORRECTION_KEYS = ("noise", "seed", "leave_out_years")
+_SETTABLE = (
+    "workability",
+    "engine.workers",
+    *(f"long_term.{key}" for key in _CORRECTION_KEYS),
+    *(f"station.{key}" for key in _STATION_KEYS),
+)
 _OPERATION_INDEX = re.compile(r"\s*workability\.operations\.(\d+)\.")
 _NO_LIMIT = "none"
 # These describe one RAO file, so they are dropped when --rao gives another.

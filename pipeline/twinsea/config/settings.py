@@ -13,7 +13,7 @@ from twinsea.config.fields import (
     Section,
     Share,
 )
-from twinsea.config.input import Input
+from twinsea.config.input import Input, LongTerm
 from twinsea.config.operations import Workability
 
 
@@ -328,6 +328,8 @@ class Simulation(Section):
     """Number of days. By default 365 for `awac` and 45 for `sbwr`."""
     seed: int = Field(default=2018, ge=0)
     """The same seed gives the same files."""
+    hindcast_years: int = Field(default=0, ge=0, le=100)
+    """Years of a simulated hindcast that ends with the records. It stands in for `long_term.paths`."""
 
 
 class Config(Section):
@@ -367,6 +369,7 @@ class Config(Section):
     monthly: Monthly = Monthly()
     studies: Studies = Studies()
     workability: Workability = Workability()
+    long_term: LongTerm = LongTerm()
     climate: Climate = Climate()
     extremes: Extremes = Extremes()
     report: Report = Report()

@@ -13,8 +13,13 @@ FORMAT_VERSION = 3
 SIMULATED_MARK = "SIMULATED by twinsea"
 SIMULATED_NOTICE = f"{SIMULATED_MARK}: made from simulated records, not from measurements of any site."
 MODEL_NOTICE = "MODEL OUTPUT: made from the results of a wave model, not from measurements."
-NOTICES = {"simulated": SIMULATED_NOTICE, "model output": MODEL_NOTICE}
-"""By what `origin_of` returns."""
+CORRECTED_NOTICE = "CORRECTED MODEL OUTPUT: a long series, corrected by the site's records; not measurements."
+
+# The origins of a table. That of measurements is empty.
+SIMULATED = "simulated"
+MODEL_OUTPUT = "model output"
+CORRECTED_MODEL_OUTPUT = "corrected model output"
+NOTICES = {SIMULATED: SIMULATED_NOTICE, MODEL_OUTPUT: MODEL_NOTICE, CORRECTED_MODEL_OUTPUT: CORRECTED_NOTICE}
 
 _MODEL_WORDS = re.compile(
     # These two count in capitals alone, and not as part of a name such as SWANSEA or SWAN RIVER.
@@ -48,9 +53,9 @@ def is_modelled(records: "xr.Dataset") -> bool:
 def origin_of(records: "xr.Dataset") -> str:
     """The word that every table carries where its records are no measurements; empty for measurements."""
     if is_simulated(records):
-        return "simulated"
+        return SIMULATED
     if is_modelled(records):
-        return "model output"
+        return MODEL_OUTPUT
     return ""
 
 

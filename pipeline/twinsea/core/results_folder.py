@@ -7,6 +7,11 @@ from pathlib import Path, PurePosixPath
 RECORDS = "records.nc"
 SUMMARY = "summary.json"
 
+LONG_TERM_FOLDER = "long_term"
+LONG_TERM = f"{LONG_TERM_FOLDER}/"  # Begins the name of each of its tables.
+CORRECTION = f"{LONG_TERM}correction.json"
+LONG_SERIES = f"{LONG_TERM}as_read.nc"
+
 # What `twinsea design`, `twinsea plot` and `twinsea workability` add to a finished run.
 DESIGN_FOLDER = "design"
 PLOT_FOLDER = "plots"
