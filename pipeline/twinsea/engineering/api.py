@@ -86,7 +86,7 @@ def workability(records: xr.Dataset, config: ConfigLike) -> dict[str, pd.DataFra
     if not settings.operations:
         raise ConfigError("there is no operation: give workability.operations")
     raos = load_raos(settings)
-    records = _as_in_a_run(records, config)
+    records = as_in_a_run(records, config)
     tables, warnings = workability_tables(records, settings, raos, config.engine.workers)
     _log_warnings(warnings)
     return tables
@@ -140,7 +140,7 @@ def site_tables(records: xr.Dataset, config: ConfigLike = None) -> dict[str, pd.
     'the period is beyond four times the observed length'
     """
     config = as_config(config)
-    site = describe_site(_as_in_a_run(records, config), config.climate, config.extremes)
+    site = describe_site(as_in_a_run(records, config), config.climate, config.extremes)
     _log_warnings(site.warnings)
     return site.tables
 
@@ -235,13 +235,18 @@ def _coverage_warnings(rao: Rao, bands: Bands, energy: Array) -> list[str]:
     ]
 
 
-def _as_in_a_run(records: xr.Dataset, config: Config) -> xr.Dataset:
+def as_in_a_run(records: xr.Dataset, config: Config) -> xr.Dataset:
     """The records as a run tabulates them: in memory, in order, at the station, and without stray dates."""
+    return without_stray_dates(at_station(in_order(records), config))
+
+
+def in_order(records: xr.Dataset) -> xr.Dataset:
+    """A user's records in memory, and in order of time. Raises an InputError if none is usable."""
     records = as_records(records).compute()
     require_usable(records, "the Dataset")
     if not records.indexes["time"].is_monotonic_increasing:
         records = records.sortby("time")
-    return without_stray_dates(at_station(records, config))
+    return records
 
 
 def _log_warnings(warnings: Iterable[str]) -> None:
