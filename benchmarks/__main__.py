@@ -7,7 +7,7 @@ from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # So that "one thread" holds for the baselines too.
 
-from benchmarks import accuracy, job, kernels, large_inputs, motions, systems
+from benchmarks import accuracy, job, kernels, large_inputs, long_term, motions, pairs, systems
 from benchmarks.support import AbsentError
 
 BENCHMARKS = {
@@ -29,6 +29,10 @@ BENCHMARKS = {
     "eighty-years": large_inputs.eighty_years,
     "daily-files": large_inputs.daily_files,
     "spt-files": large_inputs.spectrum_files,
+    "long-term-reference": pairs.reference_values,
+    "long-term-pairs": pairs.each_year,
+    "long-term-motions": long_term.analogues,
+    "long-term-speed": long_term.speed,
     "ndbc": job.ndbc_year,
     "decade": job.decade,
 }
