@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from twinsea import models, studies
     from twinsea.config import Config, load_config
     from twinsea.engineering.api import site_tables, vessel_motions, workability
+    from twinsea.engineering.long_term.api import LongTermResults, long_term
     from twinsea.ingest import read
     from twinsea.outputs.netcdf import open_records
     from twinsea.readers.rao import read_rao
@@ -33,6 +34,7 @@ __all__ = [
     "Config",
     "ConfigError",
     "InputError",
+    "LongTermResults",
     "ParameterError",
     "Results",
     "SiteFormula",
@@ -43,6 +45,7 @@ __all__ = [
     "fit_systems",
     "flag_bimodal",
     "load_config",
+    "long_term",
     "models",
     "monthly_statistics",
     "open_records",
@@ -61,6 +64,7 @@ __all__ = [
 _SUBPACKAGES = ("models", "studies")
 _MODULE_OF = {
     "Config": "config",
+    "LongTermResults": "engineering.long_term.api",
     "Results": "run",
     "SiteFormula": "studies",
     "di_surface": "stages.fit",
@@ -68,6 +72,7 @@ _MODULE_OF = {
     "fit_systems": "stages.systems",
     "flag_bimodal": "stages.bimodal",
     "load_config": "config",
+    "long_term": "engineering.long_term.api",
     "monthly_statistics": "stages.monthly",
     "open_records": "outputs.netcdf",
     "partition": "stages.partition",

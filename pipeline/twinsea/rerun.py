@@ -22,6 +22,8 @@ _BAROMETER_PREFIX = "air"
 def state_of(config: Config) -> str | None:
     """A key of the settings and of every file that a run could read. None while a file may be changing."""
     files = listed_files(config.input, config.output_folder)
+    if config.long_term.paths:
+        files += listed_files(config.long_term, config.output_folder)
     files += [operation.rao for operation in config.workability.operations if operation.rao]
     try:
         files += _possible_companions(files, config)
@@ -38,7 +40,7 @@ def state_of(config: Config) -> str | None:
 
 def _possible_companions(files: list[Path], config: Config) -> list[Path]:
     """Other files that may be read together with `files`. Too many only cost a rerun."""
-    listed_whole = {Path(path).resolve() for path in config.input.paths}
+    listed_whole = {Path(path).resolve() for path in (*config.input.paths, *config.long_term.paths)}
     prefixes = {file.name.lower()[:_SHARED_LETTERS] for file in files} | {_BAROMETER_PREFIX}
     companions = []
     for folder in {file.parent for file in files} - listed_whole:

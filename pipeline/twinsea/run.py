@@ -12,7 +12,8 @@ import xarray as xr
 from twinsea.config import Config, ConfigLike, as_config
 from twinsea.config.applied import QUALITY, READING, with_applied_settings
 from twinsea.core.constant_columns import with_own_arrays
-from twinsea.core.results_folder import CACHE_FOLDER, SUMMARY
+from twinsea.core.results_folder import CACHE_FOLDER, LONG_TERM, SUMMARY
+from twinsea.engineering.long_term import long_term_of, refused
 from twinsea.engineering.site import Site, describe_site
 from twinsea.engineering.workability import load_raos, workability_tables
 from twinsea.execution.cache import Cache
@@ -22,8 +23,9 @@ from twinsea.execution.warm_up import warm_ups
 from twinsea.ingest import ingest
 from twinsea.ingest.checksums import Checksums
 from twinsea.ingest.doubts import reading_doubts
-from twinsea.ingest.find import discover
+from twinsea.ingest.long_series import LongSeries, discover_inputs, read_long_series
 from twinsea.models.vessel import Rao
+from twinsea.outputs.long_term import write_long_term
 from twinsea.outputs.summary import heading, log_warnings, with_message_recipes, write_json
 from twinsea.outputs.tables import write_data_files
 from twinsea.rerun import remember, state_of
@@ -57,7 +59,8 @@ class Results:
     summary
         As summary.json. Its `warnings` and `left_out` are to be read before the figures are used.
     tables
-        The CSV tables as DataFrames, by their files' names. Those that only repeat `records` are left out.
+        The CSV tables as DataFrames, by their files' names, such as `workability` and
+        `long_term/workability`. Those that only repeat `records` are left out.
     """
 
     out: Path
@@ -108,21 +111,26 @@ def run_job(config: Config, progress: Progress | None) -> Results:
     raos = load_raos(config.workability)
     config = with_simulated_input(config)
     state_at_start = state_of(config)
-    inventory = discover(config.input, config.output_folder, config.engine.workers)
+    inventory, long_inventory = discover_inputs(config)
+    sources = [*inventory.sources, *long_inventory.sources]
     with claim(config.output_folder) as folder:
-        folder.protect(source.path for source in inventory.sources)
+        folder.protect(source.path for source in sources)
         cache = Cache(folder.path / CACHE_FOLDER) if config.cache.enabled else None
         runner = Runner(config.engine, folder.state, cache, progress, warm_ups(_late_imports(config)))
 
         with runner:  # A cluster's workers are needed for these stages alone.
-            checksums = Checksums(inventory.sources, runner)
+            checksums = Checksums(sources, runner)
             records, account = ingest(
                 inventory, make_measure(config), config.input, config.station, runner, checksums
             )
+            long_series = read_long_series(long_inventory, config, runner, checksums)
             config = config.updated("station", utc_offset=records.attrs["utc_offset"])
             records = _control_quality(records, config, runner)
             records = apply_by_month(records, _stages_of_each_record(config), runner)
         results = _tabulate(records, account, config, raos, runner)
+        if long_series:
+            results = _with_long_term(results, long_series, config, raos, runner)
+            write_long_term(folder.staging, long_series.records, results.summary)
         log_warnings(results.summary)
         _write(results, folder.staging, config, runner)
 
@@ -214,6 +222,29 @@ def _climate_and_workability(
     return site, tables, warnings
 
 
+def _with_long_term(
+    results: Results, long_series: LongSeries, config: Config, raos: dict[str, Rao], runner: Runner
+) -> Results:
+    """The results with the tables of the decades added. Those of the site's own records stay as they are."""
+    with runner.step("long term"):
+        if long_series.records is None:
+            answer = refused(long_series.error)
+        else:
+            answer = long_term_of(without_stray_dates(results.records), long_series.records, config, raos)
+    answer = answer.with_warnings(long_series.warnings)
+
+    left_out = long_series.account["left_out"]
+    if answer.correction["refused"]:
+        left_out = [{"path": ", ".join(config.long_term.paths), "reason": answer.correction["reason"]}]
+    summary = results.summary | {
+        "left_out": [*results.summary["left_out"], *left_out],
+        "warnings": [*answer.warnings, *results.summary["warnings"]],
+        "long_term": answer.correction | {"inputs": long_series.account["inputs"]},
+    }
+    tables = results.tables | {LONG_TERM + name: table for name, table in answer.tables.items()}
+    return replace(results, summary=with_message_recipes(summary, answer.reasons), tables=tables)
+
+
 def _write(results: Results, folder: Path, config: Config, runner: Runner) -> None:
     """Write the data files, and the report, whose figures are drawn meanwhile."""
     with contextlib.ExitStack() as meanwhile:
@@ -230,6 +261,8 @@ def _late_imports(config: Config) -> list[str]:
     modules = []
     if config.climate.enabled:
         modules.append("scipy.optimize")
+    if config.long_term.paths:
+        modules.append("scipy.spatial")
     if config.report.enabled:
         modules.append("twinsea.report.page")
     return modules

@@ -11,6 +11,8 @@ import typer
 from twinsea.cli.options import Overrides
 from twinsea.cli.terminal import complain, progress_display, say, say_table
 from twinsea.core.errors import ConfigError, TwinseaError
+from twinsea.core.provenance import NOTICES
+from twinsea.core.results_folder import LONG_TERM, LONG_TERM_FOLDER
 from twinsea.execution.process import start_xarray_without_dask_arrays
 
 if TYPE_CHECKING:
@@ -25,7 +27,7 @@ _MOST_MONTHS_SHOWN = 14  # A year, with a part of a month at each end.
 _HEAD_BYTES = 4096
 # The name of a section as a key of YAML or JSON, with a mapping or nothing after it.
 _SECTION = re.compile(
-    rb'(?m)(?:^|[{,]\s*)"?(?:input|station|qc|fit|engine|report|workability)"?:\s*(?:$|\{|#)'
+    rb'(?m)(?:^|[{,]\s*)"?(?:input|long_term|station|qc|fit|engine|report|workability)"?:\s*(?:$|\{|#)'
 )
 _WORST_FIRST = (TwinseaError.exit_status, ConfigError.exit_status, FILE_LEFT_OUT, 0)
 
@@ -144,13 +146,17 @@ def _recall(summary: dict[str, Any], out: Path) -> "dict[str, pd.DataFrame]":
     log.info("nothing has changed since the last run")
     log_losses(summary, summary["counts"]["rebinned"])
     log_warnings(summary)
-    names = [name for name in ("monthly", "workability") if f"{name}.csv" in summary["outputs"]]
+    names = [
+        name
+        for name in ("monthly", "workability", f"{LONG_TERM}workability")
+        if f"{name}.csv" in summary["outputs"]
+    ]
     return {name: read_csv(out / f"{name}.csv") for name in names}
 
 
 def _show(summary: dict[str, Any], tables: "dict[str, pd.DataFrame]", out: Path) -> None:
     """Print a summary that fits a screen."""
-    from twinsea.report.display import monthly_rows, workability_rows
+    from twinsea.report.display import monthly_rows
 
     if "notice" in summary:
         say(summary["notice"])
@@ -165,11 +171,24 @@ def _show(summary: dict[str, Any], tables: "dict[str, pd.DataFrame]", out: Path)
     else:
         say_table(monthly_rows(tables["monthly"][-1:], brief=True))
         say(f"monthly.csv has each of the {month_count} months.")
-    if "workability" in tables:
-        whole_period = tables["workability"].query("month == 'all'").drop(columns="month")
-        say("")
-        say_table(workability_rows(whole_period, brief=True))
+    _show_whole_period(tables.get("workability"))
+    long_term = summary.get("long_term")
+    if long_term and not long_term["refused"]:
+        first, last = (long_term[end][:4] for end in ("first", "last"))
+        treated = "corrected" if long_term["applied"] else "left as it is"
+        say(f"\nThe long term, {first} to {last}, in the folder {LONG_TERM_FOLDER}.")
+        say(NOTICES[long_term["origin"]])
+        say(f"It is moved by {long_term['lag_hours']:+d} h and {treated}, since {long_term['reason']}.")
+        _show_whole_period(tables.get(f"{LONG_TERM}workability"))
     files = [name for name in summary["outputs"] if "/" not in name]
     say(f"\nResults are in {out}: {', '.join(files)}")
     if summary["left_out"]:
         say(f"Files left out: {len(summary['left_out'])}. summary.json says which, and why.")
+
+
+def _show_whole_period(workability: "pd.DataFrame | None") -> None:
+    from twinsea.report.display import workability_rows
+
+    if workability is not None:
+        say("")
+        say_table(workability_rows(workability.query("month == 'all'").drop(columns="month"), brief=True))

@@ -32,3 +32,5 @@ def simulate(
     folder = out or stand_in_folder(settings)
     deployment.simulate(folder, settings)
     say(f"SIMULATED records are in {folder}, with their true parameters in truth.csv.")
+    if settings.simulation.hindcast_years:
+        say(f"A SIMULATED hindcast is in {deployment.simulate_hindcast(folder, settings)}.")

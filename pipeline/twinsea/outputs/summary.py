@@ -18,6 +18,7 @@ from twinsea.core.provenance import (
     is_simulated,
     origin_of,
 )
+from twinsea.core.results_folder import LONG_TERM
 from twinsea.version import __version__
 
 _REQUIRED_KEYS = ("configuration", "counts", "studies", "inputs", "outputs")
@@ -43,6 +44,11 @@ def heading(records: xr.Dataset) -> dict[str, Any]:
         "first": str(iso(time[0])),
         "last": str(iso(time[-1])),
     }
+
+
+def origin_of_table(name: str, origin_of_records: str, summary: dict[str, Any]) -> str:
+    """A table of the long term has an origin of its own."""
+    return str(summary["long_term"]["origin"]) if name.startswith(LONG_TERM) else origin_of_records
 
 
 def with_message_recipes(summary: dict[str, Any], in_tables: list[str]) -> dict[str, Any]:

@@ -8,16 +8,22 @@ import pandas as pd
 import xarray as xr
 
 from twinsea.core.provenance import origin_of
-from twinsea.core.results_folder import RECORDS
+from twinsea.core.results_folder import LONG_TERM, RECORDS
 from twinsea.execution.runner import Job, Place, Runner
 from twinsea.outputs.csv import read_csv, write_csv
 from twinsea.outputs.netcdf import write_netcdf
 from twinsea.outputs.record_tables import record_table, system_table
-from twinsea.outputs.summary import heading, write_json
+from twinsea.outputs.summary import heading, origin_of_table, write_json
 from twinsea.outputs.workbook import WORKBOOK, write_workbook
 from twinsea.schema.records import IN_RECORDS_CSV, SHAPE
 
-_WITH_A_ROW_FOR_EACH_RECORD = {"records", "shape", "systems", "motions"}
+_WITH_A_ROW_FOR_EACH_RECORD = {
+    "records",
+    "shape",
+    "systems",
+    "motions",
+    *(LONG_TERM + name for name in ("series", "motions", "workable_hours")),
+}
 
 
 def write_data_files(
@@ -43,7 +49,7 @@ def write_data_files(
             write_netcdf, folder / RECORDS, records, "Wave spectra, quality control and double-JONSWAP fits"
         ),
         *(
-            partial(write_csv, folder / f"{name}.csv", table, origin=origin)
+            partial(write_csv, folder / f"{name}.csv", table, origin=origin_of_table(name, origin, summary))
             for name, table in csv_tables.items()
         ),
         partial(write_netcdf, folder / "monthly.nc", monthly, "Monthly statistics of two-peaked seas"),
@@ -55,5 +61,7 @@ def write_data_files(
 
 def read_tables(folder: Path, summary: dict[str, Any]) -> dict[str, pd.DataFrame]:
     """The tables that a run stored, but for those with a row for each record."""
-    paths = [folder / name for name in summary["outputs"] if name.endswith(".csv")]
-    return {path.stem: read_csv(path) for path in paths if path.stem not in _WITH_A_ROW_FOR_EACH_RECORD}
+    names = [name.removesuffix(".csv") for name in summary["outputs"] if name.endswith(".csv")]
+    return {
+        name: read_csv(folder / f"{name}.csv") for name in names if name not in _WITH_A_ROW_FOR_EACH_RECORD
+    }

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from twinsea.core.arrays import Array
+from twinsea.core.results_folder import LONG_TERM
+from twinsea.outputs.summary import origin_of_table
 from twinsea.wording import _, language, speaking_as_run
 from twinsea.wording.columns import TABLES, cell_text, heading
 
@@ -31,7 +33,7 @@ def write_workbook(
             writer = _SheetWriter(book)
             for name in TABLES:
                 if name in tables:
-                    writer.add_sheet(name, tables[name], origin)
+                    writer.add_sheet(name, tables[name], origin_of_table(name, origin, summary))
     except xlsxwriter.exceptions.FileCreateError as error:
         raise error.args[0] from None  # The OSError that it wraps.
 
@@ -46,7 +48,7 @@ class _SheetWriter:
         self._month_format = book.add_format({"num_format": "yyyy-mm", "align": "left"})
 
     def add_sheet(self, table_name: str, table: pd.DataFrame, origin: str) -> None:
-        sheet = self._book.add_worksheet(table_name if language() == "en" else _(TABLES[table_name]))
+        sheet = self._book.add_worksheet(_sheet_name(table_name))
         sheet.freeze_panes(1, 0)
         headings = [heading(str(name), table_name) for name in table.columns]
         if origin:
@@ -79,6 +81,13 @@ class _SheetWriter:
                 sheet.write_datetime(row, column, pd.Timestamp(str(value)), self._month_format)
             elif value:
                 sheet.write_string(row, column, text_of(value))
+
+
+def _sheet_name(table_name: str) -> str:
+    """In English it is the file's name. Excel allows no slash in it, and 31 characters."""
+    if language() != "en":
+        return _(TABLES[table_name])
+    return table_name.replace(LONG_TERM, "LT_")
 
 
 def _write_numbers(sheet: Any, column: int, values: Array) -> None:

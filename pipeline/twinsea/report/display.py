@@ -160,6 +160,12 @@ def workability_rows(table: pd.DataFrame, *, brief: bool = False) -> Rows:
     has_estimate = "start_share_known" in table
     formats["start_share_known" if has_estimate else "start_share"] = ".0%"
     headings = {"start_share": _("if gaps were bad")} if has_estimate else {}
+    with_intervals = {
+        name: list(map(share_with_interval, table.to_dict("records"), [name] * len(table)))
+        for name in formats
+        if f"{name}_correction_low" in table
+    }
+    formats |= dict.fromkeys(with_intervals, TEXT)
     if brief:
         times = _hours_as_text(table, ["wait_p50", "wait_p90"], "waits_are_lower_bounds")
     else:
@@ -168,7 +174,17 @@ def workability_rows(table: pd.DataFrame, *, brief: bool = False) -> Rows:
         durations = ["duration_p10", "duration_p50", "duration_p90"]
         times |= _hours_as_text(table, durations, "durations_are_lower_bounds")
     formats |= dict.fromkeys(times, TEXT) | {"stopped_by": TEXT, "unknown_hours": ".0f"}
-    return formatted(table.assign(**times), formats, headings)
+    return formatted(table.assign(**times, **with_intervals), formats, headings)
+
+
+def share_with_interval(row: Mapping[Any, Any], name: str) -> str:
+    """A row's share, with any interval for the error of a long series' correction: 41% (36–46)."""
+    if pd.isna(row[name]):
+        return ""
+    low = row.get(f"{name}_correction_low", np.nan)
+    if pd.isna(low):
+        return f"{row[name]:.0%}"
+    return f"{row[name]:.0%} ({100 * low:.0f}–{100 * row[f'{name}_correction_high']:.0f})"
 
 
 def _hours_as_text(table: pd.DataFrame, names: list[str], flag: str) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from twinsea.report.exhibits import Exhibit
 from twinsea.report.figures import style
 
 # Sections of the settings that change no record. A change in one redraws only the figures that depend on it.
-_LATER_SECTIONS = {"workability", "climate", "extremes", "engine", "cache", "out", "name"}
+_LATER_SECTIONS = {"workability", "long_term", "climate", "extremes", "engine", "cache", "out", "name"}
 
 
 def drawing_jobs(

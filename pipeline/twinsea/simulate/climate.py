@@ -1,4 +1,4 @@
-"""An invented wave climate that evolves smoothly: seasons, storms, swell swell_events and tide.
+"""An invented wave climate that evolves smoothly: seasons, storms, swell events and tide.
 
 Its numbers are plausible for their kind of site. None is taken from, or tuned to, a paper's results.
 """
@@ -43,7 +43,7 @@ def sea_states(time: Array, climate: Climate, seed: int) -> Columns:
     """The true double JONSWAP and depth at each time. They depend on the time and the seed alone."""
     hours = epoch_seconds(time) / 3600
     # Each call draws from the same random stream, so their order is part of the result.
-    wander = functools.partial(_smooth_signal, hours, np.random.default_rng([seed, 0]))
+    wander = functools.partial(smooth_signal, hours, np.random.default_rng([seed, 0]))
     winter = _season(hours, _WINTER_PEAK_DAY)
     swell_season = _season(hours, climate.swell_peak_day)
 
@@ -69,7 +69,7 @@ def sea_states(time: Array, climate: Climate, seed: int) -> Columns:
     }
 
 
-def _smooth_signal(hours: Array, rng: np.random.Generator, shortest: float, longest: float) -> Array:
+def smooth_signal(hours: Array, rng: np.random.Generator, shortest: float, longest: float) -> Array:
     """A random signal of unit variance, with periods from `shortest` to `longest` hours."""
     periods = np.geomspace(shortest, longest, _TERMS) * rng.uniform(0.97, 1.03, _TERMS)
     phases = rng.random(_TERMS)

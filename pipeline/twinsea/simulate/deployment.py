@@ -20,6 +20,7 @@ from twinsea.execution.pools import in_threads
 from twinsea.simulate import awac, sbwr
 from twinsea.simulate.climate import OPEN_OCEAN, SHALLOW_SHELF, Climate, sea_states, true_spectra
 from twinsea.simulate.faults import choose_faults
+from twinsea.simulate.hindcast import hindcast_file, write_hindcast
 
 
 class _Deployment(NamedTuple):
@@ -44,7 +45,7 @@ _AWAC_YEARS = np.array(["1990", "2090"], "datetime64[s]")  # Its clock has two d
 def recipe(config: Config) -> str:
     """All the settings that the simulated files depend on, as JSON."""
     return json.dumps(
-        config.simulation.model_dump(mode="json")
+        config.simulation.model_dump(mode="json", exclude={"hindcast_years"})
         | {"utc_offset": float(config.station.utc_offset), "edition": 2}
     )
 
@@ -80,6 +81,21 @@ def simulate(folder: Path, config: Config) -> None:
             shutil.rmtree(draft, ignore_errors=True)
     except OSError as error:
         raise TwinseaError(f"{error.filename or folder}: {error.strerror}") from None
+
+
+def simulate_hindcast(folder: Path, config: Config) -> Path:
+    """Write the hindcast of the deployment in `folder`, unless it is there already. Return its file."""
+    settings = config.simulation
+    deployment = _KINDS[settings.kind]
+    last_day = _record_times(deployment, config)[-1].astype("datetime64[D]")
+    end = pd.Timestamp(last_day) + pd.Timedelta(days=1)
+    time = pd.date_range(end - pd.DateOffset(years=settings.hindcast_years), end, freq="h", inclusive="left")
+    path = hindcast_file(folder)
+    full_recipe = f"{recipe(config)} {settings.hindcast_years}"
+    write_hindcast(
+        path, time.to_numpy(), deployment.climate, settings.seed, config.station.utc_offset, full_recipe
+    )
+    return path
 
 
 def _write_deployment(folder: Path, config: Config) -> None:

@@ -5,7 +5,7 @@ import logging
 from pathlib import Path
 
 from twinsea.config import Config
-from twinsea.simulate.deployment import holds_simulation, recipe, simulate
+from twinsea.simulate.deployment import holds_simulation, recipe, simulate, simulate_hindcast
 
 log = logging.getLogger(__name__)
 
@@ -19,11 +19,13 @@ def with_simulated_input(config: Config) -> Config:
     if not is_written:
         log.info("no input is given, so SIMULATED records are being written to %s", folder)
         simulate(folder, config)
+    if config.simulation.hindcast_years and not config.long_term.paths:
+        config = config.updated("long_term", paths=(str(simulate_hindcast(folder, config)),))
     return config.updated("input", paths=(str(folder),))
 
 
 def stand_in_folder(config: Config) -> Path:
-    """`data-samples/<name>`, or a folder beside it if that holds_simulation something else."""
+    """`data-samples/<name>`, or a folder beside it if that holds something else."""
     folder = Path("data-samples", config.name)
     if holds_simulation(folder, config) or not any(folder.glob("[!.]*")):
         return folder

@@ -28,6 +28,23 @@ TABLES = {
     "model_comparison_one_peak": later("One-peaked models"),
     "hmax": later("Largest wave"),
     "outer_spectrum": later("Outer spectrum"),
+    "long_term/workability": later("Long term, workability"),
+    "long_term/workability_by_month_of_year": later("Long term, years pooled"),
+    "long_term/scatter": later("Long term, height and period"),
+    "long_term/rose": later("Long term, directions"),
+    "long_term/exceedance": later("Long term, exceedance"),
+    "long_term/heights": later("Long term, heights and periods"),
+    "long_term/storms": later("Long term, storms"),
+    "long_term/storms_rejected": later("Long term, rejected records"),
+    "long_term/return_values": later("Long term, return values"),
+    "long_term/return_fits": later("Long term, return fits"),
+    "long_term/return_curves": later("Long term, return curves"),
+    "long_term/return_events": later("Long term, return events"),
+    "long_term/return_sensitivity": later("Long term, threshold"),
+    "long_term/skill": later("Long term, agreement"),
+    "long_term/quantiles": later("Long term, quantiles"),
+    "long_term/ranks": later("Long term, ranks"),
+    "long_term/motion_errors": later("Long term, motion errors"),
 }
 # A column's label and unit. One that is not here is called by its name, in words.
 LABELS = {
@@ -106,6 +123,14 @@ LABELS = {
     "workable_low": ("worst year", ""),
     "workable_high": ("best year", ""),
     "wen_count": ("in Wen's range", ""),
+    "hm0_site": ("Hm0, measured", "m"),
+    "hm0_raw": ("Hm0, as read", "m"),
+    "hm0_corrected": ("Hm0, corrected", "m"),
+    "hm0_usual": ("Hm0, all years", "m"),
+    "site_mean": ("measured mean", ""),
+    "error": ("rms error over the mean", ""),
+    "is_used": ("used", ""),
+    "level": ("share not exceeding", ""),
 }
 MODELS = {
     "double_jonswap": later("Double JONSWAP"),
@@ -114,6 +139,7 @@ MODELS = {
     "site_formula": later("Site formula"),
     "systems": later("Systems"),
     "jonswap": "JONSWAP",
+    "analogues": later("Most alike measured records"),
     "fully_developed": later("Fully developed PM"),
     "shifted_pierson_moskowitz": later("Shifted PM"),
     "wen": later("Wen"),
@@ -142,6 +168,8 @@ _STATISTICS = {
     "ratio": _Statistic(later("{what}, Hmax/Hs"), unit=""),
     "bias": _Statistic(later("{what}, bias"), "m"),
     "scatter": _Statistic(later("{what}, scatter"), "m"),
+    "correction_low": _Statistic(later("{what}, lower end for the correction's error"), unit=None),
+    "correction_high": _Statistic(later("{what}, upper end for the correction's error"), unit=None),
 }
 NOT_MODELS = ("month", "count", "wen_count", "grids")  # Among the columns of a comparison of models.
 _YEAR_AND_MONTH = re.compile(r"\d{4}-\d\d")
@@ -161,9 +189,10 @@ def label_and_unit(name: str, table: str = "") -> tuple[str, str]:
     if name in LABELS:
         label, unit = LABELS[name]
         return _(label), unit
-    quantity, _underscore, ending = name.rpartition("_")
-    if not quantity or ending not in _STATISTICS:
+    ending = next((ending for ending in _STATISTICS if name.endswith(f"_{ending}")), None)
+    if ending is None:
         return word(name), ""
+    quantity = name.removesuffix(f"_{ending}")
     statistic = _STATISTICS[ending]
     label, unit = label_and_unit(quantity)
     if quantity in HMAX_TITLES:
@@ -185,6 +214,8 @@ def cell_text(column: str, value: Any) -> str:
         return text
     if column == "sea" and text != "measured":
         return model_title(text)
+    if column == "quantity" and text in LABELS:
+        return heading(text)
     if column == "tests" and language() != "en":
         return " ".join(map(word, text.split()))
     return translated(text)

@@ -1,0 +1,30 @@
+# A measured year, and thirty years of hindcast that it corrects.
+#
+# With no input, the run makes a SIMULATED year and a SIMULATED hindcast of it; their figures describe no real
+# site. For your own files, fill in `input` and `long_term`, and take out `simulation`.
+
+station:
+  utc_offset: 8
+  sensor_height: 0.5
+
+# input:
+#   paths: [awac]
+# long_term:
+#   paths: [era5/*.nc]
+#   station: 32.6,121.7    # The point to read, in a file that has several.
+
+simulation:
+  kind: awac
+  hindcast_years: 30
+
+workability:
+  operations:
+    - name: crew transfer
+      hours: 12
+      limits: {hm0: 1.5}
+    - name: lift
+      hours: 24
+      rao: example-barge.csv   # An invented 80 m barge.
+      heading: best
+      points: {crane_tip: [-30, 20]}
+      limits: {hm0: 2.0, crane_tip_motion: 0.25, roll: 1.0}
