@@ -86,3 +86,50 @@ def test_spectra_take_the_depth_of_their_parameters_and_a_dispute_gets_a_warning
     results = run("days", "out")
     np.testing.assert_allclose(results.records["dpt"], 31.5)
     assert any(text.startswith("1 records are in the input twice") for text in results.summary["warnings"])
+
+
+def test_many_short_rows_whose_values_belong_further_right_are_not_read(caplog):
+    cells = ["1.21,14.2,0.5", "1.25,0.4", "1.22,15.1,0.5", "1.27,0.6", "1.24,15.3,0.7"]
+    rows = [f"{time},{row}\n" for time, row in zip(SEA.index, cells, strict=False)]
+    records = read(Path("a.csv"), "time,Hs (m),Wind speed (m/s),Current speed (m/s)\n" + "".join(rows))
+    np.testing.assert_allclose(records["wind_speed"], [14.2, 15.1, 15.3])
+    assert "rows with too few cells: 2, first at line 3" in caplog.text
+
+
+@pytest.mark.parametrize("code", ["9.99", "9.9"])
+def test_a_day_of_one_code_is_no_storm(code):
+    for number, hm0 in enumerate(["1.2", code, "1.3"], 1):
+        day(number, "time,Hs (m),Tp (s)", f"{hm0},9.9")
+    records = twinsea.read("days", SERIAL)
+    assert records["hm0"].max() == 1.3
+    np.testing.assert_allclose(records["tp"].dropna("time"), 9.9)
+
+
+@pytest.mark.parametrize("ending", ["1", "15."])
+def test_a_file_that_is_cut_within_its_last_number_loses_that_row(caplog, ending):
+    cells = ["1.21,14.2", "1.25,14.85", "1.22,15.1", f"1.27,{ending}"]
+    rows = [f"{time},{row}" for time, row in zip(SEA.index, cells, strict=False)]
+    records = read(Path("a.csv"), "\n".join(["time,Hs (m),Wind speed (m/s)", *rows]))
+    np.testing.assert_allclose(records["wind_speed"], [14.2, 14.85, 15.1])
+    assert "lines cut short: 1, first at line 5" in caplog.text
+
+
+def spectrum_file(hour, freq):
+    density = twinsea.models.jonswap(freq, hs=1.7, tp=9)
+    rows = [f"2020-01-01 {hour:02}:00,{f:.4f},{s:.5f}\n" for f, s in zip(freq, density, strict=True)]
+    return save(Path(f"days/{hour}.csv"), "time,frequency (Hz),density (m2/Hz)\n" + "".join(rows))
+
+
+WAVERIDER = np.r_[np.arange(25, 101, 5) / 1000, np.arange(11, 59) / 100]
+
+
+@pytest.mark.parametrize("damaged", [WAVERIDER[:18], np.delete(WAVERIDER, [16, 17])], ids=["cut", "holed"])
+def test_a_spectrum_that_lacks_the_other_files_bands_is_left_out(caplog, damaged):
+    for hour, freq in enumerate([WAVERIDER, damaged, WAVERIDER]):
+        spectrum_file(hour, freq)
+    np.testing.assert_allclose(twinsea.read("days", SERIAL)["hm0"], [1.7, 1.7], rtol=0.02)
+    assert f"1.csv is left out: its spectrum has only {damaged.size} of the 64 bands" in caplog.text
+
+
+def test_a_grid_that_is_only_near_a_published_one_keeps_its_own_frequencies():
+    np.testing.assert_allclose(read(spectrum_file(0, WAVERIDER + 0.001))["freq"], WAVERIDER + 0.001)

@@ -12,6 +12,7 @@ _RELATIVE_TOLERANCE = 1e-6
 # Rounding to so many decimals makes one grid of the same bands stored as float32, as float64 and as text.
 _DECIMALS = 7
 _CENTRE_TOLERANCE_HZ = 0.0013  # Files round the published centres, at worst 0.10125 Hz to 0.1.
+_SAME_CENTRE_HZ = 1e-5
 
 
 class _PublishedGrid(NamedTuple):
@@ -19,6 +20,13 @@ class _PublishedGrid(NamedTuple):
 
     centres: Array
     widths: Array
+
+    def is_rounded_to(self, centres: Array) -> bool:
+        """Whether they are its own: most of them exactly, and the others rounded."""
+        if self.centres.size != centres.size:
+            return False
+        distance = np.abs(self.centres - centres)
+        return bool(distance.max() < _CENTRE_TOLERANCE_HZ and np.median(distance) < _SAME_CENTRE_HZ)
 
 
 _NDBC_47 = _PublishedGrid(
@@ -51,10 +59,7 @@ class Bands:
         if width is not None:
             return cls(centres, np.round(np.asarray(width, float), _DECIMALS))
         for grid in _PUBLISHED_GRIDS:
-            if (
-                grid.centres.size == centres.size
-                and np.abs(grid.centres - centres).max() < _CENTRE_TOLERANCE_HZ
-            ):
+            if grid.is_rounded_to(centres):
                 return cls(grid.centres.copy(), grid.widths.copy())
         return cls(centres, np.round(np.gradient(centres), _DECIMALS))
 

@@ -1,17 +1,23 @@
 """Faults that show only when the results of several files are compared. Each function amends the results."""
 
+from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
 
 from twinsea.core.arrays import Array
 from twinsea.core.messages import Message
-from twinsea.ingest.inventory import InputFile
+from twinsea.ingest.inventory import PLAIN_TABLE, InputFile
 from twinsea.ingest.read_result import ReadResult
 from twinsea.ingest.read_task import Piece
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.workbooks import is_hidden_sheet
 from twinsea.schema.parts import Records
+
+# Fewer spectra than these have lost rows, and have no grid of their own.
+_FEWEST_OF_A_GRID = 3
+_LEAST_SHARE_OF_A_GRID = 0.02
+_SAME_BAND_HZ = 0.0013  # A whole grid may have been given its published centres.
 
 
 def refuse_shared_start(results: Mapping[Piece, ReadResult]) -> None:
@@ -85,6 +91,34 @@ def drop_stand_in_sensors(results: Mapping[InputFile, ReadResult]) -> None:
             for part in (*result.parts, *result.weather):
                 for name in part.columns.keys() & {f"{flow}_speed", f"{flow}_direction"}:
                     part.columns[name] = np.full(part.time.size, np.nan)
+
+
+def refuse_spectra_that_lack_bands(results: Mapping[InputFile, ReadResult]) -> None:
+    """Refuse a table's lone spectrum that has only some of the bands of the other tables' usual grid.
+
+    Alone, a spectrum that has lost rows passes for one on a grid of its own, with too low a height.
+    """
+    tables = [result for file, result in results.items() if file.format_name == PLAIN_TABLE]
+    parts = [(result, part.bands, len(part.time)) for result in tables for part in result.parts if part.bands]
+    counts = Counter[bytes]()
+    for _, bands, count in parts:
+        counts[bands.key] += count
+    if len(counts) < 2:
+        return
+    usual = max((bands for _, bands, _ in parts), key=lambda bands: (counts[bands.key], bands.freq.size))
+    fewest_of_a_grid = max(_FEWEST_OF_A_GRID, _LEAST_SHARE_OF_A_GRID * counts.total())
+    for result, bands, count in parts:
+        if count > 1 or counts[bands.key] >= fewest_of_a_grid or bands.freq.size >= usual.freq.size:
+            continue
+        distance = np.abs(bands.freq[:, None] - usual.freq).min(-1)
+        if distance.max() < _SAME_BAND_HZ:
+            result.parts = []
+            result.error = Message(
+                "its spectrum has only {count} of the {usual} bands that the other files have, so it is cut "
+                "or has lost rows",
+                count=bands.freq.size,
+                usual=usual.freq.size,
+            )
 
 
 def pass_over_hidden_copies(results: Mapping[InputFile, ReadResult]) -> None:

@@ -11,6 +11,7 @@ from twinsea.ingest.across_files import (
     drop_stand_in_sensors,
     pass_over_hidden_copies,
     refuse_shared_start,
+    refuse_spectra_that_lack_bands,
     refuse_station_by_number,
 )
 from twinsea.ingest.batches import in_batches
@@ -65,6 +66,7 @@ def read_files(
             result.error = joined_by_semicolons([file.format.if_empty, *result.defects.sentences()])
         if result.error:
             result.parts = []
+    refuse_spectra_that_lack_bands(results)
     drop_stand_in_sensors(results)
     pass_over_hidden_copies(results)
     return results

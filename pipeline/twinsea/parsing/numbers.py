@@ -20,6 +20,8 @@ _SAMPLE_CHARACTERS = 4096
 
 _ENDS_IN_A_NUMBER = re.compile(r"\d[^\w()\]]*$")
 _LAST_DECIMALS = re.compile(r"\d[.,](\d+(?:[eE][-+]?\d*)?)\W*$")  # The "25e-3" of "1.25e-3".
+_LAST_DECIMALS_AFTER_POINT = re.compile(_LAST_DECIMALS.pattern.replace("[.,]", r"\."))
+_DECIMAL_POINT = re.compile(r",\s*-?\d+\.\d+\s*(?:,|$)")
 _BEGINS_WITH_A_LETTER = re.compile(r"\W*[^\W\d]")
 _BEGINS_WITH_A_DIGIT = re.compile(r"\W*\d")
 
@@ -80,13 +82,16 @@ def _looks_cut(last: str, before: list[str], is_ragged: bool) -> bool:
         is_fixed_width = len(widths) == 1 and "  " in before[-1]
         if is_fixed_width and len(last.rstrip()) < min(widths):
             return True
-    decimals = {_final_decimals(line) for line in before}
-    return len(decimals) == 1 and _final_decimals(last) < min(decimals)
+    # Where the rows have decimal points, a comma between digits parts two cells.
+    pattern = _LAST_DECIMALS_AFTER_POINT if _DECIMAL_POINT.search(before[-1]) else _LAST_DECIMALS
+    decimals = {_final_decimals(line, pattern) for line in before}
+    last_decimals = _final_decimals(last, pattern)
+    return last_decimals < min(decimals) and (len(decimals) == 1 or last_decimals == 0)
 
 
-def _final_decimals(line: str) -> int:
+def _final_decimals(line: str, pattern: re.Pattern[str]) -> int:
     """How many characters follow the decimal mark of the number that ends the line."""
-    decimals = _LAST_DECIMALS.search(line)
+    decimals = pattern.search(line)
     return len(decimals[1]) if decimals else 0
 
 

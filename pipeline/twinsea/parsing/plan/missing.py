@@ -25,6 +25,7 @@ _STATED = re.compile(
 _LEAST_CODE = 9
 _LARGE_CODE = 99  # From here on, a code need not stand apart if it is far commoner than its neighbours.
 _LONG_CODE = 9.99  # Too many nines to be the highest value more than once.
+_LEAST_LONE_HEIGHT = 9.9  # A period or a wind may keep that value for a day, but no sea does.
 _NEIGHBOURHOOD = 0.05  # A code's neighbours are the values within this share of it.
 _NEIGHBOURS_PER_REPEAT = 3  # A real value may come once for this many neighbours,
 _CHANCE_REPEATS = 2  # and this many times more.
@@ -40,8 +41,11 @@ def stated_codes(notes: str, *, may_be_zero: bool = False) -> list[float]:
     return [code for code in codes if code < 0 or code >= _LEAST_CODE or (may_be_zero and code == 0)]
 
 
-def codes_in(values: Array, *, is_angle: bool = False) -> list[float]:
-    """The codes that stand apart from the other values, or are far commoner than their neighbours."""
+def codes_in(values: Array, *, kind: str = "") -> list[float]:
+    """The codes that stand apart from the other values, or are far commoner than their neighbours.
+
+    `kind` is the kind of their unit, such as `length` or `angle`, where that is known.
+    """
     values = values[np.isfinite(values)]
     large = values[np.abs(values) >= _LEAST_CODE]
     candidates = large[_may_be_codes(large)]
@@ -49,7 +53,11 @@ def codes_in(values: Array, *, is_angle: bool = False) -> list[float]:
         return []
     codes, counts = np.unique(candidates, return_counts=True)
     others = values[~_may_be_codes(values)]
-    if is_angle:
+    if not others.size and codes.size == 1 and kind != "angle":  # As in a dead sensor's daily file.
+        least = _LEAST_LONE_HEIGHT if kind == "length" else _LONG_CODE
+        if abs(codes[0]) >= least and counts[0] > _CHANCE_REPEATS:
+            return [float(codes[0])]
+    if kind == "angle":
         has_no_other_negatives = others.min(initial=0) >= 0
         return [float(code) for code in codes if abs(code) > 360 or (code < 0 and has_no_other_negatives)]
     return [float(code) for code, count in zip(codes, counts, strict=True) if _is_code(code, count, others)]

@@ -99,7 +99,7 @@ class Variables:
         name = self.names[column]
         values = self._on_first_level(name, guide=name)
         stated_codes = [code for code in self._context.hints.missing if np.isclose(values, code).any()]
-        evident_codes = codes_in(values, is_angle=kind == "angle")
+        evident_codes = codes_in(values, kind=kind)
         for code in dict.fromkeys([*stated_codes, *evident_codes]):
             is_coded = np.isclose(values, code)
             defect = Message("rows with {code} for no value", code=f"{code:.10g}")

@@ -49,9 +49,7 @@ def parse_body(body: str, layout: Layout, decimal: str, defects: Defects, first_
             *columns, extra_cells = _parsed_by_pandas(mended, layout, decimal)
     cells = Cells(columns, np.arange(len(extra_cells)) + first_line, layout, decimal, defects)
     if layout.delimiter != SPACES:
-        cells = replace(
-            cells, short_lines=tuple(odd_rows.with_a_lost_cell(body, columns, layout) + first_line)
-        )
+        cells = replace(cells, short_lines=tuple(odd_rows.ending_early(body, columns, layout) + first_line))
     return _without_odd_rows(cells, extra_cells, body)
 
 

@@ -29,7 +29,7 @@ class Cells:
     """The decimal mark."""
     defects: Defects
     short_lines: tuple[int, ...] = ()
-    """The lines that have lost a cell, so that their values may stand in the wrong columns."""
+    """The lines that end early, so that their values may stand in the wrong columns."""
 
     def take(self, rows: Array) -> "Cells":
         return replace(self, columns=[cells[rows] for cells in self.columns], lines=self.lines[rows])

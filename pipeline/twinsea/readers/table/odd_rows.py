@@ -14,7 +14,6 @@ from twinsea.readers.table.kinds import kind_of
 from twinsea.readers.table.layout import Layout
 
 _BLANK = "NaN"
-_MOST_DAMAGED_SHARE = 0.1  # Where more rows end early, their writer leaves out the empty cells at the end.
 
 
 def with_blanks_filled(body: str, rows: Array, layout: Layout) -> tuple[str, Array]:
@@ -44,10 +43,10 @@ def _lacks_values(line: str, layout: Layout) -> bool:
     return ("number" in unreached or "time" in unreached) and bool(re.match(r"\s*[-+.\d]", line))
 
 
-def with_a_lost_cell(body: str, columns: list[Array], layout: Layout) -> Array:
-    """The few rows that have numbers, but too few delimiters to reach the last column of numbers.
+def ending_early(body: str, columns: list[Array], layout: Layout) -> Array:
+    """The rows that have numbers, but too few delimiters to reach the last column of numbers.
 
-    Nothing tells which cell such a row has lost. The layout's delimiter is not spaces.
+    The layout's delimiter is not spaces.
     """
     number_columns = [column for column, kind in enumerate(layout.kinds) if kind == "number"]
     if not number_columns:
@@ -59,9 +58,7 @@ def with_a_lost_cell(body: str, columns: list[Array], layout: Layout) -> Array:
     if not rows.size:
         return rows
     lines = pd.Series(body.split("\n")).reindex(rows, fill_value="")
-    rows = rows[lines.str.count(re.escape(layout.delimiter)).to_numpy() < last]
-    is_damage = rows.size <= max(1, _MOST_DAMAGED_SHARE * len(columns[last]))
-    return rows if is_damage else np.empty(0, int)
+    return np.asarray(rows[lines.str.count(re.escape(layout.delimiter)).to_numpy() < last])
 
 
 def end_in_a_remark(last_cells: Array, extra_cells: Array, last_kind: str) -> Array:

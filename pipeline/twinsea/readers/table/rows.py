@@ -3,6 +3,8 @@
 A flag's subject is the column that it judges.
 """
 
+import itertools
+
 import numpy as np
 import pandas as pd
 
@@ -20,6 +22,7 @@ from twinsea.schema.codes import QcFlag
 _FEWEST_CLASHES = 2
 _LEAST_SHARE_OF_CLASHES = 0.1
 _MOST_ROWS_OF_TINY_TABLE = 4
+_MOST_DAMAGED_SHARE = 0.1  # More short rows than this may be their writer's habit.
 _MOST_COLUMNS_NAMED = 6  # In a message.
 
 
@@ -69,10 +72,42 @@ def flags_for(table: Table, column: int) -> Array:
 
 
 def without_short_rows(table: Table, time: Array) -> Array:
-    """Each row's time, with NaT for the rows that have lost a cell. Those are counted as a defect."""
-    is_short = np.isin(table.cells.lines, table.cells.short_lines) & ~np.isnat(time)
-    table.cells.defects.note_lines(Message("rows with too few cells"), table.cells.lines[is_short])
+    """Each row's time, with NaT for a row that ends early, since nothing tells which cell it has lost.
+
+    Some writers leave out the empty cells at a row's end. Many short rows are therefore kept, if their last
+    values are like those that the whole rows have in the same columns. Either way they are counted.
+    """
+    cells = table.cells
+    is_short = np.isin(cells.lines, cells.short_lines) & ~np.isnat(time)
+    is_habit = is_short.sum() > max(1, _MOST_DAMAGED_SHARE * is_short.size)
+    if is_habit and not _are_out_of_place(table, is_short):
+        cells.defects.note_lines(Message("rows that end early, read from the left"), cells.lines[is_short])
+        return time
+    cells.defects.note_lines(Message("rows with too few cells"), cells.lines[is_short])
     return np.where(is_short, np.datetime64("NaT"), time)
+
+
+def _are_out_of_place(table: Table, is_short: Array) -> bool:
+    """Whether the short rows' values lie far from some column's others, and nearer the next's."""
+    number_columns = [column for column, kind in enumerate(table.kinds) if kind == "number"]
+    for column, following in itertools.pairwise(number_columns):
+        values = table.cells.floats(column)
+        short = values[is_short & np.isfinite(values)]
+        whole = values[~is_short & np.isfinite(values)]
+        distance = _distance_outside(short, whole)
+        is_far = distance > 0 and distance > np.ptp(whole)
+        if is_far and distance > _distance_outside(short, table.cells.floats(following)[~is_short]):
+            return True
+    return False
+
+
+def _distance_outside(values: Array, others: Array) -> float:
+    """How far the median of `values` lies outside the range of `others`; 0 if either has no number."""
+    others = others[np.isfinite(others)]
+    if not values.size or not others.size:
+        return 0
+    middle = np.median(values)
+    return float(max(others.min() - middle, middle - others.max(), 0))
 
 
 def require_own_times(table: Table, time: Array, values: Array) -> None:

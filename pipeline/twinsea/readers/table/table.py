@@ -174,7 +174,7 @@ class Table:
             values = self.cells.numbers(column)
         if KINDS.get(self.roles[column]) in {"length", "time"} and 0 in self._stated_codes:
             values[values == 0] = np.nan
-        return self._without_codes(values[:, None], is_angle=kind == "angle")[:, 0]
+        return self._without_codes(values[:, None], kind=kind)[:, 0]
 
     def flags_of(self, column: int) -> Array:
         """A column of quality flags, in QARTOD's terms."""
@@ -203,7 +203,7 @@ class Table:
 
     def _in_si(self, column: int, kind: str, values: Array, unit_words: "pd.Series[str]") -> Array:
         """Scale each value by the unit that its row names, unless a setting gives the column's unit."""
-        values = self._without_codes(values[:, None], is_angle=kind == "angle")[:, 0]
+        values = self._without_codes(values[:, None], kind=kind)[:, 0]
         setting = self.understood[column].setting
         if setting and setting.unit:
             return values
@@ -221,14 +221,14 @@ class Table:
         """The codes for no value that the title states. A 0 among them is only for heights and periods."""
         return stated_codes(self.title, may_be_zero=True)
 
-    def _without_codes(self, values: Array, *, is_angle: bool = False) -> Array:
+    def _without_codes(self, values: Array, *, kind: str = "") -> Array:
         """Put NaN, in place, for the codes that the settings, the title or the values themselves show.
 
         `values` is (rows, columns).
         """
         in_title = [code for code in self._stated_codes if code != 0]
         stated = [code for code in (*self.hints.missing, *in_title) if (values == code).any()]
-        for code in dict.fromkeys([*stated, *codes_in(values, is_angle=is_angle)]):
+        for code in dict.fromkeys([*stated, *codes_in(values, kind=kind)]):
             is_code = values == code
             defect = Message("rows with {code} for no value", code=f"{code:.10g}")
             self.cells.defects.note_lines(defect, self.cells.lines[is_code.any(-1)])
