@@ -12,6 +12,7 @@ import twinsea
 from tests.support.python_reference import reference
 from tests.support.real import PROJECT
 from twinsea import Config
+from twinsea.config.input import Input, LongTerm
 from twinsea.config.operations import Operation
 from twinsea.core.provenance import SIMULATED_NOTICE
 from twinsea.parsing.plan import words
@@ -49,6 +50,8 @@ def settings(model=Config, prefix=""):
     }
     rows, sections = [], []
     for name, field in model.model_fields.items():
+        if model is LongTerm and name in Input.model_fields and name != "paths":
+            continue
         if isinstance(field.default, BaseModel):
             sections.append(settings(type(field.default), f"{prefix}{name}."))
             continue

@@ -61,6 +61,7 @@ def workability(
     from twinsea.engineering.api import workability as answer
     from twinsea.outputs.netcdf import open_records
     from twinsea.outputs.summary import read_summary
+    from twinsea.report.long_term import span_of
 
     if folder.name == LONG_TERM_FOLDER and (folder.parent / SUMMARY).exists():
         folder = folder.parent  # The long term is answered with its run.
@@ -105,8 +106,7 @@ def workability(
     long_origin = long_term.correction["origin"] if long_term else ""
     _write(long_tables, out / LONG_TERM_FOLDER, long_origin, clears_others=is_own_folder)
     if long_term:
-        first, last = (long_term.correction[end][:4] for end in ("first", "last"))
-        say(f"\nThe long term, {first} to {last}. {NOTICES[long_origin]}")
+        say(f"\nThe long term, {span_of(long_term.correction)}. {NOTICES[long_origin]}")
         _show(long_tables, settings, tables)
         say(f"\nResults of the long term are in {out / LONG_TERM_FOLDER}")
 

@@ -41,8 +41,8 @@ def is_marked_model(text: str) -> bool:
 
 
 def is_simulated(records: "xr.Dataset") -> bool:
-    """Whether any record is."""
-    return bool(records["simulated"].values.any())
+    """Whether any record is. A user's own Dataset has no such mark."""
+    return "simulated" in records and bool(records["simulated"].values.any())
 
 
 def is_modelled(records: "xr.Dataset") -> bool:

@@ -7,8 +7,9 @@ import pandas as pd
 
 from twinsea.engineering.seasons import SeasonalBias
 from twinsea.report.display import compass, has_text, method_title, nearest_compass_point
+from twinsea.report.long_term import long_term_tables, span_of
 from twinsea.schema.codes import ONE_PEAK_MODELS, TWO_PEAK_MODELS
-from twinsea.wording import _, language, translated
+from twinsea.wording import _, sentences, translated
 from twinsea.wording.columns import cell_text, model_title
 
 _Row = dict[Any, Any]
@@ -21,19 +22,34 @@ def answer(tables: dict[str, pd.DataFrame], summary: dict[str, Any]) -> list[tup
     """A lead word and a paragraph for each operation, and then for each other subject that has a sentence."""
     whole = _rows(tables["monthly"][-1:])[0]
     subjects = [
+        *_about_long_term(long_term_tables(tables), summary),
         *_about_operations(tables),
         (_("Data."), _about_data(whole, summary)),
         (_("Climate."), _about_climate(whole, tables)),
         (_("Two peaks."), _about_two_peaks(whole, summary)),
         (_("Models."), _about_models(whole, tables)),
     ]
-    space = " " if language() == "en" else ""  # Chinese puts none between sentences.
-    paragraphs = [(lead, space.join(sentences)) for lead, sentences in subjects]
+    paragraphs = [(lead, sentences(text)) for lead, text in subjects]
     return [(lead, text) for lead, text in paragraphs if text]
 
 
 def _rows(table: pd.DataFrame) -> list[_Row]:
     return table.to_dict("records")
+
+
+def _about_long_term(
+    tables: dict[str, pd.DataFrame], summary: dict[str, Any]
+) -> Iterator[tuple[str, Iterator[str]]]:
+    if not tables:
+        return
+    span = span_of(summary["long_term"])
+    if "workability" in tables:
+        for name, months in tables["workability_by_month_of_year"].groupby("operation", sort=False):
+            yield (
+                _("{name}, {span}.", name=name, span=span),
+                _about_operation(months, months[:0].assign(hours=0)),
+            )
+    yield _("Extremes, {span}.", span=span), _about_return_value(tables["return_values"])
 
 
 def _about_operations(tables: dict[str, pd.DataFrame]) -> Iterator[tuple[str, Iterator[str]]]:

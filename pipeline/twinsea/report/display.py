@@ -294,6 +294,9 @@ def return_value_rows(table: pd.DataFrame) -> Rows:
     for row in with_value.to_dict("records"):
         mark = " ?" if has_text(row["doubt"]) else ""
         cells[row["years"], row["method"]] = f"{row['hm0']:.2f} ({row['low']:.1f}–{row['high']:.1f}){mark}"
+        if "hm0_correction_low" in row:
+            ends = f"{row['hm0_correction_low']:.1f}–{row['hm0_correction_high']:.1f}"
+            cells[row["years"], row["method"]] += f" [{ends}]"
     methods = with_value["method"].unique()
     years_label, _unit = label_and_unit("years")
 

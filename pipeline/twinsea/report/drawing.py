@@ -34,7 +34,7 @@ def drawing_jobs(
         if exhibit.absent:
             continue
         key = work_key(common_key, name, exhibit.also_depends_on) if is_cached else None
-        jobs[name] = Job(functools.partial(_draw, exhibit, kinds, origin), key)
+        jobs[name] = Job(functools.partial(_draw, exhibit, kinds, exhibit.origin or origin), key)
     return jobs
 
 

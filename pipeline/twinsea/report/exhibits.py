@@ -1,7 +1,7 @@
 """Which figures the report shows, with their captions, or why one cannot be drawn."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 
 from twinsea.config import Config
 from twinsea.core.arrays import Array
-from twinsea.report.figures import calendar, extremes, period, relations, roses, spectra
+from twinsea.report.figures import calendar, extremes, long_term, period, relations, roses, spectra
+from twinsea.report.long_term import long_term_tables
 from twinsea.schema.codes import FitStatus, PeakStatus, SeaKind, has_usable_spectrum
 from twinsea.stages.fit import gamma_values
 from twinsea.studies import SiteFormula
@@ -39,6 +40,8 @@ class Exhibit:
     """For its cache key: what it depends on, beside the records and their settings."""
     span: list[float] | None = None
     """The ends of its time axis in seconds, if a time can be chosen in it."""
+    origin: str = ""
+    """What it is marked as, if that is not the origin of the records."""
 
 
 def all_exhibits(
@@ -52,6 +55,7 @@ def all_exhibits(
         **_of_operations(tables, config),
         "roses": _roses(tables, config),
         **_of_return_values(tables, config),
+        **_of_long_term(long_term_tables(tables), summary, config),
         **_of_typical_kinds(records, summary, config),
         **_of_other_records(records, summary, config),
     }
@@ -219,6 +223,30 @@ def _of_return_values(tables: _Tables, config: Config) -> dict[str, Exhibit]:
             absent=_unless(has_rows("return_sensitivity", "return_fits"), _TOO_SHORT),
             also_depends_on=(config.extremes,),
         ),
+    }
+
+
+def _of_long_term(tables: _Tables, summary: dict[str, Any], config: Config) -> dict[str, Exhibit]:
+    if not tables:
+        return {}
+    exhibits = {
+        "quantiles": Exhibit(
+            title=later("Quantiles of the long series against the site's"),
+            caption=later("From 1 to 99.9 %. Each month is corrected by a fit that left it out."),
+            draw=partial(long_term.quantile_plot, tables["quantiles"]),
+        ),
+        "roses": _roses(tables, config),
+        "return_plot": _of_return_values(tables, config)["return_plot"],
+    }
+    # Their tables also depend on the long series' files, so the key has the numbers that they show.
+    shown = [
+        tables[name] for name in ("quantiles", "rose", "return_curves", "return_events") if name in tables
+    ]
+    numbers = tuple(table.select_dtypes("number").to_numpy(float) for table in shown)
+    origin = summary["long_term"]["origin"]
+    return {
+        f"long_term_{name}": replace(exhibit, also_depends_on=(origin, *numbers), origin=origin)
+        for name, exhibit in exhibits.items()
     }
 
 

@@ -15,7 +15,7 @@ import xarray as xr
 from twinsea import wording
 from twinsea.config import Config, as_config
 from twinsea.execution.runner import Place, Runner
-from twinsea.report import display
+from twinsea.report import display, long_term
 from twinsea.report.answer import answer
 from twinsea.report.drawing import drawing_jobs
 from twinsea.report.exhibits import NO_STUDIES, Exhibit, all_exhibits
@@ -88,6 +88,7 @@ def _page(
         summary=summary,
         config=config,
         tables=tables,
+        decades=long_term.long_term_tables(tables),
         answer=answer(tables, summary),
         formula=_site_formula(summary),
         formula_note=summary["studies"].get("site_formula", {"note": NO_STUDIES})["note"],
@@ -114,9 +115,11 @@ def _template() -> jinja2.Template:
     environment.globals |= {
         "_": wording._,
         "word": wording.word,
+        "sentences": wording.sentences,
         "translated": wording.translated,
         "rows": display,
         "columns": columns,
+        "long_term": long_term,
         "described": described,
         "sources": SOURCES,
         "base_name": lambda path: Path(path).name,

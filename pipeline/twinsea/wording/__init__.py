@@ -2,7 +2,7 @@
 
 import contextlib
 import functools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
@@ -58,6 +58,11 @@ def _(text: str, /, **values: object) -> str:
 def later(text: str) -> str:
     """Mark a text for the catalogue where it is defined. `_` translates it where it is shown."""
     return text
+
+
+def sentences(texts: Iterable[str]) -> str:
+    """Translated sentences as one paragraph. Chinese puts no space between them."""
+    return (" " if language() == "en" else "").join(texts)
 
 
 def word(code: object) -> str:

@@ -214,8 +214,8 @@ def cell_text(column: str, value: Any) -> str:
         return text
     if column == "sea" and text != "measured":
         return model_title(text)
-    if column == "quantity" and text in LABELS:
-        return heading(text)
+    if column == "quantity":
+        return heading(text) if text in LABELS else _(text)
     if column == "tests" and language() != "en":
         return " ".join(map(word, text.split()))
     return translated(text)

@@ -43,7 +43,11 @@ _COLOUR_BAR_WIDTH = 0.15
 
 _DPI = 160
 _NEARLY_WHITE = 251  # Of 255.
-_ORIGIN_LABELS = {"simulated": later("Simulated data"), "model output": later("Model output")}
+_ORIGIN_LABELS = {
+    "simulated": later("Simulated data"),
+    "model output": later("Model output"),
+    "corrected model output": later("Corrected model output"),
+}
 _SETTINGS: Any = {
     "font.size": 10.5,
     "axes.titlesize": 10.5,
