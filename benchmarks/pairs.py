@@ -206,7 +206,7 @@ def _coverage(case):
 
     lag = pd.Timedelta(hours=case.pair.lag_hours)
     long = case.long.isel(time=(case.long.indexes["time"] + lag).round("h").isin(case.truth.index))
-    ours = _ten_years(long_term_site(decades, long, _DEFAULTS.climate, _DEFAULTS.extremes).tables)
+    ours = _ten_years(long_term_site(decades, long, _DEFAULTS).tables)
     buoy = _records(case.site.buoy)
     true = _ten_years(twinsea.site_tables(buoy.isel(time=buoy.indexes["time"].isin(case.truth.index))))["hm0"]
     if np.isfinite(true + ours["hm0"]):

@@ -211,7 +211,7 @@ def _climate_and_workability(
     warnings: list[str] = []
     jobs = []
     if config.climate.enabled:
-        jobs.append(Job(partial(describe_site, records, config.climate, config.extremes)))
+        jobs.append(Job(partial(describe_site, records, config)))
     with runner.collecting("climate", jobs, Place.FORKS) as sites:
         if config.workability.operations:
             with runner.step("workability"):

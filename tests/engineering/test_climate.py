@@ -250,7 +250,7 @@ def test_each_reason_and_doubt_in_a_table_is_kept_as_a_message():
     hm0[hm0.argmax() + 1] = np.nan
     records = twinsea.quality_control(parameters(hm0, dpt=6)).assign_attrs(utc_offset=0)
     config = twinsea.Config()
-    described = describe_site(records, config.climate, config.extremes)
+    described = describe_site(records, config)
     values = described.tables["return_values"]
     cells = {*values["reason"], *values["doubt"], *described.tables["storms"]["doubt"]} - {""}
     assert {"beside a gap", "fewer than 10 years have an annual maximum"} < cells

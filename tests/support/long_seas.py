@@ -18,7 +18,7 @@ def wander(seed, hours, size=YEARS.size):
 
 
 def true_sea(seed=1):
-    winter = np.cos(2 * np.pi * YEARS.dayofyear.to_numpy() / 365.25)
+    winter = np.cos(2 * np.pi * YEARS.day_of_year.to_numpy() / 365.25)
     hm0 = 1.4 * np.exp(0.2 * winter + 0.35 * wander(seed, 15))
     return pd.DataFrame({"hm0": hm0, "tp": 7 * hm0**0.25 * np.exp(0.12 * wander(seed + 1, 20))}, YEARS)
 

@@ -52,6 +52,19 @@ def bridged(values, hours):
     return filled
 
 
+def end_of_campaign(values, steps, repeat, at, *, hopeful):
+    """The end, and the hours spent on each step. None if the series ends first."""
+    spent = [0] * len(steps)
+    for _ in range(repeat):
+        for index, step in enumerate(steps):
+            end = end_of_job(values, [step], at, hopeful=hopeful)
+            if end is None:
+                return None
+            spent[index] += end - at
+            at = end
+    return at, spent
+
+
 def end_of_job(values, steps, at, *, hopeful):
     """Steps are hours, a limit and whether they can pause. None if the series ends first."""
 

@@ -61,7 +61,7 @@ def _with_site_tables(
     from twinsea.outputs.summary import with_message_recipes
 
     config = as_config(summary["configuration"])
-    site = describe_site(records, config.climate, config.extremes)
+    site = describe_site(records, config)
     summary = summary | {
         "climate": site.variables,
         "warnings": [*summary.get("warnings", ()), *site.warnings],

@@ -24,6 +24,7 @@ _TABLES = {
     "workability_by_month_of_year",
     "workability_comparison",
     "workable_hours",
+    "campaigns",
     "motions",
     "motion_errors",
 }

@@ -18,7 +18,7 @@ QUALITY = ("qc",)
 _ATTRIBUTE = "applied_settings"
 # By section, the settings that need not match those that the records were made with.
 _NOT_RECORDED = {
-    "station": {"name", "utc_offset", "latitude", "longitude"},
+    "station": {"name", "utc_offset", "latitude", "longitude", "instrument", "wind_height"},
     "input": {"paths", "exclude"},
     "spectrum": {"dof"},
 }

@@ -141,6 +141,8 @@ class Operation(Step):
     """What the tables call it."""
     steps: tuple[Step, ...] = ()
     """Its parts in order, each with `name`, `hours`, `limits` and `pausable`."""
+    repeat: int = Field(default=1, ge=1, le=10_000)
+    """How many times the whole job is done, each as soon as it can, as for the foundations of a wind farm."""
     alpha: float = Field(default=1, gt=0, le=1)
     """Forecast factor, which multiplies every upper limit but those on periods, directions and depth."""
     daylight: bool = False

@@ -1,9 +1,9 @@
 """Every setting, with its default and its meaning. docs/configuration.md is made from this file."""
 
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from twinsea.config.fields import (
     Hours,
@@ -12,9 +12,12 @@ from twinsea.config.fields import (
     Positive,
     Section,
     Share,
+    as_tuple,
 )
 from twinsea.config.input import Input, LongTerm
 from twinsea.config.operations import Workability
+
+_WindowHours = Annotated[float, Field(gt=0, le=8760)]
 
 
 class Station(Section):
@@ -32,6 +35,11 @@ class Station(Section):
     """Water depth in m, for records that do not measure it. A measured depth is checked against it."""
     sensor_height: NonNegative = 0.5
     """Height of an AWAC's head, or of a pressure gauge, above the bed, in m."""
+    instrument: str | None = None
+    """What made the records, in your own words, for the report's basis."""
+    wind_height: Positive | None = None
+    """Height of the wind above the sea in m, for the report's basis. No wind is converted. By default from
+    the column's heading."""
     magnetic_declination: float | None = Field(default=None, ge=-180, le=180)
     """Degrees by which magnetic north lies east of true north. With it, compass directions become true."""
 
@@ -244,6 +252,14 @@ class Climate(Section):
     """Peak period, in s, from which a system counts in the rose of long periods."""
     storms: int = Field(default=10, ge=1)
     """How many of the largest storms are listed."""
+    persistence_hm0: Annotated[tuple[Positive, ...], BeforeValidator(as_tuple)] = Field(
+        default=(0.5, 1, 1.5, 2, 2.5, 3), min_length=1, max_length=50
+    )
+    """The limits on Hm0 of the persistence table, in m."""
+    persistence_hours: Annotated[tuple[_WindowHours, ...], BeforeValidator(as_tuple)] = Field(
+        default=(6, 12, 24, 48, 72), min_length=1, max_length=50
+    )
+    """The lengths of its windows, in hours."""
 
 
 class Extremes(Section):

@@ -58,6 +58,7 @@ def workability(records: xr.Dataset, config: ConfigLike) -> dict[str, pd.DataFra
         - `workability_by_month_of_year`: the same with the years pooled.
         - `workable_hours`: a row for each operation and step of its clock.
         - `workability_comparison`: what simpler descriptions of the sea would have decided.
+        - `campaigns`: the days that a job with `repeat` takes, by the month of its start, if there is one.
         - `motions`: a row for each record, if an operation has an RAO and the records have spectra.
 
     Raises
@@ -103,9 +104,9 @@ def site_tables(records: xr.Dataset, config: ConfigLike = None) -> dict[str, pd.
         What `read`, a stage or `open_records` returns. Pass them through `quality_control` first, as a run
         does, to leave faulty records out.
     config
-        A `Config`, a mapping of its keys, or a YAML file; None for the defaults. Its `climate`, `extremes`
-        and `station` apply. A setting for reading or quality control is refused, unless the records were
-        made with it.
+        A `Config`, a mapping of its keys, or a YAML file; None for the defaults. Its `climate`, `extremes`,
+        `station` and `workability.bridge_hours` apply. A setting for reading or quality control is refused,
+        unless the records were made with it.
 
     Returns
     -------
@@ -113,6 +114,7 @@ def site_tables(records: xr.Dataset, config: ConfigLike = None) -> dict[str, pd.
         The tables, by their files' names. Heights are in m, periods in s and directions in degrees.
 
         - `scatter`, `rose`, `exceedance` and `heights`: the climate.
+        - `persistence`: how often Hm0 stays within a height for so many hours.
         - `storms`: the largest storms.
         - `return_values` and `return_fits`: each method's values, or the `reason` why it has none.
         - Where the records allow: `rose_systems`, `storms_rejected`, `return_curves`, `return_events` and
@@ -140,7 +142,7 @@ def site_tables(records: xr.Dataset, config: ConfigLike = None) -> dict[str, pd.
     'the period is beyond four times the observed length'
     """
     config = as_config(config)
-    site = describe_site(as_in_a_run(records, config), config.climate, config.extremes)
+    site = describe_site(as_in_a_run(records, config), config)
     _log_warnings(site.warnings)
     return site.tables
 

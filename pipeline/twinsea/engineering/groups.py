@@ -42,6 +42,11 @@ def by_month_of_year(month: Array) -> list[Group]:
     return [*_occurring(MONTHS, month), ("all", slice(None))]
 
 
+def counts_by_month(month: Array) -> Array:
+    """How often each of the twelve months occurs, and then how often all do."""
+    return np.append(np.bincount(month, minlength=12), month.size)
+
+
 def by_season(month: Array) -> list[Group]:
     """Each season that occurs, with all years together. `month` is what `month_of_year` returns."""
     return list(_occurring(SEASONS, season_of_month(month)))

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 import pandas as pd
 import xarray as xr
 
-from twinsea.config.settings import Climate, Extremes
+from twinsea.config import Config
 from twinsea.core.clock import coarse_hours, epoch_seconds, iso
 from twinsea.core.messages import Message
 from twinsea.engineering.climate import chosen_variables, climate_tables
 from twinsea.engineering.filled import filled_hours
+from twinsea.engineering.persistence import persistence_table
 from twinsea.engineering.return_values import return_tables
 from twinsea.engineering.storms import largest_storms, rejected_peaks
 from twinsea.schema.codes import is_usable
@@ -31,13 +32,13 @@ class Site:
     """The messages whose text stands in the tables' cells, for the report to translate."""
 
 
-def describe_site(
-    records: xr.Dataset, climate: Climate, extremes: Extremes, *, climate_records: xr.Dataset | None = None
-) -> Site:
+def describe_site(records: xr.Dataset, config: Config, *, climate_records: xr.Dataset | None = None) -> Site:
     """The climate, largest storms and return values of records that are in order of time.
 
     With `climate_records`, the climate is theirs, and `records` give the storms and return values alone.
     """
+    climate = config.climate
+    extremes = config.extremes
     if climate_records is None:
         climate_records = records
     variables = chosen_variables(climate_records, climate)
@@ -46,6 +47,7 @@ def describe_site(
     )
     extreme_tables, extreme_reasons = return_tables(records, extremes)
     tables = climate_tables(climate_records, variables, climate) | {"storms": storms} | extreme_tables
+    tables["persistence"] = persistence_table(climate_records, climate, config.workability.bridge_hours)
 
     warnings: list[str] = []
     rejected = rejected_peaks(records, storms, climate.storms)

@@ -18,7 +18,7 @@ from twinsea.core.errors import InputError
 from twinsea_kernels.text import csv_rows
 
 _BLOCK_ROWS = 8192
-_USERS_TEXT = ["operation", "stopped_by", "reason", "quantity"]
+_USERS_TEXT = ["operation", "stopped_by", "reason", "quantity", "waits_most"]
 _TIME_COLUMNS = ("time", "start", "end")
 _STARTS_A_FORMULA = r"\s*[-=+@]|[\t\r]"
 _NEEDS_QUOTES = r'[",;\t\r\n]'

@@ -58,4 +58,7 @@ MONTHLY_VARIABLES = {
     "grids": counted(
         "number of frequency grids among the usable spectra; gamma and the peaks depend on the grid"
     ),
+    "missing_hours": Variable(
+        "hours of the calendar that no record with data covers, usable or rejected", "h"
+    ),
 }

@@ -198,7 +198,7 @@ def _summarise(
     results = _counts_and_shares(columns, group, size, significance)
     results |= _averages(columns, group, size)
     results |= _system_statistics(columns, group, size)
-    results["coverage"] = _coverage(columns, clock.epoch_seconds(time), periods)
+    results |= _coverage(columns, clock.epoch_seconds(time), periods)
     results["complete"] = results["coverage"] >= settings.min_coverage
     return results
 
@@ -262,8 +262,8 @@ def _system_statistics(columns: Columns, group: Array, size: int) -> Columns:
     return results
 
 
-def _coverage(columns: Columns, seconds: Array, periods: _Periods) -> Array:
-    """The share of each period that usable records cover.
+def _coverage(columns: Columns, seconds: Array, periods: _Periods) -> Columns:
+    """The share of each period that usable records cover, and its hours that no record with data covers.
 
     A record covers one step of its schedule, up to a limit; or its own duration, where no step is known.
     """
@@ -272,6 +272,12 @@ def _coverage(columns: Columns, seconds: Array, periods: _Periods) -> Array:
     duration = np.nan_to_num(columns.get("duration", np.zeros(len(seconds)))[order])
     longest = np.maximum(_LONGEST_COVER_SECONDS, duration)
     cover = np.where(np.isnan(step), duration, np.minimum(step, longest))
-    usable_cover = np.where(is_usable(columns["qc_flag"][order]), cover, 0)
-    covered = group_sums(usable_cover, periods.of_record[order], periods.labels.size)
-    return np.asarray(np.minimum(covered / np.diff(clock.epoch_seconds(periods.edges)), 1))
+    flags = columns["qc_flag"][order]
+    group = periods.of_record[order]
+    length = np.diff(clock.epoch_seconds(periods.edges))
+    by_usable = group_sums(np.where(is_usable(flags), cover, 0), group, length.size)
+    by_any = group_sums(np.where(flags != QcFlag.MISSING, cover, 0), group, length.size)
+    return {
+        "coverage": np.minimum(by_usable / length, 1),
+        "missing_hours": np.maximum(length - by_any, 0) / clock.HOUR,
+    }

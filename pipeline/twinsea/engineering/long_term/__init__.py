@@ -91,7 +91,7 @@ def long_term_of(
     }
     if not config.climate.enabled:
         return LongTermAnswer(tables, account)
-    site = long_term_site(decades, long_records, config.climate, config.extremes)
+    site = long_term_site(decades, long_records, config)
     account["warnings"] += site.warnings
     return LongTermAnswer(tables | site.tables, account | {"climate": site.variables}, site.reasons)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from twinsea.config.settings import Climate, Extremes
+from twinsea.config import Config
 from twinsea.core.messages import joined_by_semicolons
 from twinsea.engineering.long_term.correction import Correction
 from twinsea.engineering.long_term.doubts import return_value_doubts
@@ -17,12 +17,11 @@ from twinsea.engineering.site import Site, describe_site
 _FLOOR = 0.07  # In the log of a return value: one year cannot show that a model misses rare peaks.
 
 
-def long_term_site(decades: Decades, long_records: xr.Dataset, climate: Climate, extremes: Extremes) -> Site:
+def long_term_site(decades: Decades, long_records: xr.Dataset, config: Config) -> Site:
     mapped = mapped_records(long_records, decades.pair, decades.correction)
     site = describe_site(
         at_mean_depth(mapped, decades.site_records),
-        climate,
-        extremes,
+        config,
         climate_records=at_mean_depth(decades.records, decades.site_records),
     )
     values = _with_intervals(site.tables["return_values"], decades.correction)

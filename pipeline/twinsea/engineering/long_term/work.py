@@ -10,7 +10,7 @@ import pandas as pd
 from twinsea.config.operations import Operation, Workability
 from twinsea.core.arrays import Array, Columns, ratio
 from twinsea.core.messages import about
-from twinsea.engineering.groups import MONTHS, month_of_year
+from twinsea.engineering.groups import MONTHS, counts_by_month, month_of_year
 from twinsea.engineering.long_term.analogues import Analogues
 from twinsea.engineering.long_term.correction import Fit
 from twinsea.engineering.long_term.doubts import operation_doubts
@@ -22,7 +22,7 @@ from twinsea.engineering.long_term.series import Decades
 from twinsea.engineering.workability.answer import Answer, answer_of, joined_tables
 from twinsea.engineering.workability.conditions import conditions_of
 from twinsea.engineering.workability.doubts import SeriesChecks, seasonal_bias_warnings
-from twinsea.engineering.workability.outlook import known_starts
+from twinsea.engineering.workability.outlook import durations_of, known_starts
 from twinsea.engineering.workability.quantities import (
     Assessment,
     needs_spectra,
@@ -30,6 +30,7 @@ from twinsea.engineering.workability.quantities import (
     spectral_subjects,
     without_rejected,
 )
+from twinsea.engineering.workability.tables import percentiles
 from twinsea.execution.pools import in_threads
 from twinsea.models.vessel import Rao
 from twinsea.schema.codes import is_usable
@@ -38,6 +39,10 @@ _SHARES = ("workable", "workable_in_hours", "start_share_known")
 # The errors that refits on one year cannot show: of the whole year's workable share, and of any other share.
 _YEAR_FLOOR = 0.01
 _FLOOR = 0.015
+# In the log of a campaign's length. That is what `_FLOOR` is worth where a third of the hours are starts.
+_DAYS_FLOOR = 0.05
+_DAYS_LEVELS = (50, 90)
+_LABELS = [*MONTHS, "all"]
 
 
 @dataclass(frozen=True)
@@ -65,8 +70,8 @@ def long_term_work(decades: Decades, settings: Workability, raos: Mapping[str, R
     for operation in settings.operations:
         assessment, errors = _assess(decades, operation, raos.get(operation.name), matches, threads)
         answer = answer_of(decades.records, operation, assessment, settings.bridge_hours, checks)
-        shares_with = partial(_refitted_shares, decades, operation, answer, settings.bridge_hours)
-        refits = np.array(list(in_threads(shares_with, list(decades.correction.refits.values()), threads)))
+        figures_with = partial(_refitted_figures, decades, operation, answer, settings.bridge_hours)
+        refits = list(in_threads(figures_with, list(decades.correction.refits.values()), threads))
         tables[operation.name] = _with_intervals(answer.tables, refits, _error_of_analogues(errors))
         if len(errors):
             tables[operation.name]["motion_errors"] = errors
@@ -126,10 +131,10 @@ def _assess(
     return without_rejected(Assessment(quantities, simpler={}, motions=motions), decades.records), errors
 
 
-def _refitted_shares(
+def _refitted_figures(
     decades: Decades, operation: Operation, answer: Answer, bridge_hours: float, refit: Fit
-) -> Array:
-    """By each of `_SHARES` and month, with the whole year last: the shares if `refit` were the correction.
+) -> Columns:
+    """The shares and a campaign's days, by month and then for all, if `refit` were the correction.
 
     The analogues are kept, so a response changes as its hour's height does.
     """
@@ -150,19 +155,21 @@ def _refitted_shares(
     month = month_of_year(answer.clock.time, decades.pair.utc_offset)
     is_good = conditions.overall.is_good
     is_known = conditions.overall.is_known
-    return np.array(
-        [
-            _shares_by_month(is_good, is_known, month),
-            _shares_by_month(is_good, is_known & conditions.is_work_time, month),
-            _shares_by_month(*known_starts(conditions), month),
-        ]
-    )
+    figures = {
+        "workable": _shares_by_month(is_good, is_known, month),
+        "workable_in_hours": _shares_by_month(is_good, is_known & conditions.is_work_time, month),
+        "start_share_known": _shares_by_month(*known_starts(conditions), month),
+    }
+    if operation.repeat > 1:
+        days = durations_of(conditions, answer.clock).hours / 24
+        by_month = [percentiles(days[month == index], _DAYS_LEVELS) for index in range(12)]
+        by_level = np.transpose([*by_month, percentiles(days, _DAYS_LEVELS)])
+        figures |= {f"days_p{level}": values for level, values in zip(_DAYS_LEVELS, by_level, strict=True)}
+    return figures
 
 
 def _shares_by_month(marks: Array, among: Array, month: Array) -> Array:
-    marked = np.bincount(month[marks & among], minlength=12)
-    counted = np.bincount(month[among], minlength=12)
-    return ratio(np.r_[marked, marked.sum()], np.r_[counted, counted.sum()])
+    return ratio(counts_by_month(month[marks & among]), counts_by_month(month[among]))
 
 
 def _error_of_analogues(errors: pd.DataFrame) -> float:
@@ -174,22 +181,43 @@ def _error_of_analogues(errors: pd.DataFrame) -> float:
 
 
 def _with_intervals(
-    tables: dict[str, pd.DataFrame], refits: Array, further_error: float
+    tables: dict[str, pd.DataFrame], refits: list[Columns], further_error: float
 ) -> dict[str, pd.DataFrame]:
-    """The tables with an interval for each share of the pooled months and of the whole period.
+    """The tables with an interval for each figure of the pooled months and of the whole period.
 
     A single month of a single year gets none: there the long series' own error is far the larger.
     """
-    labels = [*MONTHS, "all"]
-    pooled = tables["workability_by_month_of_year"].set_index("month").reindex(labels)
+    figures = {name: np.array([refit[name] for refit in refits]) for name in refits[0]}
+    shares = _share_intervals(tables["workability_by_month_of_year"], figures, further_error)
+    intervals = {"workability": shares, "workability_by_month_of_year": shares}
+    if "campaigns" in tables:
+        intervals["campaigns"] = _days_intervals(tables["campaigns"], figures)
+    return tables | {name: tables[name].join(ends, on="month") for name, ends in intervals.items()}
+
+
+def _share_intervals(pooled: pd.DataFrame, refits: Columns, further_error: float) -> pd.DataFrame:
+    pooled = pooled.set_index("month").reindex(_LABELS)
     ends = {}
-    for index, name in enumerate(_SHARES):
-        floor = np.full(len(labels), _FLOOR)
+    for name in _SHARES:
+        floor = np.full(len(_LABELS), _FLOOR)
         if name != "start_share_known":
             floor[-1] = _YEAR_FLOOR
-        low, high = interval(pooled[name].to_numpy(float), refits[:, index], np.hypot(floor, further_error))
+        low, high = interval(pooled[name].to_numpy(float), refits[name], np.hypot(floor, further_error))
         ends[f"{name}_correction_low"] = np.clip(low, 0, 1)
         ends[f"{name}_correction_high"] = np.clip(high, 0, 1)
-    intervals = pd.DataFrame(ends, labels)
-    by_month = ("workability", "workability_by_month_of_year")
-    return tables | {name: tables[name].join(intervals, on="month") for name in by_month}
+    return pd.DataFrame(ends, _LABELS)
+
+
+def _days_intervals(campaigns: pd.DataFrame, refits: Columns) -> pd.DataFrame:
+    campaigns = campaigns.set_index("month").reindex(_LABELS)
+    ends = {}
+    for level in _DAYS_LEVELS:
+        name = f"days_p{level}"
+        days = campaigns[name].to_numpy(float)
+        low, high = np.exp(interval(np.log(days), np.log(refits[name]), _DAYS_FLOOR))
+        # No correction makes the work itself shorter.
+        ends[f"{name}_correction_low"] = np.maximum(
+            low, np.minimum(days, campaigns["work_days"].to_numpy(float))
+        )
+        ends[f"{name}_correction_high"] = high
+    return pd.DataFrame(ends, _LABELS)

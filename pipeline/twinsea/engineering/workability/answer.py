@@ -8,6 +8,7 @@ import xarray as xr
 
 from twinsea.config.operations import Operation
 from twinsea.core.clock import epoch_seconds
+from twinsea.engineering.workability.campaign import campaign_table
 from twinsea.engineering.workability.clock import Clock
 from twinsea.engineering.workability.conditions import conditions_of
 from twinsea.engineering.workability.doubts import SeriesChecks, operation_warnings
@@ -47,6 +48,10 @@ def answer_of(
 
     tables = monthly_tables(conditions, outlook, clock, utc_offset)
     tables["workable_hours"] = table_by_step(conditions, outlook, clock)
+    if operation.repeat > 1:
+        campaigns = campaign_table(operation, conditions, outlook.durations, clock, utc_offset)
+        years = tables["workability_by_month_of_year"]["years"]
+        tables["campaigns"] = campaigns.assign(years=years)
     if assessment.motions:
         tables["motions"] = pd.DataFrame({"time": time} | assessment.motions)
     warnings += operation_warnings(operation, assessment, clock, conditions, outlook, checks)

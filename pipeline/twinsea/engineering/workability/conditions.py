@@ -35,6 +35,8 @@ class Conditions:
     """The job's parts, once for each of `headings`; just once if the job holds no heading."""
     headings: Array | None
     """The headings that the job could be held at, if it must hold one."""
+    repeat: int
+    """How many times the job is done."""
     is_withheld: Array
     """The steps that a rejected reading makes unknown, for any part of the job at any heading."""
     is_overruled: Array
@@ -105,6 +107,7 @@ def conditions_of(
         is_work_time=~work_time.is_bad,
         parts_by_heading=parts_by_heading,
         headings=headings,
+        repeat=operation.repeat,
         is_withheld=is_withheld,
         is_overruled=is_overruled,
     )

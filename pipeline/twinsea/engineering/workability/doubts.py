@@ -31,6 +31,7 @@ from twinsea.engineering.workability.margins import (
 )
 from twinsea.engineering.workability.outlook import Outlook
 from twinsea.engineering.workability.quantities import Assessment
+from twinsea.engineering.workability.tables import MANY_CENSORED
 from twinsea.schema.records import WEATHER
 from twinsea.stages.quality.rescaled import Rescaled, rescaled_stretches
 
@@ -38,6 +39,7 @@ _OFTEN_UNKNOWN = 0.1  # Of the steps on which another limit is known.
 # Short gaps matter if they lengthen the mean wait by this factor, and by these hours on top.
 _LONGER_WAIT_FACTOR = 1.25
 _LONGER_WAIT_HOURS = 1
+_LONGER_CAMPAIGN_FACTOR = 1.1
 _ABOUT_A_YEAR_SECONDS = 0.9 * 365.25 * DAY
 
 
@@ -100,6 +102,8 @@ def operation_warnings(
     yield from rounding_warnings(limits, quantities, clock, conditions)
     yield from tight_window_warnings(limits, quantities, clock, conditions, outlook)
     yield from _wait_warnings(conditions, outlook)
+    if operation.repeat > 1:
+        yield from _campaign_warnings(outlook)
 
 
 def seasonal_bias_warnings(pooled: pd.DataFrame, clock: Clock) -> Iterator[str]:
@@ -259,4 +263,27 @@ def _wait_warnings(conditions: Conditions, outlook: Outlook) -> Iterator[str]:
             "workability.bridge_hours can bridge them",
             least_hours=f"{least_mean_wait:.0f}",
             hours=f"{mean_wait:.0f}",
+        )
+
+
+def _campaign_warnings(outlook: Outlook) -> Iterator[str]:
+    """Warn if campaigns often outlast the records, or if short gaps lengthen the others."""
+    durations = outlook.durations
+    is_counted = np.isfinite(durations.hours)
+    if not is_counted.any():
+        return
+    censored_share = durations.is_censored[is_counted].mean()
+    if censored_share > MANY_CENSORED:
+        yield Message(
+            "{share} of the campaigns outlast the records or run into a long gap, "
+            "so their lengths are lower bounds",
+            share=f"{censored_share:.0%}",
+        )
+    days = durations.hours[is_counted].mean() / 24
+    least_days = durations.least_hours[is_counted].mean() / 24
+    if days > _LONGER_CAMPAIGN_FACTOR * least_days:
+        yield Message(
+            "short gaps count as bad, which lengthens the mean campaign from {least_days} to {days} days",
+            least_days=f"{least_days:.1f}",
+            days=f"{days:.1f}",
         )

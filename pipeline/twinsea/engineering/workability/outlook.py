@@ -61,7 +61,7 @@ def outlook_of(conditions: Conditions, clock: Clock) -> Outlook:
         window_is_known=window_is_known,
         heading=heading,
         waits=_waits(can_start, may_start, window_is_known, conditions, clock),
-        durations=_durations(conditions, clock),
+        durations=durations_of(conditions, clock),
     )
 
 
@@ -96,19 +96,22 @@ def _waits(
     )
 
 
-def _durations(conditions: Conditions, clock: Clock) -> Times:
-    """The time from each step to the end of the job, at the heading that ends it soonest."""
-    step = np.arange(clock.size)
+def course_of(conditions: Conditions, *, hopeful: bool) -> windows.Course:
+    """The job's course with all its repeats. Each is at the heading that ends it soonest."""
+    return windows.quickest_course(conditions.parts_by_heading, hopeful=hopeful).repeated(conditions.repeat)
+
+
+def durations_of(conditions: Conditions, clock: Clock) -> Times:
+    """The time from each step to the end of the job and all its repeats."""
     is_known = conditions.overall.is_known
-    end = np.min([windows.ends(job, hopeful=False) for job in conditions.parts_by_heading], 0)
-    hopeful_end = np.min([windows.ends(job, hopeful=True) for job in conditions.parts_by_heading], 0)
+    cautious = course_of(conditions, hopeful=False).length[:-1]
     # The job may wait between its parts, so gaps need only leave room for the longest one.
     longest = max(conditions.parts, key=lambda part: windows.window_length([part]))
     longest_is_known = windows.fits([longest], [is_known], after_end=False)
     return _censored_times(
-        cautious=end - step,
-        hopeful=hopeful_end - step,
-        is_unfinished=end > clock.size,
+        cautious=cautious,
+        hopeful=course_of(conditions, hopeful=True).length[:-1],
+        is_unfinished=np.arange(clock.size) + cautious > clock.size,
         in_long_gap=_in_long_gap(longest_is_known, windows.window_length([longest]), is_known, clock),
         is_counted=is_known,
         clock=clock,

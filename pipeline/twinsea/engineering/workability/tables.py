@@ -5,7 +5,7 @@ every limited quantity. A verdict says on which steps each limit holds, and the 
 verdicts. The outlook gives the starts, waits and durations from each step.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,15 @@ import pandas as pd
 
 from twinsea.config.operations import Operation
 from twinsea.core.arrays import Array, Columns, ratio
-from twinsea.engineering.groups import MONTHS, Group, Rows, by_month, by_month_of_year, month_of_year
+from twinsea.engineering.groups import (
+    DAYS_IN_MONTH,
+    MONTHS,
+    Group,
+    Rows,
+    by_month,
+    by_month_of_year,
+    month_of_year,
+)
 from twinsea.engineering.workability.clock import Clock
 from twinsea.engineering.workability.conditions import Conditions
 from twinsea.engineering.workability.headings import at_chosen_heading
@@ -22,7 +30,7 @@ from twinsea.engineering.workability.outlook import Outlook, Times
 from twinsea.engineering.workability.quantities import Assessment
 from twinsea.engineering.workability.verdict import judge
 
-_MANY_CENSORED = 0.05  # Of the known steps. Above it, a row's times are marked as lower bounds.
+MANY_CENSORED = 0.05  # Of the known steps. Above it, a row's times are marked as lower bounds.
 _WHOLE_MONTH_HOURS = 0.7 * 720  # So many must be known for a month to count in the range between years.
 _LEAST_YEARS_FOR_A_RANGE = 2
 
@@ -63,8 +71,17 @@ def monthly_tables(
     between_years = _range_between_years(months[months["month"] != "all"])
     return {
         "workability": months.join(between_years, on="month_of_year").drop(columns="month_of_year"),
-        "workability_by_month_of_year": pooled.join(between_years, on="month"),
+        "workability_by_month_of_year": pooled.join(between_years, on="month").assign(
+            workable_days=_workable_days(pooled)
+        ),
     }
+
+
+def _workable_days(pooled: pd.DataFrame) -> "pd.Series[float]":
+    """Each month's workable share of its days. The last row adds up the twelve, if all are known."""
+    days = pooled.set_index("month")["workable"].reindex(MONTHS) * DAYS_IN_MONTH
+    days["all"] = days.sum(skipna=False)
+    return pooled["month"].map(days)
 
 
 def _month_of_year_label(label: str) -> str:
@@ -133,8 +150,8 @@ def _statistics(steps: _Steps, rows: Rows) -> dict[str, object]:
     could_be_a_start = outlook.has_room[rows] & is_known.any()
     waits = outlook.waits.hours[rows]
     waits = waits[np.isfinite(waits)]
-    wait_p50, wait_p90 = _percentiles(waits, [50, 90])
-    duration_p10, duration_p50, duration_p90 = _percentiles(outlook.durations.hours[rows], [10, 50, 90])
+    wait_p50, wait_p90 = percentiles(waits, [50, 90])
+    duration_p10, duration_p50, duration_p90 = percentiles(outlook.durations.hours[rows], [10, 50, 90])
     failures = {name: np.count_nonzero(fails[rows] & is_known) for name, fails in steps.fails.items()}
     commonest = max(failures, key=lambda name: failures[name])
     return {
@@ -156,8 +173,8 @@ def _statistics(steps: _Steps, rows: Rows) -> dict[str, object]:
         "censored_durations": steps.hours * np.count_nonzero(outlook.durations.is_censored[rows]),
         "start_share_known": _share(can_start, outlook.window_is_known[rows]),
         "workable_in_hours": _share(is_good, is_known & steps.is_work_time[rows]),
-        "waits_are_lower_bounds": _are_lower_bounds(outlook.waits, rows, is_known),
-        "durations_are_lower_bounds": _are_lower_bounds(outlook.durations, rows, is_known),
+        "waits_are_lower_bounds": are_lower_bounds(outlook.waits, rows, is_known),
+        "durations_are_lower_bounds": are_lower_bounds(outlook.durations, rows, is_known),
     }
 
 
@@ -167,14 +184,15 @@ def _share(marks: Array, among: Array) -> float:
     return np.count_nonzero(marks & among) / count if count else np.nan
 
 
-def _percentiles(values: Array, levels: list[int]) -> Array:
+def percentiles(values: Array, levels: Sequence[int]) -> Array:
+    """Of the values that are known; NaN if none is."""
     known = values[np.isfinite(values)]
     return np.percentile(known, levels) if known.size else np.full(len(levels), np.nan)
 
 
-def _are_lower_bounds(times: Times, rows: Rows, is_known: Array) -> int:
+def are_lower_bounds(times: Times, rows: Rows, is_known: Array) -> int:
     """1 if many of the times from `rows` are censored, and else 0. `is_known` covers `rows` alone."""
-    return int(_share(times.is_censored[rows], is_known) > _MANY_CENSORED)
+    return int(_share(times.is_censored[rows], is_known) > MANY_CENSORED)
 
 
 def _range_between_years(months: pd.DataFrame) -> pd.DataFrame:

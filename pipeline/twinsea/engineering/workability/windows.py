@@ -60,23 +60,59 @@ def _unbroken_lengths(parts: Sequence[Part]) -> Iterator[int]:
         yield part.length
 
 
-def ends(parts: Sequence[Part], *, hopeful: bool) -> Array:
-    """From each step, when the job is done if it may wait before each part.
+@dataclass(frozen=True)
+class Course:
+    """How a job, or several in a row, goes from each step of the clock and from the one beyond it."""
 
-    A job that outlasts the series goes on as if all later steps were good, and so ends beyond its size.
+    steps_taken: Array
+    """By part of the job and by starting step: the steps spent on that part, with its waiting."""
+    length: Array
+    """By starting step: the steps to the end."""
+
+    def then(self, later: "Course") -> "Course":
+        """This course, and `later` straight after it. Beyond the series all steps are alike."""
+        reached = np.minimum(np.arange(self.length.size) + self.length, self.length.size - 1)
+        return Course(self.steps_taken + later.steps_taken[:, reached], self.length + later.length[reached])
+
+    def repeated(self, times: int) -> "Course":
+        """By doubling, so that sixty jobs cost eight passes over the series."""
+        if times == 1:
+            return self
+        half = self.repeated(times // 2)
+        doubled = half.then(half)
+        return doubled.then(self) if times % 2 else doubled
+
+
+def quickest_course(jobs: Sequence[Sequence[Part]], *, hopeful: bool) -> Course:
+    """From each step, the course of whichever of the `jobs` ends soonest. It may wait before each part.
+
+    A job that outlasts the series goes on as if all later steps were good.
     """
+    quickest = _course(jobs[0], hopeful=hopeful)
+    for parts in jobs[1:]:
+        other = _course(parts, hopeful=hopeful)
+        is_quicker = other.length < quickest.length
+        steps_taken = np.where(is_quicker, other.steps_taken, quickest.steps_taken)
+        quickest = Course(steps_taken, np.minimum(other.length, quickest.length))
+    return quickest
+
+
+def _course(parts: Sequence[Part], *, hopeful: bool) -> Course:
     size = parts[0].is_good.size
-    reached = np.arange(size)  # From each step, when the parts so far are done.
-    for part in parts:
+    first_steps = np.arange(size + 1)
+    reached = first_steps  # From each step, when the parts so far are done.
+    steps_taken = np.empty((len(parts), size + 1), np.int64)
+    for index, part in enumerate(parts):
         is_good = part.may_be_good if hopeful else part.is_good
         if part.is_pausable:
-            reached = _after_good_steps(is_good, reached, part.length)
+            done = _after_good_steps(is_good, reached, part.length)
         else:
             next_start = next_marked(_all_marked(is_good, part.length, after_end=hopeful))
             # Beyond the series there is no waiting.
-            start = np.maximum(next_start[np.minimum(reached, size)], reached)
-            reached = start + part.length
-    return reached
+            done = np.maximum(next_start[np.minimum(reached, size)], reached) + part.length
+        steps_taken[index] = done - reached
+        reached = done
+    return Course(steps_taken, reached - first_steps)
 
 
 def next_marked(marks: Array) -> Array:
