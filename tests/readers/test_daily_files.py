@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import twinsea
@@ -133,3 +134,42 @@ def test_a_spectrum_that_lacks_the_other_files_bands_is_left_out(caplog, damaged
 
 def test_a_grid_that_is_only_near_a_published_one_keeps_its_own_frequencies():
     np.testing.assert_allclose(read(spectrum_file(0, WAVERIDER + 0.001))["freq"], WAVERIDER + 0.001)
+
+
+def test_a_file_without_the_preferred_sensors_column_gives_none_but_keeps_a_shared_direction(caplog):
+    day(1, "time,Hs,Surface current speed,Current direction,Bottom current speed", "1.2,0.9,90,0.2")
+    day(2, "time,Hs,Current direction,Bottom current speed", "1.2,95,0.3")
+    records = twinsea.read("days", SERIAL)
+    np.testing.assert_allclose(records["current_speed"], np.repeat([0.9, np.nan], 3))
+    np.testing.assert_allclose(records["current_direction"], np.repeat([90, 95], 3))
+    assert "2.csv: it has no 'Surface current speed'" in caplog.text
+
+
+def test_winds_at_two_heights_in_two_files_get_a_warning(caplog):
+    day(1, "time,Hs,Wind speed 10m", "1.2,10")
+    day(2, "time,Hs,Wind speed 100m", "1.2,14")
+    twinsea.read("days", SERIAL)
+    assert "are read as one series" in caplog.text
+
+
+@pytest.mark.parametrize("form", ["%d/%m/%Y", "%m/%d/%Y"])
+def test_daily_files_take_the_order_of_day_and_month_from_their_siblings(form):
+    days = pd.date_range("2023-01-02", "2023-01-13")
+    for date in days:
+        save(Path(f"days/{date:%Y%m%d}.csv"), f"time,Hs\n{date:{form}} 00:00,1.2\n{date:{form}} 01:00,1.3\n")
+    np.testing.assert_array_equal(twinsea.read("days", SERIAL)["time"][::2], days)
+
+
+def test_a_day_without_heights_is_counted(caplog):
+    day(1, "time,Hs (m),Wind speed (m/s)", "1.2,10")
+    day(2, "time,Hs (m),Wind speed (m/s)", ",25")
+    twinsea.read("days", SERIAL)
+    assert "2.csv: rows with no wave height: 3" in caplog.text
+
+
+def test_a_tide_that_peaks_at_99_keeps_its_peaks(caplog):
+    speeds = [99, 91, 61, 20, 34, 74, 99, 98, 74, 30, 25, 70, 99, 90, 60, 20, 35, 75, 99, 97, 70, 30, 20, 65]
+    rows = [f"20230113{hour:02},1.2,{speed}\n" for hour, speed in enumerate(speeds)]
+    records = read(Path("a.csv"), "time,Hs (m),Current speed (cm/s)\n" + "".join(rows))
+    np.testing.assert_allclose(100 * records["current_speed"], speeds)
+    assert not caplog.text

@@ -14,7 +14,7 @@ from twinsea.ingest.read_result import ReadResult
 from twinsea.parsing.source import Source
 
 # Keys of `read_as` that serve only the reading itself, or `twinsea inspect`.
-_NOT_STORED = {"by_position", "is_pressure", "pressure_kind", "columns", "preferred_but_empty"}
+_NOT_STORED = {"by_position", "is_pressure", "pressure_kind", "columns"}
 _MOST_FILES_NAMED = 20  # In the log or in an error; summary.json has them all.
 _MOST_QUESTIONS_NAMED = 3
 

@@ -1,11 +1,14 @@
 """Faults that show only when the results of several files are compared. Each function amends the results."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from twinsea.core.arrays import Array
+from twinsea.core.errors import Question
 from twinsea.core.messages import Message
 from twinsea.ingest.inventory import PLAIN_TABLE, InputFile
 from twinsea.ingest.read_result import ReadResult
@@ -76,21 +79,56 @@ def _was_chosen_by_number(piece: Piece, result: ReadResult, hints: Hints) -> boo
 
 
 def drop_stand_in_sensors(results: Mapping[InputFile, ReadResult]) -> None:
-    """Drop a wind or current that was read only because a column that other files give is empty here.
+    """Drop a wind or current that was read only because its file lacks the one that other files prefer.
 
     Else the day on which a surface current meter was dead would get the current at the sea bed.
     """
-    read_labels = {unit["of"] for result in results.values() for unit in result.read_as.get("units", ())}
+    better_sensors: dict[tuple[str, str], dict[str, Any]] = {}  # By flow, and the label that each outranks.
     for result in results.values():
-        for flow, empty_labels in result.read_as.get("preferred_but_empty", {}).items():
-            label = next((label for label in empty_labels if label in read_labels), None)
-            if label is None:
+        for flow, sensor in result.read_as.get("sensors", {}).items():
+            better_sensors |= {
+                (flow, label): sensor for label in sensor["preferred_to"] if label != sensor["speed"]
+            }
+
+    for result in results.values():
+        for flow, sensor in list(result.read_as.get("sensors", {}).items()):
+            better = better_sensors.get((flow, sensor["speed"]))
+            if not better or sensor["is_named"]:
                 continue
-            note = Message("column {column} is empty, and no other stands in for it", column=repr(label))
-            result.read_as["notes"].append(note)
+            del result.read_as["sensors"][flow]
+            cause = Message(
+                "it has no {better}, and {column} does not stand in for that",
+                better=repr(better["speed"]),
+                column=repr(sensor["speed"]),
+            )
+            result.read_as["open"].append(Question(cause, {f"columns.{flow}_speed": sensor["speed"]}).shown())
+            dropped = {f"{flow}_speed"}
+            if not sensor["direction"] or sensor["direction"] != better["direction"]:
+                dropped.add(f"{flow}_direction")
             for part in (*result.parts, *result.weather):
-                for name in part.columns.keys() & {f"{flow}_speed", f"{flow}_direction"}:
+                for name in part.columns.keys() & dropped:
                     part.columns[name] = np.full(part.time.size, np.nan)
+
+
+def date_order_of_siblings(results: Mapping[InputFile, ReadResult]) -> str | None:
+    """The order of day and month that settles the files in which both can be read, if other files show it.
+
+    Up to the 12th, a daily file cannot. Its siblings are the files in its folder whose names differ only in
+    their digits.
+    """
+    orders = set()
+    settled = set()
+    ambiguous = set()
+    for file, result in results.items():
+        path = file.source.path
+        family = (path.parent, re.sub(r"\d+", "0", path.name))
+        if "date_order" in result.suggested_settings:
+            ambiguous.add(family)
+        elif "date_order" in result.read_as:
+            orders.add(result.read_as["date_order"])
+            settled.add(family)
+    is_settled = ambiguous and ambiguous <= settled and orders in ({"dmy"}, {"mdy"})
+    return str(orders.pop()) if is_settled else None
 
 
 def refuse_spectra_that_lack_bands(results: Mapping[InputFile, ReadResult]) -> None:

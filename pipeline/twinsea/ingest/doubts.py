@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from pathlib import PurePath
-from typing import Any
+from typing import Any, NamedTuple
 
 from twinsea.config.input import Input
 from twinsea.core.messages import Message, about
@@ -12,12 +12,19 @@ from twinsea.parsing.parameters import CONVERTED_FROM_H10_NOTE
 _BRACKET = re.compile(r"[(\[（]")
 
 
+class _Subject(NamedTuple):
+    column: str
+    """Its heading, without any brackets."""
+    aspect: str
+
+
 def reading_doubts(inputs: list[dict[str, Any]], settings: Input) -> list[str]:
     """Warnings about the `inputs` of summary.json."""
     return [
         *_unused_column_settings(inputs, settings),
         *_weather_of_other_times(inputs),
         *_assumed_unlike_others(inputs),
+        *_sensors_in_other_places(inputs),
         *_left_open(inputs),
     ]
 
@@ -58,24 +65,24 @@ def _weather_of_other_times(inputs: list[dict[str, Any]]) -> list[str]:
 
 def _assumed_unlike_others(inputs: list[dict[str, Any]]) -> list[str]:
     """Files whose unit or zone is assumed, where other files state another one for the same column."""
-    assumed: dict[tuple[str, str], list[str]] = {}  # By column and value, the files.
-    stated: dict[str, dict[str, str]] = {}  # By column and value, a file.
+    assumed: dict[tuple[_Subject, str], list[str]] = {}  # By subject and value, the files.
+    stated: dict[_Subject, dict[str, str]] = {}  # By subject and value, a file.
     for file in inputs:
-        for column, value, source in _units_and_zone(file["read_as"]):
+        for subject, value, source in _units_and_zone(file["read_as"]):
             if source == "default":
-                assumed.setdefault((column, value), []).append(file["path"])
+                assumed.setdefault((subject, value), []).append(file["path"])
             else:
-                stated.setdefault(column, {}).setdefault(value, file["path"])
+                stated.setdefault(subject, {}).setdefault(value, file["path"])
 
     warnings: list[str] = []
-    for (column, value), paths in assumed.items():
-        others = stated.get(column, {})
+    for (subject, value), paths in assumed.items():
+        others = stated.get(subject, {})
         if others and value not in others:
             other_value, other_path = next(iter(others.items()))
             cause = Message(
                 "{assumed} is assumed for {column}, but {other} states {stated}; {setting} can correct that",
                 assumed=value,
-                column=repr(column),
+                column=repr(subject.column),
                 other=other_path,
                 stated=other_value,
                 setting="input.files",
@@ -84,12 +91,37 @@ def _assumed_unlike_others(inputs: list[dict[str, Any]]) -> list[str]:
     return warnings
 
 
-def _units_and_zone(read_as: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
-    """Each column's heading without its brackets, its unit or zone, and the source of that."""
+def _units_and_zone(read_as: dict[str, Any]) -> Iterator[tuple[_Subject, str, str]]:
+    """Each column's unit or zone, with its source."""
     for unit in read_as.get("units", ()):
-        yield _without_brackets(unit["of"]), unit["value"], unit["from"]
+        yield _Subject(_without_brackets(unit["of"]), "unit"), unit["value"], unit["from"]
     if read_as.get("time"):
-        yield _without_brackets(read_as["time"][0]), read_as["zone"]["value"], read_as["zone"]["from"]
+        zone = read_as["zone"]
+        yield _Subject(_without_brackets(read_as["time"][0]), "zone"), zone["value"], zone["from"]
+
+
+def _sensors_in_other_places(inputs: list[dict[str, Any]]) -> list[str]:
+    """Files whose winds, or currents, are read as one series though they state other heights or layers."""
+    warnings: list[str] = []
+    for flow in ("wind", "current"):
+        by_place: dict[object, tuple[str, str]] = {}
+        for file in inputs:
+            sensor = file["read_as"].get("sensors", {}).get(flow)
+            if sensor and (sensor["level"] or sensor["layer"]):
+                by_place.setdefault((sensor["level"], sensor["layer"]), (repr(sensor["speed"]), file["path"]))
+        if len(by_place) > 1:
+            (column, path), (other_column, other_path), *_ = by_place.values()
+            warnings.append(
+                Message(
+                    "{column} of {file} and {other_column} of {other} are read as one series, "
+                    "with no conversion",
+                    column=column,
+                    file=path,
+                    other_column=other_column,
+                    other=other_path,
+                )
+            )
+    return warnings
 
 
 def _without_brackets(heading: str) -> str:

@@ -8,6 +8,7 @@ from twinsea.core.messages import joined_by_semicolons
 from twinsea.execution.cache import Tree, work_key
 from twinsea.execution.runner import Job, Place, Runner
 from twinsea.ingest.across_files import (
+    date_order_of_siblings,
     drop_stand_in_sensors,
     pass_over_hidden_copies,
     refuse_shared_start,
@@ -60,6 +61,10 @@ def read_files(
 
     by_file = _by_file(by_piece) | refused
     results = {file: by_file[file] for file in files}
+    date_order = None if hints.date_order else date_order_of_siblings(results)
+    if date_order:
+        hints = hints.model_copy(update={"date_order": date_order})
+        return read_files(files, hints, measure, runner, checksums, with_column_table=with_column_table)
     for file, result in results.items():
         # The samples of a joined file may all be in its neighbours' records.
         if not (result.parts or result.weather or result.error or file in joined_files):

@@ -45,8 +45,11 @@ def catalogue(code: str) -> dict[str, str]:
         return {}
     from babel.messages.pofile import read_po
 
-    with (FOLDER / f"{code}.po").open("rb") as file:
-        return {str(entry.id): str(entry.string) for entry in read_po(file) if entry.id}
+    translations = {}
+    for path in sorted(FOLDER.glob(f"{code}*.po")):
+        with path.open("rb") as file:
+            translations |= {str(entry.id): str(entry.string) for entry in read_po(file) if entry.id}
+    return translations
 
 
 def _(text: str, /, **values: object) -> str:

@@ -59,8 +59,8 @@ def campaign_table(
 
 def _steps_in_fair_weather(conditions: Conditions) -> Array:
     """By part and starting step, the steps taken if only the shift and the night could stop the work."""
-    parts = [replace(part, is_good=conditions.is_work_time) for part in conditions.parts]
-    return course_of(replace(conditions, parts_by_heading=[parts]), hopeful=False).steps_taken[:, :-1]
+    parts = [replace(part, may_be_good=conditions.is_work_time) for part in conditions.parts]
+    return course_of(replace(conditions, parts_by_heading=[parts]), hopeful=True).steps_taken[:, :-1]
 
 
 def _part_that_waits_most(names: list[str], waiting: Array) -> dict[str, object]:

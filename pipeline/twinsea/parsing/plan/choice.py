@@ -6,6 +6,7 @@ judges. A doubt is a warning about a choice.
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from twinsea.core.errors import InputError, Question
 from twinsea.core.messages import Message
@@ -50,8 +51,9 @@ class Plan:
     """What would have a column read, or read otherwise. The run warns of these."""
     blocking: Question | None = None
     """Why the file's heights cannot be read."""
-    preferred_but_empty: dict[str, list[int]] = field(default_factory=dict)
-    """For the wind or the current, the empty columns that another stands in for."""
+    sensors: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """For the wind and the current: the labels of the `speed` and `direction` that are read, whether a
+    setting names them, their `level` in m and `layer`, and the speeds that they are `preferred_to`."""
 
 
 def make_plan(
@@ -69,8 +71,8 @@ def make_plan(
             _plan_quantity(role, candidates, plan, columns, understood, context)
     for flow in _FLOWS:
         _settle_components(flow, plan, columns, understood)
-        if preferred := _preferred_but_empty(flow, plan, empty, understood):
-            plan.preferred_but_empty[flow] = preferred
+        if sensor := _sensor_of(flow, plan, [*free, *empty], columns, understood):
+            plan.sensors[flow] = sensor
     on_one_column = {flag for index in free for flag in _flags_on(index, understood)}
     plan.row_flags = tuple(index for index in free if _is_row_flag(understood[index], index in on_one_column))
     _account_for_the_rest(plan, free, columns, understood)
@@ -360,20 +362,30 @@ def _with_components(roles: set[str]) -> set[str]:
     return roles | {f"{flow}_{axis}" for flow in flows for axis in ("east", "north")}
 
 
-def _preferred_but_empty(
-    flow: str, plan: Plan, empty: list[int], understood: Sequence[Understood]
-) -> list[int]:
-    """The `empty` columns that would have given the flow's speed, in place of the one that is read."""
+def _sensor_of(
+    flow: str, plan: Plan, candidates: list[int], columns: Sequence[Column], understood: Sequence[Understood]
+) -> dict[str, Any] | None:
+    """An entry of `Plan.sensors`, or None if the flow is not read. The `candidates` may be empty columns."""
     roles = (f"{flow}_speed", f"{flow}_east")
     use = plan.uses.get(roles[0]) or plan.uses.get(roles[1])
-    if not use or use.source == "setting":
-        return []
+    if not use:
+        return None
 
     def standing(index: int) -> tuple[float, ...]:
-        return *_rank(flow, understood[index], Meaning()), index
+        """The lower is preferred."""
+        return understood[index].source != "setting", *_rank(flow, understood[index], Meaning()), index
 
-    rivals = [index for index in empty if understood[index].role in roles]
-    return [index for index in rivals if standing(index) < standing(use.column)]
+    rivals = [index for index in candidates if understood[index].role in roles]
+    direction = plan.uses.get(f"{flow}_direction")
+    meaning = understood[use.column].meaning
+    return {
+        "speed": columns[use.column].label,
+        "direction": columns[direction.column].label if direction else "",
+        "is_named": use.source == "setting",
+        "level": meaning.level,
+        "layer": meaning.layer,
+        "preferred_to": [columns[index].label for index in rivals if standing(index) > standing(use.column)],
+    }
 
 
 def _account_for_the_rest(

@@ -29,6 +29,7 @@ _LEAST_LONE_HEIGHT = 9.9  # A period or a wind may keep that value for a day, bu
 _NEIGHBOURHOOD = 0.05  # A code's neighbours are the values within this share of it.
 _NEIGHBOURS_PER_REPEAT = 3  # A real value may come once for this many neighbours,
 _CHANCE_REPEATS = 2  # and this many times more.
+_CHANCE_REPEATS_AMONG_OTHERS = 6  # A day's tide turns four times, and may peak at 99 cm/s each time.
 _FAR_ABOVE = 1.5  # Times the highest other value.
 
 
@@ -75,7 +76,8 @@ def _is_code(code: float, count: int, others: Array) -> bool:
     is_only_negative = code < 0 <= low
     is_apart = is_only_negative or code < low - margin or code > max(high + margin, _FAR_ABOVE * high)
     neighbours = np.count_nonzero(np.abs(others / code - 1) < _NEIGHBOURHOOD)
-    is_common = count > _CHANCE_REPEATS + neighbours / _NEIGHBOURS_PER_REPEAT
+    chance_repeats = _CHANCE_REPEATS_AMONG_OTHERS if neighbours else _CHANCE_REPEATS
+    is_common = count > chance_repeats + neighbours / _NEIGHBOURS_PER_REPEAT
     if abs(code) >= _LARGE_CODE:
         return bool(is_apart or is_common)
     if not others.size:

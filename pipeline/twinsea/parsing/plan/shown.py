@@ -54,11 +54,8 @@ def describe_plan(
         "open": [question.shown() for _, question in sorted(plan.open.items())],
         "settings_used": _settings_used(columns, context),
     }
-    if plan.preferred_but_empty:
-        shown["preferred_but_empty"] = {
-            flow: [columns[index].label for index in empty]
-            for flow, empty in plan.preferred_but_empty.items()
-        }
+    if plan.sensors:
+        shown["sensors"] = plan.sensors
     if context.provider.name:
         shown["provider"] = context.provider.name
     return shown

@@ -6,6 +6,7 @@ The plan says which column gives each quantity, and in which unit.
 import numpy as np
 
 from twinsea.core.arrays import Array, Columns
+from twinsea.core.messages import Message
 from twinsea.parsing.parameters import KINDS, RECORD_HEIGHTS, WEATHER, parameter_records
 from twinsea.parsing.plan.apply import apply_plan
 from twinsea.parsing.plan.checks import without_impossible_columns
@@ -38,7 +39,12 @@ def read_parameters(table: Table, time: Array) -> list[Records]:
     assert table.plan
     require_waves_or_weather(table.plan, table.columns, table.understood)
     rows.require_own_times(table, time, np.stack([columns[name] for name in columns if name in KINDS], -1))
-    return parameter_records(time, columns, table.read_as["notes"])
+    parts = parameter_records(time, columns, table.read_as["notes"])
+    if table.find(*RECORD_HEIGHTS) and all(part.is_weather for part in parts):
+        table.cells.defects.note_lines(
+            Message("rows with no wave height"), table.cells.lines[~np.isnat(time)]
+        )
+    return parts
 
 
 def parameter_columns(table: Table) -> Columns:
