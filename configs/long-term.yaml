@@ -28,3 +28,10 @@ workability:
       heading: best
       points: {crane_tip: [-30, 20]}
       limits: {hm0: 2.0, crane_tip_motion: 0.25, roll: 1.0}
+    - name: foundations
+      repeat: 60               # A campaign: each job starts as soon as it can after the last.
+      alpha: 0.9
+      steps:
+        - {name: position, hours: 6, limits: {hm0: 2.0}}
+        - {name: lift and drive, hours: 18, limits: {hm0: 1.25, wind: 12}}
+        - {name: grout, hours: 12, limits: {hm0: 1.5}, pausable: true}

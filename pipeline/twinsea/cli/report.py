@@ -27,6 +27,7 @@ def report(
     """Rebuild report.html, its figures and tables.xlsx from a finished run."""
     from twinsea.config import as_config
     from twinsea.core.provenance import origin_of
+    from twinsea.engineering.persistence import persistence_table
     from twinsea.execution.publishing import claim
     from twinsea.execution.runner import Runner
     from twinsea.outputs.netcdf import open_records
@@ -34,6 +35,7 @@ def report(
     from twinsea.outputs.tables import read_tables
     from twinsea.outputs.workbook import WORKBOOK, write_workbook
     from twinsea.report.page import REPORT, writing_report
+    from twinsea.stages.counts import place_of
     from twinsea.stages.qc import without_stray_dates
 
     read_summary(folder / SUMMARY)  # Before the lock, which would create the folder.
@@ -45,7 +47,14 @@ def report(
         tables = read_tables(folder, summary)
         if summary["format_version"] < _FORMAT_WITH_DOUBTS or "scatter" not in tables:
             tables, summary = _with_site_tables(records, tables, summary)
-        runner = Runner(as_config(summary["configuration"]).engine)
+        config = as_config(summary["configuration"])
+        # Earlier releases stored neither of these.
+        summary.setdefault("place", place_of(records))
+        if "persistence" not in tables:
+            tables["persistence"] = persistence_table(
+                records, config.climate, config.workability.bridge_hours
+            )
+        runner = Runner(config.engine)
         with writing_report(claimed.staging, records, tables, summary, runner, also=also):
             write_workbook(claimed.staging / WORKBOOK, tables, origin_of(records), summary)
         claimed.publish(keep_others=True)

@@ -157,7 +157,7 @@ def _recall(summary: dict[str, Any], out: Path) -> "dict[str, pd.DataFrame]":
 def _show(summary: dict[str, Any], tables: "dict[str, pd.DataFrame]", out: Path) -> None:
     """Print a summary that fits a screen."""
     from twinsea.report.display import monthly_rows
-    from twinsea.report.long_term import span_of
+    from twinsea.wording.clock import span_of_years
 
     if "notice" in summary:
         say(summary["notice"])
@@ -175,8 +175,9 @@ def _show(summary: dict[str, Any], tables: "dict[str, pd.DataFrame]", out: Path)
     _show_whole_period(tables.get("workability"))
     long_term = summary.get("long_term")
     if long_term and not long_term["refused"]:
+        span = span_of_years(long_term["first"], long_term["last"])
         treated = "corrected" if long_term["applied"] else "left as it is"
-        say(f"\nThe long term, {span_of(long_term)}, in the folder {LONG_TERM_FOLDER}.")
+        say(f"\nThe long term, {span}, in the folder {LONG_TERM_FOLDER}.")
         say(NOTICES[long_term["origin"]])
         say(f"It is moved by {long_term['lag_hours']:+d} h and {treated}, since {long_term['reason']}.")
         _show_whole_period(tables.get(f"{LONG_TERM}workability"))

@@ -62,7 +62,7 @@ def workability(
     from twinsea.engineering.api import workability as answer
     from twinsea.outputs.netcdf import open_records
     from twinsea.outputs.summary import read_summary
-    from twinsea.report.long_term import span_of
+    from twinsea.wording.clock import span_of_years
 
     if folder.name == LONG_TERM_FOLDER and (folder.parent / SUMMARY).exists():
         folder = folder.parent  # The long term is answered with its run.
@@ -107,7 +107,8 @@ def workability(
     long_origin = long_term.correction["origin"] if long_term else ""
     _write(long_tables, out / LONG_TERM_FOLDER, long_origin, clears_others=is_own_folder)
     if long_term:
-        say(f"\nThe long term, {span_of(long_term.correction)}. {NOTICES[long_origin]}")
+        span = span_of_years(long_term.correction["first"], long_term.correction["last"])
+        say(f"\nThe long term, {span}. {NOTICES[long_origin]}")
         _show(long_tables, settings, tables)
         say(f"\nResults of the long term are in {out / LONG_TERM_FOLDER}")
 
@@ -134,8 +135,8 @@ def _write(tables: "dict[str, pd.DataFrame]", out: Path, origin: str, *, clears_
 
 def _show(tables: "dict[str, pd.DataFrame]", settings: "Config", measured: "dict[str, pd.DataFrame]") -> None:
     """`measured` are the tables of the site's own records, which say what north a heading is from."""
-    from twinsea.report.display import workability_rows
-    from twinsea.report.operations import described
+    from twinsea.report.display import campaign_rows, workability_rows
+    from twinsea.wording.operations import described
 
     pooled = tables["workability_by_month_of_year"]
     motions = measured.get("motions")
@@ -144,5 +145,9 @@ def _show(tables: "dict[str, pd.DataFrame]", settings: "Config", measured: "dict
         norths = () if motions is None else motions["north"][motions["operation"] == operation.name]
         say(f"\n{operation.name}: {described(operation, set(norths))}")
         say_table(workability_rows(months, brief=True))
+        if operation.repeat > 1:
+            campaigns = tables["campaigns"]
+            say("")
+            say_table(campaign_rows(campaigns[campaigns["operation"] == operation.name], brief=True))
         if months["years"].max() < 2:
             say("This is one sample of each month; other years will differ.")

@@ -47,6 +47,14 @@ def is_lower_limit(limit: str) -> bool:
     return limit.startswith(_LOWER_PREFIX)
 
 
+def takes_forecast_factor(subject: str) -> bool:
+    """Whether the forecast factor applies: to heights, speeds and motions, but not to periods or depth."""
+    from twinsea.schema.records import RECORD_VARIABLES
+
+    is_period = subject in RECORD_VARIABLES and RECORD_VARIABLES[subject].units == "s"
+    return not is_period and subject != "dpt"
+
+
 def _parse_clock_hour(value: Any) -> Any:
     """Hours after midnight, from a text such as `06:30`. Any other value is unchanged."""
     match = re.fullmatch(r"(\d\d?):([0-5]\d)", str(value))

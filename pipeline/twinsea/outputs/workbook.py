@@ -1,4 +1,7 @@
-"""tables.xlsx: a sheet for each table, with real numbers and dates. No cell becomes a formula."""
+"""tables.xlsx: the basis, a sheet for each table, and matrices to paste into a document.
+
+It has real numbers and dates. No cell becomes a formula.
+"""
 
 import functools
 from collections.abc import Mapping
@@ -11,8 +14,9 @@ import pandas as pd
 from twinsea.core.arrays import Array
 from twinsea.core.results_folder import LONG_TERM
 from twinsea.outputs.summary import origin_of_table
+from twinsea.outputs.workbook_pages import add_basis, add_matrices
 from twinsea.wording import _, language, speaking_as_run
-from twinsea.wording.columns import TABLES, cell_text, heading
+from twinsea.wording.columns import TABLES, cell_text, heading, is_share
 
 WORKBOOK = "tables.xlsx"
 
@@ -31,9 +35,11 @@ def write_workbook(
     try:
         with speaking_as_run(summary), xlsxwriter.Workbook(path, _OPTIONS) as book:
             writer = _SheetWriter(book)
+            add_basis(book, summary, origin)
             for name in TABLES:
                 if name in tables:
                     writer.add_sheet(name, tables[name], origin_of_table(name, origin, summary))
+            add_matrices(book, tables, summary, origin)
     except xlsxwriter.exceptions.FileCreateError as error:
         raise error.args[0] from None  # The OSError that it wraps.
 
@@ -46,6 +52,7 @@ class _SheetWriter:
         )
         self._time_format = book.add_format({"num_format": "yyyy-mm-dd hh:mm", "align": "left"})
         self._month_format = book.add_format({"num_format": "yyyy-mm", "align": "left"})
+        self._share_format = book.add_format({"num_format": "0.0%"})
 
     def add_sheet(self, table_name: str, table: pd.DataFrame, origin: str) -> None:
         sheet = self._book.add_worksheet(_sheet_name(table_name))
@@ -54,12 +61,13 @@ class _SheetWriter:
         if origin:
             table = table.assign(origin=origin)
             headings.append(heading("origin"))
-        for column, (_name, values) in enumerate(table.items()):
+        for column, (name, values) in enumerate(table.items()):
             sheet.write_string(0, column, headings[column], self._heading_format)
             is_numeric = values.dtype.kind in "fi"
             sheet.set_column(column, column, _NUMBER_COLUMN_WIDTH if is_numeric else _TEXT_COLUMN_WIDTH)
             if is_numeric:
-                _write_numbers(sheet, column, values.to_numpy(float))
+                number_format = self._share_format if is_share(str(name)) else None
+                _write_numbers(sheet, column, values.to_numpy(float), number_format)
             elif values.dtype.kind == "M":
                 self._write_times(sheet, column, values)
             else:
@@ -90,7 +98,7 @@ def _sheet_name(table_name: str) -> str:
     return table_name.replace(LONG_TERM, "LT_")
 
 
-def _write_numbers(sheet: Any, column: int, values: Array) -> None:
+def _write_numbers(sheet: Any, column: int, values: Array, number_format: Any) -> None:
     rows = np.flatnonzero(np.abs(values) < _LARGEST_NUMBER)
     for row, value in zip(rows.tolist(), values[rows].tolist(), strict=True):
-        sheet.write_number(row + 1, column, value)
+        sheet.write_number(row + 1, column, value, number_format)

@@ -5,41 +5,28 @@ that a table shows, it gives an empty list, and the page leaves the table out.
 """
 
 import math
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from twinsea.wording import _, later
-from twinsea.wording.columns import HMAX_TITLES, NOT_MODELS, cell_text, heading, label_and_unit, model_title
+from twinsea.core.clock import offset
+from twinsea.engineering.groups import MONTHS
+from twinsea.wording import _, clauses, later, word
+from twinsea.wording.clock import zone_name
+from twinsea.wording.columns import HMAX_TITLES, NOT_MODELS, cell_text, heading, model_title
+from twinsea.wording.limits import quantity_and_unit
+from twinsea.wording.matrices import persistence_matrix, rose_matrix, scatter_matrix, with_totals
 
 Rows = list[list[str]]
 
 TEXT = ""
 """The format of a column of words."""
 
-_COMPASS = (
-    "N",
-    "NNE",
-    "NE",
-    "ENE",
-    "E",
-    "ESE",
-    "SE",
-    "SSE",
-    "S",
-    "SSW",
-    "SW",
-    "WSW",
-    "W",
-    "WNW",
-    "NW",
-    "NNW",
-)
-_POINT_DEGREES = 360 / len(_COMPASS)
 _MOST_COLUMNS = 16  # Of classes, that fit a page.
-_ROUNDING = 1e-6
+_DAYS_WITH_A_DECIMAL = 10
+_DAYS_A_YEAR = 365.25
 # `later` marks a text for translation. A steadied fit has its shape drawn towards 0.
 _METHOD_TITLES = {
     "peaks": later("Peaks over threshold"),
@@ -48,6 +35,18 @@ _METHOD_TITLES = {
     "gumbel": "Gumbel",
     "pearson3": later("Pearson III"),
 }
+
+
+class Shaded(str):
+    """A cell whose background shows its value."""
+
+    shade: float
+    """From 0 for white to 1 for the darkest."""
+
+    def __new__(cls, text: str, shade: float) -> Self:
+        cell = super().__new__(cls, text)
+        cell.shade = shade
+        return cell
 
 
 def formatted(
@@ -72,17 +71,6 @@ def has_text(cell: object) -> bool:
     return isinstance(cell, str) and bool(cell)
 
 
-def compass(degrees: float) -> str:
-    """The point of the compass, such as NNE, if the direction is exactly one; else its degrees."""
-    if degrees % _POINT_DEGREES == 0:
-        return nearest_compass_point(degrees)
-    return f"{degrees:g}°"
-
-
-def nearest_compass_point(degrees: float) -> str:
-    return _COMPASS[round(degrees / _POINT_DEGREES) % len(_COMPASS)]
-
-
 def monthly_rows(table: pd.DataFrame, *, brief: bool = False) -> Rows:
     """`brief` leaves out what would not fit a terminal."""
     formats = {"month": TEXT, "count": "d", "coverage": ".1%", "hm0": ".2f"}
@@ -103,15 +91,23 @@ def _grids_if_mixed(table: pd.DataFrame) -> dict[str, str]:
 
 
 def data_coverage_rows(table: pd.DataFrame) -> Rows:
-    formats = {
-        "month": TEXT,
-        "records": "d",
-        "count": "d",
-        "rejected": "d",
-        "missing": "d",
-        "coverage": ".1%",
-    }
-    return formatted(table, formats, {"count": _("usable")})
+    """Tables of an earlier release have no hours, and count the records with no data."""
+    formats = {"month": TEXT, "count": "d", "rejected": "d"}
+    formats |= {"missing_hours": ".0f"} if "missing_hours" in table else {"missing": "d"}
+    return formatted(table, formats | {"coverage": ".1%"}, {"count": _("usable")})
+
+
+def with_years_pooled(monthly: pd.DataFrame) -> pd.DataFrame:
+    """The counts and the coverage of monthly.csv by calendar month, with its last row as it is."""
+    months = monthly[:-1]
+    dates = pd.PeriodIndex(months["month"], freq="M")
+    days = dates.days_in_month.to_numpy()
+    counts = months[months.columns.intersection(["count", "rejected", "missing", "missing_hours"])]
+    sums = counts.assign(days=days, covered=days * months["coverage"]).groupby(dates.month.to_numpy()).sum()
+    pooled = sums.assign(
+        month=[MONTHS[month - 1] for month in sums.index], coverage=sums["covered"] / sums["days"]
+    )
+    return pd.concat([pooled, monthly[-1:]], join="inner")
 
 
 def system_rows(table: pd.DataFrame) -> Rows:
@@ -143,15 +139,18 @@ def largest_wave_rows(table: pd.DataFrame) -> Rows:
     return [headings, *rows, [_("Measured"), f"{whole['measured_ratio']:.3f}", "", ""]]
 
 
-def workability_rows(table: pd.DataFrame, *, brief: bool = False) -> Rows:
+def workability_rows(table: pd.DataFrame, *, brief: bool = False, is_campaign: bool = False) -> Rows:
     """A row for each month, or else for each operation. Tables of an earlier format lack some columns.
 
-    The columns stand in the order in which they are added to `formats`.
+    The columns stand in the order in which they are added to `formats`. A campaign's durations have a table
+    of their own.
     """
     is_by_month = "month" in table
     formats = {"month" if is_by_month else "operation": TEXT, "workable": ".0%"}
     if "workable_in_hours" in table and (table["workable_in_hours"] > table["workable"]).any():
         formats["workable_in_hours"] = ".0%"
+    if "workable_days" in table and not brief:
+        formats["workable_days"] = ".0f"
     if is_by_month and table["years"].max() > 1:
         formats |= {"workable_low": ".0%", "workable_high": ".0%"}
 
@@ -169,12 +168,44 @@ def workability_rows(table: pd.DataFrame, *, brief: bool = False) -> Rows:
     if brief:
         times = _hours_as_text(table, ["wait_p50", "wait_p90"], "waits_are_lower_bounds")
     else:
-        formats |= {"start_share": ".0%", "start_share_high": ".0%"}
+        if table["unknown_hours"].any() or not has_estimate:
+            formats |= {"start_share": ".0%", "start_share_high": ".0%"}
         times = _hours_as_text(table, ["wait_mean", "wait_p50", "wait_p90"], "waits_are_lower_bounds")
-        durations = ["duration_p10", "duration_p50", "duration_p90"]
-        times |= _hours_as_text(table, durations, "durations_are_lower_bounds")
+        if not is_campaign:
+            durations = ["duration_p10", "duration_p50", "duration_p90"]
+            times |= _hours_as_text(table, durations, "durations_are_lower_bounds")
     formats |= dict.fromkeys(times, TEXT) | {"stopped_by": TEXT, "unknown_hours": ".0f"}
+    if not brief:
+        table = table.assign(stopped_by=[quantity_and_unit(name)[0] for name in table["stopped_by"]])
     return formatted(table.assign(**times, **with_intervals), formats, headings)
+
+
+def campaign_rows(table: pd.DataFrame, *, brief: bool = False) -> Rows:
+    """A row for each month in which the campaign may start. `brief` fits a terminal."""
+    names = ["days_p10", "days_p50", "days_p90", "weather_days_p10", "weather_days_p50", "weather_days_p90"]
+    if brief:
+        names = [*names[:3], "weather_days_p50"]
+    columns = {name: [days_with_interval(row, name) for row in table.to_dict("records")] for name in names}
+    formats = dict.fromkeys(["month", *names], TEXT)
+    if table["waits_most"].map(has_text).any() and not brief:
+        formats |= {"waits_most": TEXT, "waits_most_share": ".0%"}
+    return formatted(table.assign(**columns), formats, {"month": _("start in")})
+
+
+def days_text(days: float) -> str:
+    return f"{days:.1f}" if days < _DAYS_WITH_A_DECIMAL else f"{days:.0f}"
+
+
+def days_with_interval(row: Mapping[Any, Any], name: str) -> str:
+    """A campaign's days, as a lower bound if they are one, or else with any interval of the correction."""
+    if pd.isna(row[name]):
+        return ""
+    if row["durations_are_lower_bounds"]:
+        return f"≥ {days_text(row[name])}"
+    if f"{name}_correction_low" not in row:
+        return days_text(row[name])
+    low, high = (days_text(row[f"{name}_correction_{end}"]) for end in ("low", "high"))
+    return f"{days_text(row[name])} ({low}–{high})"
 
 
 def share_with_interval(row: Mapping[Any, Any], name: str) -> str:
@@ -221,41 +252,42 @@ def height_rows(table: pd.DataFrame, *quantities: str) -> Rows:
 
 def scatter_rows(table: pd.DataFrame) -> Rows:
     """Counts by height and period. Classes of period are joined if there are too many for a page."""
-    whole = table[table["season"] == "all"]
-    own_width = (whole["period_to"] - whole["period_from"]).max()
-    if not own_width > 0:  # It is NaN if no record has a period.
-        return []
-    class_count = (whole["period_to"].max() - whole["period_from"].min()) / own_width
-    # One column is kept spare, since the joined classes need not begin where the first class does.
-    classes_per_column = np.ceil(class_count / (_MOST_COLUMNS - 1) - _ROUNDING)
-    width = own_width * classes_per_column
-    lower_edges = np.floor(whole["period_from"] / width + _ROUNDING) * width
-    return _counts_by_height(whole, lower_edges, lambda low: f"{low:g}–{low + width:g}")
+    return _count_rows(scatter_matrix(table, _MOST_COLUMNS), table)
 
 
-def rose_rows(table: pd.DataFrame) -> Rows:
+def rose_rows(table: pd.DataFrame, sectors: int) -> Rows:
     """Counts by height and direction."""
-    whole = table[table["season"] == "all"]
-    if whole["sector"].isna().all():
+    return _count_rows(rose_matrix(table, sectors), table)
+
+
+def _count_rows(matrix: pd.DataFrame | None, table: pd.DataFrame) -> Rows:
+    """The matrix with its totals. Each height also gets its days a year, if every month was observed."""
+    if matrix is None:
         return []
-    return _counts_by_height(whole, whole["sector"], compass)
+    counts = with_totals(matrix).to_numpy()
+    # By the root, so that the rare high seas still show.
+    shades = np.pad(np.sqrt(matrix.to_numpy() / matrix.to_numpy().max()), (0, 1))
+    rows = [[heading("height"), *matrix.columns, _("all"), _("share")]]
+    for label, row_counts, row_shades in zip([*matrix.index, _("all")], counts, shades, strict=True):
+        cells = [
+            Shaded(f"{count:d}" if count else "", shade)
+            for count, shade in zip(row_counts, row_shades, strict=True)
+        ]
+        rows.append([label, *cells, f"{row_counts[-1] / counts[-1, -1]:.1%}"])
+
+    if set(MONTHS) <= set(table["season"]):
+        shares = table[table["season"] == "all"].groupby("height_from", dropna=False)["share_by_month"].sum()
+        days = [f"{_DAYS_A_YEAR * share:.1f}" for share in (*shares, shares.sum())]
+        rows = [[*row, cell] for row, cell in zip(rows, [_("days a year"), *days], strict=True)]
+    return rows
 
 
-def _counts_by_height(
-    table: pd.DataFrame, across: "pd.Series[float]", title_of: Callable[[float], str]
-) -> Rows:
-    """A row for each class of height and a column for each value of `across`, with totals."""
-    # As infinity, records with no value get a class of their own, which sorts last.
-    classes = [values.fillna(np.inf) for values in (table["height_from"], table["height_to"], across)]
-    grid = table.groupby(classes)["count"].sum().unstack(fill_value=0)
-    titles = [title_of(float(value)) if np.isfinite(float(value)) else _("none") for value in grid.columns]
-    labels = [f"{low:g}–{high:g}" if np.isfinite(low) else _("none") for low, high in grid.index]
-    counts = grid.to_numpy()
-
-    rows = [[heading("height"), *titles, _("all"), _("share")]]
-    for label, row in zip([*labels, _("all")], [*counts, counts.sum(0)], strict=True):
-        cells = [f"{count:d}" if count else "" for count in row]
-        rows.append([label, *cells, f"{row.sum():d}", f"{row.sum() / counts.sum():.1%}"])
+def persistence_rows(table: pd.DataFrame) -> Rows:
+    matrix = persistence_matrix(table)
+    rows = [[_("Hm0 up to (m)"), heading("hours", "persistence"), *matrix.columns]]
+    for (hm0, hours), shares in zip(matrix.index, matrix.to_numpy(), strict=True):
+        cells = ["-" if np.isnan(share) else Shaded(f"{share:.0%}", share) for share in shares]
+        rows.append([f"{hm0:g}", f"{hours:g}", *cells])
     return rows
 
 
@@ -277,12 +309,13 @@ def exceedance_rows(table: pd.DataFrame, quantity: str) -> Rows:
     return rows
 
 
-def storm_rows(table: pd.DataFrame) -> Rows:
+def storm_rows(table: pd.DataFrame, utc_offset: float) -> Rows:
     formats = {"rank": "d", "time": "%Y-%m-%d %H:%M", "hm0": ".2f", "hmax": ".2f"}
     formats |= {"tp": ".1f", "tm02": ".1f", "tz": ".1f", "direction": ".0f", "hours_above": ".0f"}
     if table["doubt"].map(has_text).any():
         formats["doubt"] = TEXT
-    return formatted(table.dropna(axis=1, how="all"), formats)
+    table = table.dropna(axis=1, how="all").assign(time=table["time"] + offset(utc_offset))
+    return formatted(table, formats, {"time": f"{_('time')} ({zone_name(utc_offset)})"})
 
 
 def return_value_rows(table: pd.DataFrame) -> Rows:
@@ -298,9 +331,8 @@ def return_value_rows(table: pd.DataFrame) -> Rows:
             ends = f"{row['hm0_correction_low']:.1f}–{row['hm0_correction_high']:.1f}"
             cells[row["years"], row["method"]] += f" [{ends}]"
     methods = with_value["method"].unique()
-    years_label, _unit = label_and_unit("years")
 
-    rows = [[years_label, *(f"{method_title(method)}, m" for method in methods)]]
+    rows = [[_("return period (years)"), *(f"{method_title(method)}, m" for method in methods)]]
     for years in with_value["years"].unique():
         rows.append([f"{years:g}", *(cells.get((years, method), "-") for method in methods)])
     return rows
@@ -313,6 +345,11 @@ def method_title(method: str) -> str:
 def method_titles(methods: "pd.Series[str]") -> str:
     """The titles of the distinct methods, parted by commas."""
     return ", ".join(map(method_title, methods.unique()))
+
+
+def counted(counts: Mapping[str, int]) -> str:
+    """Codes of ours with how often each occurs, as a sentence."""
+    return _("{text}.", text=clauses(f"{word(code)} {count:,}" for code, count in counts.items()))
 
 
 def listed(numbers: "pd.Series[float]") -> str:

@@ -8,9 +8,10 @@ import pandas as pd
 from twinsea.core.results_folder import LONG_TERM
 from twinsea.report.display import TEXT, Rows, formatted
 from twinsea.wording import _, translated
+from twinsea.wording.clock import local_time
 from twinsea.wording.columns import label_and_unit
 
-_MOST_MONTHS_RANKED = 24  # On the page; ranks.csv has them all.
+_MOST_MONTHS_RANKED = 13  # On the page; ranks.csv has them all.
 
 
 def long_term_tables(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
@@ -20,15 +21,7 @@ def long_term_tables(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]
     }
 
 
-def span_of(correction: dict[str, Any]) -> str:
-    """Its years, such as 1989–2019. A few hours of another year, as a zone or a lag may add, do not count."""
-    margin = pd.Timedelta(days=2)
-    first = pd.Timestamp(correction["first"]) + margin
-    last = pd.Timestamp(correction["last"]) - margin
-    return str(first.year) if first.year == last.year else f"{first.year}–{last.year}"
-
-
-def about_correction(correction: dict[str, Any]) -> Iterator[str]:
+def about_correction(correction: dict[str, Any], utc_offset: float) -> Iterator[str]:
     """What was done to the long series, and why. `correction` is as correction.json."""
     overlap = correction["overlap"]
     yield _(
@@ -36,8 +29,8 @@ def about_correction(correction: dict[str, Any]) -> Iterator[str]:
         "from {first} to {last}.",
         years=correction["years"],
         hours=overlap["hours"],
-        first=overlap["first"][:10],
-        last=overlap["last"][:10],
+        first=local_time(overlap["first"], utc_offset)[:10],
+        last=local_time(overlap["last"], utc_offset)[:10],
     )
     yield _(
         "It agrees best with {lag_hours:+d} h added to its times; "

@@ -3,6 +3,7 @@
 import base64
 import contextlib
 import io
+import itertools
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,22 +16,26 @@ import xarray as xr
 from twinsea import wording
 from twinsea.config import Config, as_config
 from twinsea.execution.runner import Place, Runner
-from twinsea.report import display, long_term
-from twinsea.report.answer import answer
+from twinsea.report import display, findings, long_term
+from twinsea.report.answer import answers
+from twinsea.report.doubts import in_words
 from twinsea.report.drawing import drawing_jobs
 from twinsea.report.exhibits import NO_STUDIES, Exhibit, all_exhibits
 from twinsea.report.figures import period, style
-from twinsea.report.operations import described
 from twinsea.report.payload import payload
 from twinsea.schema.read_as import SOURCES
 from twinsea.studies.site_formula import SiteFormula, site_formula_from_dict
 from twinsea.wording import columns
+from twinsea.wording.basis import basis_of, station_name
+from twinsea.wording.clock import zone_name
 
 REPORT = "report.html"
 FIGURES = "figures"
 
 _STAGE = "report"
 _MOST_FILES_LISTED = 200  # On the page; summary.json has them all.
+_MOST_MONTHLY_ROWS = 16  # A year with a part of a month at each end, its heading and its total.
+_MOST_WARNINGS_LISTED = 40
 _CHINESE_CHARACTER = re.compile("[\u4e00-\u9fff]")
 _FIRST_WIDE_CHARACTER = "\u3000"  # Chinese punctuation begins here, and the characters follow.
 
@@ -89,12 +94,21 @@ def _page(
         config=config,
         tables=tables,
         decades=long_term.long_term_tables(tables),
-        answer=answer(tables, summary),
+        answers=answers(tables, summary, config),
+        basis=basis_of(summary),
+        station=station_name(summary),
+        zone=zone_name(config.station.utc_offset),
+        warnings=[
+            in_words(warning, summary) for warning in summary.get("warnings", ())[:_MOST_WARNINGS_LISTED]
+        ],
+        # The macros take each number as they come to a table or a figure.
+        next_table=itertools.count(1).__next__,
+        next_figure=itertools.count(1).__next__,
         formula=_site_formula(summary),
         formula_note=summary["studies"].get("site_formula", {"note": NO_STUDIES})["note"],
         exhibits=exhibits,
         frame=style.wide_frame(**period.FRAME),
-        payload=payload(records),
+        payload=payload(records, config.station.utc_offset),
         files=damaged_first[:_MOST_FILES_LISTED],
         left_out=summary["left_out"][:_MOST_FILES_LISTED],
     )
@@ -120,8 +134,11 @@ def _template() -> jinja2.Template:
         "rows": display,
         "columns": columns,
         "long_term": long_term,
-        "described": described,
+        "findings": findings,
+        "clauses": wording.clauses,
+        "listing": wording.listing,
         "sources": SOURCES,
+        "most_monthly_rows": _MOST_MONTHLY_ROWS,
         "base_name": lambda path: Path(path).name,
     }
     return environment.get_template("page.html")

@@ -13,7 +13,7 @@ import numpy as np
 import xarray as xr
 
 from twinsea.core.arrays import Array, ratio
-from twinsea.core.clock import DAY, epoch_seconds
+from twinsea.core.clock import DAY, HOUR, epoch_seconds
 from twinsea.core.constant_columns import is_all_nan
 from twinsea.schema.codes import FitStatus, QcFlag, QcTest, SystemKind, is_usable
 from twinsea.stages.directions import coming_from
@@ -102,7 +102,7 @@ class _Packed(NamedTuple):
     content: bytes
 
 
-def payload(records: xr.Dataset) -> dict[str, Any]:
+def payload(records: xr.Dataset, utc_offset: float) -> dict[str, Any]:
     seconds = epoch_seconds(records["time"].values)
     room = _ROOM_FOR_A_YEAR if np.ptp(seconds) < _ABOUT_A_YEAR else _MOST_ROOM
     essential = {"step": _Column(np.diff(seconds, prepend=seconds[0]), 1.0)} | _columns(records, _ESSENTIAL)
@@ -119,6 +119,7 @@ def payload(records: xr.Dataset) -> dict[str, Any]:
     shown = {"hm0": _ESSENTIAL["hm0"]} | _OTHER_PARAMETERS
     return {
         "first": int(seconds[0]),
+        "offset": round(utc_offset * HOUR),
         "size": seconds.size,
         "highest": int(seconds[usable_hm0.argmax()]),
         "freq": records["freq"].values.tolist(),

@@ -29,7 +29,7 @@ _CODED_VARIABLES = (
 
 
 def count_records(records: xr.Dataset) -> dict[str, Any]:
-    """The entries `band`, `counts` and `hm0_minus_provider` of summary.json."""
+    """The entries `band`, `place`, `counts` and `hm0_minus_provider` of summary.json."""
     usable = is_usable(records["qc_flag"].values)
     counts: dict[str, Any] = {
         "records": usable.size,
@@ -44,9 +44,23 @@ def count_records(records: xr.Dataset) -> dict[str, Any]:
             counts[name] = _count_by_code(records[name].values, codes)
     return {
         "band": records["freq"].values[[0, -1]].tolist(),
+        "place": place_of(records),
         "counts": counts,
         "hm0_minus_provider": _hm0_minus_provider(records, usable),
     }
+
+
+def place_of(records: xr.Dataset) -> dict[str, Any]:
+    """The station's position, and the depths of its usable records in m. What is not known is None."""
+    depths = records["dpt"].values[is_usable(records["qc_flag"].values)]
+    depths = depths[np.isfinite(depths)]
+    depth = None
+    if depths.size:
+        depth = {"mean": float(depths.mean()), "least": float(depths.min()), "greatest": float(depths.max())}
+    latitude, longitude = (
+        float(records[name]) if name in records.coords else None for name in ("lat", "lon")
+    )
+    return {"latitude": latitude, "longitude": longitude, "depth": depth}
 
 
 def _count_by_code(values: Array, codes: type[IntEnum]) -> dict[str, int]:

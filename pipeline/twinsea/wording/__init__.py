@@ -45,7 +45,7 @@ def catalogue(code: str) -> dict[str, str]:
         return {}
     from babel.messages.pofile import read_po
 
-    translations = {}
+    translations: dict[str, str] = {}
     for path in sorted(FOLDER.glob(f"{code}*.po")):
         with path.open("rb") as file:
             translations |= {str(entry.id): str(entry.string) for entry in read_po(file) if entry.id}
@@ -66,6 +66,16 @@ def later(text: str) -> str:
 def sentences(texts: Iterable[str]) -> str:
     """Translated sentences as one paragraph. Chinese puts no space between them."""
     return (" " if language() == "en" else "").join(texts)
+
+
+def listing(texts: Iterable[str]) -> str:
+    """Translated words parted by the language's commas."""
+    return (", " if language() == "en" else "，").join(texts)
+
+
+def clauses(texts: Iterable[str]) -> str:
+    """Translated clauses parted by the language's semicolons."""
+    return ("; " if language() == "en" else "；").join(texts)
 
 
 def word(code: object) -> str:

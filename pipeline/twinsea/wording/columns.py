@@ -5,13 +5,17 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from twinsea.core.results_folder import LONG_TERM
 from twinsea.wording import _, language, later, translated, word
+from twinsea.wording.limits import quantity_and_unit
 
 TABLES = {
     "monthly": later("Months"),
     "workability": later("Workability"),
     "workability_by_month_of_year": later("Workability, years pooled"),
     "workability_comparison": later("Simpler seas"),
+    "campaigns": later("Campaigns"),
+    "persistence": later("Persistence"),
     "scatter": later("Height and period"),
     "rose": later("Height and direction"),
     "rose_systems": later("Directions of systems"),
@@ -30,6 +34,8 @@ TABLES = {
     "outer_spectrum": later("Outer spectrum"),
     "long_term/workability": later("Long term, workability"),
     "long_term/workability_by_month_of_year": later("Long term, years pooled"),
+    "long_term/campaigns": later("Long term, campaigns"),
+    "long_term/persistence": later("Long term, persistence"),
     "long_term/scatter": later("Long term, height and period"),
     "long_term/rose": later("Long term, directions"),
     "long_term/exceedance": later("Long term, exceedance"),
@@ -123,6 +129,24 @@ LABELS = {
     "workable_low": ("worst year", ""),
     "workable_high": ("best year", ""),
     "wen_count": ("in Wen's range", ""),
+    "missing_hours": ("missing", "h"),
+    "workable_days": ("workable days", ""),
+    "repeat": ("jobs", ""),
+    "days_p10": ("days P10", ""),
+    "days_p50": ("days P50", ""),
+    "days_p90": ("days P90", ""),
+    "weather_days_p10": ("days of weather P10", ""),
+    "weather_days_p50": ("days of weather P50", ""),
+    "weather_days_p90": ("days of weather P90", ""),
+    "work_days": ("days in fair weather", ""),
+    "waits_most": ("step that waits most", ""),
+    "waits_most_share": ("its share of the waiting", ""),
+    "censored_share": ("starts that outlast the records", ""),
+    "quantity": ("quantity", ""),
+    "series": ("series", ""),
+    "bias": ("bias", ""),
+    "scatter": ("scatter", ""),
+    "correlation": ("correlation", ""),
     "hm0_site": ("Hm0, measured", "m"),
     "hm0_raw": ("Hm0, as read", "m"),
     "hm0_corrected": ("Hm0, corrected", "m"),
@@ -131,6 +155,16 @@ LABELS = {
     "error": ("rms error over the mean", ""),
     "is_used": ("used", ""),
     "level": ("share not exceeding", ""),
+}
+# Columns that mean something else in the tables whose names begin so.
+_LABELS_BY_TABLE = {
+    ("persistence", "hours"): (later("window"), "h"),
+    ("persistence", "known_hours"): (later("hours whose window is known"), "h"),
+}
+# In English, one word serves for both meanings of these.
+_TRANSLATED_LABELS_BY_TABLE = {
+    ("return_", "years"): (later("return period (years)"), ""),
+    ("return_", "count"): (later("events"), ""),
 }
 MODELS = {
     "double_jonswap": later("Double JONSWAP"),
@@ -184,6 +218,10 @@ def model_title(name: str) -> str:
 
 def label_and_unit(name: str, table: str = "") -> tuple[str, str]:
     """Of the column `name` in the table of that name. The unit is empty if it has none."""
+    own_labels = _LABELS_BY_TABLE | (_TRANSLATED_LABELS_BY_TABLE if language() != "en" else {})
+    for (table_start, column), (label, unit) in own_labels.items():
+        if column == name and table.removeprefix(LONG_TERM).startswith(table_start):
+            return _(label), unit
     if table.startswith("model_comparison") and name not in NOT_MODELS:
         return model_title(name), "DI, %"
     if name in LABELS:
@@ -200,6 +238,12 @@ def label_and_unit(name: str, table: str = "") -> tuple[str, str]:
     return _(statistic.label, what=label), unit if statistic.unit is None else statistic.unit
 
 
+def is_share(name: str) -> bool:
+    """Whether the column holds shares from 0 to 1."""
+    is_workable_share = name.startswith("workable") and name != "workable_days"
+    return is_workable_share or "share" in name or name in {"coverage", "error", "level"}
+
+
 def heading(name: str, table: str = "") -> str:
     label, unit = label_and_unit(name, table)
     return f"{label} ({unit})" if unit else label
@@ -210,12 +254,14 @@ def cell_text(column: str, value: Any) -> str:
     if pd.isna(value):
         return ""
     text = str(value)
-    if column == "operation" or _YEAR_AND_MONTH.fullmatch(text):
+    if column in {"operation", "waits_most"} or _YEAR_AND_MONTH.fullmatch(text):
         return text
     if column == "sea" and text != "measured":
         return model_title(text)
     if column == "quantity":
-        return heading(text) if text in LABELS else _(text)
+        return heading(text) if text in LABELS else quantity_and_unit(text)[0]
+    if column == "stopped_by" and language() != "en":
+        return quantity_and_unit(text)[0]
     if column == "tests" and language() != "en":
         return " ".join(map(word, text.split()))
     return translated(text)

@@ -8,9 +8,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from twinsea.config.operations import BY_PERIOD, DIRECTIONS, Limits, Operation, is_lower_limit, subject_of
+from twinsea.config.operations import (
+    BY_PERIOD,
+    DIRECTIONS,
+    Limits,
+    Operation,
+    is_lower_limit,
+    subject_of,
+    takes_forecast_factor,
+)
 from twinsea.core.arrays import Array, Columns
-from twinsea.schema.records import RECORD_VARIABLES
 
 TOLERANCE = 1e-9  # A value that equals its limit holds it, whatever rounding does.
 
@@ -90,7 +97,7 @@ def limits_of(settings: Limits, alpha: float) -> list[Limit]:
         elif is_lower_limit(name):
             limits.append(Bound(name, (subject,), value, is_lower=True))
         else:
-            highest = alpha * value if _takes_forecast_factor(subject) else value
+            highest = alpha * value if takes_forecast_factor(subject) else value
             limits.append(Bound(name, (subject,), highest, is_lower=False))
     return [*limits, *sectors.values()]
 
@@ -108,9 +115,3 @@ def _sector_with_edge(sector: Sector | None, name: str, degrees: float) -> Secto
     if is_lower_limit(name):
         return replace(sector, first=degrees)
     return replace(sector, last=degrees)
-
-
-def _takes_forecast_factor(subject: str) -> bool:
-    """Whether the forecast factor applies: to heights, speeds and motions, but not to periods or depth."""
-    is_period = subject in RECORD_VARIABLES and RECORD_VARIABLES[subject].units == "s"
-    return not is_period and subject != "dpt"

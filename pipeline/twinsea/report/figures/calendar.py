@@ -45,7 +45,7 @@ def calendar(hours: pd.DataFrame, utc_offset: float) -> Figure:
     local_days = (np.array([start, end]) + utc_offset * HOUR) / DAY
     axes.pcolorfast(tuple(local_days), (0, 24), picture)
     axes.set(ylim=(24, 0), yticks=range(0, 25, 6))
-    time_axis(axes, local_days, f"UTC{utc_offset:+g}" if utc_offset else "UTC")
+    time_axis(axes, local_days, utc_offset)
     handles = [Patch(color=colour, label=_(label)) for label, colour in _COLOURS.items()]
     style.legend_above(axes, len(handles), handles=handles)
     return figure

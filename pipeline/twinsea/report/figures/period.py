@@ -15,6 +15,7 @@ from twinsea.core.clock import DAY, HOUR, cadence, epoch_seconds
 from twinsea.report.figures import style
 from twinsea.schema.codes import QcFlag, is_usable
 from twinsea.wording import _, later, word
+from twinsea.wording.clock import zone_name
 
 FRAME: dict[str, Any] = {"top": 0.35, "right": 1.0}
 """The margins of the figures in which a time can be chosen."""
@@ -39,7 +40,7 @@ _FEWEST_BAR_PLACES = 5  # Fewer months get margins, and not wider bars.
 
 
 class _Timeline(NamedTuple):
-    """Each record's time, and the length that it is drawn with."""
+    """Each record's time on the station's clock, and the length that it is drawn with."""
 
     days: Array
     steps: Array
@@ -54,9 +55,10 @@ class _Timeline(NamedTuple):
 
 
 def series_span(records: xr.Dataset) -> list[float]:
-    """The ends of the time axis, in seconds since 1970."""
+    """The ends of the time axis, in UTC seconds since 1970."""
     timeline = _timeline(records)
-    return [DAY * float(timeline.starts[0]), DAY * float(timeline.ends[-1])]
+    ends = DAY * np.array([timeline.starts[0], timeline.ends[-1]]) - HOUR * records.attrs["utc_offset"]
+    return [float(end) for end in ends]
 
 
 def height_series(records: xr.Dataset) -> Figure:
@@ -72,7 +74,7 @@ def height_series(records: xr.Dataset) -> Figure:
     _mark_flagged(axes, timeline.days, hm0, flags, top)
     _shade_gaps(axes, timeline, flags != QcFlag.MISSING, top)
     axes.set_ylim(0, top)
-    time_axis(axes, np.array(series_span(records)) / DAY)
+    time_axis(axes, np.array([timeline.starts[0], timeline.ends[-1]]), records.attrs["utc_offset"])
     style.legend_above(axes, 6)
     return figure
 
@@ -155,7 +157,7 @@ def spectrogram(records: xr.Dataset) -> Figure:
     energy_below = np.cumsum(running_sums[-1] * width)
     last_band = min(np.searchsorted(energy_below, _SHOWN_ENERGY * energy_below[-1]) + 2, freq.size - 1)
     axes.set_ylim(band_edges[0], freq[last_band])
-    time_axis(axes, time_edges[[0, -1]])
+    time_axis(axes, time_edges[[0, -1]], records.attrs["utc_offset"])
     style.add_colour_bar(axes, mesh, style.DENSITY_LABEL, extend="min", format="%g")
     return figure
 
@@ -186,8 +188,8 @@ def monthly_kinds(months: pd.DataFrame) -> Figure:
     return figure
 
 
-def time_axis(axes: Axes, ends: Array, zone: str = "UTC") -> None:
-    """Make the x axis one of dates between these two ends, and name its first and last day."""
+def time_axis(axes: Axes, ends: Array, utc_offset: float) -> None:
+    """Give the x axis the dates between two ends on the station's clock, and name those ends."""
     locator = dates.AutoDateLocator(minticks=4, maxticks=13)
     month = _("%b")
     day = _("%d %b")
@@ -204,7 +206,7 @@ def time_axis(axes: Axes, ends: Array, zone: str = "UTC") -> None:
     first = _date_of(ends[0] + inset)
     last = _date_of(ends[1] - inset)
     span = first if first == last else _("{first} to {last}", first=first, last=last)
-    axes.set(xlim=tuple(ends), xlabel=_("Time ({zone}), {span}", zone=zone, span=span))
+    axes.set(xlim=tuple(ends), xlabel=_("Time ({zone}), {span}", zone=zone_name(utc_offset), span=span))
 
 
 def _date_of(days: float) -> str:
@@ -214,7 +216,7 @@ def _date_of(days: float) -> str:
 def _timeline(records: xr.Dataset) -> _Timeline:
     seconds = epoch_seconds(records["time"].values)
     steps = np.minimum(np.nan_to_num(cadence(seconds), nan=HOUR), _LONGEST_RECORD)
-    return _Timeline(seconds / DAY, steps / DAY)
+    return _Timeline((seconds + HOUR * records.attrs["utc_offset"]) / DAY, steps / DAY)
 
 
 def _month_axes(months: pd.DataFrame, y_label: str) -> tuple[Figure, Axes]:

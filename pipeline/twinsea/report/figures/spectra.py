@@ -23,6 +23,7 @@ from twinsea.stages.systems import system_spectra
 from twinsea.studies.catalogue import Catalogue
 from twinsea.studies.curves import record_curves
 from twinsea.wording import _, later, word
+from twinsea.wording.clock import local_time, zone_name
 from twinsea.wording.columns import model_title
 
 # Colours and dashes.
@@ -173,8 +174,9 @@ def model_catalogue(catalogue: Catalogue, hs: float, tp: float) -> Figure:
 
 
 def _time_and_height(record: xr.Dataset) -> str:
-    minute = str(record["time"].values.astype("datetime64[m]")).replace("T", " ")
-    return f"{minute} UTC, Hm0 {float(record['hm0']):.2f} m"
+    utc_offset = record.attrs["utc_offset"]
+    time = local_time(str(iso(record["time"].values)), utc_offset)
+    return f"{time} {zone_name(utc_offset)}, Hm0 {float(record['hm0']):.2f} m"
 
 
 def _add_heading(figure: Figure, text: str) -> None:

@@ -27,6 +27,10 @@ function factsOf(r) {
   return [facts, ...(systems.length ? [tableOf([[words.system], ...systems])] : [])];
 }
 
+function clockText(seconds) {
+  return new Date(1000 * seconds).toISOString().slice(0, 19);
+}
+
 async function start() {
   const records = await loadRecords();
   const panel = document.getElementById("inspector");
@@ -43,7 +47,8 @@ async function start() {
   function show(row) {
     chosen = Math.max(0, Math.min(row, data.size - 1));
     const [r, time] = [records.record(chosen), records.seconds[chosen]];
-    panel.dataset.time = input.value = new Date(1000 * time).toISOString().slice(0, 19);
+    panel.dataset.time = clockText(time);
+    input.value = clockText(time + data.offset);
     if (Number.isFinite(r.peak)) plot.innerHTML = spectrumPicture(r);
     else plot.textContent = data.words.noSpectrum;
     facts.replaceChildren(...factsOf(r), data.words.lacking);
@@ -54,7 +59,7 @@ async function start() {
       cursor.style.top = `${100 * (top + (isCalendar ? days % 1 : 0) * (bottom - top))}%`;
       cursor.style.height = `${(100 * (bottom - top)) / (isCalendar ? 24 : 1)}%`;
       element.setAttribute("aria-valuenow", chosen);
-      element.setAttribute("aria-valuetext", panel.dataset.time);
+      element.setAttribute("aria-valuetext", input.value);
     }
   }
 
@@ -89,7 +94,7 @@ async function start() {
   }
   for (const button of panel.querySelectorAll("button")) button.addEventListener("click", () => show(chosen + +button.dataset.move));
   // Not while it is typed in: a half-typed year would jump to the first record.
-  const typed = () => input.value && show(records.nearest(Date.parse(`${input.value}Z`) / 1000));
+  const typed = () => input.value && show(records.nearest(Date.parse(`${input.value}Z`) / 1000 - data.offset));
   input.addEventListener("change", () => document.activeElement !== input && typed());
   input.addEventListener("blur", typed);
   input.addEventListener("keydown", (event) => event.key === "Enter" && typed());
@@ -97,5 +102,5 @@ async function start() {
   show(records.nearest(data.highest));
 }
 
-window.addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((part) => (part.open = true)));
+window.addEventListener("beforeprint", () => document.querySelectorAll("details.printed").forEach((part) => (part.open = true)));
 if ("DecompressionStream" in window) start();

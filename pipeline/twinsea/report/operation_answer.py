@@ -1,0 +1,144 @@
+"""An operation's answer in a few sentences, and the doubts that its own tables show."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from twinsea.engineering.seasons import SeasonalBias
+from twinsea.report.display import days_text, has_text, share_with_interval
+from twinsea.wording import _, listing, translated
+from twinsea.wording.columns import cell_text
+
+_Row = dict[Any, Any]
+"""A table's row, by the names of its columns. `whole` is the row of the whole period."""
+
+_HOURS_SHOWN_AS_DAYS = 72
+_FEW_YEARS = 10
+_AS_QUICK = 1.05  # A month whose campaign is within this factor of the quickest is named beside it.
+
+
+def about_shares(months: pd.DataFrame) -> Iterator[str]:
+    """`months` are its rows of workability_by_month_of_year. Those of an earlier format lack some columns."""
+    whole = _rows(months)[-1]
+    workable = share_with_interval(whole, "workable")
+    if pd.notna(whole.get("workable_days")):
+        yield _(
+            "Workable {share} of the time, or {days:.0f} days a year.",
+            share=workable,
+            days=whole["workable_days"],
+        )
+    else:
+        yield _("Workable {share} of the time.", share=workable)
+    if whole.get("workable_in_hours", 0) > whole["workable"]:
+        yield _("Within the hours of work it is {workable_in_hours:.0%}.", **whole)
+    ranked = _rows(months[:-1].dropna(subset="workable").sort_values("workable", kind="stable"))
+    if len(ranked) > 1:
+        worst, best = ranked[0], ranked[-1]
+        yield _(
+            "The best month is {best} ({high:.0%}), and the worst {worst} ({low:.0%}).",
+            best=_month_of(best),
+            high=best["workable"],
+            worst=_month_of(worst),
+            low=worst["workable"],
+        )
+
+
+def about_starts(months: pd.DataFrame) -> Iterator[str]:
+    whole = _rows(months)[-1]
+    starts = share_with_interval(
+        whole, "start_share_known" if "start_share_known" in whole else "start_share"
+    )
+    if starts:
+        yield _("The job can start at once in {share} of the hours.", share=starts)
+    if whole.get("waits_are_lower_bounds"):
+        yield _(
+            "One wait in ten is {time} or longer, and the records end too soon to tell more.",
+            time=_wait(whole),
+        )
+    elif whole["wait_p90"] > 0:
+        yield _("Nine waits in ten are within {time}.", time=_wait(whole))
+
+
+def about_campaign(campaigns: pd.DataFrame) -> Iterator[str]:
+    """`campaigns` are its rows of campaigns.csv. A lower bound is never offered as the quickest start."""
+    months = campaigns[:-1].dropna(subset="days_p50").sort_values("days_p50", kind="stable")
+    sure = _rows(months[months["durations_are_lower_bounds"] == 0])
+    if not sure:
+        yield _(
+            "The {repeat} jobs outlast the records from every month: they take at least {days} days.",
+            repeat=months["repeat"].iloc[0],
+            days=days_text(months["days_p50"].iloc[0]),
+        )
+        return
+    best = sure[0]
+    yield _(
+        "Start in {month}: the {repeat} jobs then take {p50} days (P50), of which {weather} are weather.",
+        month=_month_of(best),
+        repeat=best["repeat"],
+        p50=days_text(best["days_p50"]),
+        weather=days_text(best["weather_days_p50"]),
+    )
+    yield _(
+        "Eight starts in ten take {p10} to {p90} days.",
+        p10=days_text(best["days_p10"]),
+        p90=days_text(best["days_p90"]),
+    )
+    as_quick = [_month_of(row) for row in sure[1:] if row["days_p50"] <= _AS_QUICK * best["days_p50"]]
+    if as_quick:
+        yield _("About as quick: {months}.", months=listing(as_quick))
+    slowest = _rows(months)[-1]
+    if slowest["days_p50"] > _AS_QUICK * best["days_p50"]:
+        bound = "≥ " if slowest["durations_are_lower_bounds"] else ""
+        days = bound + days_text(slowest["days_p50"])
+        yield _("The slowest start, {month}, takes {days} days.", month=_month_of(slowest), days=days)
+    if has_text(best["waits_most"]):
+        yield _("The step that waits most is {waits_most} ({waits_most_share:.0%} of the waiting).", **best)
+
+
+def doubts_of_campaign(campaigns: pd.DataFrame) -> Iterator[str]:
+    months = campaigns[:-1].dropna(subset="days_p50")
+    is_bound = months["durations_are_lower_bounds"] == 1
+    if is_bound.all():
+        return
+    best = _rows(months[~is_bound].sort_values("days_p50", kind="stable"))[0]
+    if "days_p50_correction_low" in best:
+        yield _(
+            "The correction's error allows a P50 of {low} to {high} days, and a P90 of {most}.",
+            low=days_text(best["days_p50_correction_low"]),
+            high=days_text(best["days_p50_correction_high"]),
+            most=days_text(best["days_p90_correction_high"]),
+        )
+    if best["years"] < _FEW_YEARS:
+        yield _("With so few years, the true range is wider than P10 to P90.")
+    if is_bound.any():
+        yield _(
+            "Starts in {months} outlast the records, and have only lower bounds.",
+            months=listing(map(_month_of, _rows(months[is_bound]))),
+        )
+
+
+def doubts_of_shares(months: pd.DataFrame) -> Iterator[str]:
+    bias = SeasonalBias.of(months)
+    if bias:
+        yield _(
+            "These figures are not a whole year's, since some months were observed little or never: {names}.",
+            names=translated(bias.months),
+        )
+    if months["years"].iloc[-1] < 2:
+        yield _("This is one sample of each month; other years will differ.")
+
+
+def _wait(whole: _Row) -> str:
+    hours = whole["wait_p90"]
+    if hours < _HOURS_SHOWN_AS_DAYS:
+        return _("{hours:.0f} h", hours=max(hours, 1))
+    return _("{days} days", days=days_text(hours / 24))
+
+
+def _month_of(row: _Row) -> str:
+    return cell_text("month", row["month"])
+
+
+def _rows(table: pd.DataFrame) -> list[_Row]:
+    return table.to_dict("records")
