@@ -98,7 +98,7 @@ class Case:
 
     @property
     def hm0(self):
-        return self.scored(self.correction.values("hm0", self.pair.long))
+        return self.scored(self.correction.values("hm0", self.pair))
 
     def monthly_error(self, hm0):
         errors = [shares(hm0, limit) - shares(self.truth, limit) for limit in self.site.limits]

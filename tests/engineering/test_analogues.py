@@ -84,4 +84,15 @@ def test_a_site_without_spectra_gives_no_motions(tmp_path):
     site, long = records_of(SITE, tmp_path / "site.csv"), records_of(SEA, tmp_path / "long.csv")
     tables, correction = twinsea.long_term(site, long, {"workability": {"operations": [lift]}})
     assert np.isnan(whole(tables, "lift")["workable"])
-    assert any("needs a quantity that the records lack" in warning for warning in correction["warnings"])
+    assert any("cannot give heave" in warning for warning in correction["warnings"])
+
+
+def test_hours_that_lack_their_period_get_a_warning_and_count_in_the_error(tmp_path):
+    rao = oscillator(tmp_path / "rao.csv", 7)
+    complete = answer(tmp_path, SEA, rao).tables["motion_errors"]["error"][0]
+    tables, correction = answer(tmp_path, SEA.assign(tp=SEA["tp"].where(SEA.index.year == 2018)), rao)
+    assert (
+        "lift: 50% of the hours have no period, so their motions are much less exact"
+        in correction["warnings"]
+    )
+    assert tables["motion_errors"]["error"][0] > 2 * complete

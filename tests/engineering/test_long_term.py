@@ -13,6 +13,7 @@ from tests.support.long_seas import (
     measured,
     plain_shares,
     true_sea,
+    wander,
     whole,
 )
 from tests.support.real import real
@@ -171,3 +172,30 @@ def test_a_real_pair_has_the_prototypes_knots_and_its_spliced_years():
     assert correction["odd_years"] == [1995, 2001, 2015]
     with pytest.raises(twinsea.InputError, match="2001"):
         twinsea.long_term(buoy.sel(time="2001"), era5)
+
+
+def test_rounded_heights_and_banded_periods_leave_no_staircase(tmp_path):
+    long = hindcast()
+    long = long.assign(
+        hm0=(2 * long["hm0"]).round() / 2, tp=1.1 ** np.round(np.log(long["tp"]) / np.log(1.1))
+    )
+    limits = [("hm0", 1.5), ("hm0", 1.75), ("tp", 7), ("tp", 7.4)]
+    operations = [{"name": str(limit), "hours": 1, "limits": {name: limit}} for name, limit in limits]
+    tables = long_term(tmp_path, SITE.round(1), long, operations).tables
+    for name, limit in limits:
+        row = whole(tables, str(limit))
+        assert row["workable"] == pytest.approx((measured()[name] <= limit).mean(), abs=0.02)
+        assert row["workable_correction_high"] - row["workable_correction_low"] < 0.1
+
+
+def test_a_splice_in_the_periods_turned_directions_and_many_rejections_are_named(tmp_path):
+    direction = (200 + 30 * wander(9, 20)).round() % 360
+    long = hindcast().assign(dir_mean=(direction + 180) % 360)
+    long.loc[:"2013", "tp"] *= 0.88
+    long.loc["2012-02", "hm0"] = 40
+    warnings = long_term(tmp_path, measured().assign(dir_mean=direction).loc["2018"], long).correction[
+        "warnings"
+    ]
+    assert any("2014" in text or "2011" in text for text in warnings if "its tp is" in text)
+    assert any("its dir_mean is usually 180° from the site's" in text for text in warnings)
+    assert any(text.startswith("696 of its records are rejected") for text in warnings)

@@ -87,7 +87,7 @@ def long_term_of(
     account: dict[str, Any] = _account_of(decades, tables["series"], settings) | {
         "origin": _origin(records, long_records, correction),
         "analogues": work.analogues,
-        "warnings": [*series_doubts(pair, correction), *work.warnings],
+        "warnings": [*series_doubts(pair, correction, long_records), *work.warnings],
     }
     if not config.climate.enabled:
         return LongTermAnswer(tables, account)

@@ -89,11 +89,11 @@ class Correction:
     def applies_to(self, name: str) -> bool:
         return name in self.biases and self.biases[name].is_significant
 
-    def values(self, name: str, long: pd.DataFrame) -> Array:
+    def values(self, name: str, pair: Pair) -> Array:
         """A quantity of the long series as the answers use it."""
         if self.applies_to(name):
-            return self.fit.corrected(name, long)
-        return self.uncorrected_hm0 if name == "hm0" else long[name].to_numpy()
+            return self.fit.corrected(name, pair.long)
+        return self.uncorrected_hm0 if name == "hm0" else pair.long_as_read[name].to_numpy()
 
     def mapped(self, name: str, raw: Array) -> Array:
         """Any values of a quantity, through its map if that applies."""
@@ -115,9 +115,9 @@ def correct(pair: Pair, *, has_noise: bool, seed: int, threads: int) -> Correcti
     """Fit the correction on all common hours, and again with each month left out."""
     white_noise, filling = np.random.default_rng(seed).standard_normal((2, len(pair.long)))
     noise_between = lost_roughness(pair) if has_noise else 0.0
-    heights = pair.long["hm0"].to_numpy() * np.exp(noise_between * filling * is_between_records(pair.long))
+    factor = np.exp(noise_between * filling * is_between_records(pair.long))
 
-    fitter = _Fitter(pair, heights, white_noise)
+    fitter = _Fitter(pair, factor * pair.long["hm0"].to_numpy(), white_noise)
     roughness = missing_roughness(fitter.fit(pair.is_fitted, noise=0).hm0, pair)
     noise = roughness if has_noise else 0.0
     months = pair.months_to_leave_out
@@ -128,7 +128,7 @@ def correct(pair: Pair, *, has_noise: bool, seed: int, threads: int) -> Correcti
         fit=fit,
         refits=dict(zip(months, refits, strict=True)),
         biases=biases,
-        uncorrected_hm0=heights,
+        uncorrected_hm0=factor * pair.long_as_read["hm0"].to_numpy(),
         noise_between=noise_between,
         missing_roughness=roughness,
         noise=noise if biases["hm0"].is_significant else 0.0,

@@ -4,16 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from twinsea.config.operations import DIRECTIONS, Operation
 from twinsea.core.arrays import Array
 from twinsea.core.messages import Message
 from twinsea.engineering.long_term.correction import Correction
-from twinsea.engineering.long_term.hourly import HEIGHTS, PERIODS
+from twinsea.engineering.long_term.hourly import HEIGHTS, PERIODS, WAVE_DIRECTIONS, time_of
 from twinsea.engineering.long_term.pair import LONGEST_LAG_HOURS, Pair
+from twinsea.engineering.long_term.splices import Splices
 from twinsea.engineering.workability.limits import all_limits
 from twinsea.engineering.workability.quantities import spectral_subjects
-from twinsea.schema.codes import is_usable
+from twinsea.schema.codes import QcFlag, is_usable
 from twinsea.schema.records import WEATHER
 
 _GOOD_CORRELATION = 0.75  # Single years of the real pairs that the method was scored on have more.
@@ -21,11 +23,22 @@ _FAR_FACTOR = 2  # Between the two mean heights.
 # Noise that would lower the starts of a day-long job by about a point, on real pairs.
 _MUCH_ROUGHNESS = 0.025
 _MANY_OUTSIDE = 0.05  # Of the hours.
+_MANY_WITHOUT_A_PERIOD = 0.05
+_MANY_REJECTED = 0.005  # Of the records.
+_FAR_DEGREES = 45
+_LEAST_DIRECTED_HOURS = 500
 
 
-def series_doubts(pair: Pair, correction: Correction) -> Iterator[str]:
+def series_doubts(pair: Pair, correction: Correction, long_records: xr.Dataset) -> Iterator[str]:
     """The warnings about the long series and its correction."""
     yield from _splice_doubts(pair)
+    yield from _splice_doubts_of_others(pair)
+    yield from _direction_doubts(pair)
+    rejected = np.count_nonzero(long_records["qc_flag"].values == QcFlag.FAIL)
+    if rejected > _MANY_REJECTED * long_records.sizes["time"]:
+        yield Message(
+            "{count} of its records are rejected by quality control, and leave gaps", count=rejected
+        )
     if not pair.has_all_seasons:
         yield Message(
             "its overlap with the records covers only {months} months of the calendar. With under 9 the "
@@ -75,6 +88,48 @@ def _splice_doubts(pair: Pair) -> Iterator[str]:
         )
 
 
+def _splice_doubts_of_others(pair: Pair) -> Iterator[str]:
+    """A series may be pieced together in its periods or its wind alone."""
+    for name in pair.whole_long.columns.intersection([*PERIODS, "wind_speed", "current_speed"]):
+        known = pair.whole_long[[name]].dropna()
+        splices = Splices.of(time_of(known), known[name].to_numpy(), pair.utc_offset)
+        # Those that are odd in height have their warning already.
+        odd_years = [year for year in splices.odd_years if year not in pair.splices.odd_years]
+        if odd_years:
+            yield Message(
+                "it seems spliced: in these years its {quantity} is unlike the others', "
+                "by the factors given: {years}",
+                quantity=name,
+                years=", ".join(f"{year} ({splices.odd_years[year]:.2f})" for year in odd_years),
+            )
+        if splices.jump:
+            yield Message(
+                "it seems spliced: from {year} on its {quantity} is {factor} times the earlier one",
+                year=splices.jump.year,
+                quantity=name,
+                factor=f"{splices.jump.factor:.2f}",
+            )
+
+
+def _direction_doubts(pair: Pair) -> Iterator[str]:
+    """A half turn is the usual sign of directions that are given as going to."""
+    for names in (WAVE_DIRECTIONS, ("wind_direction",), ("current_direction",)):
+        long = next((name for name in names if name in pair.long), None)
+        site = next((name for name in names if name in pair.site), None)
+        if not long or not site:
+            continue
+        turns = np.radians((pair.long[long] - pair.site[site]).dropna().to_numpy())
+        if turns.size < _LEAST_DIRECTED_HOURS:
+            continue
+        degrees = abs(np.angle(np.exp(1j * turns).sum(), deg=True))
+        if degrees > _FAR_DEGREES:
+            yield Message(
+                "its {quantity} is usually {degrees}° from the site's, and is not corrected; check its sense",
+                quantity=long,
+                degrees=f"{degrees:.0f}",
+            )
+
+
 def return_value_doubts(hm0: float, years: float, pair: Pair) -> Iterator[str]:
     """The doubts that only a long series can have about its return value, which may be NaN."""
     if np.isnan(hm0):
@@ -86,6 +141,15 @@ def return_value_doubts(hm0: float, years: float, pair: Pair) -> Iterator[str]:
     is_rare = years >= 10 * measured.count() / (365.25 * 24)
     if is_rare and measured.max() > hm0:
         yield Message("the site has already measured {hm0} m", hm0=f"{measured.max():.1f}")
+
+
+def lacking_quantity_doubt(subject: str) -> Message:
+    """Why a limit on it cannot be judged in the long term."""
+    if subject == "dpt":
+        return Message(
+            "the site's depth is unknown or varies, so a limit on it cannot be carried to other years"
+        )
+    return Message("the long series cannot give {quantity}, so no hour is known to be good", quantity=subject)
 
 
 def operation_doubts(
@@ -102,7 +166,15 @@ def operation_doubts(
                 "{quantity} is only scaled as Hm0 is, and is not checked against the site's", quantity=subject
             )
     if is_outside is not None and spectral_subjects(operation):
-        share = is_outside[is_usable(hours["qc_flag"].to_numpy())].mean()
+        usable = is_usable(hours["qc_flag"].to_numpy())
+        mapped_periods = hours.columns.intersection([name for name in correction.biases if name in PERIODS])
+        share = hours[mapped_periods][usable].isna().all(axis="columns").mean()
+        if share > _MANY_WITHOUT_A_PERIOD:
+            yield Message(
+                "{share} of the hours have no period, so their motions are much less exact",
+                share=f"{share:.0%}",
+            )
+        share = is_outside[usable].mean()
         if share > _MANY_OUTSIDE:
             yield Message(
                 "{share} of the hours lie outside anything measured. They get at least a JONSWAP's response "

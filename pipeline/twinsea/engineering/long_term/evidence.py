@@ -50,7 +50,7 @@ def quantile_table(pair: Pair, correction: Correction) -> pd.DataFrame:
 def _compared_series(name: str, pair: Pair, correction: Correction) -> dict[str, Array]:
     series = {
         "site": pair.site[name].to_numpy(),
-        "raw": pair.long[name].to_numpy(),
+        "raw": pair.long_as_read[name].to_numpy(),
         "corrected": correction.left_out_values(name, pair),
     }
     is_compared = np.isfinite(list(series.values())).all(0)
@@ -64,7 +64,7 @@ def rank_table(pair: Pair, correction: Correction) -> pd.DataFrame:
     last row ranks the measured months together.
     """
     month = _months_since_1970(pair.long, pair.utc_offset)
-    by_month = pd.Series(correction.values("hm0", pair.long)).groupby(month)
+    by_month = pd.Series(correction.values("hm0", pair)).groupby(month)
     hours = by_month.size()
     is_whole = hours >= _WHOLE_MONTH_SHARE * 24 * DAYS_IN_MONTH[hours.index % 12]
     means = by_month.mean()[is_whole]

@@ -96,9 +96,13 @@ class Library:
         return find_analogues(measured, wanted, threads)
 
     def left_out(self, pair: Pair, correction: Correction, threads: int) -> LeftOut:
+        """These hours lack a period or a direction as often as those of the whole long series do."""
         hours = self.long.copy()
         for name in filter(correction.applies_to, correction.biases):
             hours[name] = pd.Series(correction.left_out_values(name, pair), pair.long.index)
+        keys = [*self.periods, *([self.direction] if self.direction else [])]
+        for name, is_missing in zip(keys, _sample_of_gaps(pair.long[keys], len(hours)).T, strict=True):
+            hours[name] = hours[name].mask(is_missing)
         is_paired = self.site.index.isin(pair.long.index[pair.is_fitted & ~pair.long["is_bridged"]])
         months = []
         rows = [np.empty(0, int)]
@@ -135,3 +139,9 @@ class Library:
             long[self.direction].to_numpy() if self.direction else None,
             long["wind_speed"].to_numpy() if self.has_wind else None,
         )
+
+
+def _sample_of_gaps(table: pd.DataFrame, size: int) -> Array:
+    """Which values are missing in so many rows, drawn from all over the table."""
+    rows = np.random.default_rng(0).integers(len(table), size=size)
+    return np.asarray(table.isna().to_numpy(bool)[rows])

@@ -14,6 +14,7 @@ from twinsea.core.messages import Message
 from twinsea.engineering.groups import DAYS_IN_MONTH, month_of_year
 from twinsea.engineering.long_term.hourly import hourly_table, is_between_records, time_of
 from twinsea.engineering.long_term.splices import Splices, year_of
+from twinsea.engineering.long_term.unrounding import unrounded
 from twinsea.engineering.workability.clock import LONGEST_OWN_STEP
 from twinsea.schema.codes import QcFlag, is_usable
 
@@ -43,7 +44,9 @@ class Pair:
     """
 
     long: pd.DataFrame
-    """Its hours with a height."""
+    """Its hours with a height. Rounded values are spread out, in the site's table too."""
+    long_as_read: pd.DataFrame
+    """The same hours, with any rounding kept."""
     site: pd.DataFrame
     """The site's values in those same hours."""
     whole_long: pd.DataFrame
@@ -98,11 +101,15 @@ def pair_up(records: xr.Dataset, long_records: xr.Dataset, years_left_out: Colle
     """Raises an `UnfitSeriesError` if the two have too little in common for a correction."""
     utc_offset = records.attrs["utc_offset"]
     long_step_hours = _step_hours(long_records)
-    site = hourly_table(_without_model_output(records))
-    long = hourly_table(long_records)
+    site = hourly_table(unrounded(_without_model_output(records)))
+    as_read = hourly_table(long_records)
+    spread_records = unrounded(long_records)
+    long = as_read if spread_records is long_records else hourly_table(spread_records)
     is_left_out = np.isin(year_of(time_of(long), utc_offset), list(years_left_out))
     long = long[~is_left_out]
+    as_read = as_read[~is_left_out]
     _share_mean_periods(long, site)
+    _share_mean_periods(as_read, site)
 
     has_height = long["hm0"].notna().to_numpy()
     time = time_of(long)[has_height]
@@ -117,6 +124,7 @@ def pair_up(records: xr.Dataset, long_records: xr.Dataset, years_left_out: Colle
     is_common = site_then["hm0"].notna().to_numpy() & ~is_odd
     pair = Pair(
         long=known,
+        long_as_read=as_read[has_height].set_axis(known.index),
         site=site_then,
         whole_long=long,
         whole_site=site,

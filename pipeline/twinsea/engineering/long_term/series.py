@@ -74,7 +74,7 @@ def corrected_hours(pair: Pair, correction: Correction, long_records: xr.Dataset
     but keep any wind or current, and any rejected record, which may have been a squall.
     """
     long = pair.long
-    waves = {name: correction.values(name, long) for name in ("hm0", *PERIODS) if name in long}
+    waves = {name: correction.values(name, pair) for name in ("hm0", *PERIODS) if name in long}
     growth = np.nan_to_num(ratio(waves["hm0"], long["hm0"].to_numpy()), nan=1)
     waves |= {name: growth * long[name].to_numpy() for name in HEIGHTS[1:] if name in long}
     waves |= {name: long[name].to_numpy() for name in WAVE_DIRECTIONS if name in long}
@@ -140,8 +140,11 @@ def at_mean_depth(records: xr.Dataset, site_records: xr.Dataset) -> xr.Dataset:
 def series_table(hours: pd.DataFrame, pair: Pair, correction: Correction) -> pd.DataFrame:
     """series.csv: the usable hours, with the height before and after each step."""
     usable = hours[hours["qc_flag"] == QcFlag.PASS].drop(columns=["qc_flag", "qc_tests"])
-    raw = pair.long["hm0"].reindex(usable.index).to_numpy()
-    heights = {"time": time_of(usable), "hm0_raw": raw, "hm0_mapped": correction.mapped("hm0", raw)}
+    raw = pair.long_as_read["hm0"].reindex(usable.index).to_numpy()
+    mapped = raw
+    if correction.applies_to("hm0"):
+        mapped = correction.mapped("hm0", pair.long["hm0"].reindex(usable.index).to_numpy())
+    heights = {"time": time_of(usable), "hm0_raw": raw, "hm0_mapped": mapped}
     return pd.concat([pd.DataFrame(heights), usable.reset_index(drop=True)], axis="columns")
 
 

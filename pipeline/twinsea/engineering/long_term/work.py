@@ -13,7 +13,7 @@ from twinsea.core.messages import about
 from twinsea.engineering.groups import MONTHS, counts_by_month, month_of_year
 from twinsea.engineering.long_term.analogues import Analogues
 from twinsea.engineering.long_term.correction import Fit
-from twinsea.engineering.long_term.doubts import operation_doubts
+from twinsea.engineering.long_term.doubts import lacking_quantity_doubt, operation_doubts
 from twinsea.engineering.long_term.hourly import HEIGHTS
 from twinsea.engineering.long_term.jackknife import interval
 from twinsea.engineering.long_term.library import LeftOut, Library
@@ -82,6 +82,9 @@ def long_term_work(decades: Decades, settings: Workability, raos: Mapping[str, R
             *seasonal_bias_warnings(answer.tables["workability_by_month_of_year"], answer.clock),
             *operation_doubts(operation, decades.pair, decades.correction, decades.hours, is_outside),
         ]
+        lacking = [name for name, values in assessment.measured.items() if np.isnan(values).all()]
+        if lacking:  # Then there is no answer to have doubts about.
+            own_warnings = [lacking_quantity_doubt(name) for name in lacking]
         warnings += [about(operation.name, warning) for warning in own_warnings]
     return Work(joined_tables(tables), warnings, _account_of(matches, decades) if matches else None)
 
@@ -142,7 +145,7 @@ def _refitted_figures(
     place = long.index.get_indexer(decades.hours.index)
     growth = {}
     for name in refit.maps:
-        factor = ratio(refit.corrected(name, long), decades.correction.values(name, long))
+        factor = ratio(refit.corrected(name, long), decades.correction.values(name, decades.pair))
         growth[name] = np.where(place >= 0, np.nan_to_num(factor, nan=1)[place], 1)
     growth |= dict.fromkeys([*HEIGHTS, *spectral_subjects(operation)], growth["hm0"])
 
