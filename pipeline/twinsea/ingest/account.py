@@ -8,6 +8,7 @@ import numpy as np
 
 from twinsea.core.clock import iso
 from twinsea.core.errors import InputError
+from twinsea.core.messages import Message
 from twinsea.ingest.checksums import Checksums
 from twinsea.ingest.inventory import InputFile, Inventory
 from twinsea.ingest.read_result import ReadResult
@@ -75,7 +76,7 @@ def nothing_readable(account: dict[str, Any], paths: Sequence[str]) -> InputErro
     reasons = [f"{file['path']}: {file['reason']}" for file in unread]
     reasons += [f"{file['path']}: {_why_no_waves(file)}" for file in account["inputs"]]
     if not reasons:
-        return InputError(f"{', '.join(paths)}: no files are there")
+        return InputError(Message("{paths}: no files are there", paths=", ".join(paths)))
     return InputError("\n".join(_abridged(reasons)))
 
 

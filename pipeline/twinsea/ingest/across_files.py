@@ -34,10 +34,10 @@ def refuse_shared_start(results: Mapping[Piece, ReadResult]) -> None:
         return
     for result in undated.values():
         result.span = None
-        result.error = (
-            f"it is one of {len(beginnings)} files that would begin together at input.start; "
-            "put each file's time in its name, as in 20180131_0600.csv, "
-            "or give each its own in input.files"
+        result.error = Message(
+            "it is one of {count} files that would begin together at input.start; "
+            "put each file's time in its name, as in 20180131_0600.csv, or give each its own in input.files",
+            count=len(beginnings),
         )
 
 
@@ -62,9 +62,12 @@ def refuse_station_by_number(results: Mapping[Piece, ReadResult], hints: Hints) 
     for result in numbered:
         result.weather = []
         result.suggested_settings = {"station": places[0]}
-        result.error = (
-            f"point {hints.station} lies at {places[0]} in one file and at {places[1]} in another; "
-            "set input.station to lat,lon"
+        result.error = Message(
+            "point {point} lies at {place} in one file and at {other_place} in another; "
+            "set input.station to lat,lon",
+            point=hints.station,
+            place=places[0],
+            other_place=places[1],
         )
 
 

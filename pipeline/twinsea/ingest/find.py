@@ -106,7 +106,7 @@ class _Search:
     def _add_members(self, container: Source, inner: list[Source], depth: int, *, is_whole: bool) -> None:
         """Add the files of an archive, or the sheets of a workbook."""
         if not inner:
-            self._inventory.left_out[container.path] = "the archive is empty"
+            self._inventory.left_out[container.path] = Message("the archive is empty")
         elif not is_whole:
             self._inventory.left_out[container.path] = Message(
                 "the archive is cut or damaged; the files before that are read"
@@ -127,7 +127,7 @@ class _Search:
 
     def _source_at(self, path: Path) -> Source:
         if not path.is_file() and path.exists():
-            raise InputError("it is not a regular file")
+            raise InputError(Message("it is not a regular file"))
         return Source(path, path.stat().st_size, self._settings.for_file(path).encoding)
 
 
@@ -145,7 +145,7 @@ def _matches(path: Path, patterns: Iterable[str]) -> bool:
 
 def _require_shallow(depth: int) -> None:
     if depth > _MOST_NESTED_ARCHIVES:
-        raise InputError("it is an archive deep within archives; unpack it first")
+        raise InputError(Message("it is an archive deep within archives; unpack it first"))
 
 
 def _with_companions(source: Source, form: Format, beside: _Lookup) -> Source:
@@ -191,7 +191,11 @@ def _pass_over_companions(inventory: Inventory) -> None:
     kinds = {kind.name: kind for kind in FORMATS if isinstance(kind, Companion)}
     for path, kind_name in inventory.companions.items():
         companion = kinds[kind_name]
-        reason = f"it is a companion file ({companion.name}); the records come from {companion.belongs_to}"
+        reason = Message(
+            "it is a companion file ({kind}); the records come from {main_files}",
+            kind=companion.name,
+            main_files=companion.belongs_to,
+        )
         if companion.holds_data or not inventory.files:
             inventory.left_out[path] = reason
         else:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from twinsea.core.errors import InputError, message_of
+from twinsea.core.messages import Message
 from twinsea.parsing.source import Source
 from twinsea.readers.formats import FORMAT_BY_NAME, Format
 
@@ -65,5 +66,5 @@ class Inventory:
 def reason_of(error: Exception) -> str:
     """Why a file is left out, in words that follow its name."""
     if isinstance(error, OSError):
-        return f"it cannot be read: {error.strerror}"
+        return Message("it cannot be read: {cause}", cause=error.strerror)
     return message_of(error)

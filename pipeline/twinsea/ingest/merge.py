@@ -11,6 +11,7 @@ from twinsea.core.arrays import Array, Columns
 from twinsea.core.clock import epoch_seconds
 from twinsea.core.constant_columns import take_rows
 from twinsea.core.errors import InputError
+from twinsea.core.messages import Message
 from twinsea.core.provenance import MODEL_NOTICE, SIMULATED_NOTICE
 from twinsea.ingest.inventory import InputFile
 from twinsea.ingest.merge_duplicates import Choice, choose_records
@@ -48,8 +49,12 @@ def _require_one_station(choice: Choice, files: list[InputFile]) -> None:
     if choice.conflicting > max(_FEW_CONFLICTS, _MOST_CONFLICTING_SHARE * choice.rows.size):
         names = ", ".join(str(file.source.path) for file in files[:_MOST_FILES_NAMED])
         raise InputError(
-            f"{names}: {choice.conflicting} records share a time but differ, as those of two stations would; "
-            "give each station a run of its own"
+            Message(
+                "{names}: {count} records share a time but differ, as those of two stations would; "
+                "give each station a run of its own",
+                names=names,
+                count=choice.conflicting,
+            )
         )
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from twinsea.core.errors import OUT_OF_MEMORY, InputError, TwinseaError
+from twinsea.core.messages import Message
 from twinsea.execution.cache import Tree
 from twinsea.ingest.inventory import InputFile
 from twinsea.ingest.lone_spectra import is_lone_spectrum, measure_lone_spectra
@@ -17,7 +18,7 @@ from twinsea.parsing.series import Slots, cut_series, fills_its_slots, join
 from twinsea.schema.parts import Bursts, Records
 from twinsea.stages.measure import Measure
 
-UNEXPECTED = "reading it failed in a way that twinsea does not expect"
+UNEXPECTED = Message("reading it failed in a way that twinsea does not expect")
 
 log = logging.getLogger(__name__)
 
@@ -73,7 +74,13 @@ def _result_or_error(task: ReadTask, hints: Hints, measure: Measure) -> ReadResu
         raise TwinseaError(f"{path}: {OUT_OF_MEMORY}, or split the file") from None
     except Exception as error:
         log.debug("while reading %s", path, exc_info=True)
-        return ReadResult(error=f"{UNEXPECTED} ({type(error).__name__}: {error})", error_may_pass=True)
+        reason = Message(
+            "{failure} ({exception}: {error})",
+            failure=UNEXPECTED,
+            exception=type(error).__name__,
+            error=error,
+        )
+        return ReadResult(error=reason, error_may_pass=True)
 
 
 def _result_of(task: ReadTask, hints: Hints, measure: Measure) -> ReadResult:

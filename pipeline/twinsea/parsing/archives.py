@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from typing import IO, NamedTuple
 
 from twinsea.core.errors import InputError
+from twinsea.core.messages import Message
 from twinsea.parsing import limits
 from twinsea.parsing.source import Head, Source
 
@@ -90,13 +91,13 @@ class _Member:
         if isinstance(archive, _UnpackedArchive):
             return archive.members[self.name].data[start:stop]
         if archive.getinfo(self.name).flag_bits & _ENCRYPTED:
-            raise InputError("it needs a password; unpack the archive first")
+            raise InputError(Message("it needs a password; unpack the archive first"))
         try:
             with archive.open(self.name) as file:
                 file.seek(start)
                 return file.read(stop - start)
         except _DAMAGE as error:
-            raise InputError(f"it is damaged within its archive ({error})") from None
+            raise InputError(Message("it is damaged within its archive ({error})", error=error)) from None
 
 
 def is_archive(head: Head) -> bool:
@@ -163,7 +164,10 @@ def require_unpacked_size(size: int, source: Source) -> None:
     limit = limits.unpacked_limit(source.size)
     if size > limit:
         raise InputError(
-            f"it unpacks to more than the limit of {limit:,} bytes. If it is sound, unpack it first"
+            Message(
+                "it unpacks to more than the limit of {limit} bytes. If it is sound, unpack it first",
+                limit=f"{limit:,}",
+            )
         )
 
 
@@ -197,7 +201,9 @@ def _open_archive(source: Source, modified_ns: int) -> zipfile.ZipFile | _Unpack
             unpacked[member.name] = member
     except _DAMAGE as error:
         if not unpacked:
-            raise InputError(f"it is packed, but damaged or no archive ({error}); unpack it first") from None
+            raise InputError(
+                Message("it is packed, but damaged or no archive ({error}); unpack it first", error=error)
+            ) from None
         return _UnpackedArchive(unpacked, is_whole=False)
     return _UnpackedArchive(unpacked, is_whole="" not in unpacked)  # A member with no name is lost.
 

@@ -474,9 +474,9 @@ def _days_if_order_changes(
         if (steps >= 0).all() or (steps <= 0).all():
             roughness_by_change[change] = float((steps**2).sum())
     if not roughness_by_change:
-        cause = (
-            "some dates have the day first and some the month, "
-            "as after a spreadsheet has changed them; write them all as 2018-01-31"
+        cause = Message(
+            "some dates have the day first and some the month, as after a spreadsheet has changed them; "
+            "write them all as 2018-01-31"
         )
         raise InputError(about(at_line(lines[run_starts[first_after]]), cause))
     change = min(roughness_by_change, key=lambda change: roughness_by_change[change])

@@ -1,6 +1,7 @@
 """Sizes well above real use, beyond which a file is refused before it can exhaust the machine."""
 
 from twinsea.core.errors import InputError
+from twinsea.core.messages import Message
 
 LINE_CHARACTERS = 100_000
 RECORD_SAMPLES = 2_000_000
@@ -16,7 +17,14 @@ LARGEST_VALUE = 1e30  # From here on, a number is a fill value or damage.
 def require_at_most(found: float, limit: int, what: str) -> None:
     """Refuse the file if it has more of `what` than the limit."""
     if found > limit:
-        raise InputError(f"{what}: {found:,.0f} is beyond the limit of {limit:,}")
+        raise InputError(
+            Message(
+                "{what}: {found} is beyond the limit of {limit}",
+                what=what,
+                found=f"{found:,.0f}",
+                limit=f"{limit:,}",
+            )
+        )
 
 
 def unpacked_limit(packed_bytes: int) -> int:

@@ -11,6 +11,7 @@ import xarray as xr
 
 from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError
+from twinsea.core.messages import Message
 from twinsea.core.netcdf_lock import NETCDF_LOCK
 from twinsea.parsing import limits
 from twinsea.parsing.numbers import epoch_time
@@ -83,7 +84,7 @@ class NetcdfFile:
         index = tuple((at or {}).get(dim, slice(None)) for dim in variable.dimensions)
         size = np.broadcast_to(0, variable.shape)[index].size
         most_values = limits.unpacked_limit(_PACKING_ALLOWANCE * self._size) // _FLOAT_BYTES
-        limits.require_at_most(size, most_values, f"values in {name}")
+        limits.require_at_most(size, most_values, Message("values in {name}", name=name))
         variable.set_auto_maskandscale(not any_range)
         with np.errstate(invalid="ignore"), warnings.catch_warnings(action="ignore"):
             stored = variable[index or ...]
@@ -127,7 +128,11 @@ class NetcdfFile:
             decoded = xr.decode_cf(xr.Dataset({"t": ("n", values[known], attrs)}))["t"].values
         if decoded.dtype.kind != "M":
             raise InputError(
-                f"variable {name}: not a time of the standard calendar (units {attrs.get('units')!r})"
+                Message(
+                    "variable {name}: not a time of the standard calendar (units {units})",
+                    name=name,
+                    units=repr(attrs.get("units")),
+                )
             )
         seconds = np.full(values.size, np.nan)
         seconds[known] = decoded.astype("datetime64[us]").astype(np.int64) / 1e6
@@ -138,7 +143,7 @@ class NetcdfFile:
 
     def _variable(self, name: str) -> Any:
         if name not in self:
-            raise InputError(f"it has no variable {name}")
+            raise InputError(Message("it has no variable {name}", name=name))
         return self._variables[name]
 
 
@@ -157,7 +162,9 @@ def open_netcdf(source: Source, defects: Defects) -> Iterator[NetcdfFile]:
                 yield NetcdfFile(dataset, size)
     except (OSError, RuntimeError, ValueError, IndexError, OverflowError, AttributeError) as error:
         cause = getattr(error, "strerror", None) or error
-        raise InputError(f"it is NetCDF, but cut, damaged or laid out in an unknown way ({cause})") from None
+        raise InputError(
+            Message("it is NetCDF, but cut, damaged or laid out in an unknown way ({cause})", cause=cause)
+        ) from None
 
 
 def _padded_classic_file(content: bytes, defects: Defects) -> bytes:
@@ -172,9 +179,11 @@ def _padded_classic_file(content: bytes, defects: Defects) -> bytes:
     with netCDF4.Dataset("header", memory=content + _PADDING * _HEADER_ROOM) as dataset:
         variables = dataset.variables.values()
         declared_bytes = sum(math.prod(variable.shape) * variable.dtype.itemsize for variable in variables)
-    limits.require_at_most(declared_bytes, limits.unpacked_limit(len(content)), "bytes of data declared")
+    limits.require_at_most(
+        declared_bytes, limits.unpacked_limit(len(content)), Message("bytes of data declared")
+    )
     missing_bytes: int = max(declared_bytes - len(content), 0)
-    defects.note("bytes or more cut from the end", missing_bytes)
+    defects.note(Message("bytes or more cut from the end"), missing_bytes)
     return content + _PADDING * (missing_bytes + _HEADER_ROOM)
 
 

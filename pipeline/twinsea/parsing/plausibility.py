@@ -4,6 +4,7 @@ import numpy as np
 
 from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError, Question
+from twinsea.core.messages import Message, about
 from twinsea.schema.parts import Records
 
 _MAX_USUAL_HM0 = 20  # Metres.
@@ -13,7 +14,7 @@ _WAVE_BAND_HZ = (0.02, 2.0)
 _FEWEST_WAVE_BANDS = 3
 _HIGHEST_FIRST_BAND_HZ = 0.3
 _MAX_NEGATIVE_SHARE = 0.2
-_NOT_SPECTRA = "its values are directions or something else, not wave spectra"
+_NOT_SPECTRA = Message("its values are directions or something else, not wave spectra")
 
 
 def require_wave_spectra(records: Records) -> Records:
@@ -25,20 +26,26 @@ def require_wave_spectra(records: Records) -> Records:
     wave_bands = ((freq >= low) & (freq <= high)).sum()
     if wave_bands < _FEWEST_WAVE_BANDS or freq[0] > _HIGHEST_FIRST_BAND_HZ:
         raise InputError(
-            f"its columns, {freq[0]:g} to {freq[-1]:g}, are not the frequencies of sea waves in Hz"
+            Message(
+                "its columns, {lowest} to {highest}, are not the frequencies of sea waves in Hz",
+                lowest=f"{freq[0]:g}",
+                highest=f"{freq[-1]:g}",
+            )
         )
     density = records.density[(records.density > 0).any(-1)]
     if not len(density):
         return records
     hm0 = np.median(records.bands.hm0(np.nan_to_num(np.maximum(density, 0))))
     if hm0 > _MAX_USUAL_HM0:
-        reason = f"their usual Hm0 would be {hm0:.0f} m (if the unit is not m²/Hz, set input.units)"
-        raise Question(f"{_NOT_SPECTRA}: {reason}", {"units": "cm"})
+        reason = Message(
+            "their usual Hm0 would be {hm0} m (if the unit is not m²/Hz, set input.units)", hm0=f"{hm0:.0f}"
+        )
+        raise Question(about(_NOT_SPECTRA, reason), {"units": "cm"})
     # A wave spectrum is nearly empty over a good part of its bands; directions and spreads are not.
     if freq.size >= _FEWEST_BANDS_FOR_FLATNESS and _flatness(density) > _MAX_FLATNESS:
-        raise InputError(f"{_NOT_SPECTRA}: they have no peak")
+        raise InputError(about(_NOT_SPECTRA, Message("they have no peak")))
     if (density < 0).mean() > _MAX_NEGATIVE_SHARE:
-        raise InputError(f"{_NOT_SPECTRA}: many are negative")
+        raise InputError(about(_NOT_SPECTRA, Message("many are negative")))
     return records
 
 

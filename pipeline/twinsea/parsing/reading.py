@@ -139,14 +139,14 @@ def spectra(
     time: Array, freq: Array, density: Array, width: Array | None = None, **columns: Array
 ) -> Records:
     """Ready-made spectra, with their frequencies checked and put in rising order. A 0 Hz band is left out."""
-    limits.require_at_most(freq.size, limits.BANDS, "bands")
+    limits.require_at_most(freq.size, limits.BANDS, Message("bands"))
     if not np.isfinite(freq).all() or (freq < 0).any() or (width is not None and not (width > 0).all()):
-        raise InputError("its frequencies or band widths are missing or negative")
+        raise InputError(Message("its frequencies or band widths are missing or negative"))
     order = np.argsort(freq)
     if (freq == 0).any():
         order = order[1:]
     if order.size < _FEWEST_BANDS or np.diff(freq[order], prepend=0).min() < _SAME_FREQUENCY_HZ:
-        raise InputError("a spectrum needs at least three frequencies, all different")
+        raise InputError(Message("a spectrum needs at least three frequencies, all different"))
     bands = Bands.of(freq[order], None if width is None else width[order])
     columns = {name: values[:, order] if name in MOMENTS else values for name, values in columns.items()}
     return Records(time, bands, np.asarray(density[:, order], float), columns)

@@ -190,7 +190,7 @@ def place(milliseconds: Array, values: Array, starts: Array, defects: Defects) -
             defects.note(Message("samples too few or too sparse to make a record"), stop - start, first + "Z")
             continue
         ticks = np.r_[0, np.cumsum(np.round(steps * rate))].astype(np.int64)
-        limits.require_at_most(ticks[-1] + 1, limits.RECORD_SAMPLES, "samples in a record")
+        limits.require_at_most(ticks[-1] + 1, limits.RECORD_SAMPLES, Message("samples in a record"))
         # Records of like length share an array, so that one long one cannot inflate all the others.
         length_class = int(ticks[-1]).bit_length()
         groups.setdefault((rate, length_class), []).append(_RecordSamples(slice(start, stop), ticks))
@@ -232,6 +232,9 @@ def require_wave_sampling(milliseconds: Array) -> None:
     steps = np.diff(milliseconds)
     if len(steps) and np.median(steps) > 1000 * LONGEST_INTERVAL:
         raise InputError(
-            f"its rows are {np.median(steps) / 1000:g} s apart, too far to show waves"
-            f" (at most {LONGEST_INTERVAL} s)"
+            Message(
+                "its rows are {step} s apart, too far to show waves (at most {longest} s)",
+                step=f"{np.median(steps) / 1000:g}",
+                longest=LONGEST_INTERVAL,
+            )
         )

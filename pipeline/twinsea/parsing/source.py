@@ -10,6 +10,7 @@ from typing import Protocol
 
 from twinsea.core.decoding import decode
 from twinsea.core.errors import InputError
+from twinsea.core.messages import Message
 from twinsea.parsing import limits
 
 # Words that tell one Chinese encoding from another.
@@ -106,7 +107,10 @@ class Source:
         content, whole = _gunzip(stored, most or limit + 1)
         if len(content) > limit:
             raise InputError(
-                f"it unpacks to more than the limit of {limit:,} bytes. If it is sound, gunzip it first"
+                Message(
+                    "it unpacks to more than the limit of {limit} bytes. If it is sound, gunzip it first",
+                    limit=f"{limit:,}",
+                )
             )
         return content, whole
 
@@ -130,7 +134,9 @@ def _gunzip(packed: bytes, most: int) -> tuple[bytes, bool]:
                 blocks.append(stream.decompress(pending, most - size))
             except zlib.error as error:
                 # Damage can alter numbers long before it shows, so nothing unpacked so far is safe.
-                raise InputError(f"its gzip stream is damaged ({error}); fetch the file again") from None
+                raise InputError(
+                    Message("its gzip stream is damaged ({error}); fetch the file again", error=error)
+                ) from None
             size += len(blocks[-1])
             pending = stream.unused_data
     return b"".join(blocks), stream.eof
@@ -212,7 +218,13 @@ def _refuse_long_lines(text: str) -> None:
             position += longest
         else:
             line = text.count("\n", 0, position) + 1
-            raise InputError(f"line {line} is longer than the limit of {longest:,} characters")
+            raise InputError(
+                Message(
+                    "line {line} is longer than the limit of {limit} characters",
+                    line=line,
+                    limit=f"{longest:,}",
+                )
+            )
 
 
 class Head:

@@ -8,7 +8,7 @@ import numpy as np
 
 from twinsea.core.arrays import Array
 from twinsea.core.errors import Question
-from twinsea.core.messages import Message
+from twinsea.core.messages import Message, joined_by_semicolons
 
 _MOST_LISTED = 12
 _FURTHEST_DEGREES = 1.0  # From a wanted position to its station, unless the grid is coarser.
@@ -50,15 +50,22 @@ def choose_station(
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return int(wanted) - 1
 
-    cause = f"it has no station {wanted!r}"
+    cause = Message("it has no station {wanted}", wanted=repr(wanted))
     point = _POSITION.fullmatch(wanted)
     if point and positions:
         distances = _degrees_from(float(point[1]), float(point[2]), positions)
         nearest = int(np.nanargmin(distances))
         if distances[nearest] <= _furthest_degrees(positions.latitude):
             return nearest
-        cause = f"its nearest point lies {_KM_PER_DEGREE * distances[nearest]:.0f} km from {wanted}"
-    raise Question(f"{cause} (input.station); it holds: {_listing(names, positions)}", example)
+        cause = Message(
+            "its nearest point lies {distance} km from {wanted}",
+            distance=f"{_KM_PER_DEGREE * distances[nearest]:.0f}",
+            wanted=wanted,
+        )
+    message = Message(
+        "{cause} (input.station); it holds: {stations}", cause=cause, stations=_listing(names, positions)
+    )
+    raise Question(message, example)
 
 
 def _degrees_from(latitude: float, longitude: float, positions: _Positions) -> Array:
@@ -84,8 +91,9 @@ def _listing(names: Sequence[str], positions: _Positions | None) -> str:
         if name:
             entry += f" {name!r}"
         if positions:
-            entry += f" at {positions.latitude[index]:.6g},{positions.longitude[index]:.6g}"
+            position = f"{positions.latitude[index]:.6g},{positions.longitude[index]:.6g}"
+            entry = Message("{station} at {position}", station=entry, position=position)
         entries.append(entry)
     if len(names) > _MOST_LISTED:
-        entries.append(f"and {len(names) - _MOST_LISTED} more")
-    return "; ".join(entries)
+        entries.append(Message("and {count} more", count=len(names) - _MOST_LISTED))
+    return joined_by_semicolons(entries)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from html.parser import HTMLParser
 from itertools import product
 
+from twinsea.core.messages import Message
 from twinsea.parsing import limits
 
 Span = tuple[tuple[int, int], tuple[int, int]]
@@ -98,7 +99,7 @@ class _TableParser(HTMLParser):
         if height > 1 or width > 1:
             self._grid.merged.append(((top, left), (top + height - 1, left + width - 1)))
             self._covered.update(product(range(top, top + height), range(left, left + width)))
-            limits.require_at_most(len(self._covered), _MOST_MERGED**2, "merged cells")
+            limits.require_at_most(len(self._covered), _MOST_MERGED**2, Message("merged cells"))
         row.append("")
         self._in_cell = True
 

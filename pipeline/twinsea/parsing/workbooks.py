@@ -10,6 +10,7 @@ from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from twinsea.core.errors import InputError
+from twinsea.core.messages import Message
 from twinsea.parsing import limits
 from twinsea.parsing.archives import ZIP, require_unpacked_size, stream_of
 from twinsea.parsing.source import Head, Source, read_decoded
@@ -101,7 +102,7 @@ def _sheet_texts(source: Source, modified_ns: int) -> dict[str, _SheetText]:
         else:
             notes += [line for line in text.split("\n") if line.strip()]
     if not tables:
-        raise InputError("it is a workbook with no table of numbers")
+        raise InputError(Message("it is a workbook with no table of numbers"))
     title = "".join(_as_a_note(line) for line in notes[:_MOST_NOTES] if not _is_a_date_alone(line))
     return {
         name: _SheetText((title + text).encode(errors="replace"), grids[name].is_hidden)
@@ -144,7 +145,9 @@ def _workbook_grids(source: Source) -> dict[str, Grid]:
     except BaseException as error:  # A panic in the Rust parser is no Exception.
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
             raise
-        raise InputError(f"it is a workbook, but cut, damaged or locked by a password ({error})") from None
+        raise InputError(
+            Message("it is a workbook, but cut, damaged or locked by a password ({error})", error=error)
+        ) from None
     return grids
 
 
@@ -154,7 +157,7 @@ def _unmerged(grid: Grid) -> list[list[object]]:
     A cell that runs from the first column to the third or beyond is a title, and is not repeated.
     """
     width = max(map(len, grid.rows), default=0)
-    limits.require_at_most(width * len(grid.rows), _MOST_CELLS, "cells in a sheet")
+    limits.require_at_most(width * len(grid.rows), _MOST_CELLS, Message("cells in a sheet"))
     rows = [row + [""] * (width - len(row)) for row in grid.rows]
     for (top, left), (bottom, right) in grid.merged:
         is_inside = 0 <= top < len(rows) and 0 <= left < width
@@ -194,7 +197,7 @@ def _refuse_huge_workbook(archive: zipfile.ZipFile, source: Source) -> None:
             last_cell = _DIMENSION.search(sheet.read(_SHEET_HEADER_BYTES))
         if last_cell:  # One stray cell far out makes the parser fill all before it.
             cells = _column_number(last_cell["column"]) * int(last_cell["row"])
-            limits.require_at_most(cells, _MOST_CELLS, "cells in a sheet")
+            limits.require_at_most(cells, _MOST_CELLS, Message("cells in a sheet"))
 
 
 def _column_number(letters: bytes) -> int:

@@ -13,6 +13,7 @@ import pandas as pd
 
 from twinsea.core import clock
 from twinsea.core.arrays import Array
+from twinsea.core.messages import Message
 
 _LOCALES = ("en", "en_GB", "en_SG", "en_AU", "de", "fr", "nl", "zh", "zh_Hant")
 _LARGEST_OFFSET_HOURS = 14
@@ -121,7 +122,7 @@ def find_zone(text: str) -> Zone | None:
         return named
     if unknown := _UNKNOWN_ABBREVIATION.search(text):
         return Zone(unknown[1], meanings=())
-    return Zone("local time", meanings=()) if _LOCAL.search(lower) else None
+    return Zone(Message("local time"), meanings=()) if _LOCAL.search(lower) else None
 
 
 def title_zones(title: str) -> set[Zone]:

@@ -72,7 +72,7 @@ def read_raw(source: Source, hints: Hints) -> Reading:
     reading = _reading_with_station(source)
     time = _start_time(source, hints, reading)
     rows = parse_rows(commas_to_spaces(load_text(source, reading.defects)), _RAW_COLUMNS, reading.defects)
-    limits.require_at_most(len(rows.values), limits.RECORD_SAMPLES, "samples in a record")
+    limits.require_at_most(len(rows.values), limits.RECORD_SAMPLES, Message("samples in a record"))
     status, heave_cm, north_cm, west_cm = rows.values.T
     reading.defects.note_lines(Message("samples that the buoy marks as suspect"), rows.lines[status > 0])
 
@@ -102,7 +102,11 @@ def read_spectrum(source: Source, hints: Hints) -> Reading:
     freq, share_of_peak, direction, spread, skewness, kurtosis = rows.T
     if header.size != _SPT_HEADER_LINES or freq.size != _SPT_BANDS or np.isnan(freq).any():
         raise InputError(
-            f"it is cut or damaged: expected {_SPT_HEADER_LINES} header lines and {_SPT_BANDS} bands"
+            Message(
+                "it is cut or damaged: expected {lines} header lines and {bands} bands",
+                lines=_SPT_HEADER_LINES,
+                bands=_SPT_BANDS,
+            )
         )
     density = header[_SPT_PEAK_DENSITY_LINE] * share_of_peak[None]
     stated_hm0 = header[[_SPT_HM0_LINE]] / _CM_PER_METRE
@@ -145,11 +149,11 @@ def _start_time(source: Source, hints: Hints, reading: Reading) -> Array:
     if hints.start:
         reading.read_as |= FROM_START
         return np.array([hints.first_instant])
-    raise Question(
-        "a Datawell file has its time only in its name (buoy}2005-07-01T00h30Z);"
-        " restore that, or set input.start",
-        {"start": "2018-01-01T00:00:00"},
+    cause = Message(
+        "a Datawell file has its time only in its name (buoy}}2005-07-01T00h30Z); "
+        "restore that, or set input.start"
     )
+    raise Question(cause, {"start": "2018-01-01T00:00:00"})
 
 
 def _possible_time(year: int, month: int, day: int, hour: int, minute: int) -> Array | None:

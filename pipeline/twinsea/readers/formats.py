@@ -92,8 +92,16 @@ FORMATS: tuple[Format | Companion, ...] = (
         is_local=True,
     ),
     Format("NetCDF", netcdf.is_netcdf, netcdf.read),
-    Companion("Spotter log or side file", card.is_side_file, "the FLT, SPC, Szz or displacement files"),
-    Companion("AWAC NMEA bands or directions", nmea.is_band_summary, "the PNORW and PNORE sentences"),
+    Companion(
+        Message("Spotter log or side file"),
+        card.is_side_file,
+        Message("the FLT, SPC, Szz or displacement files"),
+    ),
+    Companion(
+        Message("AWAC NMEA bands or directions"),
+        nmea.is_band_summary,
+        Message("the PNORW and PNORE sentences"),
+    ),
     Format(
         "AWAC NMEA",
         nmea.is_nmea,
@@ -104,9 +112,9 @@ FORMATS: tuple[Format | Companion, ...] = (
         is_local=True,
     ),
     Companion(
-        "NDBC directions or spreads",
+        Message("NDBC directions or spreads"),
         ndbc.is_directions,
-        "the densities in the w or .data_spec file",
+        Message("the densities in the w or .data_spec file"),
         holds_data=True,
     ),
     Format(
@@ -123,35 +131,46 @@ FORMATS: tuple[Format | Companion, ...] = (
         Rank.SUMMARY,
         companions=ndbc.direction_files,
     ),
-    Companion("NDBC .spec summary", ndbc.is_summary, "the .data_spec file"),
+    Companion(Message("NDBC .spec summary"), ndbc.is_summary, Message("the .data_spec file")),
     Format(Message("NDBC standard meteorological"), ndbc.is_weather, ndbc.read_weather, Rank.SUMMARY),
     Format("Datawell .raw", datawell.is_raw, datawell.read_raw, Rank.ORIGINAL, kernels=("samples",)),
     Format("Datawell .spt", datawell.is_spectrum, datawell.read_spectrum),
-    Companion("Datawell .his or .hiw summary", datawell.is_summary, "the .raw or .spt files"),
+    Companion(
+        Message("Datawell .his or .hiw summary"), datawell.is_summary, Message("the .raw or .spt files")
+    ),
     Format("Datawell Waves4", waves4.is_wave_message, waves4.read, companions=waves4.direction_files),
-    Companion("Datawell Waves4 message", waves4.is_message, "the 0xF20 and 0xF25 files"),
-    Format("Spotter spectra", download.is_download, download.read_download),
+    Companion(Message("Datawell Waves4 message"), waves4.is_message, Message("the 0xF20 and 0xF25 files")),
+    Format(Message("Spotter spectra"), download.is_download, download.read_download),
     Format("Spotter JSON", download.is_json, download.read_json),
-    Format("Spotter card SPC", card.is_spectra, card.read_spectra, Rank.BEFORE_SAMPLES),
-    Format("Spotter card FLT", card.is_card, card.read_displacements, Rank.ORIGINAL),
-    Format("Spotter displacement", parsed.is_displacement, parsed.read_displacement),
-    Format("Spotter parsed card", parsed.is_parsed, parsed.read, companions=parsed.moment_files),
+    Format(Message("Spotter card SPC"), card.is_spectra, card.read_spectra, Rank.BEFORE_SAMPLES),
+    Format(Message("Spotter card FLT"), card.is_card, card.read_displacements, Rank.ORIGINAL),
+    Format(Message("Spotter displacement"), parsed.is_displacement, parsed.read_displacement),
+    Format(Message("Spotter parsed card"), parsed.is_parsed, parsed.read, companions=parsed.moment_files),
     Format("TRIAXYS DIRSPEC", triaxys.is_directional, triaxys.read, Rank.ORIGINAL),
     Format("TRIAXYS NONDIRSPEC", triaxys.is_spectrum, triaxys.read),
-    Format("WAVEWATCH III text", wavewatch.is_spectra, wavewatch.read),
-    Format("SWAN text", swan.is_spectra, swan.read),
+    Format(Message("WAVEWATCH III text"), wavewatch.is_spectra, wavewatch.read),
+    Format(Message("SWAN text"), swan.is_spectra, swan.read),
     Format("Open Wave Height Logger", owhl.is_log, owhl.read, companions=owhl.barometer_files),
-    Companion("air pressure", owhl.is_barometer, "the pressure gauge's files"),
-    Companion("AWAC .hdr or .whr description", exports.is_description, "the .wad or .wap file"),
-    Companion("AWAC .whd burst headers", exports.is_burst_headers, "the .wad file"),
+    Companion(Message("air pressure"), owhl.is_barometer, Message("the pressure gauge's files")),
+    Companion(
+        Message("AWAC .hdr or .whr description"), exports.is_description, Message("the .wad or .wap file")
+    ),
+    Companion(Message("AWAC .whd burst headers"), exports.is_burst_headers, Message("the .wad file")),
     Format(
         "AWAC .wad", wad.is_wad, wad.read, companions=wad.header_files, kernels=("samples",), is_local=True
     ),
     Format("AWAC .wap", wap.is_wap, wap.read, companions=wap.spectrum_files, is_local=True),
     Companion(
-        "AWAC .was spectra or .wdr directions", wap.is_was, "the .wap file of the same name", holds_data=True
+        Message("AWAC .was spectra or .wdr directions"),
+        wap.is_was,
+        Message("the .wap file of the same name"),
+        holds_data=True,
     ),
-    Companion("true parameters of a simulation", table.is_simulation_truth, "the simulated records"),
+    Companion(
+        Message("true parameters of a simulation"),
+        table.is_simulation_truth,
+        Message("the simulated records"),
+    ),
     _PLAIN_TABLE,
 )
 FORMAT_BY_NAME = {form.name: form for form in FORMATS if isinstance(form, Format)}

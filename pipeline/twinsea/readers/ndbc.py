@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from twinsea.core.arrays import Array, Columns
-from twinsea.core.errors import InputError
-from twinsea.core.messages import about
+from twinsea.core.errors import InputError, message_of
+from twinsea.core.messages import Message, about
 from twinsea.parsing.directions import from_angles
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import calendar_time, dated, full_year, load_text, parse_rows
@@ -158,7 +158,9 @@ def read_historical(source: Source, hints: Hints) -> Reading:
         # A file of directions that was renamed differs from one of densities only in its values.
         density = np.nan_to_num(part.density)
         if density.size > _VALUES_TO_TELL_DIRECTIONS and np.median(density) > 1 and not (density % 1).any():
-            raise InputError("its values are whole numbers: NDBC's directions or spreads, not densities")
+            raise InputError(
+                Message("its values are whole numbers: NDBC's directions or spreads, not densities")
+            )
         require_wave_spectra(part)
     return reading
 
@@ -192,7 +194,9 @@ def _read_spectra(source: Source, read_tables: _TableReader, r_scale: float) -> 
         try:
             direction_tables[role] = list(read_tables(companion, companion_defects))
         except InputError as error:
-            companion_defects.note(f"unreadable directions ({error})", count=1)
+            companion_defects.note(
+                Message("unreadable directions ({cause})", cause=message_of(error)), count=1
+            )
         reading.defects.absorb(naming_file(companion_defects, companion))
     for densities in read_tables(source, reading.defects):
         moments = _moments(densities, direction_tables, r_scale)
@@ -253,7 +257,8 @@ def _historical_tables(source: Source, defects: Defects) -> Iterator[_BandTable]
     for section in _sections(_HISTORICAL_HEADER, source, defects):
         freq = np.array(floats(section.labels))
         if not freq.size:
-            raise InputError(about(at_line(section.header_line), "a frequency in the header is not a number"))
+            cause = Message("a frequency in the header is not a number")
+            raise InputError(about(at_line(section.header_line), cause))
         time, values = _dated_values(section, freq.size, defects)
         yield _BandTable(time, freq, _nan_where_missing(values))
 
@@ -266,11 +271,11 @@ def _realtime_tables(source: Source, defects: Defects) -> Iterator[_BandTable]:
         first_pair += 1  # Densities come after a separation frequency.
     body = _without_comments(text)
     if not text.endswith("\n") and "\n" not in body.strip():
-        raise InputError("it ends within its first row, which may be cut short")
+        raise InputError(Message("it ends within its first row, which may be cut short"))
     body = body.replace("(", " ").replace(")", " ").replace("MM", str(_MISSING_IN_BAND))
     width = _usual_width(body)
     if (width - first_pair) % 2 or not width:
-        raise InputError("its rows are not a date and pairs of a value and a frequency")
+        raise InputError(Message("its rows are not a date and pairs of a value and a frequency"))
 
     rows = parse_rows(body, width, defects)
     rows, time = dated(rows, _time(rows.values[:, :_COLUMNS_TO_MINUTE]), defects)
@@ -281,7 +286,7 @@ def _realtime_tables(source: Source, defects: Defects) -> Iterator[_BandTable]:
         if is_rising and has_grid.sum() >= min(2, len(time)):
             yield _BandTable(time[has_grid], freq, _nan_where_missing(values[has_grid]))
         else:
-            defects.note_lines("lines with damaged frequencies", rows.lines[has_grid])
+            defects.note_lines(Message("lines with damaged frequencies"), rows.lines[has_grid])
 
 
 def _usual_width(body: str) -> int:

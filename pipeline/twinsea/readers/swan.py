@@ -48,11 +48,15 @@ def read(source: Source, hints: Hints) -> Reading:
     locations = header.get("LONLAT") or header.get("LOCATIONS")
     freq_lines = header.get("AFREQ") or header.get("RFREQ")
     if not locations or not freq_lines or "QUANT" not in header:
-        raise InputError("its header is cut or damaged: it needs locations, frequencies and quantities")
+        raise InputError(
+            Message("its header is cut or damaged: it needs locations, frequencies and quantities")
+        )
     exception_values = _exception_values(header["QUANT"])
     first_quantity = next(iter(exception_values))
     if first_quantity not in _SCALE_BY_QUANTITY:
-        raise InputError(f"it holds {first_quantity}, not variance or energy densities")
+        raise InputError(
+            Message("it holds {quantity}, not variance or energy densities", quantity=first_quantity)
+        )
 
     point, reading.site = _choose_location(locations, hints, is_geographic="LONLAT" in header)
     if "TIME" in header:
@@ -96,7 +100,10 @@ def _parse_header(text: str) -> dict[str, _Lines]:
         count = lines[keyword_line + 1][0]
         if not count.isdecimal() or (keyword == "TIME" and count != _ISO_TIME_CODING):
             raise InputError(
-                f"its header is damaged after {keyword}, or codes its times in another way than ISO's"
+                Message(
+                    "its header is damaged after {keyword}, or codes its times in another way than ISO's",
+                    keyword=keyword,
+                )
             )
         if keyword == "TIME":  # Its number is the coding of the times, not a count.
             line_count = 0
@@ -107,7 +114,7 @@ def _parse_header(text: str) -> dict[str, _Lines]:
         first_entry = keyword_line + 2
         header[keyword] = lines[first_entry : first_entry + line_count]
         if len(header[keyword]) < line_count:
-            raise InputError(f"its header is cut or damaged within {keyword}")
+            raise InputError(Message("its header is cut or damaged within {keyword}", keyword=keyword))
         keyword_line = first_entry + line_count
     return header
 
@@ -116,7 +123,7 @@ def _first_numbers(lines: _Lines) -> Array:
     """The number that starts each line."""
     values = floats(" ".join(words[0] for words in lines if words))
     if len(values) != len(lines):
-        raise InputError("a number in its header is damaged")
+        raise InputError(Message("a number in its header is damaged"))
     return np.array(values)
 
 
@@ -150,10 +157,8 @@ def _split_by_time(body: str) -> tuple[Array, list[str]]:
 
 def _stationary_time(hints: Hints) -> Array:
     if not hints.start:
-        raise Question(
-            "it is from a stationary run, which has no time; set input.start",
-            {"start": "2018-01-01T00:00:00"},
-        )
+        cause = Message("it is from a stationary run, which has no time; set input.start")
+        raise Question(cause, {"start": "2018-01-01T00:00:00"})
     return np.array([hints.first_instant])
 
 
@@ -192,7 +197,7 @@ def _spectra_of_2d(values: Array, directions: Array) -> tuple[Array, Columns]:
     """Densities and moments, from densities per degree by time, frequency and direction."""
     kept, step = distinct_directions(directions)
     if not step:
-        raise InputError("its directions are unevenly spaced")
+        raise InputError(Message("its directions are unevenly spaced"))
     return over_directions(np.maximum(values[..., kept], 0) * step, directions[kept], North.TRUE)
 
 

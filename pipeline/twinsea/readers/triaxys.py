@@ -11,7 +11,7 @@ import numpy as np
 
 from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError, message_of
-from twinsea.core.messages import about
+from twinsea.core.messages import Message, about
 from twinsea.parsing.directions import distinct_directions, over_directions
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import load_text, parse_block
@@ -61,7 +61,7 @@ def read(source: Source, hints: Hints) -> Reading:
             reading.add(_spectrum(header, body, time))
         except InputError as error:
             errors.append(about(at_line(line), message_of(error)))
-            reading.defects.note("damaged reports", count=1, first=at_line(line))
+            reading.defects.note(Message("damaged reports"), count=1, first=at_line(line))
         line += report.count("\n")
     if errors and not reading.parts:
         raise InputError(errors[0])
@@ -72,7 +72,7 @@ def _require_one_report(header: str) -> None:
     """Where a title is lost, two reports run together, and the first's date would get the second's values."""
     keys = re.findall(r"(?m)^\W*([A-Z][^=\n]*?)\W*=", f"{header}=")
     if len(set(keys)) < len(keys) or _ROW_OF_NUMBERS.search(header):
-        raise InputError("it runs into the next report, whose title is lost")
+        raise InputError(Message("it runs into the next report, whose title is lost"))
 
 
 def _decimal_degrees(degrees: str, minutes: str, hemisphere: str) -> float:
@@ -84,14 +84,14 @@ def _header_text(header: str, key: str) -> str:
     """The value on the line whose label starts with `key`."""
     match = re.search(rf"(?m)^\W*{key}[^=\n]*=\W*?(\w.*)", header)
     if not match:
-        raise InputError(f"its header lacks {key}")
+        raise InputError(Message("its header lacks {key}", key=key))
     return match[1]
 
 
 def _header_number(header: str, key: str) -> float:
     match = re.match(r"\d+(?:[.,]\d+)?(?=[\s\",;]*$)", _header_text(header, key))
     if not match:
-        raise InputError(f"its {key} is not a number")
+        raise InputError(Message("its {key} is not a number", key=key))
     return float(match[0].replace(",", "."))
 
 
@@ -108,7 +108,10 @@ def _time_and_zone(header: str, hints: Hints) -> tuple[Array, Any]:
     is_ambiguous = len(meanings) > 1 and hints.utc_offset not in meanings
     if not date or not date.has_clock or is_ambiguous:
         raise InputError(
-            f"its DATE, {stated}, is not clear; if its zone is the station's, set station.utc_offset"
+            Message(
+                "its DATE, {date}, is not clear; if its zone is the station's, set station.utc_offset",
+                date=stated,
+            )
         )
     station_offset = hints.utc_offset or 0
     time = to_utc(np.array([date.time]), meanings[0] if len(meanings) == 1 else station_offset)
@@ -136,5 +139,9 @@ def _spectrum(header: str, body: str, time: Array) -> Records:
 def _table(body: str, rows: int, columns: int) -> Array:
     values = parse_block(body, rows * columns)
     if values is None:
-        raise InputError(f"it is cut or damaged: expected {rows} rows of {columns} numbers")
+        raise InputError(
+            Message(
+                "it is cut or damaged: expected {rows} rows of {columns} numbers", rows=rows, columns=columns
+            )
+        )
     return values.reshape(rows, columns)

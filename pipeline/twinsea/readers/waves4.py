@@ -9,7 +9,8 @@ import re
 import numpy as np
 
 from twinsea.core.arrays import Array, Columns
-from twinsea.core.errors import InputError
+from twinsea.core.errors import InputError, message_of
+from twinsea.core.messages import Message
 from twinsea.parsing.directions import from_spread
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import dated, epoch_time, load_text, parse_rows
@@ -83,7 +84,9 @@ def _read_rows(source: Source, width: int, defects: Defects) -> tuple[Array, Arr
     rows = parse_rows(marking_nan(with_spaces_between_cells(load_text(source, defects))), width, defects)
     rows, time = dated(rows, epoch_time(rows.values[:, 0]), defects)
     if not len(time):
-        raise InputError(f"none of its rows is the {width} numbers of such a Waves4 message")
+        raise InputError(
+            Message("none of its rows is the {count} numbers of such a Waves4 message", count=width)
+        )
     return time, restoring_nan(rows.values[:, _LEADING_COLUMNS:])
 
 
@@ -104,7 +107,14 @@ def _moments(directions_file: Source | None, time: Array, defects: Defects) -> C
     try:
         own_time, radians = _read_rows(directions_file, _DIRECTIONS_WIDTH, Defects())
     except InputError as error:
-        defects.note(f"unreadable directions ({error}) in {directions_file.path.name}", count=1)
+        defects.note(
+            Message(
+                "unreadable directions ({cause}) in {file}",
+                cause=message_of(error),
+                file=directions_file.path.name,
+            ),
+            count=1,
+        )
         return {}
     degrees = np.degrees(on_times(time, own_time, radians))
     return from_spread(degrees[:, :_BAND_COUNT], degrees[:, _BAND_COUNT:], North.MAGNETIC)

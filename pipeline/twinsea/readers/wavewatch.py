@@ -66,7 +66,7 @@ def read(source: Source, hints: Hints) -> Reading:
     text = load_text(source, reading.defects, is_ragged=True)
     first_line = _FIRST_LINE.match(text)
     if not first_line:
-        raise InputError(about(at_line(1), "it is cut short"))
+        raise InputError(about(at_line(1), Message("it is cut short")))
     body = _EXPONENT_WITHOUT_E.sub("E-", with_spaces_between_cells(text[first_line.end() :]))
     axes_text, *pieces = _TIME_LINE.split(body)
     axes = _parse_axes(axes_text, band_count=int(first_line[1]), direction_count=int(first_line[2]))
@@ -98,13 +98,16 @@ def read(source: Source, hints: Hints) -> Reading:
 def _parse_axes(text: str, band_count: int, direction_count: int) -> _Axes:
     values = parse_block(text, band_count + direction_count)
     if values is None:
-        raise InputError(
-            about(at_line(2), f"expected {band_count} frequencies and {direction_count} directions")
+        cause = Message(
+            "expected {frequencies} frequencies and {directions} directions",
+            frequencies=band_count,
+            directions=direction_count,
         )
+        raise InputError(about(at_line(2), cause))
     going_to = np.degrees(values[band_count:])
     kept, step = distinct_directions(going_to)
     if not step:
-        raise InputError(about(at_line(2), "its directions are unevenly spaced"))
+        raise InputError(about(at_line(2), Message("its directions are unevenly spaced")))
     return _Axes(values[:band_count], going_to, kept, step)
 
 

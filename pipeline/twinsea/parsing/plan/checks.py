@@ -40,7 +40,10 @@ def without_impossible_columns(plan: Plan, described: Sequence[Column], columns:
     for role in columns.keys() & set(RECORD_HEIGHTS):
         usual = _median(columns[role], fewest=1)
         if usual > _HIGHEST_USUAL_HEIGHT:
-            cause = f"its usual height would be {usual:.0f} m; if the unit is not m, set input.units"
+            cause = Message(
+                "its usual height would be {height} m; if the unit is not m, set input.units",
+                height=f"{usual:.0f}",
+            )
             raise Question(cause, {"units": "cm"})
 
     kept = dict(columns)
@@ -51,8 +54,14 @@ def without_impossible_columns(plan: Plan, described: Sequence[Column], columns:
     if "current_speed" in kept and _is_signed(kept["current_speed"]):
         kept["current_speed"] = np.abs(kept["current_speed"])
         label = labels["current_speed"]
-        cause = f"column {label!r} has both signs, as flood and ebb do, so its size is read as the speed"
-        question = Question(f"{cause}; input.columns.ignore would leave it out", {"columns.ignore": [label]})
+        cause = Message(
+            "column {column} has both signs, as flood and ebb do, so its size is read as the speed",
+            column=repr(label),
+        )
+        question = Question(
+            Message("{cause}; input.columns.ignore would leave it out", cause=cause),
+            {"columns.ignore": [label]},
+        )
         plan.open[plan.uses["current_speed"].column] = question
     for role, question in chain(
         _seemingly_swapped(plan, labels, kept), _seemingly_reversed(plan, labels, kept)
@@ -68,21 +77,31 @@ def _impossible_columns(plan: Plan, labels: dict[str, str], columns: Columns) ->
         label = labels[role]
         if _median(np.abs(values)) > _HIGHEST_USUAL_SPEED.get(role, np.inf):
             likely_unit = "cm/s" if role == "current_speed" else "km/h"
-            yield _in_other_unit(role, label, f"is too fast for {use.unit.text}", likely_unit)
+            yield _in_other_unit(
+                role, label, Message("is too fast for {unit}", unit=use.unit.text), likely_unit
+            )
         if KINDS[role] == "time" and _median(values) > _LONGEST_USUAL_PERIOD:
-            yield _in_other_unit(role, label, "is too long for seconds", "0.1 s")
+            yield _in_other_unit(role, label, Message("is too long for seconds"), "0.1 s")
         if use.bearing and use.unit_source == "default" and _look_like_radians(values):
-            yield _in_other_unit(role, label, "lies within 2π, as radians do", "rad")
+            yield _in_other_unit(role, label, Message("lies within 2π, as radians do"), "rad")
     has_depth = "dpt" in plan.uses and plan.uses["dpt"].source != "setting"
     if has_depth and "hm0" in columns and _median(columns["dpt"] - columns["hm0"]) < 0:
-        cause = f"column {labels['dpt']!r} is less than the waves' height, so it is no water depth"
+        cause = Message(
+            "column {column} is less than the waves' height, so it is no water depth",
+            column=repr(labels["dpt"]),
+        )
         silencing = {"columns.ignore": [labels["dpt"]]}
-        yield "dpt", Question(f"{cause}; input.columns.ignore silences this", silencing)
+        yield "dpt", Question(Message("{cause}; input.columns.ignore silences this", cause=cause), silencing)
 
 
 def _in_other_unit(role: str, label: str, cause: str, likely_unit: str) -> _Doubt:
     key = setting_for(role)
-    text = f"column {label!r} {cause}, and is left out; set its unit in input.{key}"
+    text = Message(
+        "column {column} {cause}, and is left out; set its unit in input.{key}",
+        column=repr(label),
+        cause=cause,
+        key=key,
+    )
     return role, Question(text, {key: {"column": label, "unit": likely_unit}})
 
 
@@ -92,11 +111,19 @@ def _seemingly_swapped(plan: Plan, labels: dict[str, str], columns: Columns) -> 
         if lower not in plan.uses or higher not in plan.uses:
             continue
         if _median(columns[higher] / _CLEARLY_BELOW - columns[lower]) < 0:
-            cause = (
-                f"column {labels[higher]!r} is usually below {labels[lower]!r}, as if the two were swapped"
+            cause = Message(
+                "column {higher} is usually below {lower}, as if the two were swapped",
+                higher=repr(labels[higher]),
+                lower=repr(labels[lower]),
             )
             key = setting_for(lower)
-            yield higher, Question(f"{cause}; input.{key} would mend that", {key: labels[higher]})
+            yield (
+                higher,
+                Question(
+                    Message("{cause}; input.{key} would mend that", cause=cause, key=key),
+                    {key: labels[higher]},
+                ),
+            )
 
 
 def _seemingly_reversed(plan: Plan, labels: dict[str, str], columns: Columns) -> Iterator[_Doubt]:
@@ -105,9 +132,11 @@ def _seemingly_reversed(plan: Plan, labels: dict[str, str], columns: Columns) ->
         by_components = np.degrees(np.arctan2(-columns["wind_east"], -columns["wind_north"]))
         if _median(_angle_between(by_components, columns["wind_direction"])) > _COMPONENTS_DISAGREE:
             role = "wind_direction"
-            text = (
-                f"column {labels[role]!r} disagrees with the wind's components; "
-                f"if it has the other sense, say so in input.{setting_for(role)}"
+            text = Message(
+                "column {column} disagrees with the wind's components; "
+                "if it has the other sense, say so in input.{key}",
+                column=repr(labels[role]),
+                key=setting_for(role),
             )
             yield role, Question(text, _setting_of_other_sense(plan, role, labels[role]))
 

@@ -11,7 +11,8 @@ from typing import Any
 from twinsea.core.errors import InputError, Question
 from twinsea.core.messages import Message
 from twinsea.parsing.parameters import KINDS, RECORD_HEIGHTS
-from twinsea.parsing.plan.columns import Column, Context, Understood, garbling_advice, listing
+from twinsea.parsing.phrases import joined_by_and
+from twinsea.parsing.plan.columns import Column, Context, Understood, listing, with_garbling_advice
 from twinsea.parsing.plan.meaning import IRRELEVANT, NOT_KEPT, Meaning
 from twinsea.parsing.plan.scales import Bearing, bearing_of, setting_for, unit_of
 from twinsea.parsing.plan.units import Unit
@@ -104,8 +105,10 @@ def require_waves_or_weather(plan: Plan, columns: Sequence[Column], understood: 
     elif not has_weather:
         if heights:
             raise InputError(
-                f"every cell of column {columns[heights[0]].label!r} is empty; "
-                "a model's point on land or ice has no waves"
+                Message(
+                    "every cell of column {column} is empty; a model's point on land or ice has no waves",
+                    column=repr(columns[heights[0]].label),
+                )
             )
         raise _why_nothing_is_read(plan, columns, understood)
 
@@ -128,10 +131,12 @@ def _has_height(plan: Plan) -> bool:
 
 def _question_about_height(column: Column, meaning: Meaning) -> Question:
     if meaning.unknown:
-        doubt = f"has words that are not understood ({' '.join(meaning.unknown)!r})"
+        doubt = Message("has words that are not understood ({words})", words=repr(" ".join(meaning.unknown)))
     else:
-        doubt = "may not be the whole sea's height"
-    cause = f"column {column.label!r} {doubt}; to read it, set input.columns.hm0"
+        doubt = Message("may not be the whole sea's height")
+    cause = Message(
+        "column {column} {doubt}; to read it, set input.columns.hm0", column=repr(column.label), doubt=doubt
+    )
     return Question(cause, {"columns.hm0": column.label})
 
 
@@ -141,11 +146,12 @@ def _why_nothing_is_read(plan: Plan, columns: Sequence[Column], understood: Sequ
         if understood[index].meaning.guess.startswith(_FLOWS):
             return question
     example = next((columns[index].label for index in plan.open), 1)
-    return Question(
-        f"of its columns ({listing(columns)}) none is a significant wave height, a wind or a current. "
-        "If one is a height, set input.columns.hm0" + garbling_advice(columns),
-        {"columns.hm0": example},
+    cause = Message(
+        "of its columns ({names}) none is a significant wave height, a wind or a current. "
+        "If one is a height, set input.columns.hm0",
+        names=listing(columns),
     )
+    return Question(with_garbling_advice(cause, columns), {"columns.hm0": example})
 
 
 def _plan_quantity(
@@ -209,13 +215,17 @@ def _best_column(
             return tied[leaders.index(leader)]
 
     key = setting_for(role)
-    labels = " and ".join(repr(columns[index].label) for index in tied[:_MOST_TIES_LISTED])
+    labels = joined_by_and(repr(columns[index].label) for index in tied[:_MOST_TIES_LISTED])
     example = first + 1 if has_one_heading else columns[first].label
     if role.startswith(_FLOWS):  # Two anemometers differ little, and a limit on wind needs one of them.
-        plan.open[tied[1]] = Question(f"of {labels}, the first is read; input.{key} chooses", {key: example})
+        plan.open[tied[1]] = Question(
+            Message("of {labels}, the first is read; input.{key} chooses", labels=labels, key=key),
+            {key: example},
+        )
         return first
     what = "a height" if role in RECORD_HEIGHTS else role
-    raise Question(f"columns {labels} are each {what}; set input.{key}", {key: example})
+    cause = Message("columns {labels} are each {what}; set input.{key}", labels=labels, what=what, key=key)
+    raise Question(cause, {key: example})
 
 
 def _leader(role: str, plan: Plan) -> int | None:
@@ -289,9 +299,12 @@ def _use(index: int, columns: Sequence[Column], understood: Sequence[Understood]
     role = understood[index].role
     if column.kind != "number" and not (column.kind == "text" and "dir" in role):
         key = setting_for(role)
-        raise Question(
-            f"column {column.label!r} holds text, not numbers; set input.{key} to another", {key: 1}
+        cause = Message(
+            "column {column} holds text, not numbers; set input.{key} to another",
+            column=repr(column.label),
+            key=key,
         )
+        raise Question(cause, {key: 1})
     unit, unit_source = unit_of(column, understood[index], KINDS[role], context)
     bearing = bearing_of(column, understood[index], context) if "dir" in role else None
     return Use(index, understood[index].source, unit, unit_source, bearing, _flags_on(index, understood))
@@ -342,7 +355,11 @@ def _settle_components(
             if lone := plan.uses.pop(role, None):
                 key = f"columns.{flow}_speed"
                 label = columns[lone.column].label
-                cause = f"column {label!r} is one component alone; if it is the speed, set input.{key}"
+                cause = Message(
+                    "column {column} is one component alone; if it is the speed, set input.{key}",
+                    column=repr(label),
+                    key=key,
+                )
                 plan.open[lone.column] = Question(cause, {key: label})
         return
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 from twinsea.config.input import ColumnSetting
 from twinsea.core.errors import Question
+from twinsea.core.messages import Message
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.parameters import KINDS
 from twinsea.parsing.plan.meaning import BARE_SPEED, IRRELEVANT, NOT_KEPT, SIGNALS, Meaning, meaning_of
@@ -127,10 +128,19 @@ def column_named(columns: Sequence[Column], wanted: str, setting: str) -> int:
     """The index of the one column that `input.columns.<setting>` names as `wanted`, or a `Question`."""
     found = matching(columns, wanted)
     if len(found) > 1:
-        cause = f"several columns match {wanted!r}; set input.columns.{setting} to a number"
+        cause = Message(
+            "several columns match {wanted}; set input.columns.{setting} to a number",
+            wanted=repr(wanted),
+            setting=setting,
+        )
         raise Question(cause, {f"columns.{setting}": found[0] + 1})
     if not found:
-        cause = f"no column {wanted!r} (input.columns.{setting}) among {listing(columns)}"
+        cause = Message(
+            "no column {wanted} (input.columns.{setting}) among {names}",
+            wanted=repr(wanted),
+            setting=setting,
+            names=listing(columns),
+        )
         raise Question(cause, {f"columns.{setting}": 1})
     return found[0]
 
@@ -142,10 +152,12 @@ def listing(columns: Sequence[Column]) -> str:
     )
 
 
-def garbling_advice(columns: Sequence[Column]) -> str:
-    """A sentence to end a message with, if some unknown word may come from a wrong encoding."""
+def with_garbling_advice(text: str, columns: Sequence[Column]) -> str:
+    """The text, with a sentence more if some unknown word may come from a wrong encoding."""
     is_odd = any(not word.isascii() for column in columns for word in meaning_of(*column.stack).unknown)
-    return ". If the names are garbled, set input.encoding" if is_odd else ""
+    if not is_odd:
+        return text
+    return Message("{text}. If the names are garbled, set input.encoding", text=text)
 
 
 def _understand_alone(column: Column, context: Context) -> Understood:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from math import pi
 
 from twinsea.core.errors import InputError
+from twinsea.core.messages import Message
 from twinsea.parsing.plan.units import Unit, find_units, symbols, unit_named
 
 # The letters that may stand beside a density's unit, as in log10(m2 s rad-1+1E-12).
@@ -24,15 +25,25 @@ def density_scale(density_units: str, frequency_units: str, *, has_directions: b
     """The factors for the given units, as a file's attributes spell them. Empty units are m²/Hz and Hz."""
     axis = unit_named(frequency_units.replace("radian", "rad") or "Hz")
     if not axis or axis.kind != "frequency":
-        raise InputError(f"its frequencies have the units {frequency_units!r}; give them in Hz or rad/s")
+        raise InputError(
+            Message(
+                "its frequencies have the units {units}; give them in Hz or rad/s",
+                units=repr(frequency_units),
+            )
+        )
     text = symbols(density_units or "m2 s")
     unit = _density_unit(text)
     if not unit:
-        raise InputError(f"its densities have the units {density_units!r}; give them in m2/Hz")
+        raise InputError(
+            Message("its densities have the units {units}; give them in m2/Hz", units=repr(density_units))
+        )
     if not has_directions and ("deg" in text or ("rad" in text and not axis.per_radian)):
         raise InputError(
-            f"its densities are in {density_units!r}, but its frequencies are in Hz and it has no "
-            "directions; if they are summed over the directions, give them the units m2/Hz"
+            Message(
+                "its densities are in {units}, but its frequencies are in Hz and it has no directions; "
+                "if they are summed over the directions, give them the units m2/Hz",
+                units=repr(density_units),
+            )
         )
     square_metres = unit.factor / (2 * pi if unit.per_radian else 1)
     is_per_angular_frequency = axis.per_radian and "hz" not in text

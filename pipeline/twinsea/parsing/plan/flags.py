@@ -7,6 +7,7 @@ import pandas as pd
 
 from twinsea.core.arrays import Array
 from twinsea.core.errors import Question
+from twinsea.core.messages import Message
 from twinsea.parsing.plan.columns import Context
 from twinsea.schema.codes import QcFlag
 
@@ -60,8 +61,10 @@ def flags_of(cells: "pd.Series[str]", label: str, context: Context) -> Array:
     if codes <= _QARTOD:
         return np.array([int(word or QcFlag.PASS) for word in words])[word_of_cell]
     commonest = words[int(np.bincount(word_of_cell).argmax())]
-    raise Question(
-        f"column {label!r} holds the flags {', '.join(sorted(codes)[:_MOST_LISTED])}; set "
-        "input.good_flags to those that mean good, or name it in input.columns.ignore",
-        {"good_flags": [commonest]},
+    cause = Message(
+        "column {column} holds the flags {flags}; "
+        "set input.good_flags to those that mean good, or name it in input.columns.ignore",
+        column=repr(label),
+        flags=", ".join(sorted(codes)[:_MOST_LISTED]),
     )
+    raise Question(cause, {"good_flags": [commonest]})

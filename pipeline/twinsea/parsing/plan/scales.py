@@ -7,6 +7,7 @@ and that must be asked about.
 from dataclasses import dataclass
 
 from twinsea.core.errors import Question
+from twinsea.core.messages import Message
 from twinsea.parsing.parameters import ALL_HEIGHTS, KINDS
 from twinsea.parsing.plan.columns import Column, Context, Understood
 from twinsea.parsing.plan.notes import ANYTHING, MULTIPLIED, UNCLEAR
@@ -26,7 +27,7 @@ _UNSTATED = {
 _EXAMPLE_UNITS = {"length": "m", "speed": "m/s", "pressure": "dbar", "time": "s", "angle": "deg"}
 # Groups of quantities that share a unit, so that a note on one holds for the others.
 _ALIKE = ({*ALL_HEIGHTS, "elevation", "heave"}, {role for role, kind in KINDS.items() if kind == "time"})
-_OWN_UNITS = Unit("each value's own unit", kind="", factor=1)
+_OWN_UNITS = Unit(Message("each value's own unit"), kind="", factor=1)
 _NORTHS = {"true": North.TRUE, "magnetic": North.MAGNETIC, "": North.AS_GIVEN}
 
 
@@ -55,12 +56,24 @@ def unit_of(column: Column, understood: Understood, kind: str, context: Context)
     if understood.setting and understood.setting.unit:
         unit = unit_named(understood.setting.unit)
         if not unit or unit.kind not in _fitting_kinds(kind):
-            raise _unit_question(column, role, kind, f": input.{key} has a unit that is no {kind}")
+            cause = Message(
+                "column {column}: input.{key} has a unit that is no {kind}",
+                column=repr(column.label),
+                key=key,
+                kind=kind,
+            )
+            raise _unit_question(column, role, kind, cause)
         return unit, "setting"
     if column.has_own_units:
         return _OWN_UNITS, "column"
     if factor := MULTIPLIED.search(column.label):
-        cause = f" has the factor {factor[0]!r}; set the unit of its numbers, such as 0.1 m, in input.{key}"
+        cause = Message(
+            "column {column} has the factor {factor}; "
+            "set the unit of its numbers, such as 0.1 m, in input.{key}",
+            column=repr(column.label),
+            factor=repr(factor[0]),
+            key=key,
+        )
         raise _unit_question(column, role, kind, cause)
 
     stated = unit_named(column.unit) or understood.meaning.unit
@@ -74,10 +87,17 @@ def unit_of(column: Column, understood: Understood, kind: str, context: Context)
     if stated.kind in _fitting_kinds(kind):
         return stated, "heading"
     if stated.kind == "pressure":
-        advice = "for a pressure gauge, set input.columns.pressure"
+        advice = Message("for a pressure gauge, set input.columns.pressure")
     else:
-        advice = f"if it is, set its unit in input.{key}"
-    raise _unit_question(column, role, kind, f" is in {stated.text}, which is no {kind}; {advice}")
+        advice = Message("if it is, set its unit in input.{key}", key=key)
+    cause = Message(
+        "column {column} is in {unit}, which is no {kind}; {advice}",
+        column=repr(column.label),
+        unit=stated.text,
+        kind=kind,
+        advice=advice,
+    )
+    raise _unit_question(column, role, kind, cause)
 
 
 def _unit_of_the_file(
@@ -106,17 +126,32 @@ def _unit_of_the_file(
         doubts += understood.meaning.unknown
     if default and not doubts:
         return known_unit(default), "default"
-    cause = f"its unit is not clear from {' or '.join(sorted(doubts))!r}" if doubts else "it has no unit"
+    if doubts:
+        cause = Message("its unit is not clear from {words}", words=repr(" or ".join(sorted(doubts))))
+    else:
+        cause = Message("it has no unit")
     if not setting_name or (kind == "speed" and any(map(MULTIPLIED.search, doubts))):
-        raise _unit_question(column, role, kind, f": {cause}; set its unit in input.{setting_for(role)}")
+        message = Message(
+            "column {column}: {cause}; set its unit in input.{key}",
+            column=repr(column.label),
+            cause=cause,
+            key=setting_for(role),
+        )
+        raise _unit_question(column, role, kind, message)
     example = {setting_name: _EXAMPLE_UNITS[kind]}
-    raise Question(f"column {column.label!r}: {cause}; set input.{setting_name}", example)
+    message = Message(
+        "column {column}: {cause}; set input.{key}",
+        column=repr(column.label),
+        cause=cause,
+        key=setting_name,
+    )
+    raise Question(message, example)
 
 
 def _unit_question(column: Column, role: str, kind: str, cause: str) -> Question:
-    """A question that the column's own setting answers. `cause` follows the column's label directly."""
+    """A question that the column's own setting answers."""
     example = {setting_for(role): {"column": column.label, "unit": _EXAMPLE_UNITS[kind]}}
-    return Question(f"column {column.label!r}{cause}", example)
+    return Question(cause, example)
 
 
 def _fitting_kinds(kind: str) -> set[str]:
@@ -196,7 +231,16 @@ def bearing_of(column: Column, understood: Understood, context: Context) -> Bear
         return Bearing(usual, "default", north)
     if len(senses) == 1 and "cartesian" not in senses:
         return Bearing(senses.pop(), source, north)
-    cause = "is no compass direction" if "cartesian" in senses else "may be coming from or going to"
+    if "cartesian" in senses:
+        cause = Message("is no compass direction")
+    else:
+        cause = Message("may be coming from or going to")
     example = {"column": column.label, "sense": "cartesian" if "cartesian" in senses else usual}
     key = setting_for(role)
-    raise Question(f"column {column.label!r} {cause}; set its sense in input.{key}", {key: example})
+    message = Message(
+        "column {column} {cause}; set its sense in input.{key}",
+        column=repr(column.label),
+        cause=cause,
+        key=key,
+    )
+    raise Question(message, {key: example})

@@ -12,6 +12,7 @@ import numpy as np
 
 from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError
+from twinsea.core.messages import Message
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import Rows, calendar_time, dated, load_text, parse_rows
 from twinsea.parsing.reading import Defects
@@ -55,7 +56,7 @@ def read_rows(source: Source, defects: Defects) -> Rows:
     """All the rows of an export, which must be as wide as its first rows."""
     first_rows = Head(source).numbers
     if not first_rows:
-        raise InputError(f"{source.path.name} does not start with rows of numbers")
+        raise InputError(Message("{file} does not start with rows of numbers", file=source.path.name))
     return parse_rows(with_spaces_between_cells(load_text(source, defects)), len(first_rows[0]), defects)
 
 
@@ -111,7 +112,7 @@ def _burst_header_rows(source: Source, modified: int) -> tuple[Rows, Defects]:
     Cached, because thousands of per-burst files share one .whd. `modified` is only part of the cache's key.
     """
     if not is_burst_headers(Head(source)):
-        raise InputError(f"{source.path.name} beside it does not hold AWAC burst headers")
+        raise InputError(Message("{file} beside it does not hold AWAC burst headers", file=source.path.name))
     defects = Defects()
     return read_rows(source, defects), defects
 

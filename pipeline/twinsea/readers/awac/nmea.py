@@ -22,7 +22,7 @@ from twinsea.readers.awac.parameters import basis_codes, current_columns, vendor
 from twinsea.schema.codes import North, QcTest, bit_where
 from twinsea.schema.parts import Records
 
-NO_WAVES = "it has no PNORW or PNORE sentence: only currents, band summaries or directions"
+NO_WAVES = Message("it has no PNORW or PNORE sentence: only currents, band summaries or directions")
 
 _SENTENCE_START = re.compile(r"\$PNOR[A-Z]\w?,")
 _WAVE_SENTENCE = re.compile(r"\$(PNOR[WEF],[^$*\n]*)(?:\*([0-9A-Fa-f]{2}))?")
@@ -249,7 +249,7 @@ def _pair_with_parameters(records: Records, parameters: Records, defects: Defect
     paired.columns = parameters.take(np.searchsorted(parameters.time, paired.time)).columns
     unpaired = records.take(~is_paired)
     unpaired.columns["qc_tests"] = bit_where(QcTest.VENDOR_WARNING, np.ones(len(unpaired.time), bool))
-    defects.note("spectra with no PNORW sentence to check them against", len(unpaired.time))
+    defects.note(Message("spectra with no PNORW sentence to check them against"), len(unpaired.time))
 
     # The manual gives the unit as cm²/Hz, and real logs have m²/Hz: the stated Hm0 decides.
     hm0_ratio = records.bands.hm0(np.maximum(records.density[is_paired], 0)) / paired.columns["hm0_provider"]

@@ -9,6 +9,7 @@ import numpy as np
 
 from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError, Question
+from twinsea.core.messages import Message
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import Rows
 from twinsea.parsing.reading import Defects, Reading
@@ -109,18 +110,19 @@ def _timed_by_counters(
     """The times in epoch milliseconds, and the signals, of the rows whose burst is in the .whd."""
     if headers is None:
         raise InputError(
-            "its rows carry counters, not times; the .whd file of the same name must lie beside it"
+            Message("its rows carry counters, not times; the .whd file of the same name must lie beside it")
         )
     interval = 1 / description.rate if description.rate else hints.sample_interval
     if interval is None:
-        raise Question(
-            "its sample rate is unknown; put the .hdr file beside it, "
-            "or set input.sample_interval (1 or 0.5)",
-            {"sample_interval": 0.5},
+        cause = Message(
+            "its sample rate is unknown; put the .hdr file beside it, or set input.sample_interval (1 or 0.5)"
         )
+        raise Question(cause, {"sample_interval": 0.5})
     counters, header_of_counter, repeats = np.unique(headers.counter, return_index=True, return_counts=True)
     if not counters.size or (repeats > 1).any():
-        raise InputError("the burst counters of its .whd are absent or repeat, so they do not give its times")
+        raise InputError(
+            Message("the burst counters of its .whd are absent or repeat, so they do not give its times")
+        )
 
     burst, sample = rows.values[:, :_COUNTER_COLUMNS].T
     header_of_row = header_of_counter[np.minimum(np.searchsorted(counters, burst), counters.size - 1)]
@@ -128,7 +130,9 @@ def _timed_by_counters(
         (headers.counter[header_of_row] == burst) & (sample >= 1) & (sample <= headers.samples[header_of_row])
     )
     has_counters = np.isfinite(burst + sample)
-    defects.note_lines("samples whose burst is not in the .whd", rows.lines[~is_listed & has_counters])
+    defects.note_lines(
+        Message("samples whose burst is not in the .whd"), rows.lines[~is_listed & has_counters]
+    )
 
     burst_start = headers.time[header_of_row[is_listed]].astype(np.int64)
     since_start = np.round((sample[is_listed] - 1) * interval * 1000).astype(np.int64)

@@ -10,11 +10,11 @@ import numpy as np
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.bands import Bands
 from twinsea.core.errors import InputError
-from twinsea.core.messages import Message
+from twinsea.core.messages import Message, about
 from twinsea.parsing.directions import from_spread
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import load_text, parse_rows
-from twinsea.parsing.reading import Defects, Reading, spectra
+from twinsea.parsing.reading import Defects, Reading, at_line, spectra
 from twinsea.parsing.source import Head, Source, floats, stem_of, with_spaces_between_cells
 from twinsea.readers.awac import exports
 from twinsea.readers.awac.parameters import current_columns, vendor_columns
@@ -106,9 +106,8 @@ def read(source: Source, hints: Hints) -> Reading:
     width = rows.values.shape[1]
     if len(rows.values) == 1 and width < max(_LAYOUTS) and "\n" not in Head(source).text:
         # What is left of a wider layout's row would be read by the columns of a narrower one.
-        raise InputError(
-            "line 1: its only row has no line end, and may be cut short; if it is whole, add one"
-        )
+        cause = Message("its only row has no line end, and may be cut short; if it is whole, add one")
+        raise InputError(about(at_line(1), cause))
     fields = dict(zip(_LAYOUTS[width].split(), rows.values[:, exports.DATE_COLUMNS :].T, strict=False))
     fields["error"] = rows.values[:, _ERROR_CODE]
     time = exports.export_time(rows.values) - hints.offset
@@ -145,7 +144,8 @@ def _with_spectra(records: Records, was: Source, defects: Defects) -> Records:
     record_count = len(records.time)
     if not is_was(Head(was)):
         defects.note(
-            f"records without a spectrum, because {name} does not start with frequencies", record_count
+            Message("records without a spectrum, because {file} does not start with frequencies", file=name),
+            record_count,
         )
         return records
     was_defects = Defects()
@@ -165,10 +165,12 @@ def _with_spectra(records: Records, was: Source, defects: Defects) -> Records:
         assert paired.density is not None
         paired.density[trusted_count:] = np.nan
         defects.note(
-            f"records without a spectrum, because {name} has {len(was_rows)} rows",
+            Message(
+                "records without a spectrum, because {file} has {count} rows", file=name, count=len(was_rows)
+            ),
             record_count - trusted_count,
         )
-        defects.note(f"rows of {name} that match no record", len(was_rows) - trusted_count)
+        defects.note(Message("rows of {file} that match no record", file=name), len(was_rows) - trusted_count)
     return paired
 
 
@@ -202,7 +204,8 @@ def _band_directions(records: Records, wdr: Source, spread_at_peak: Array, defec
     table = _band_table(wdr, Defects())
     if len(table) - 1 != len(records.time) or not is_was(Head(wdr)):
         defects.note(
-            f"records without directions by band, because {wdr.path.name} does not match", len(records.time)
+            Message("records without directions by band, because {file} does not match", file=wdr.path.name),
+            len(records.time),
         )
         return {}
     wdr_freq = table[0]

@@ -11,7 +11,7 @@ import numpy as np
 
 from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError
-from twinsea.core.messages import Message
+from twinsea.core.messages import Message, about
 from twinsea.core.provenance import is_marked_simulated
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import calendar_time, full_year
@@ -30,7 +30,9 @@ from twinsea.schema.codes import Basis, DirectionSource, North
 from twinsea.schema.parts import Bursts, Motion
 from twinsea_kernels import nortek
 
-NO_BURSTS = "it holds no wave bursts: only current profiles, or results that the instrument worked out itself"
+NO_BURSTS = Message(
+    "it holds no wave bursts: only current profiles, or results that the instrument worked out itself"
+)
 
 # The ids of blocks. Those of wave headers and samples are in `nortek`.
 _HARDWARE = 0x05
@@ -118,7 +120,7 @@ def read(source: Source, hints: Hints, start: int = 0, stop: int | None = None) 
 
     time = headers.local_time - hints.offset
     is_dated = ~np.isnat(time)
-    reading.defects.note("bursts with an impossible date", int((~is_dated).sum()))
+    reading.defects.note(Message("bursts with an impossible date"), int((~is_dated).sum()))
     if not is_dated.any():
         return reading
     rows = slice(None) if is_dated.all() else is_dated  # A slice spares a copy of the samples.
@@ -183,20 +185,19 @@ def _refuse_stage_data(blocks: _Blocks) -> None:
     counts = blocks.count_by_id
     has_samples = counts[nortek.WAVE_SAMPLE] or counts[nortek.SUV_SAMPLE]
     if counts[_STAGE] and counts[nortek.WAVE_HEADER] and not has_samples:
-        raise InputError(
-            f"byte {blocks.first_byte + blocks.offsets_of(_STAGE)[0]}: its bursts are stage data (blocks "
-            "0x42), which twinsea does not read; export them as .wad with Nortek's software"
+        cause = Message(
+            "its bursts are stage data (blocks 0x42), which twinsea does not read; "
+            "export them as .wad with Nortek's software"
         )
+        raise InputError(about(at_byte(blocks.first_byte + blocks.offsets_of(_STAGE)[0]), cause))
 
 
 def _require_one_sample_rate(blocks: _Blocks, settings: Settings) -> None:
     for offset in blocks.offsets_of(_USER):
         user_block = blocks.data[offset : offset + USER_BLOCK_BYTES].tobytes()
         if len(user_block) == USER_BLOCK_BYTES and samples_fast(user_block) != settings.samples_fast:
-            raise InputError(
-                f"byte {blocks.first_byte + offset}: a second deployment with another sample rate starts;"
-                " keep the files apart"
-            )
+            cause = Message("a second deployment with another sample rate starts; keep the files apart")
+            raise InputError(about(at_byte(blocks.first_byte + offset), cause))
 
 
 def _decode_headers(blocks: _Blocks) -> _WaveHeaders:
@@ -227,9 +228,8 @@ def _decode_samples(blocks: _Blocks, headers: _WaveHeaders, defects: Defects) ->
     burst_count = len(headers.planned_samples)
     longest = int(headers.planned_samples.max(initial=0))
     if longest * burst_count > _MOST_SAMPLES_PER_BYTE * blocks.data.size + _SAMPLES_ALWAYS_ALLOWED:
-        raise InputError(
-            f"byte {blocks.first_byte}: its wave headers promise far more samples than the file can hold"
-        )
+        cause = Message("its wave headers promise far more samples than the file can hold")
+        raise InputError(about(at_byte(blocks.first_byte), cause))
     pressure = np.full((burst_count, longest), np.nan, np.float32)
     surface = np.full((burst_count, 2 * longest), np.nan, np.float32)
     velocity = np.full((burst_count, _SLANTED_BEAMS, longest), np.nan, np.float32)

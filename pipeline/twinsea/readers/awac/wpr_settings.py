@@ -8,6 +8,8 @@ import struct
 from dataclasses import dataclass
 
 from twinsea.core.errors import InputError
+from twinsea.core.messages import Message, about
+from twinsea.parsing.reading import at_byte
 from twinsea_kernels import nortek
 
 OPENING_BYTES = 4096
@@ -58,8 +60,10 @@ class Settings:
             return 4.0 if self.samples_fast else 2.0
         if self.samples_fast:
             raise InputError(
-                "it is from a 400 kHz head at the faster setting, whose rate we do not know; "
-                "export it as .wad"
+                Message(
+                    "it is from a 400 kHz head at the faster setting, whose rate we do not know; "
+                    "export it as .wad"
+                )
             )
         return _SLOW_HEAD_RANGING_HZ
 
@@ -68,7 +72,8 @@ def read_settings(opening: bytes) -> Settings:
     """The settings, from the file's first `OPENING_BYTES`."""
     user_block = find_user_block(opening)
     if user_block is None:
-        raise InputError("byte 272: its configuration block is cut or damaged, so the sample rate is unknown")
+        cause = Message("its configuration block is cut or damaged, so the sample rate is unknown")
+        raise InputError(about(at_byte(272), cause))
     head_start = opening.find(_HEAD_BLOCK_START)
     head_kilohertz = None
     if head_start >= 0:

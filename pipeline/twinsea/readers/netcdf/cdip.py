@@ -8,6 +8,7 @@ import numpy as np
 
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.errors import InputError
+from twinsea.core.messages import Message
 from twinsea.parsing.directions import from_compass_moments
 from twinsea.parsing.netcdf import NetcdfFile
 from twinsea.parsing.reading import Reading, Series, spectra
@@ -60,11 +61,11 @@ def read_displacement(file: NetcdfFile, reading: Reading) -> None:
     rate = file.scalar("xyzSampleRate")
     start = file.time("xyzStartTime")[0]
     if not rate or not _LOWEST_RATE_HZ <= rate <= _HIGHEST_RATE_HZ or np.isnat(start):
-        raise InputError("variables xyzSampleRate and xyzStartTime: one has no usable value")
+        raise InputError(Message("variables xyzSampleRate and xyzStartTime: one has no usable value"))
     is_bad = elevation <= _HIGHEST_FILL
     if "xyzFlagPrimary" in file:
         is_bad |= file.values("xyzFlagPrimary").ravel() >= QcFlag.SUSPECT
-    reading.defects.note("samples that CDIP flags or fills", int(is_bad.sum()))
+    reading.defects.note(Message("samples that CDIP flags or fills"), int(is_bad.sum()))
 
     seconds = np.arange(elevation.size) / rate - (file.scalar("xyzFilterDelay") or 0)
     milliseconds = start.astype(np.int64) + np.round(1000 * seconds).astype(np.int64)

@@ -9,6 +9,7 @@ from twinsea.core.errors import Question
 from twinsea.core.messages import Message
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.netcdf import NetcdfFile
+from twinsea.parsing.phrases import joined_by_and
 from twinsea.parsing.reading import Reading
 from twinsea.parsing.zones import Zone, find_zone, fixed_zone, title_zones, to_utc
 from twinsea.readers.netcdf.points import time_name
@@ -48,7 +49,7 @@ def put_in_utc(reading: Reading, file: NetcdfFile, hints: Hints, path: Path) -> 
     else:
         cause = Message(
             "its times are in {zone}, which {advice}",
-            zone=" and ".join(sorted(zone.name for zone in zones)),
+            zone=joined_by_and(sorted(zone.name for zone in zones)),
             advice="is not clear; set input.time_zone",
         )
         raise Question(cause, {"time_zone": "+08:00"})

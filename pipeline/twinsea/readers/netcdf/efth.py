@@ -12,7 +12,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from twinsea.core.arrays import Array, Columns
-from twinsea.core.errors import InputError, Question
+from twinsea.core.errors import InputError, Question, message_of
+from twinsea.core.messages import Message
 from twinsea.parsing.directions import distinct_directions, from_angles, from_spread, over_directions
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.netcdf import NetcdfFile
@@ -140,9 +141,8 @@ def read(file: NetcdfFile, name: str, hints: Hints, reading: Reading) -> None:
     records.columns = stated | records.columns
     assert records.density is not None
     if name == _ERA5_DENSITY and not np.nansum(records.density):
-        raise Question(
-            "the point has no waves: it is land or ice. Set input.station to another", {"station": "2"}
-        )
+        cause = Message("the point has no waves: it is land or ice. Set input.station to another")
+        raise Question(cause, {"station": "2"})
     reading.add(records)
 
 
@@ -160,7 +160,13 @@ def density_records(file: NetcdfFile, name: str, point: dict[str, int]) -> Recor
         density = variable.linear_values()
         moments = _moments_beside(variable)
     if len(density) != time.size:
-        raise InputError(f"variable {name}: it does not lie on the times of {variable.time_variable}")
+        raise InputError(
+            Message(
+                "variable {name}: it does not lie on the times of {time}",
+                name=name,
+                time=variable.time_variable,
+            )
+        )
     if name == _SWAN_DENSITY and "scale_density" in file:  # SWAN packs each spectrum by its own factor.
         density = density * file.values("scale_density", point).reshape(-1, 1)
 
@@ -168,7 +174,7 @@ def density_records(file: NetcdfFile, name: str, point: dict[str, int]) -> Recor
     try:
         scale = density_scale(variable.units, freq_units, has_directions=bool(variable.direction_dim))
     except InputError as error:
-        raise InputError(f"variable {name}: {error}") from None
+        raise InputError(Message("variable {name}: {cause}", name=name, cause=message_of(error))) from None
     width = _band_widths(file, variable.freq_dim)
     if width is not None:
         width = width * scale.to_hertz
@@ -213,7 +219,7 @@ def _sectors(variable: _Density, axis: str) -> _Sectors:
         degrees = to_sense(degrees, "to", "from")
     kept, step = distinct_directions(degrees)
     if not step:
-        raise InputError(f"variable {axis}: the directions repeat or are unevenly spaced")
+        raise InputError(Message("variable {name}: the directions repeat or are unevenly spaced", name=axis))
     is_per_radian = (
         "rad" in variable.units or variable.is_era5 or (is_in_radians and "deg" not in variable.units)
     )

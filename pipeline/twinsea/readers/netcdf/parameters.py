@@ -46,10 +46,11 @@ def read(file: NetcdfFile, hints: Hints, reading: Reading) -> None:
     reading.defects.note(Message("records with no usable time"), int(np.isnat(time).sum()))
     reading.parts += parameter_records(time, columns, reading.read_as["notes"])
     if not reading.parts:
-        raise Question(
-            f"variable {main} has no values there; if the point is land or ice, set input.station to another",
-            {"station": "2"},
+        cause = Message(
+            "variable {name} has no values there; if the point is land or ice, set input.station to another",
+            name=main,
         )
+        raise Question(cause, {"station": "2"})
 
 
 def _main_variable(variables: Variables) -> str:

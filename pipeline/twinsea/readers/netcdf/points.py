@@ -7,6 +7,7 @@ import numpy as np
 
 from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError
+from twinsea.core.messages import Message
 from twinsea.parsing.netcdf import NetcdfFile
 from twinsea.parsing.reading import Reading
 from twinsea.parsing.stations import choose_station
@@ -23,14 +24,18 @@ def time_name(file: NetcdfFile) -> str:
     """The variable with the records' times: `valid_time`, else `time`, else the first with a time's units."""
     candidates = [name for name in file if " since " in file.units(name)]
     if not candidates:
-        raise InputError("it has no time variable, with units such as `hours since 2018-01-01`")
+        raise InputError(Message("it has no time variable, with units such as `hours since 2018-01-01`"))
     if "valid_time" in candidates:
         name = "valid_time"
     else:
         name = next((name for name in candidates if name.lower() == "time"), candidates[0])
     if len(file.dims(name)) > 1:
         raise InputError(
-            f"variable {name}: it has several dimensions, as a forecast's does; select one lead time first"
+            Message(
+                "variable {name}: it has several dimensions, as a forecast's does; "
+                "select one lead time first",
+                name=name,
+            )
         )
     return name
 
@@ -56,7 +61,7 @@ def choose_point(
     sizes = {dim: size for dim, size in file.sizes(name).items() if dim not in axes}
     count = math.prod(sizes.values())
     if not count:
-        raise InputError(f"variable {name}: it is empty")
+        raise InputError(Message("variable {name}: it is empty", name=name))
     coordinates = {}
     for key, candidates in _COORDINATE_VARIABLES.items():
         if variable := file.first_of(*candidates):

@@ -70,7 +70,7 @@ def read_download(source: Source, hints: Hints) -> Reading:
         for quantity, columns in _band_columns(column_of).items():
             by_band[quantity] = np.stack([cells.numbers(column) for column in columns], -1)
     except KeyError as absent:
-        cause = f"the header has no column {absent}"
+        cause = Message("the header has no column {column}", column=absent)
         raise InputError(about(at_line(cells.layout.header_line), cause)) from None
     reading.defects.note_lines(Message("rows with no readable time"), cells.lines[np.isnat(time)])
     scalars = {bare(name): cells.numbers(column) for name, column in column_of.items() if _is_scalar(name)}
@@ -101,7 +101,9 @@ def read_json(source: Source, hints: Hints) -> Reading:
         json.loads(text)
     except ValueError as error:
         reading.defects.note(
-            "places where the JSON is cut or damaged", count=1, first=at_line(getattr(error, "lineno", 1))
+            Message("places where the JSON is cut or damaged"),
+            count=1,
+            first=at_line(getattr(error, "lineno", 1)),
         )
 
     entries = _whole_entries(text)

@@ -11,7 +11,7 @@ import numpy as np
 
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.errors import InputError, Question
-from twinsea.core.messages import about
+from twinsea.core.messages import Message, about
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import calendar_time, commas_to_spaces, dated, load_text, parse_rows
 from twinsea.parsing.parameters import parameter_records
@@ -101,7 +101,7 @@ def read_displacement(source: Source, hints: Hints) -> Reading:
     meaning = meaning_of(heading)
     is_not_a_length = meaning.unit and meaning.unit.kind != "length"
     if is_not_a_length or (meaning.unknown and not hints.units):
-        cause = f"the unit of column {heading!r} is not known; set input.units"
+        cause = Message("the unit of column {column} is not known; set input.units", column=repr(heading))
         raise Question(about(at_line(1), cause), {"units": "m"})
     unit = meaning.unit or known_unit(hints.units or "m")
     metres = table.values[:, [_UP, _EAST, _NORTH]] * unit.factor
@@ -148,7 +148,7 @@ def _spectra(table: _Table, start: Array, source: Source) -> Records:
     band_headings = table.headings[1:]
     freq = np.array(floats(" ".join(band_headings).replace(",", ".")))
     if freq.size != len(band_headings):
-        raise InputError(about(at_line(1), "a frequency in the header is not a number"))
+        raise InputError(about(at_line(1), Message("a frequency in the header is not a number")))
     # Half a band lower, since the header's frequencies are rounded.
     wave_bands = np.flatnonzero(freq > BAND_HZ * (FIRST_WAVE_BAND - 0.5))
     wave_columns = 1 + wave_bands  # After `dof`.

@@ -34,7 +34,7 @@ def read_cells(text: str, hints: Hints, defects: Defects) -> Cells:
 
 def parse_body(body: str, layout: Layout, decimal: str, defects: Defects, first_line: int) -> Cells:
     """The rows that hold records. `first_line` is the number of the body's first line in its file."""
-    limits.require_at_most(len(layout.kinds), _MOST_COLUMNS, "columns")
+    limits.require_at_most(len(layout.kinds), _MOST_COLUMNS, Message("columns"))
     columns = _plain_columns(body, layout) if decimal == "." else None
     if columns is not None:
         return Cells(columns, np.arange(len(columns[0])) + first_line, layout, decimal, defects)
@@ -113,7 +113,7 @@ def _parsed_by_pandas(body: str, layout: Layout, decimal: str) -> list[Array]:
     except pd.errors.ParserError as error:
         if "memory" in str(error):
             raise MemoryError from None
-        raise InputError(f"its rows cannot be parted into cells ({error})") from None
+        raise InputError(Message("its rows cannot be parted into cells ({error})", error=error)) from None
     return [cells.to_numpy() for _, cells in frame.items()]
 
 

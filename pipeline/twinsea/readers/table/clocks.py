@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twinsea.core.arrays import Array
+from twinsea.core.messages import Message
 from twinsea.parsing.dates import DAY
 from twinsea.readers.table.kinds import NUMBER
 from twinsea.readers.table.milliseconds import HOUR, LONGEST_SAMPLE_STEP, MINUTE, SECOND
@@ -157,9 +158,10 @@ def _from_hhmmss(table: Table, column: int, packed: Array) -> Array:
     second = packed % 100
     is_clock = (hour <= 24) & (minute < 60) & (second < 60)
     if is_clock[np.isfinite(packed)].mean() < _LEAST_SHARE_OF_CLOCKS:
-        raise table.question(
-            f"column {table.label(column)} is no clock such as 1330; if it counts seconds or minutes, put"
-            " (s) or (min) in its heading, or else name it in input.columns.ignore",
-            {"columns.ignore": [table.columns[column].label]},
+        cause = Message(
+            "column {column} is no clock such as 1330; if it counts seconds or minutes, "
+            "put (s) or (min) in its heading, or else name it in input.columns.ignore",
+            column=table.label(column),
         )
+        raise table.question(cause, {"columns.ignore": [table.columns[column].label]})
     return np.where(is_clock, np.round(SECOND * (3600 * hour + 60 * minute + second)), np.nan)

@@ -38,10 +38,10 @@ class _Dates(NamedTuple):
 _DAY_COUNTS = (
     _DayCount(Message("spreadsheet days"), 20_000, 55_000, 25569),
     _DayCount(Message("MATLAB days"), 712_000, 770_000, 719529),
-    _DayCount("Julian days", 2_430_000, 2_490_000, 2440587.5),
+    _DayCount(Message("Julian days"), 2_430_000, 2_490_000, 2440587.5),
 )
 # Its range overlaps a spreadsheet's, so the heading must name it.
-_MODIFIED_JULIAN = _DayCount("modified Julian days", 30_000, 90_000, 40587)
+_MODIFIED_JULIAN = _DayCount(Message("modified Julian days"), 30_000, 90_000, 40587)
 _LONGEST_SAMPLE_STEP_DAYS = 1e-3
 _LONGEST_RECORD_STEP_DAYS = 32
 _LEAST_STEP_TAKEN_FOR_SECONDS = 0.05
@@ -77,7 +77,7 @@ def _dates_in(table: Table, column: int, *, of_samples: bool | None) -> _Dates |
     values = table.cells.numbers(column)
     distinct = np.unique(values[np.isfinite(values)][:_VALUES_LOOKED_AT])
     if not distinct.size:
-        raise table.error(f"column {table.label(column)} holds no times")
+        raise table.error(Message("column {column} holds no times", column=table.label(column)))
     name = table.names[column]
     dates = _since_stated_origin(values, name) or _since_stated_origin(values, table.title)
     if dates:
@@ -103,7 +103,7 @@ def _dates_in(table: Table, column: int, *, of_samples: bool | None) -> _Dates |
         ):
             # An epoch is UTC, unless a logger that was set to local time says so.
             is_utc = not re.search(r"(?i)local|北京|[-+]\d", name)
-            return _Dates(f"{symbol} since 1970", values * size, is_utc)
+            return _Dates(Message("{unit} since 1970", unit=symbol), values * size, is_utc)
     return None
 
 

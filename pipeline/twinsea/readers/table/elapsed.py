@@ -10,6 +10,7 @@ import numpy as np
 
 from twinsea.core.arrays import Array
 from twinsea.core.errors import Question
+from twinsea.core.messages import Message
 from twinsea.parsing.dates import DAY
 from twinsea.parsing.hints import FROM_START
 from twinsea.parsing.plan.meaning import SIGNALS
@@ -42,7 +43,7 @@ def elapsed_times(table: Table, column: int, *, of_samples: bool | None) -> Arra
     table.take([column], "time")
     table.read_as["time"] = [table.columns[column].label]
     table.note_unit(table.columns[column].label, unit, source)
-    why = f"column {table.label(column)} counts time in {unit}"
+    why = Message("column {column} counts time in {unit}", column=table.label(column), unit=unit)
     time = since_start(table, values * known_unit(unit).factor, why)
     del table.read_as["by_position"]  # Each row has its own count, wherever it stands.
     return time
@@ -51,7 +52,7 @@ def elapsed_times(table: Table, column: int, *, of_samples: bool | None) -> Arra
 def on_start_day(table: Table, clock: Part) -> Part:
     """Put clocks on the start's day. A clock that falls back by over half a day has passed midnight."""
     if table.find("month"):
-        raise table.error("its dates lack a day; add that column")
+        raise table.error(Message("its dates lack a day; add that column"))
     stated = stated_start(table.title, table.file_name, table.hints.date_order)
     if table.hints.start:
         first_day = np.datetime64(table.hints.start.date())
@@ -60,10 +61,11 @@ def on_start_day(table: Table, clock: Part) -> Part:
         first_day = stated.time.astype("datetime64[D]")
         table.read_as["start"] = stated.source
     else:
-        raise table.question(
-            f"column {table.label(clock.columns[0])} has clock times but no date; set input.start",
-            _EXAMPLE_START,
+        cause = Message(
+            "column {column} has clock times but no date; set input.start",
+            column=table.label(clock.columns[0]),
         )
+        raise table.question(cause, _EXAMPLE_START)
     table.read_as["by_position"] = True
 
     known_rows = np.flatnonzero(np.isfinite(clock.milliseconds))
@@ -80,10 +82,11 @@ def _start_in_utc(table: Table, why: str) -> np.datetime64:
         return table.hints.first_instant
     stated = stated_start(table.title, table.file_name, table.hints.date_order)
     if not stated or not stated.has_clock:
-        raise Question(
-            f"{why}, with no calendar time; set input.start, as in --set input.start=2018-01-31T06:00",
-            _EXAMPLE_START,
+        cause = Message(
+            "{why}, with no calendar time; set input.start, as in --set input.start=2018-01-31T06:00",
+            why=why,
         )
+        raise Question(cause, _EXAMPLE_START)
     table.read_as["start"] = stated.source
     start: np.datetime64 = in_utc(
         table, np.array([stated.time]), columns=(), zones=CellZones.all_in(stated.zone, row_count=1)
@@ -107,9 +110,11 @@ def _unit_of_count(table: Table, column: int, values: Array, *, of_samples: bool
     suits_samples = may_be_samples and _SHORTEST_SAMPLE_STEP_SECONDS <= step <= LONGEST_SAMPLE_STEP / SECOND
     suits_records = not of_samples and step >= _SHORTEST_RECORD_STEP_SECONDS
     if meaning.unknown or not (suits_samples or suits_records or np.isnan(step)):
-        raise table.question(
-            f"column {table.label(column)} counts time in steps of {step:g}, in no known unit;"
-            " set input.time_unit, and input.start to the time at which it is 0",
-            {"time_unit": "s"} | _EXAMPLE_START,
+        cause = Message(
+            "column {column} counts time in steps of {step}, in no known unit; "
+            "set input.time_unit, and input.start to the time at which it is 0",
+            column=table.label(column),
+            step=f"{step:g}",
         )
+        raise table.question(cause, {"time_unit": "s"} | _EXAMPLE_START)
     return "s", "default"

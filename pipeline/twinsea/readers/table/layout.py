@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass
 
 from twinsea.core.errors import InputError, Question
-from twinsea.core.messages import Message
+from twinsea.core.messages import Message, about
+from twinsea.parsing.reading import at_line
 from twinsea.readers.table.aligned import Place, places_of
 from twinsea.readers.table.delimiters import delimiter_of, likely_records, lines_across, usual_kinds
 from twinsea.readers.table.header import Header, Heading, cells_of_heading, find_header, names_known
@@ -82,7 +83,7 @@ def find_layout(text: str) -> tuple[Layout, str]:
     header = find_header(lines[:first], delimiter, kinds, places)
     headings = header.headings if header else (Heading(),) * len(kinds)
     if first == len(rows) - 1 and len(headings) > len(kinds):
-        raise InputError(f"line {line_numbers[first]}: its only row is cut short")
+        raise InputError(about(at_line(line_numbers[first]), Message("its only row is cut short")))
     if delimiter == SPACES:
         _require_a_value_for_each_name(headings, kinds, line_numbers[first])
         headings = headings[: len(kinds)]
@@ -136,11 +137,13 @@ def decimal_mark(layout: Layout, configured: str | None) -> str:
     if len(commas) <= points:
         return "."
     if all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", cell) for cell in commas):
-        raise Question(
-            f"near line {layout.skipped_lines + 1}: the comma in {commas[0]} may be a decimal mark or part"
-            " thousands; set input.decimal to comma or point",
-            {"decimal": "comma"},
+        cause = Message(
+            "near line {line}: the comma in {number} may be a decimal mark or part thousands; "
+            "set input.decimal to comma or point",
+            line=layout.skipped_lines + 1,
+            number=commas[0],
         )
+        raise Question(cause, {"decimal": "comma"})
     return ","
 
 
@@ -168,10 +171,13 @@ def _cells_of_column(rows: list[list[str]], column: int) -> tuple[str, ...]:
 def _require_a_value_for_each_name(headings: tuple[Heading, ...], kinds: Kinds, line: int) -> None:
     """Where spaces part the columns and there are more names than values, nothing says which has none."""
     if names_known([heading.name for heading in headings[len(kinds) :]]):
-        raise InputError(
-            f"line {line}: its rows have {len(kinds)} values under {len(headings)} names, and do not line up "
-            "with them; save it with commas between the columns"
+        cause = Message(
+            "its rows have {values} values under {names} names, and do not line up with them; "
+            "save it with commas between the columns",
+            values=len(kinds),
+            names=len(headings),
         )
+        raise InputError(about(at_line(line), cause))
 
 
 def _with_sparse_dates(kinds: Kinds, rows: list[list[str]]) -> Kinds:

@@ -30,7 +30,7 @@ def year_of(table: Table, months: Array) -> Array:
     Where the year came from is noted in `table.read_as`.
     """
     restarts = _restarts(months)
-    first = _field_of_first_row(table, "year", "run past December" if restarts.any() else "")
+    first = _field_of_first_row(table, "year", Message("run past December") if restarts.any() else "")
     table.read_as["notes"].append(Message("its rows begin in the year {year}", year=first))
     return np.asarray(first + restarts, float)
 
@@ -41,7 +41,7 @@ def month_of(table: Table, days: Array) -> Array:
     Where the month came from is noted in `table.read_as`.
     """
     restarts = _restarts(days)
-    first = _field_of_first_row(table, "month", "its days begin again" if restarts.any() else "")
+    first = _field_of_first_row(table, "month", Message("its days begin again") if restarts.any() else "")
     table.read_as["notes"].append(Message("its rows begin in month {month}", month=first))
     return np.asarray((first - 1 + restarts) % 12 + 1, float)
 
@@ -57,11 +57,13 @@ def _field_of_first_row(table: Table, field: str, overrun: str) -> int:
         return stated
     if table.hints.start:
         return int(getattr(table.hints.start, field))
-    cause = overrun or "its title and name give none, or several"
-    raise table.question(
-        f"its dates lack a {field}, and {cause}; set input.start to the day of its first row",
-        {"start": "2018-01-01"},
+    cause = overrun or Message("its title and name give none, or several")
+    message = Message(
+        "its dates lack a {field}, and {cause}; set input.start to the day of its first row",
+        field=field,
+        cause=cause,
     )
+    raise table.question(message, {"start": "2018-01-01"})
 
 
 def _restarts(values: Array) -> Array:

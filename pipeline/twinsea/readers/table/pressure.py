@@ -39,9 +39,12 @@ def head_of_water(table: Table, column: int) -> Array:
     if abs(known.mean()) < _LEAST_MEAN_IN_SIGMAS * known.std():
         if hints.depth is None:
             raise table.error(
-                f"column {table.label(column)} is a pressure with its mean taken off; set station.depth"
+                Message(
+                    "column {column} is a pressure with its mean taken off; set station.depth",
+                    column=table.label(column),
+                )
             )
-        table.read_as["notes"].append("the pressure has no mean, so station.depth gives it")
+        table.read_as["notes"].append(Message("the pressure has no mean, so station.depth gives it"))
         return np.asarray(head + hints.depth - hints.sensor_height)
     if _is_absolute(table, column, known):
         table.read_as["pressure_kind"] = "absolute"
@@ -85,8 +88,10 @@ def _is_absolute(table: Table, column: int, head: Array) -> bool:
         return bool(usual - (hints.depth - hints.sensor_height) > _HALF_THE_AIR_METRES)
     if _GAUGE.search(name):
         return False
-    raise table.question(
-        f"column {table.label(column)} is worth {usual:.1f} m of water, which may include the air's pressure;"
-        " set input.pressure_kind to gauge or absolute, or give station.depth",
-        {"pressure_kind": "gauge"},
+    cause = Message(
+        "column {column} is worth {head} m of water, which may include the air's pressure; "
+        "set input.pressure_kind to gauge or absolute, or give station.depth",
+        column=table.label(column),
+        head=f"{usual:.1f}",
     )
+    raise table.question(cause, {"pressure_kind": "gauge"})

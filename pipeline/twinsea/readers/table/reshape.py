@@ -13,6 +13,7 @@ import pandas as pd
 
 from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError
+from twinsea.core.messages import Message, about
 from twinsea.parsing import limits
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.parameters import KINDS, RECORD_HEIGHTS
@@ -20,6 +21,7 @@ from twinsea.parsing.plan.flags import is_a_verdict
 from twinsea.parsing.plan.meaning import IRRELEVANT, NOT_KEPT, TIME_ROLES, meaning_of
 from twinsea.parsing.plan.notes import quantities_named
 from twinsea.parsing.plan.units import are_units
+from twinsea.parsing.reading import at_line
 from twinsea.readers.table.body import read_cells
 from twinsea.readers.table.cells import Cells
 from twinsea.readers.table.header import HOUR_HEADING, Heading
@@ -75,10 +77,12 @@ def _from_hour_columns(cells: Cells, file_name: str) -> Cells:
     if not keys or has_clock:
         return cells
     if hours != sorted(hours):
-        raise InputError(
-            f"line {layout.header_line}: its hours run from {hours[0]} past midnight, so their day is not "
-            "clear; put each calendar day in one row"
+        cause = Message(
+            "its hours run from {hour} past midnight, so their day is not clear; "
+            "put each calendar day in one row",
+            hour=hours[0],
         )
+        raise InputError(about(at_line(layout.header_line), cause))
 
     quantities = []
     for stack, column_of_hour in _columns_by_quantity(layout, hour_headings).items():
@@ -135,7 +139,8 @@ def _columns_by_quantity(layout: Layout, headings: _HourHeadings) -> dict[tuple[
         column_of_hour = quantities.setdefault(stack, {})
         hour = _hour_of(heading)
         if hour in column_of_hour:
-            raise InputError(f"line {layout.header_line}: hour {heading[0]} has two columns of one name")
+            cause = Message("hour {hour} has two columns of one name", hour=heading[0])
+            raise InputError(about(at_line(layout.header_line), cause))
         column_of_hour[hour] = column
     return quantities
 
@@ -161,7 +166,7 @@ def _from_time_columns(cells: Cells, hints: Hints) -> Cells:
     time_columns = [column for column, name in enumerate(names) if kind_of(name) == "time"]
     if not time_columns or time_columns[0] == 0 or len(time_columns) < len(names) / 2:
         return cells
-    limits.require_at_most(len(cells.lines), limits.BANDS, "bands")
+    limits.require_at_most(len(cells.lines), limits.BANDS, Message("bands"))
 
     if cells.layout.kinds[0] == "text":
         rows = [["time", *cells.texts(0).str.replace("\t", " ")]]
@@ -204,7 +209,7 @@ def _from_long_form(cells: Cells) -> Cells:
         return cells
 
     parameter_of_row, names = pd.factorize(cells.texts(name_column))
-    limits.require_at_most(len(names), _MOST_PARAMETERS, "parameters")
+    limits.require_at_most(len(names), _MOST_PARAMETERS, Message("parameters"))
     new_row_of_old = _new_rows(cells, keys, parameter_of_row)
     first_old_rows = np.unique(new_row_of_old, return_index=True)[1]
     columns = [_at_rows(cells, column, first_old_rows) for column in keys]

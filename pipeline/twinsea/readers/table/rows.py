@@ -10,9 +10,9 @@ import pandas as pd
 
 from twinsea.core.arrays import Array
 from twinsea.core.errors import Question
-from twinsea.core.messages import Message
+from twinsea.core.messages import Message, about
 from twinsea.parsing.dates import DAY
-from twinsea.parsing.reading import Reading
+from twinsea.parsing.reading import Reading, at_line
 from twinsea.parsing.stations import choose_station
 from twinsea.readers.table.clocks import LAST_HHMM
 from twinsea.readers.table.table import Table
@@ -130,15 +130,19 @@ def require_own_times(table: Table, time: Array, values: Array) -> None:
     if table.plan:
         used.update(use.column for use in table.plan.uses.values())
     unused = [column for column in range(len(table.names)) if column not in used][:_MOST_COLUMNS_NAMED]
-    advice = "Its times may be cut short, or lack AM and PM"
+    advice = Message("Its times may be cut short, or lack AM and PM")
     if unused:
-        advice = (
-            f"If one of {', '.join(map(table.label, unused))} is a part of the time, list them all in "
-            "input.columns.time; if it names stations, set input.columns.station"
+        advice = Message(
+            "If one of {names} is a part of the time, list them all in input.columns.time; "
+            "if it names stations, set input.columns.station",
+            names=", ".join(map(table.label, unused)),
         )
     line = table.cells.lines[order][1:][is_clash].min()
     settings: dict[str, object] = {"columns.station": table.columns[unused[0]].label} if unused else {}
-    raise Question(f"line {line}: rows share a time but differ in value. {advice}", settings)
+    raise Question(
+        about(at_line(line), Message("rows share a time but differ in value. {advice}", advice=advice)),
+        settings,
+    )
 
 
 def require_no_stray_hour(table: Table, time: Array) -> None:
@@ -152,8 +156,11 @@ def require_no_stray_hour(table: Table, time: Array) -> None:
         values = table.cells.floats(column)
         are_whole = np.nanmax(values % 1) == 0
         if are_whole and np.nanmin(values) >= 0 and 0 < np.nanmax(values) <= LAST_HHMM:
+            cause = Message(
+                "column {column} may be the hour; "
+                "list it with the date in input.columns.time, or name it in input.columns.ignore",
+                column=table.label(column),
+            )
             raise table.question(
-                f"column {table.label(column)} may be the hour; list it with the date in "
-                "input.columns.time, or name it in input.columns.ignore",
-                {"columns.time": [*table.read_as["time"], table.columns[column].label]},
+                cause, {"columns.time": [*table.read_as["time"], table.columns[column].label]}
             )

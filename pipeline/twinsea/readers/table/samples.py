@@ -6,10 +6,11 @@ import numpy as np
 
 from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError, Question
+from twinsea.core.messages import Message, about
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.plan.columns import Understood
 from twinsea.parsing.plan.meaning import Meaning
-from twinsea.parsing.reading import Series
+from twinsea.parsing.reading import Series, at_line
 from twinsea.parsing.series import in_order, require_wave_sampling
 from twinsea.readers.table import rows
 from twinsea.readers.table.elapsed import since_start
@@ -47,12 +48,14 @@ def read_series(table: Table, time: Array | None) -> Series:
     interval = interval_of(table)
     if time is None:
         if interval is None:
-            raise Question(
-                "no column holds times; set input.columns.time, or input.sample_interval and input.start",
-                {"sample_interval": 0.5, "start": "2018-01-01T00:00:00"},
+            cause = Message(
+                "no column holds times; set input.columns.time, or input.sample_interval and input.start"
             )
+            raise Question(cause, {"sample_interval": 0.5, "start": "2018-01-01T00:00:00"})
         # By line, so that an empty cell, which in one column is an empty line, stays a gap.
-        time = since_start(table, (cells.lines - cells.lines[0]) * interval, "its rows have no times")
+        time = since_start(
+            table, (cells.lines - cells.lines[0]) * interval, Message("its rows have no times")
+        )
     table.note_unreadable_times(time)
     has_time = ~np.isnat(time)
     milliseconds = time[has_time].astype(np.int64)
@@ -107,7 +110,11 @@ def read_bursts(table: Table, columns: list[int]) -> Bursts:
     interval = interval_of(table)
     if time is None or interval is None:
         key, example = ("columns.time", 1) if time is None else ("sample_interval", 0.5)
-        cause = f"each row seems to hold a burst of {len(columns)} samples; if so, set input.{key}"
+        cause = Message(
+            "each row seems to hold a burst of {count} samples; if so, set input.{key}",
+            count=len(columns),
+            key=key,
+        )
         raise table.question(cause, {key: example})
 
     # The first column stands for all. Its heading is a sample's number, so only its unit is kept.
@@ -154,8 +161,13 @@ def _refine_stamps(milliseconds: Array, elevation: Array, interval: float | None
         return milliseconds
     if interval is None:
         raise Question(
-            f"line {lines[is_repeat.argmax() + 1]}: rows share a time but differ in value. If the times are"
-            " coarser than the samples, set input.sample_interval",
+            about(
+                at_line(lines[is_repeat.argmax() + 1]),
+                Message(
+                    "rows share a time but differ in value. "
+                    "If the times are coarser than the samples, set input.sample_interval"
+                ),
+            ),
             {"sample_interval": 0.5},
         )
     step = SECOND * interval
@@ -170,7 +182,8 @@ def _refine_stamps(milliseconds: Array, elevation: Array, interval: float | None
     has_drifted = np.abs(counted - rough) > _MOST_DRIFT
     if has_drifted.any():
         line = lines[has_drifted.argmax()]
-        raise InputError(f"line {line}: the times drift away from input.sample_interval; check that setting")
+        cause = Message("the times drift away from input.sample_interval; check that setting")
+        raise InputError(about(at_line(line), cause))
     return np.asarray(counted)
 
 
@@ -182,5 +195,9 @@ def _check_interval(milliseconds: Array, hints: Hints) -> None:
     mean_step = steps[steps < _GAP_IN_STEPS * np.median(steps)].mean()
     if abs(mean_step / hints.sample_interval - 1) > _INTERVAL_TOLERANCE:
         raise InputError(
-            f"its rows are {mean_step:.4g} s apart; input.sample_interval is {hints.sample_interval:g}"
+            Message(
+                "its rows are {step} s apart; input.sample_interval is {interval}",
+                step=f"{mean_step:.4g}",
+                interval=f"{hints.sample_interval:g}",
+            )
         )

@@ -7,7 +7,7 @@ import numpy as np
 from twinsea.core.arrays import Array
 from twinsea.core.errors import Question
 from twinsea.core.messages import Message
-from twinsea.parsing.plan.columns import garbling_advice
+from twinsea.parsing.plan.columns import with_garbling_advice
 from twinsea.parsing.plan.meaning import SIGNALS, meaning_of
 from twinsea.readers.table import rows
 from twinsea.readers.table.pressure import head_of_water
@@ -74,12 +74,17 @@ def _is_barometer(table: Table, column: int) -> bool:
 
 def _which_column(table: Table, signals: list[int], unknown: list[int], *, is_fast: bool) -> Question:
     """The question for a table with several signals or none. Its example is the likeliest column."""
-    advice = (
-        "If it does hold waves, set input.columns.elevation for the surface, input.columns.pressure for a "
-        "pressure gauge, or input.columns.hm0 for a significant height" + garbling_advice(table.columns)
+    which_setting = Message(
+        "If it does hold waves, set input.columns.elevation for the surface, "
+        "input.columns.pressure for a pressure gauge, or input.columns.hm0 for a significant height"
     )
+    advice = with_garbling_advice(which_setting, table.columns)
     if signals:
-        cause = f"of its columns ({table.listing()}) it is not clear which make up the elevation. {advice}"
+        cause = Message(
+            "of its columns ({names}) it is not clear which make up the elevation. {advice}",
+            names=table.listing(),
+            advice=advice,
+        )
     else:
         cause = Message(
             "of its columns ({names}) none is an elevation, a pressure, a wave height or a frequency. "
@@ -102,11 +107,11 @@ def _which_column(table: Table, signals: list[int], unknown: list[int], *, is_fa
 def _summed_elevation(table: Table, columns: list[int]) -> Array:
     """The sum of `columns`, in metres. `table.context` may be replaced."""
     if len(columns) == 1 and meaning_of(table.names[columns[0]]).role == "pressure":
-        raise table.question(
-            f"column {table.label(columns[0])} is a pressure, not the surface; name it in "
-            "input.columns.pressure",
-            {"columns.pressure": table.columns[columns[0]].label},
+        cause = Message(
+            "column {column} is a pressure, not the surface; name it in input.columns.pressure",
+            column=table.label(columns[0]),
         )
+        raise table.question(cause, {"columns.pressure": table.columns[columns[0]].label})
     kinds = ["pressure" if table.roles[column] == "pressure" else "length" for column in columns]
     if "pressure" in kinds and not table.hints.units:  # On a hull it is a level, in metres unless stated.
         hints = table.hints.model_copy(update={"pressure_unit": table.hints.pressure_unit or "m"})
@@ -126,11 +131,15 @@ def _check_level(table: Table, elevation: Array) -> None:
     sigma = _SIGMA_PER_MEDIAN_DEVIATION * np.median(np.abs(elevation - level))
     hm0 = 4 * sigma
     if hm0 > _HIGHEST_HM0_METRES and table.read_as["units"][-1]["from"] == "default":
-        cause = f"its Hm0 would be about {hm0:.0f} m; if the unit is not m, set input.units"
+        cause = Message(
+            "its Hm0 would be about {hm0} m; if the unit is not m, set input.units", hm0=f"{hm0:.0f}"
+        )
         raise table.question(cause, {"units": "cm"})
     if level > max(_HIGHEST_MEAN_LEVEL_METRES, hm0):
         table.cells.defects.note(
-            "elevations far above 0, as a head of water is (for a pressure gauge, set "
-            "input.columns.pressure)",
+            Message(
+                "elevations far above 0, as a head of water is (for a pressure gauge, "
+                "set input.columns.pressure)"
+            ),
             1,
         )

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from twinsea.core.decoding import guess_encoding
-from twinsea.core.errors import InputError, Question
+from twinsea.core.errors import InputError, Question, message_of
+from twinsea.core.messages import Message
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.numbers import without_cut_line
 from twinsea.parsing.reading import Defects, Reading, Series, SliceReader
@@ -95,9 +96,11 @@ def _read_slice(plan: SlicePlan, source: Source, hints: Hints, start: int, stop:
     try:
         cells = parse_body(body, plan.layout, plan.decimal, reading.defects, skipped + 1)
         if ANOTHER_TABLE in reading.defects and stop < source.size:
-            raise InputError("its columns change here; split the file there")
+            raise InputError(Message("its columns change here; split the file there"))
         return read_table(Table(cells, hints.model_copy(update=plan.settled), source.full_name), reading)
     except InputError as error:
         if start:
-            error.args = (f"counting from byte {start:,}, {error}",)
+            error.args = (
+                Message("counting from byte {start}, {cause}", start=f"{start:,}", cause=message_of(error)),
+            )
         raise

@@ -9,6 +9,7 @@ from twinsea.core.arrays import Array
 from twinsea.core.messages import Message
 from twinsea.parsing import limits
 from twinsea.parsing.parameters import RECORD_HEIGHTS, clean_parameters, with_heights
+from twinsea.parsing.phrases import joined_by_and
 from twinsea.parsing.plan.notes import read_notes
 from twinsea.parsing.plan.units import Unit, unit_named
 from twinsea.parsing.plausibility import require_wave_spectra
@@ -64,7 +65,7 @@ def read_spectra(table: Table) -> list[Records]:
     long_columns = _long_columns(table)
     time = find_times(table, of_samples=False)
     if time is None and (long_columns or len(table.cells.lines) == 1):
-        time = since_start(table, np.zeros(len(table.cells.lines)), "it holds one spectrum")
+        time = since_start(table, np.zeros(len(table.cells.lines)), Message("it holds one spectrum"))
     if time is None:
         raise no_times(table)
     table.note_unreadable_times(time)
@@ -95,10 +96,12 @@ def _long_columns(table: Table) -> _LongColumns | None:
         return None
     densities = _density_columns(table)
     if len(densities) > 1:
-        labels = " and ".join(map(table.label, densities[:_MOST_DENSITIES_NAMED]))
+        labels = joined_by_and(map(table.label, densities[:_MOST_DENSITIES_NAMED]))
+        cause = Message(
+            "columns {labels} are each a density; name the others in input.columns.ignore", labels=labels
+        )
         raise table.question(
-            f"columns {labels} are each a density; name the others in input.columns.ignore",
-            {"columns.ignore": [table.columns[column].label for column in densities[1:]]},
+            cause, {"columns.ignore": [table.columns[column].label for column in densities[1:]]}
         )
     return _LongColumns(frequencies[0], densities[0]) if densities else None
 
@@ -139,9 +142,13 @@ def _read_wide(table: Table, time: Array) -> Records:
     columns = list(headings)
     for column in range(columns[0], columns[-1]):
         if column not in headings and column not in table.taken:
-            raise table.error(f"column {table.label(column)} stands among the frequencies but is none")
+            raise table.error(
+                Message(
+                    "column {column} stands among the frequencies but is none", column=table.label(column)
+                )
+            )
     if any(heading["unit"] == "s" for heading in headings.values()):
-        raise table.error("its columns are periods; twinsea reads densities by frequency")
+        raise table.error(Message("its columns are periods; twinsea reads densities by frequency"))
 
     freq = np.array([float(re.sub("[,p]", ".", heading["value"])) for heading in headings.values()])
     to_hertz, to_density = _wide_factors(table, freq, list(headings.values()))
@@ -180,7 +187,9 @@ def _without_empty_ends(table: Table, columns: list[int], freq: Array, density: 
         return freq, density
     holes = set(range(filled[0], filled[-1])) - set(filled)
     if holes:
-        raise table.error(f"column {table.label(columns[min(holes)])} has no number in any row")
+        raise table.error(
+            Message("column {column} has no number in any row", column=table.label(columns[min(holes)]))
+        )
     table.read_as["notes"].append(Message("empty bands at its ends are left out"))
     return freq[filled], density[:, filled]
 
@@ -197,15 +206,17 @@ def _read_long(table: Table, time: Array, columns: _LongColumns) -> list[Records
     is_usable = ~np.isnat(time) & np.isfinite(freq)
     times, record_of_row = np.unique(time[is_usable], return_inverse=True)
     bands, band_of_row = np.unique(freq[is_usable], return_inverse=True)
-    limits.require_at_most(bands.size, limits.BANDS, "bands")
+    limits.require_at_most(bands.size, limits.BANDS, Message("bands"))
     most_cells = _MOST_CELLS_PER_ROW * is_usable.sum()
-    limits.require_at_most(bands.size * times.size, most_cells, "times by frequencies")
+    limits.require_at_most(bands.size * times.size, most_cells, Message("times by frequencies"))
     densities = np.full((times.size, bands.size), np.nan)
     densities[record_of_row, band_of_row] = density[is_usable]
     if (np.abs(densities[record_of_row, band_of_row] - density[is_usable]) > 0).any():
         raise table.error(
-            "rows share a time and a frequency but differ in value: it holds several directions "
-            "or stations, or its times are cut short"
+            Message(
+                "rows share a time and a frequency but differ in value: "
+                "it holds several directions or stations, or its times are cut short"
+            )
         )
     has_row = np.zeros(densities.shape)
     has_row[record_of_row, band_of_row] = 1
@@ -220,8 +231,12 @@ def _long_factors(table: Table, freq: Array, columns: _LongColumns) -> tuple[flo
     bracketed = " ".join(re.findall(r"[(\[].*", table.names[columns.density].lower()))
     doubts = [word for word in table.meanings[columns.density].unknown if word in bracketed]
     if doubts and not table.hints.units:
-        cause = f"column {table.label(columns.density)}: its unit is not clear from {' '.join(doubts)!r}"
-        raise table.question(f"{cause}; set input.units", {"units": "m"})
+        cause = Message(
+            "column {column}: its unit is not clear from {words}",
+            column=table.label(columns.density),
+            words=repr(" ".join(doubts)),
+        )
+        raise table.question(Message("{cause}; set input.units", cause=cause), {"units": "m"})
     units = set(filter(None, (table.meanings[column].unit for column in columns)))
     return spectral_factors(table, freq, units, " ".join(table.names[column] for column in columns))
 

@@ -5,6 +5,7 @@ from math import pi
 
 from twinsea.core.arrays import Array
 from twinsea.core.messages import Message
+from twinsea.parsing.phrases import joined_by_and
 from twinsea.parsing.plan.notes import ANYTHING
 from twinsea.parsing.plan.units import Unit, known_unit
 from twinsea.readers.table.table import Table
@@ -51,8 +52,9 @@ def _stated_unit(
         if len(distinct) == 1:
             return distinct[0], source
         if distinct and not getattr(table.hints, setting):
-            names = " and ".join(unit.text for unit in distinct)
-            raise table.question(f"it names both {names}; set input.{setting}", {setting: example})
+            names = joined_by_and(unit.text for unit in distinct)
+            cause = Message("it names both {names}; set input.{key}", names=names, key=setting)
+            raise table.question(cause, {setting: example})
     return None
 
 
@@ -67,7 +69,8 @@ def _unstated_density_unit(table: Table, in_title: set[Unit]) -> tuple[Unit, str
         return Unit(f"{lengths[0].text}2 s", "density", lengths[0].factor ** 2), "title"
     unknown = [unit for unit, _ in table.context.notes.units if isinstance(unit, str)]
     if unknown:
-        raise table.question(f"its unit is not clear from {unknown[0]!r}; set input.units", {"units": "m"})
+        cause = Message("its unit is not clear from {word}; set input.units", word=repr(unknown[0]))
+        raise table.question(cause, {"units": "m"})
     return known_unit("m2"), "default"
 
 
@@ -83,7 +86,7 @@ def _unstated_frequency_unit(table: Table, freq: Array, headings: str, density: 
         return known_unit("hz"), "cells"
     if freq[freq > 0].min() > _HIGHEST_START_IN_HERTZ and freq.max() > _HIGHEST_END_IN_HERTZ:
         return known_unit("rad/s"), "cells"
-    raise table.question(
-        "its densities are per radian, but its frequencies have no unit; set input.frequency_unit",
-        {"frequency_unit": "rad/s"},
+    cause = Message(
+        "its densities are per radian, but its frequencies have no unit; set input.frequency_unit"
     )
+    raise table.question(cause, {"frequency_unit": "rad/s"})

@@ -15,7 +15,7 @@ import pandas as pd
 
 from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError, Question
-from twinsea.core.messages import Message, about
+from twinsea.core.messages import Message, about, joined_by_semicolons
 from twinsea.parsing.hints import Hints
 from twinsea.parsing.parameters import KINDS
 from twinsea.parsing.plan.choice import Plan, make_plan, unknown_words_question
@@ -144,10 +144,12 @@ class Table:
         """Take a column outside the plan, and give it in metres; a pressure in metres of water."""
         if self.columns[column].kind == "text":
             example = self.cells.texts(column).iloc[-1]
-            raise InputError(
-                f"line {self.cells.lines[-1]}: column {self.label(column)} holds text such as "
-                f"{example!r}, not numbers"
+            cause = Message(
+                "column {column} holds text such as {example}, not numbers",
+                column=self.label(column),
+                example=repr(example),
             )
+            raise InputError(about(at_line(self.cells.lines[-1]), cause))
         self.take([column], self.roles[column])
         return np.asarray(self.unit(column, kind).factor * self.numbers_of(column, kind))
 
@@ -196,9 +198,15 @@ class Table:
         faults = [text for text in texts if _FAULT_WORDS.search(text)]
         if faults:
             label = self.columns[column].label
-            cause = f"rows whose {label!r} says {faults[0]!r} are read like any other"
-            advice = "input.columns.flag with input.good_flags would leave them out"
-            question = Question(f"{cause}; {advice}", {"columns.flag": label, "good_flags": ["ok"]})
+            cause = Message(
+                "rows whose {column} says {word} are read like any other",
+                column=repr(label),
+                word=repr(faults[0]),
+            )
+            advice = Message("input.columns.flag with input.good_flags would leave them out")
+            question = Question(
+                joined_by_semicolons([cause, advice]), {"columns.flag": label, "good_flags": ["ok"]}
+            )
             plan.open.setdefault(column, question)
 
     def _in_si(self, column: int, kind: str, values: Array, unit_words: "pd.Series[str]") -> Array:
@@ -210,8 +218,13 @@ class Table:
         factors = own_units.factors_to_si(unit_words, kind, self.hints)
         if factors is None:
             key, example = ("speed_unit", "m/s") if kind == "speed" else ("units", "m")
-            cause = f"column {self.label(column)}: its unit is not clear from {max(unit_words)!r}, no {kind}"
-            raise self.question(f"{cause}; set input.{key}", {key: example})
+            cause = Message(
+                "column {column}: its unit is not clear from {word}, no {kind}",
+                column=self.label(column),
+                word=repr(max(unit_words)),
+                kind=kind,
+            )
+            raise self.question(Message("{cause}; set input.{key}", cause=cause, key=key), {key: example})
         is_lost = np.isnan(factors) & (self.cells.texts(column) != "").to_numpy()
         self.cells.defects.note_lines(Message("rows with no known unit"), self.cells.lines[is_lost])
         return np.asarray(values * factors)

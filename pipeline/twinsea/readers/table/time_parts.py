@@ -11,8 +11,10 @@ import pandas as pd
 
 from twinsea.core.arrays import Array
 from twinsea.core.errors import InputError
+from twinsea.core.messages import Message, about
 from twinsea.parsing.dates import DAY, Stamps, parse_stamps
 from twinsea.parsing.numbers import calendar_time, full_year, packed_time
+from twinsea.parsing.reading import at_line
 from twinsea.readers.table import period
 from twinsea.readers.table.table import Table
 from twinsea.readers.table.zones import CellZones
@@ -77,10 +79,11 @@ def from_text(table: Table, column: int) -> Part:
     example = cells[len(cells) // 2].decode(errors="replace")
     looks_like_date = re.match(r"(?!1899|190[04])\d+([-/.])\d+\1\d+", example)
     if np.isnan(stamps.clock).all() or looks_like_date:
-        raise InputError(
-            f"line {lines[len(cells) // 2]}: {example!r} is not a date that twinsea can read; use "
-            "2018-01-31 06:00:00"
+        cause = Message(
+            "{example} is not a date that twinsea can read; use 2018-01-31 06:00:00",
+            example=repr(example),
         )
+        raise InputError(about(at_line(lines[len(cells) // 2]), cause))
     return Part(stamps.clock, (column,), is_dated=False, zones=zones)
 
 

@@ -10,7 +10,9 @@ import numpy as np
 
 from twinsea.core.arrays import Array
 from twinsea.core.errors import Question
+from twinsea.core.messages import Message
 from twinsea.parsing.dates import DAY
+from twinsea.parsing.phrases import joined_by_and
 from twinsea.parsing.zones import find_zone
 from twinsea.readers.table.clocks import with_clock, with_clock_fields, with_counted_seconds
 from twinsea.readers.table.day_numbers import from_numbers
@@ -74,7 +76,7 @@ def find_times(table: Table, *, of_samples: bool | None) -> Array | None:
 def no_times(table: Table) -> Question:
     """The question to raise where `find_times` finds none."""
     return table.question(
-        "no column holds times; set input.columns.time", {"columns.time": table.columns[0].label}
+        Message("no column holds times; set input.columns.time"), {"columns.time": table.columns[0].label}
     )
 
 
@@ -132,11 +134,10 @@ def _own_time_among(table: Table, best: Part, dates: list[Part]) -> Part:
         named = [part for part in rivals if re.search(heading, table.names[part.columns[0]])]
         if len(named) == 1:
             return named[0]
-    labels = " and ".join(table.label(part.columns[0]) for part in (best, differing[0]))
+    labels = joined_by_and(table.label(part.columns[0]) for part in (best, differing[0]))
     example = table.columns[best.columns[0]].label
-    raise table.question(
-        f"columns {labels} are each a time; set input.columns.time", {"columns.time": example}
-    )
+    cause = Message("columns {labels} are each a time; set input.columns.time", labels=labels)
+    raise table.question(cause, {"columns.time": example})
 
 
 def _is_zoned(table: Table, part: Part) -> bool:
