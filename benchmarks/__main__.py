@@ -27,6 +27,7 @@ BENCHMARKS = {
     "text": large_inputs.long_text,
     "parameters": large_inputs.parameters,
     "eighty-years": large_inputs.eighty_years,
+    "campaign": large_inputs.campaign,
     "daily-files": large_inputs.daily_files,
     "spt-files": large_inputs.spectrum_files,
     "long-term-reference": pairs.reference_values,

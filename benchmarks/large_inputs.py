@@ -23,6 +23,10 @@ _TWO_OPERATIONS = (
     "workability.operations=[{name: transfer, hours: 12, limits: {hm0: 2.5, wind: 12}},"
     " {name: lift, hours: 24, limits: {hm0_by_tp: [[6, 3.0], [16, 1.5]]}}]",
 )
+_FOUNDATIONS = (
+    "workability.operations=[{name: foundations, repeat: REPEAT, steps: [{hours: 6, limits: {hm0: 3.5}},"
+    " {hours: 18, limits: {hm0: 2.5, wind: 14}}, {hours: 12, limits: {hm0: 3}, pausable: true}]}]"
+)
 _HOURS_A_YEAR = 8766
 _SCREEN_LINES = 40
 _WAVERIDER_BANDS = np.r_[np.arange(25, 101, 5) / 1000, np.arange(11, 59) / 100]
@@ -91,6 +95,22 @@ def eighty_years():
         yield Figure(
             "lines printed, with the log", (done.stdout + done.stderr).count("\n"), most=_SCREEN_LINES
         )
+
+
+def campaign():
+    """sixty repeats of a job of three steps, against one, on thirty simulated hourly years with the report"""
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(folder)
+        file = Path(folder, "hindcast.csv")
+        _write_table(file, _hourly_parameters(30 * _HOURS_A_YEAR))
+        once, sixty = ([_FOUNDATIONS.replace("REPEAT", str(repeat))] for repeat in (1, 60))
+        bench.run(file, once)
+        unit, one, all_sixty = least_seconds(
+            import_dependencies, lambda: bench.run(file, once), lambda: bench.run(file, sixty), rounds=5
+        )
+        yield Figure("one job", one, "s")
+        yield Figure("sixty", all_sixty, "s")
+        yield Figure("  added, in units", (all_sixty - one) / unit, "×", most=1)
 
 
 def daily_files():

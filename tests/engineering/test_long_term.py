@@ -12,6 +12,7 @@ from tests.support.long_seas import (
     long_term,
     measured,
     plain_shares,
+    records_of,
     true_sea,
     wander,
     whole,
@@ -193,9 +194,9 @@ def test_a_splice_in_the_periods_turned_directions_and_many_rejections_are_named
     long = hindcast().assign(dir_mean=(direction + 180) % 360)
     long.loc[:"2013", "tp"] *= 0.88
     long.loc["2012-02", "hm0"] = 40
-    warnings = long_term(tmp_path, measured().assign(dir_mean=direction).loc["2018"], long).correction[
-        "warnings"
-    ]
-    assert any("2014" in text or "2011" in text for text in warnings if "its tp is" in text)
+    site = records_of(measured().assign(dir_mean=direction).loc["2018"], tmp_path / "site.csv")
+    checked = twinsea.quality_control(records_of(long, tmp_path / "long.csv"))
+    warnings = twinsea.long_term(site, checked).correction["warnings"]
+    assert any("from 2014 on its tp is 1.1" in text for text in warnings)
     assert any("its dir_mean is usually 180° from the site's" in text for text in warnings)
     assert any(text.startswith("696 of its records are rejected") for text in warnings)

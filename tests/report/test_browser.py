@@ -122,7 +122,7 @@ def test_mouse_and_keys_choose_a_record_with_its_own_values(page, finished):
 
 def test_a_rejected_record_shows_its_reasons_and_a_phone_needs_no_sideways_scroll(page, finished):
     records = twinsea.open_records(finished)
-    time = str(records["time"].values[records["hm0"].isnull()][0])[:19]
+    time = str(records["time"].values[records["hm0"].isnull()][0] + np.timedelta64(8, "h"))[:19]
     page.execute_script(
         "const i = document.querySelector('#inspector input'); i.value = arguments[0]; "
         "i.dispatchEvent(new Event('change'))",
@@ -136,3 +136,11 @@ def test_a_rejected_record_shows_its_reasons_and_a_phone_needs_no_sideways_scrol
     width = page.execute_script("return document.documentElement.scrollWidth")
     page.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
     assert width <= 390
+
+
+def test_the_answers_fit_the_first_screen_and_the_marker_leaves_the_peak_in_sight(page):
+    assert (
+        page.execute_script("return document.getElementById('answers').getBoundingClientRect().bottom") < 750
+    )
+    assert page.find_element("css selector", "#hm0 .cursor").size["width"] == 0
+    assert "<b>transfer" in page.find_element("id", "answers").text

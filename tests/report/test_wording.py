@@ -16,9 +16,11 @@ from tests.support.catalogue import wanted
 from tests.support.inputs import save
 from tests.support.runs import command, run, summary
 from twinsea import wording
+from twinsea.config.loading import setting_names
 from twinsea.core.messages import Message, about
 from twinsea.parsing.reading import Defects, at_line
 
+MATRICES = ("scatter", "rose", "persistence")
 OPERATIONS = [{"name": "=SUM(A1)", "hours": 6, "limits": {"hm0": 1.2}}]
 
 
@@ -33,6 +35,12 @@ def test_every_text_has_a_translation_that_the_font_can_draw():
     assert {letter for letter in "".join(chinese.values()) if letter >= "\u3000"} <= {
         *map(chr, TTFont(wording.FONT).getBestCmap())
     }
+
+
+def test_no_translation_names_a_setting():
+    keys = "|".join(re.escape(name) for name in setting_names() if "." in name)
+    chinese = wording.catalogue("zh").values()
+    assert [text for text in chinese if re.search(rf"{keys}|rao_[a-z]+\b(?!}})|\{{setting\}}", text)] == []
 
 
 def test_the_catalogue_holds_no_template_that_the_code_has_lost():
@@ -87,14 +95,14 @@ def test_a_chinese_run_has_no_english_sentence_and_a_workbook_of_real_values(sim
     assert re.findall(r"\b[a-z]{2,} [a-z]{2,}\b", page) == []
     assert "尚未经中国工程师审阅" in page
     book = openpyxl.load_workbook(tmp_path / "tables.xlsx")
-    assert len(book.sheetnames) == len({*results.tables} - {"workable_hours"})
-    cells = [cell for sheet in book for row in sheet for cell in row]
+    assert len(book.sheetnames) == len(["basis", *({*results.tables} - {"workable_hours"}), *MATRICES])
+    cells = [cell for sheet in book.worksheets[1:] for row in sheet for cell in row]
     assert not any(
         cell.data_type == "f" or re.search(r"[a-z]{3} [a-z]{2}|_", str(cell.value)) for cell in cells
     )
     storm, work = (
         {head.value: cell.value for head, cell in zip(*book[name][1:2], strict=True)}
-        for name in ("大浪过程", "作业率")
+        for name in ("大浪过程", "可作业率")
     )
     assert storm["Hm0 (m)"] == pytest.approx(results.tables["storms"]["hm0"][0])
     assert storm["时间 (UTC)"] == results.tables["storms"]["time"][0]

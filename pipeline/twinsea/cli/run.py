@@ -172,7 +172,7 @@ def _show(summary: dict[str, Any], tables: "dict[str, pd.DataFrame]", out: Path)
     else:
         say_table(monthly_rows(tables["monthly"][-1:], brief=True))
         say(f"monthly.csv has each of the {month_count} months.")
-    _show_whole_period(tables.get("workability"))
+    _show_operations(tables, prefix="")
     long_term = summary.get("long_term")
     if long_term and not long_term["refused"]:
         span = span_of_years(long_term["first"], long_term["last"])
@@ -180,16 +180,25 @@ def _show(summary: dict[str, Any], tables: "dict[str, pd.DataFrame]", out: Path)
         say(f"\nThe long term, {span}, in the folder {LONG_TERM_FOLDER}.")
         say(NOTICES[long_term["origin"]])
         say(f"It is moved by {long_term['lag_hours']:+d} h and {treated}, since {long_term['reason']}.")
-        _show_whole_period(tables.get(f"{LONG_TERM}workability"))
+        _show_operations(tables, prefix=LONG_TERM)
     files = [name for name in summary["outputs"] if "/" not in name]
     say(f"\nResults are in {out}: {', '.join(files)}")
     if summary["left_out"]:
         say(f"Files left out: {len(summary['left_out'])}. summary.json says which, and why.")
 
 
-def _show_whole_period(workability: "pd.DataFrame | None") -> None:
+def _show_operations(tables: "dict[str, pd.DataFrame]", prefix: str) -> None:
+    """Their whole period, and each campaign's quickest start, from the tables whose names have the prefix."""
     from twinsea.report.display import workability_rows
+    from twinsea.report.operation_answer import about_campaign
 
-    if workability is not None:
-        say("")
-        say_table(workability_rows(workability.query("month == 'all'").drop(columns="month"), brief=True))
+    if f"{prefix}workability" not in tables:
+        return
+    whole_period = tables[f"{prefix}workability"].query("month == 'all'").drop(columns="month")
+    say("")
+    say_table(workability_rows(whole_period, brief=True))
+    if f"{prefix}campaigns" in tables:
+        for name, months in (
+            tables[f"{prefix}campaigns"].dropna(subset="days_p50").groupby("operation", sort=False)
+        ):
+            say(f"{name}: {next(about_campaign(months))}")

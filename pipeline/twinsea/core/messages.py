@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
+QUANTITY_TEMPLATE = "{name}"
+
 
 class Message(str):
     """An English text that also keeps the template and the values that it was made from.
@@ -29,6 +31,11 @@ class Message(str):
 def about(subject: str, text: str) -> Message:
     """The text after the name of the file, operation or line that it is about."""
     return Message("{subject}: {text}", subject=subject, text=text)
+
+
+def quantity_named(name: str) -> Message:
+    """A quantity, or a limit on one, by its name in the settings. The report gives it in words."""
+    return Message(QUANTITY_TEMPLATE, name=name)
 
 
 def joined_by_commas(texts: Iterable[str]) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from twinsea.config.operations import MOTIONS
 from twinsea.core.arrays import Array, ratio
 from twinsea.core.bands import Bands
-from twinsea.core.messages import Message
+from twinsea.core.messages import Message, quantity_named
 from twinsea.engineering.motions import Response
 from twinsea.models.vessel import Rao
 
@@ -113,7 +113,7 @@ def _missed_peak_warnings(name: str, freq: Array, transfer: Array, weights: Arra
         yield Message(
             "the RAO's periods are too far apart for the peak of {motion} between {shorter} and "
             "{longer} s, so that motion may be {share} too low",
-            motion=Message(name) if name in MOTIONS else name,  # A point's name is the user's own.
+            motion=quantity_named(name),
             shorter=f"{shorter:.3g}",
             longer=f"{longer:.3g}",
             share=f"{shortfall:.0%}",

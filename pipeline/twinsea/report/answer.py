@@ -111,16 +111,16 @@ def _of_operation(name: str, records: _Source, long_term: _Source | None) -> Ans
 
     months = source.rows_of("workability_by_month_of_year", name)
     campaigns = source.rows_of("campaigns", name)
-    doubts = list(doubts_of_shares(months))
     if len(campaigns):
         texts = list(about_campaign(campaigns))
-        doubts += doubts_of_campaign(campaigns)
+        doubts = list(doubts_of_campaign(campaigns))
     else:
+        doubts = list(doubts_of_shares(months))
         texts = [*about_shares(months), *about_starts(months)]
     if long_term and source is records:
         doubts.insert(0, _("The long series lacks what the limits are on."))
     elif long_term and records.knows(name) and not len(campaigns):
-        workable = records.rows_of("workability", name)["workable"].iloc[-1]
+        workable = records.rows_of("workability", name)["workable_in_hours"].iloc[-1]
         texts.append(_("The site's own records alone give {share:.0%} workable.", share=workable))
     return source.answer(name, texts, doubts, warnings)
 
@@ -223,13 +223,13 @@ def _of_long_series(correction: dict[str, Any], source: _Source) -> Answer:
 
 def _of_records(source: _Source, summary: dict[str, Any], refusal: list[str]) -> Answer:
     whole = source.tables["monthly"][-1:].to_dict("records")[0]
-    count, records, coverage = whole["count"], whole["records"], whole["coverage"]
     texts = [
-        _("{count:,} of {records:,} records are usable.", count=count, records=records),
-        _("They cover {coverage:.1%} of the calendar, from the first month to the last.", coverage=coverage),
+        _("{count:,} of {records:,} records are usable.", count=whole["count"], records=whole["records"])
     ]
-    if whole.get("missing_hours", 0) >= 1:
-        texts.append(_("{hours:,.0f} h are missing.", hours=whole["missing_hours"]))
+    if "missing_hours" in whole:
+        texts.append(
+            _("{hours:,.0f} h are missing between the first and the last.", hours=whole["missing_hours"])
+        )
     doubts = []
     if summary["left_out"]:
         doubts.append(_("Input files that could not be used: {count}.", count=len(summary["left_out"])))

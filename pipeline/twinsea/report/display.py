@@ -11,9 +11,10 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from twinsea.config.operations import subject_of
 from twinsea.core.clock import offset
 from twinsea.engineering.groups import MONTHS
-from twinsea.wording import _, clauses, later, word
+from twinsea.wording import _, clauses, later, listing, word
 from twinsea.wording.clock import zone_name
 from twinsea.wording.columns import HMAX_TITLES, NOT_MODELS, cell_text, heading, model_title
 from twinsea.wording.limits import quantity_and_unit
@@ -176,8 +177,12 @@ def workability_rows(table: pd.DataFrame, *, brief: bool = False, is_campaign: b
             times |= _hours_as_text(table, durations, "durations_are_lower_bounds")
     formats |= dict.fromkeys(times, TEXT) | {"stopped_by": TEXT, "unknown_hours": ".0f"}
     if not brief:
-        table = table.assign(stopped_by=[quantity_and_unit(name)[0] for name in table["stopped_by"]])
+        table = table.assign(stopped_by=list(map(_short_name, table["stopped_by"])))
     return formatted(table.assign(**times, **with_intervals), formats, headings)
+
+
+def _short_name(limit: str) -> str:
+    return "Hm0" if subject_of(limit) == "hm0" else quantity_and_unit(limit)[0]
 
 
 def campaign_rows(table: pd.DataFrame, *, brief: bool = False) -> Rows:
@@ -187,13 +192,15 @@ def campaign_rows(table: pd.DataFrame, *, brief: bool = False) -> Rows:
         names = [*names[:3], "weather_days_p50"]
     columns = {name: [days_with_interval(row, name) for row in table.to_dict("records")] for name in names}
     formats = dict.fromkeys(["month", *names], TEXT)
+    if not brief:
+        formats["work_days"] = ".0f"
     if table["waits_most"].map(has_text).any() and not brief:
         formats |= {"waits_most": TEXT, "waits_most_share": ".0%"}
     return formatted(table.assign(**columns), formats, {"month": _("start in")})
 
 
 def days_text(days: float) -> str:
-    return f"{days:.1f}" if days < _DAYS_WITH_A_DECIMAL else f"{days:.0f}"
+    return f"{round(days, 1):g}" if days < _DAYS_WITH_A_DECIMAL else f"{days:.0f}"
 
 
 def days_with_interval(row: Mapping[Any, Any], name: str) -> str:
@@ -344,7 +351,7 @@ def method_title(method: str) -> str:
 
 def method_titles(methods: "pd.Series[str]") -> str:
     """The titles of the distinct methods, parted by commas."""
-    return ", ".join(map(method_title, methods.unique()))
+    return listing(map(method_title, methods.unique()))
 
 
 def counted(counts: Mapping[str, int]) -> str:
@@ -354,4 +361,4 @@ def counted(counts: Mapping[str, int]) -> str:
 
 def listed(numbers: "pd.Series[float]") -> str:
     """The distinct numbers, parted by commas."""
-    return ", ".join(f"{number:g}" for number in numbers.unique())
+    return listing(f"{number:g}" for number in numbers.unique())

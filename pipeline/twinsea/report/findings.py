@@ -14,6 +14,16 @@ _Row = dict[Any, Any]
 
 
 def about_two_peaks(whole: _Row, summary: dict[str, Any]) -> Iterator[str]:
+    yield from _about_counts(whole, summary)
+    if pd.notna(whole.get("di_systems")) and 1 - whole["systems_1_share"] > whole["bimodal_share"]:
+        yield _(
+            "More seas have several systems than two peaks, because a system need only change the spectrum's "
+            "shape, while the rule asks for a second peak that is high and "
+            "parted from the first by a deep trough."
+        )
+
+
+def _about_counts(whole: _Row, summary: dict[str, Any]) -> Iterator[str]:
     settings = summary["configuration"]["bimodal"]
     if pd.notna(whole.get("di_systems")):
         yield _(
@@ -24,12 +34,6 @@ def about_two_peaks(whole: _Row, summary: dict[str, Any]) -> Iterator[str]:
     yield _(
         "By the published rule, {bimodal_share:.1%} of the {spectra_count:,} spectra have two peaks.", **whole
     )
-    if pd.notna(whole.get("di_systems")) and 1 - whole["systems_1_share"] > whole["bimodal_share"]:
-        yield _(
-            "More seas have several systems than two peaks, because a system need only change the spectrum's "
-            "shape, while the rule asks for a second peak that is high and "
-            "parted from the first by a deep trough."
-        )
     if not whole["bimodal_count"]:
         return
     if not settings["trials"]:

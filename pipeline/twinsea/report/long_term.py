@@ -11,8 +11,6 @@ from twinsea.wording import _, translated
 from twinsea.wording.clock import local_time
 from twinsea.wording.columns import label_and_unit
 
-_MOST_MONTHS_RANKED = 13  # On the page; ranks.csv has them all.
-
 
 def long_term_tables(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     """Those of the long term, by their usual names. There are none if it has no long series that is used."""
@@ -84,7 +82,7 @@ def rank_rows(table: pd.DataFrame) -> Rows:
         "years": "d",
     }
     headings = {"hm0": _("Hm0, long series (m)"), "rank": _("rank, 1 is roughest"), "years": _("of years")}
-    return formatted(table[-_MOST_MONTHS_RANKED - 1 :], formats, headings)
+    return formatted(table, formats, headings)
 
 
 def motion_error_rows(table: pd.DataFrame) -> Rows:

@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from twinsea.engineering.seasons import SeasonalBias
+from twinsea.engineering.groups import MONTHS
+from twinsea.engineering.seasons import SeasonalBias, month_names
 from twinsea.report.display import days_text, has_text, share_with_interval
 from twinsea.wording import _, listing, translated
 from twinsea.wording.columns import cell_text
@@ -22,16 +24,20 @@ def about_shares(months: pd.DataFrame) -> Iterator[str]:
     """`months` are its rows of workability_by_month_of_year. Those of an earlier format lack some columns."""
     whole = _rows(months)[-1]
     workable = share_with_interval(whole, "workable")
-    if pd.notna(whole.get("workable_days")):
-        yield _(
-            "Workable {share} of the time, or {days:.0f} days a year.",
-            share=workable,
-            days=whole["workable_days"],
-        )
+    days = whole.get("workable_days")
+    if whole.get("workable_in_hours", 0) > whole["workable"]:
+        workable = share_with_interval(whole, "workable_in_hours")
+        months = months.assign(workable=months["workable_in_hours"])
+        if pd.notna(days):
+            yield _(
+                "Workable {share} of the hours of work, or {days:.0f} days a year.", share=workable, days=days
+            )
+        else:
+            yield _("Workable {share} of the hours of work.", share=workable)
+    elif pd.notna(days):
+        yield _("Workable {share} of the time, or {days:.0f} days a year.", share=workable, days=days)
     else:
         yield _("Workable {share} of the time.", share=workable)
-    if whole.get("workable_in_hours", 0) > whole["workable"]:
-        yield _("Within the hours of work it is {workable_in_hours:.0%}.", **whole)
     ranked = _rows(months[:-1].dropna(subset="workable").sort_values("workable", kind="stable"))
     if len(ranked) > 1:
         worst, best = ranked[0], ranked[-1]
@@ -93,7 +99,7 @@ def about_campaign(campaigns: pd.DataFrame) -> Iterator[str]:
         days = bound + days_text(slowest["days_p50"])
         yield _("The slowest start, {month}, takes {days} days.", month=_month_of(slowest), days=days)
     if has_text(best["waits_most"]):
-        yield _("The step that waits most is {waits_most} ({waits_most_share:.0%} of the waiting).", **best)
+        yield _("The step that waits most is “{waits_most}” ({waits_most_share:.0%} of the waiting).", **best)
 
 
 def doubts_of_campaign(campaigns: pd.DataFrame) -> Iterator[str]:
@@ -104,18 +110,22 @@ def doubts_of_campaign(campaigns: pd.DataFrame) -> Iterator[str]:
     best = _rows(months[~is_bound].sort_values("days_p50", kind="stable"))[0]
     if "days_p50_correction_low" in best:
         yield _(
-            "The correction's error allows a P50 of {low} to {high} days, and a P90 of {most}.",
+            "The correction's error allows a P50 of {low} to {high} days, and a P90 of up to {most}.",
             low=days_text(best["days_p50_correction_low"]),
             high=days_text(best["days_p50_correction_high"]),
             most=days_text(best["days_p90_correction_high"]),
         )
-    if best["years"] < _FEW_YEARS:
-        yield _("With so few years, the true range is wider than P10 to P90.")
-    if is_bound.any():
-        yield _(
-            "Starts in {months} outlast the records, and have only lower bounds.",
-            months=listing(map(_month_of, _rows(months[is_bound]))),
-        )
+    if best["years"] < 2:
+        yield _("This is one sample of each month; other years will lie outside that range.")
+    elif best["years"] < _FEW_YEARS:
+        yield _("With only {years:.0f} years, the true range is wider than P10 to P90.", years=best["years"])
+    may_be_quicker = months[is_bound & (months["days_p50"] < best["days_p50"])]
+    if len(may_be_quicker):
+        names = listing(map(_month_of, _rows(may_be_quicker)))
+        yield _("A start in {months} may be quicker, but has only a lower bound.", months=names)
+    unseen = ~np.isin(MONTHS, months["month"])
+    if unseen.any():
+        yield _("No start in {months} was observed.", months=translated(month_names(unseen)))
 
 
 def doubts_of_shares(months: pd.DataFrame) -> Iterator[str]:

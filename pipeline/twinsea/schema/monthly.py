@@ -59,6 +59,6 @@ MONTHLY_VARIABLES = {
         "number of frequency grids among the usable spectra; gamma and the peaks depend on the grid"
     ),
     "missing_hours": Variable(
-        "hours of the calendar that no record with data covers, usable or rejected", "h"
+        "hours between the first and the last record that no record with data covers", "h"
     ),
 }

@@ -276,8 +276,18 @@ def _coverage(columns: Columns, seconds: Array, periods: _Periods) -> Columns:
     group = periods.of_record[order]
     length = np.diff(clock.epoch_seconds(periods.edges))
     by_usable = group_sums(np.where(is_usable(flags), cover, 0), group, length.size)
-    by_any = group_sums(np.where(flags != QcFlag.MISSING, cover, 0), group, length.size)
-    return {
-        "coverage": np.minimum(by_usable / length, 1),
-        "missing_hours": np.maximum(length - by_any, 0) / clock.HOUR,
-    }
+    missing = _missing_seconds(seconds[order], cover, flags != QcFlag.MISSING, periods)
+    return {"coverage": np.minimum(by_usable / length, 1), "missing_hours": missing / clock.HOUR}
+
+
+def _missing_seconds(starts: Array, cover: Array, has_data: Array, periods: _Periods) -> Array:
+    """For each period, the time between the first record and the last that no record with data covers."""
+    gap_starts = np.r_[starts[0], (starts + cover)[has_data]]
+    gaps = np.r_[starts[has_data], starts[-1] + cover[-1]] - gap_starts
+    is_gap = gaps > 0
+    # A gap may run across the end of a period, so the missing time is added up along the clock.
+    gap_edges = np.c_[gap_starts, gap_starts + gaps][is_gap].ravel()
+    total = np.cumsum(gaps[is_gap])
+    missing_so_far = np.c_[total - gaps[is_gap], total].ravel()
+    edges = clock.epoch_seconds(periods.edges)
+    return np.diff(np.interp(edges, np.r_[starts[0], gap_edges], np.r_[0, missing_so_far]))

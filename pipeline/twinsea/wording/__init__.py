@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
-from twinsea.core.messages import Message, with_messages
+from twinsea.core.messages import QUANTITY_TEMPLATE, Message, with_messages
 
 FOLDER = Path(__file__).parent
 FONT = FOLDER / "DroidSansFallback-GB2312.ttf"
@@ -92,6 +92,10 @@ def translated(text: str) -> str:
     text = with_messages(text, _message_recipes.get() or {})
     if not isinstance(text, Message):
         return _(text)
+    if text.template == QUANTITY_TEMPLATE:
+        from twinsea.wording.limits import quantity_and_unit  # It needs this module.
+
+        return quantity_and_unit(text.values["name"])[0]
     values = {
         name: translated(value) if isinstance(value, Message) else value
         for name, value in text.values.items()

@@ -113,6 +113,8 @@ def _north(summary: dict[str, Any], config: Config) -> str:
 def _long_series(correction: dict[str, Any]) -> str:
     treatment = _("corrected by the records") if correction["applied"] else _("left as it is")
     span = span_of_years(correction["first"], correction["last"])
+    if correction["years_left_out"]:
+        span = _("{span}, without {years}", span=span, years=listing(map(str, correction["years_left_out"])))
     return clauses([span, _files(correction["inputs"]), treatment])
 
 

@@ -42,7 +42,7 @@ def _what_is_set(operation: Operation, norths: Collection[str]) -> Iterator[tupl
         label = _("Limits of all steps") if operation.steps else _("Limits")
         yield label, clauses(limits_in_words(operation.limits, operation.alpha))
     for number, step in enumerate(operation.steps, 1):
-        label = f"{_('Step {number}', number=number)} {step.name}".strip()
+        label = listing(filter(None, [_("Step {number}", number=number), step.name]))
         yield label, clauses([_length(step, operation), *limits_in_words(step.limits, operation.alpha)])
     if operation.alpha < 1:
         yield _("Forecast factor α"), f"{operation.alpha:g}"
@@ -54,12 +54,19 @@ def _what_is_set(operation: Operation, norths: Collection[str]) -> Iterator[tupl
         yield _("Heading"), listing(_heading(operation, norths))
         yield _("Statistic"), _statistic(operation)
     for name, (forward, to_port) in operation.points.items():
-        place = _(
-            "{forward:g} m forward and {to_port:g} m to port of the RAO's origin",
-            forward=forward,
-            to_port=to_port,
+        along = (
+            _("{metres:g} m aft", metres=-forward)
+            if forward < 0
+            else _("{metres:g} m forward", metres=forward)
         )
-        yield _("Point {name}", name=name), place
+        if to_port < 0:
+            across = _("{metres:g} m to starboard", metres=-to_port)
+        else:
+            across = _("{metres:g} m to port", metres=to_port)
+        yield (
+            _("Point {name}", name=name),
+            _("{along} and {across} of the RAO's origin", along=along, across=across),
+        )
 
 
 def _length(step: Step, operation: Operation) -> str:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from twinsea.config.operations import DIRECTIONS, Operation
 from twinsea.core.arrays import Array
-from twinsea.core.messages import Message
+from twinsea.core.messages import Message, quantity_named
 from twinsea.engineering.long_term.correction import Correction
 from twinsea.engineering.long_term.hourly import HEIGHTS, PERIODS, WAVE_DIRECTIONS, time_of
 from twinsea.engineering.long_term.pair import LONGEST_LAG_HOURS, Pair
@@ -99,14 +99,14 @@ def _splice_doubts_of_others(pair: Pair) -> Iterator[str]:
             yield Message(
                 "it seems spliced: in these years its {quantity} is unlike the others', "
                 "by the factors given: {years}",
-                quantity=name,
+                quantity=quantity_named(name),
                 years=", ".join(f"{year} ({splices.odd_years[year]:.2f})" for year in odd_years),
             )
         if splices.jump:
             yield Message(
                 "it seems spliced: from {year} on its {quantity} is {factor} times the earlier one",
                 year=splices.jump.year,
-                quantity=name,
+                quantity=quantity_named(name),
                 factor=f"{splices.jump.factor:.2f}",
             )
 
@@ -125,7 +125,7 @@ def _direction_doubts(pair: Pair) -> Iterator[str]:
         if degrees > _FAR_DEGREES:
             yield Message(
                 "its {quantity} is usually {degrees}° from the site's, and is not corrected; check its sense",
-                quantity=long,
+                quantity=quantity_named(long),
                 degrees=f"{degrees:.0f}",
             )
 
@@ -149,7 +149,10 @@ def lacking_quantity_doubt(subject: str) -> Message:
         return Message(
             "the site's depth is unknown or varies, so a limit on it cannot be carried to other years"
         )
-    return Message("the long series cannot give {quantity}, so no hour is known to be good", quantity=subject)
+    return Message(
+        "the long series cannot give {quantity}, so no hour is known to be good",
+        quantity=quantity_named(subject),
+    )
 
 
 def operation_doubts(
@@ -163,7 +166,8 @@ def operation_doubts(
             yield _uncorrected_doubt(subject, pair)
         elif subject in hours and subject in HEIGHTS[1:]:
             yield Message(
-                "{quantity} is only scaled as Hm0 is, and is not checked against the site's", quantity=subject
+                "{quantity} is only scaled as Hm0 is, and is not checked against the site's",
+                quantity=quantity_named(subject),
             )
     if is_outside is not None and spectral_subjects(operation):
         usable = is_usable(hours["qc_flag"].to_numpy())
@@ -189,8 +193,10 @@ def _uncorrected_doubt(subject: str, pair: Pair) -> Message:
         if len(both):
             return Message(
                 "{quantity} is not corrected: its mean is {long} m/s where the site measured {site} m/s",
-                quantity=subject,
+                quantity=quantity_named(subject),
                 long=f"{both['long'].mean():.2f}",
                 site=f"{both['site'].mean():.2f}",
             )
-    return Message("{quantity} is the long series' own, and is not corrected", quantity=subject)
+    return Message(
+        "{quantity} is the long series' own, and is not corrected", quantity=quantity_named(subject)
+    )

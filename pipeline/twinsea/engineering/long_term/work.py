@@ -220,7 +220,7 @@ def _days_intervals(campaigns: pd.DataFrame, refits: Columns) -> pd.DataFrame:
         low, high = np.exp(interval(np.log(days), np.log(refits[name]), _DAYS_FLOOR))
         # No correction makes the work itself shorter.
         ends[f"{name}_correction_low"] = np.maximum(
-            low, np.minimum(days, campaigns["work_days"].to_numpy(float))
+            low, np.minimum(days, campaigns["work_days"].fillna(0).to_numpy(float))
         )
         ends[f"{name}_correction_high"] = high
     return pd.DataFrame(ends, _LABELS)

@@ -29,6 +29,10 @@ def campaign_table(
         course_of(conditions, hopeful=False).steps_taken[:, :-1],
     )
     weather_steps = steps - fair_steps
+    fair_length = fair_steps.sum(0)
+    # Beyond the series no night is known, so a campaign that gets there may be counted too short.
+    is_whole = (np.arange(clock.size) + fair_length <= clock.size) | conditions.is_work_time.all()
+    fair_days = np.where(is_whole, fair_length * days_per_step, np.nan)
     is_known = conditions.overall.is_known
     step_names = [step.name or str(number) for number, step in enumerate(operation.steps, 1)]
 
@@ -38,7 +42,7 @@ def campaign_table(
         by_part = weather_steps[:, starts]
         days = percentiles(durations.hours[starts] / 24, LEVELS)
         weather_days = percentiles(np.maximum(by_part.sum(0), 0) * days_per_step, LEVELS)
-        (work_days,) = percentiles(fair_steps[:, starts].sum(0) * days_per_step, [50])
+        (work_days,) = percentiles(fair_days[starts], [50])
         rows.append(
             {
                 "month": label,

@@ -17,7 +17,7 @@ import xarray as xr
 from twinsea.config.operations import Operation
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.clock import DAY, HOUR, coarse_hours, iso
-from twinsea.core.messages import Message
+from twinsea.core.messages import Message, joined_by_commas, quantity_named
 from twinsea.engineering.filled import filled_hours
 from twinsea.engineering.seasons import SeasonalBias
 from twinsea.engineering.workability.clock import LONGEST_OWN_STEP, Clock
@@ -135,7 +135,7 @@ def _unknown_limit_warnings(conditions: Conditions) -> Iterator[str]:
         elif not is_known.any():
             yield Message(
                 "the limit on {limit} needs a quantity that the records lack, so no hour is known to be good",
-                limit=name,
+                limit=quantity_named(name),
             )
         elif is_recorded.any():
             unknown_share = (~is_known[is_recorded]).mean()
@@ -143,7 +143,7 @@ def _unknown_limit_warnings(conditions: Conditions) -> Iterator[str]:
                 yield Message(
                     "the limit on {limit} is unknown in {share} of the recorded hours, "
                     "which the shares leave out",
-                    limit=name,
+                    limit=quantity_named(name),
                     share=f"{unknown_share:.0%}",
                 )
 
@@ -166,14 +166,14 @@ def _coarse_record_warning(hours: float, subjects: list[str]) -> Message:
     if is_weather_alone and is_too_coarse:
         return Message(
             "for {quantities}, records {hours} h apart cannot show windows: the hours between them are gaps",
-            quantities=", ".join(subjects),
+            quantities=joined_by_commas(map(quantity_named, subjects)),
             hours=f"{hours:g}",
         )
     if is_weather_alone:
         return Message(
             "for {quantities}, records {hours} h apart hide the peaks between them, "
             "so windows look more frequent than they are",
-            quantities=", ".join(subjects),
+            quantities=joined_by_commas(map(quantity_named, subjects)),
             hours=f"{hours:g}",
         )
     if is_too_coarse:
@@ -193,7 +193,7 @@ def _filled_record_warnings(series: Columns, clock: Clock, checks: SeriesChecks)
             yield Message(
                 "{quantity} seems filled in from records {hours} h apart, which hide the peaks between them, "
                 "so windows look more frequent than they are",
-                quantity=subject,
+                quantity=quantity_named(subject),
                 hours=hours,
             )
 

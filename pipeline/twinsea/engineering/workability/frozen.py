@@ -17,7 +17,7 @@ import xarray as xr
 from twinsea.config.operations import DIRECTIONS
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.clock import DAY, HOUR, epoch_seconds, iso, own_steps
-from twinsea.core.messages import Message
+from twinsea.core.messages import Message, quantity_named
 from twinsea.core.runs import run_numbers, runs_of
 from twinsea.engineering.filled import filled_hours
 from twinsea.engineering.workability.clock import Clock
@@ -75,7 +75,7 @@ def without_frozen_readings(
             warnings.append(
                 Message(
                     "{quantity} is {value} throughout, and is taken as given",
-                    quantity=subject,
+                    quantity=quantity_named(subject),
                     value=f"{values[0]:g}",
                 )
             )
@@ -102,7 +102,11 @@ def _fault_warnings(subject: str, seconds: Array, faults: _Faults) -> list[str]:
 
     def fields(is_faulty: Array) -> dict[str, object]:
         first = seconds[is_faulty.argmax()].astype("datetime64[s]")
-        return {"quantity": subject, "hours": f"{spans[is_faulty].sum() / HOUR:.0f}", "time": iso(first)}
+        return {
+            "quantity": quantity_named(subject),
+            "hours": f"{spans[is_faulty].sum() / HOUR:.0f}",
+            "time": iso(first),
+        }
 
     warnings: list[str] = []
     if faults.is_frozen.any():

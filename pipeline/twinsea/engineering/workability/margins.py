@@ -14,7 +14,7 @@ import numpy as np
 
 from twinsea.core.arrays import Array, Columns
 from twinsea.core.clock import HOUR
-from twinsea.core.messages import Message
+from twinsea.core.messages import Message, quantity_named
 from twinsea.core.runs import runs_of
 from twinsea.engineering.series import known_readings
 from twinsea.engineering.workability.clock import Clock
@@ -108,7 +108,9 @@ def rounding_warnings(
         yield Message(
             "values of {quantity} are rounded onto its limit, or to within half a step of it; "
             "if they break it, the workable share falls from {share} to {lower_share}",
-            quantity=max(doubtful_by_subject, key=lambda subject: doubtful_by_subject[subject].sum()),
+            quantity=quantity_named(
+                max(doubtful_by_subject, key=lambda subject: doubtful_by_subject[subject].sum())
+            ),
             share=f"{share:.0%}",
             lower_share=f"{lower_share:.0%}",
         )
@@ -156,7 +158,7 @@ def tight_window_warnings(
                 "{quantity} changes fast for readings {hours} h apart, and {tight_share} of the windows have "
                 "at most that to spare, so they may not exist; if each is that much shorter, "
                 "the share of starts falls from {share} to {lower_share}",
-                quantity=limit.subjects[0],
+                quantity=quantity_named(limit.subjects[0]),
                 hours=f"{reading_seconds / HOUR:.2g}",
                 tight_share=f"{tight_share:.0%}",
                 share=f"{windows.sizes.sum() / known:.0%}",

@@ -78,8 +78,8 @@ def monthly_tables(
 
 
 def _workable_days(pooled: pd.DataFrame) -> "pd.Series[float]":
-    """Each month's workable share of its days. The last row adds up the twelve, if all are known."""
-    days = pooled.set_index("month")["workable"].reindex(MONTHS) * DAYS_IN_MONTH
+    """Each month's days, times the workable share of its hours of work. The last row adds up all twelve."""
+    days = pooled.set_index("month")["workable_in_hours"].reindex(MONTHS) * DAYS_IN_MONTH
     days["all"] = days.sum(skipna=False)
     return pooled["month"].map(days)
 
