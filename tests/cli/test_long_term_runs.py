@@ -2,6 +2,7 @@
 
 import json
 import re
+import time
 from pathlib import Path
 
 import openpyxl
@@ -63,6 +64,36 @@ def test_a_changed_hindcast_is_read_again(cli):
     assert summary(Path("out"))["long_term"]["quantities"]["hm0"]["site_over_long"] == pytest.approx(
         2, abs=0.05
     )
+
+
+@pytest.mark.usefixtures("files")
+@pytest.mark.parametrize(
+    "change",
+    [
+        "units=ft",
+        *(
+            pytest.param(change, marks=pytest.mark.thorough)
+            for change in ("missing=[1.0]", "noise=false", "seed=1", "leave_out_years=[2016]")
+        ),
+    ],
+)
+def test_after_a_changed_setting_a_cached_long_term_equals_a_fresh_one(cli, change):
+    assert cli(*command("data/site.csv", "reused", OPERATION, LONG)).status == 0
+    before = tables(Path("reused/long_term"))
+    for out in ("reused", "fresh"):
+        assert cli(*command("data/site.csv", out, OPERATION, LONG, f"long_term.{change}")).status == 0
+    assert tables(Path("reused/long_term")) == tables(Path("fresh/long_term")) != before
+
+
+@pytest.mark.usefixtures("files")
+def test_an_unchanged_rerun_prints_the_same_answers(cli):
+    campaign = OPERATION.replace("hours: 12", "hours: 12, repeat: 3")
+    time.sleep(0.06)  # A file that has just changed is not trusted to be steady.
+    first, second = (cli(*command("data/site.csv", "out", campaign, LONG)).text for _ in range(2))
+    assert "nothing has changed" in second
+    starts = re.findall("transfer: Start in .*", first)
+    assert len(starts) == 2
+    assert re.findall("transfer: Start in .*", second) == starts
 
 
 @pytest.mark.usefixtures("files")

@@ -205,7 +205,9 @@ def test_a_value_far_above_all_that_was_seen_has_a_doubt_and_does_not_open_the_r
     fifty = values_of(results.tables).loc[50]
     assert fifty["hm0"] > 15
     assert fifty["doubt"] == "it is far above the highest observed, 9.8 m"
-    opening = (tmp_path / "out/report.html").read_text().partition('class="answer"')[2].partition("<nav>")[0]
+    opening = (
+        (tmp_path / "out/report.html").read_text().partition('id="answers"')[2].partition("</section>")[0]
+    )
     assert "cannot be trusted: it is far above" in opening
     assert f"{fifty['hm0']:.1f} m" not in opening
 

@@ -9,7 +9,7 @@ from tests.support.inputs import save
 from tests.support.series import parameters, weather
 from tests.support.work import ask, directional, whole
 from twinsea import models, wording
-from twinsea.report.answer import _about_operation
+from twinsea.report.operation_answer import doubts_of_shares
 from twinsea.stages.qc import quality_warnings
 
 HOURS = np.arange(24 * 90)
@@ -118,9 +118,7 @@ def test_thinly_observed_months_are_named(heard, winters):
     hm0 = weather(time.size) + is_winter
     kept = ~is_winter | time.year.isin(winters)
     tables = ask(parameters(hm0[kept], time=time[kept]), hours=6, limits={"hm0": 1.5})
-    opening = next(
-        _about_operation(tables["workability_by_month_of_year"], tables["workability_comparison"][:0])
-    )
+    opening = " ".join(doubts_of_shares(tables["workability_by_month_of_year"]))
     for text in (heard.text, opening):
         assert ("never: Jan, Feb, Dec" in text) == (len(winters) < 3)
 

@@ -139,10 +139,11 @@ def test_a_damaged_cache_is_rebuilt(files, rerun, tmp_path):
     assert rerun(files) == [0, 0, 0, 0]
 
 
-# Another value for each setting. The other sections settle where and whether work is done.
+# Another value for each setting. The other sections settle where and whether work is done,
+# except for long_term, which has its own such test.
 OTHER_VALUES = {
     "station": "name=b utc_offset=8 latitude=30 longitude=120 depth=14 sensor_height=2"
-    " magnetic_declination=-6",
+    " magnetic_declination=-6 instrument=buoy wind_height=4",
     "input": "exclude=*.txt start=2018-01-01T00:10 record_seconds=600 sample_interval=0.5"
     " columns.time=1"
     " units=dm date_order=dmy decimal=point encoding=latin-1 response=[[0.1,2]]"
@@ -156,7 +157,7 @@ OTHER_VALUES = {
     "directions": "enabled=false",
     "workability": "bridge_hours=0 operations=[{name:~a,hours:~3,limits:~{hm0:~1}}]",
     "climate": "height=hmax period=tz height_step=1 period_step=2 sectors=8 long_period=12 storms=1"
-    " enabled=false",
+    " enabled=false persistence_hm0=[2.45] persistence_hours=[3]",
     "extremes": "years=[3] quantile=0.5 threshold=1 separation_hours=1 confidence=0.5",
     "samples": "spike_threshold=2 range_threshold=3 stuck_seconds=1 bridge_seconds=0 suspect_share=0"
     " max_bad_share=0 min_seconds=1100",
@@ -180,7 +181,8 @@ def test_every_setting_has_another_value_here():
     names = {line.split()[1] for line in all_settings()}
     leaves = {name for name in names if "." in name and not any(n.startswith(f"{name}.") for n in names)}
     without = leaves - {change.partition("=")[0] for change in CHANGES} - {"input.paths"}
-    assert {name.partition(".")[0] for name in without} == {"engine", "cache", "report", "simulation"}
+    elsewhere = {"engine", "cache", "report", "simulation", "long_term"}
+    assert {name.partition(".")[0] for name in without} == elsewhere
 
 
 @pytest.fixture(scope="module")

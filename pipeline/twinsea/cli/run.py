@@ -146,11 +146,8 @@ def _recall(summary: dict[str, Any], out: Path) -> "dict[str, pd.DataFrame]":
     log.info("nothing has changed since the last run")
     log_losses(summary, summary["counts"]["rebinned"])
     log_warnings(summary)
-    names = [
-        name
-        for name in ("monthly", "workability", f"{LONG_TERM}workability")
-        if f"{name}.csv" in summary["outputs"]
-    ]
+    shown = ["monthly", "workability", "campaigns", f"{LONG_TERM}workability", f"{LONG_TERM}campaigns"]
+    names = [name for name in shown if f"{name}.csv" in summary["outputs"]]
     return {name: read_csv(out / f"{name}.csv") for name in names}
 
 

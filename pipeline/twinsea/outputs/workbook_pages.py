@@ -53,8 +53,13 @@ def add_basis(book: Any, summary: dict[str, Any], origin: str) -> None:
         for label, text in rows:
             row += 1
             sheet.write_string(row, 0, label, text_format)
-            sheet.write_string(row, 1, text, text_format)
+            sheet.write_string(row, 1, _as_utf_8(text), text_format)
         row += 2
+
+
+def _as_utf_8(text: str) -> str:
+    """A file's name may hold bytes that are not UTF-8, and a workbook cannot."""
+    return text.encode(errors="replace").decode()
 
 
 def add_matrices(book: Any, tables: Mapping[str, pd.DataFrame], summary: dict[str, Any], origin: str) -> None:

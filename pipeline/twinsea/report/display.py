@@ -284,7 +284,8 @@ def _count_rows(matrix: pd.DataFrame | None, table: pd.DataFrame) -> Rows:
 
     if set(MONTHS) <= set(table["season"]):
         shares = table[table["season"] == "all"].groupby("height_from", dropna=False)["share_by_month"].sum()
-        days = [f"{_DAYS_A_YEAR * share:.1f}" for share in (*shares, shares.sum())]
+        days = [f"{_DAYS_A_YEAR * share:.1f}" for share in shares]
+        days.append(f"{_DAYS_A_YEAR * shares.sum():.0f}")
         rows = [[*row, cell] for row, cell in zip(rows, [_("days a year"), *days], strict=True)]
     return rows
 
