@@ -7,6 +7,7 @@ import xarray as xr
 
 import twinsea
 from tests.support.long_seas import TRUTH, records_of, whole
+from twinsea.report.operation_answer import doubts_of_motions
 
 FREQ = np.arange(3, 51) / 100
 SEA = TRUTH.loc["2017":]
@@ -53,6 +54,13 @@ def test_the_swell_under_a_wind_sea_reaches_the_other_years(tmp_path, heading):
     errors = tables["motion_errors"].set_index("sea")
     assert errors["error"]["analogues"] < 0.1 < 0.5 < errors["error"]["jonswap"]
     assert errors["false_go"]["jonswap"] > 10 * errors["false_go"]["analogues"]
+
+
+def test_the_reports_answer_says_how_often_borrowed_spectra_misjudge_an_hour():
+    errors = {"sea": ["jonswap", "analogues"], "hours": 2000, "false_go": [500, 60], "false_stop": [400, 140]}
+    assert "3% of the hours are wrongly good and 7% wrongly bad" in next(
+        doubts_of_motions(pd.DataFrame(errors))
+    )
 
 
 def test_hours_outside_anything_measured_are_counted_and_not_calmer_than_a_jonswap(tmp_path):

@@ -15,6 +15,7 @@ from twinsea.report.operation_answer import (
     about_shares,
     about_starts,
     doubts_of_campaign,
+    doubts_of_motions,
     doubts_of_shares,
 )
 from twinsea.wording import _, sentences, translated
@@ -117,6 +118,7 @@ def _of_operation(name: str, records: _Source, long_term: _Source | None) -> Ans
     else:
         doubts = list(doubts_of_shares(months))
         texts = [*about_shares(months), *about_starts(months)]
+    doubts += doubts_of_motions(source.rows_of("motion_errors", name))
     if long_term and source is records:
         doubts.insert(0, _("The long series lacks what the limits are on."))
     elif long_term and records.knows(name) and not len(campaigns):

@@ -139,6 +139,20 @@ def doubts_of_shares(months: pd.DataFrame) -> Iterator[str]:
         yield _("This is one sample of each month; other years will differ.")
 
 
+def doubts_of_motions(errors: pd.DataFrame) -> Iterator[str]:
+    """`errors` are its rows of motion_errors.csv, if it has any."""
+    if errors.empty:
+        return
+    ours = _rows(errors[errors["sea"] == "analogues"])[0]
+    if ours["hours"]:
+        yield _(
+            "Spectra are borrowed from like hours. Against the measured ones, {go:.0%} of the hours are "
+            "wrongly good and {stop:.0%} wrongly bad.",
+            go=ours["false_go"] / ours["hours"],
+            stop=ours["false_stop"] / ours["hours"],
+        )
+
+
 def _wait(whole: _Row) -> str:
     hours = whole["wait_p90"]
     if hours < _HOURS_SHOWN_AS_DAYS:
