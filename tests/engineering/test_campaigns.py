@@ -79,6 +79,16 @@ def test_nights_are_not_weather(tmp_path):
     assert january["work_days"] == pytest.approx(january["days_p50"])
 
 
+@pytest.mark.parametrize("pausable", [False, True])
+def test_a_campaign_keeps_its_shift_after_the_records_end(tmp_path, pausable):
+    calm = pd.DataFrame({"hm0": 0.5 + 0.1 * np.sin(np.arange(TIME.size) / 9)}, TIME)
+    job = {"hours": 12, "shift": [6, 18], "limits": {"hm0": 1}, "repeat": 300, "pausable": pausable}
+    campaigns = ask(records_of(calm, tmp_path / "a.csv"), **job)["campaigns"]
+    assert campaigns["durations_are_lower_bounds"].all()
+    np.testing.assert_allclose(campaigns[["days_p10", "days_p90", "work_days"]], 300, atol=0.5)
+    assert not campaigns["weather_days_p90"].any()
+
+
 def test_a_campaign_that_outlasts_the_records_says_so(tmp_path, caplog):
     records, _ = gappy_sea(0, tmp_path, longest_gap=2)
     row = ask(records, hours=24, limits={"hm0": 9}, repeat=100)["campaigns"].iloc[-1]
@@ -126,3 +136,12 @@ def test_both_lists_can_be_set_and_agree_with_an_operation(tmp_path):
     np.testing.assert_allclose(
         table.query("hours == 1.5")["start_share_known"], operation["start_share_known"]
     )
+
+
+def test_a_short_window_does_not_move_the_others(tmp_path):
+    records, _ = gappy_sea(1, tmp_path, longest_gap=30)
+    alone, together = (
+        twinsea.site_tables(records, {"climate": {"persistence_hours": hours}})["persistence"]
+        for hours in ([12], [12, 0.25])
+    )
+    pd.testing.assert_frame_equal(together.query("hours == 12").reset_index(drop=True), alone)

@@ -65,7 +65,7 @@ def text_of(page):
 def test_the_first_table_says_when_to_start_and_the_basis_follows(results):
     answers, _, rest = text_of(page_of(results)).partition("Table 2. ")
     assert re.search(r"<b>piles 2011–2013, measured Start in Ju[nl]: the 20 jobs then take 20 days", answers)
-    assert "of which 0 are weather" in answers
+    assert "with 0 lost to weather" in answers
     assert "With only 3 years" in answers
     assert "30 h are missing" in answers
     for words in (
@@ -135,3 +135,31 @@ def test_chinese_has_limits_in_words_and_beijing_time(tmp_path):
     assert "风速 ≤ 12 m/s" in text
     assert "北京时间" in text
     assert not re.search(r"hm0|wind_|dir_mean|UTC\+8 [^(]", text)
+
+
+def test_a_month_that_the_time_zone_only_touches_is_marked_and_never_recommended(tmp_path):
+    """The calm week at the start would make the five hours of July the best month."""
+    time = pd.date_range("2020-08-01", "2020-10-31", freq="h", name="time")
+    hm0 = (
+        1.5
+        + 0.8 * np.sin(np.arange(time.size) / 15) * (time > "2020-08-08")
+        - 0.1 * wander(1, 5, time.size) ** 2
+    )
+    pd.DataFrame({"hm0": hm0.clip(0.3).round(3)}, time).to_csv(tmp_path / "sea.csv")
+    job = {"hours": 6, "limits": {"hm0": 1.5}}
+    operations = [job | {"name": "piles", "repeat": 10}, job | {"name": "one"}]
+    results = twinsea.run(
+        {
+            "input": {"paths": tmp_path / "sea.csv", "time_zone": "UTC"},
+            "station": {"utc_offset": -5},
+            "workability": {"operations": operations},
+            "out": tmp_path / "out",
+        }
+    )
+    assert results.tables["campaigns"].set_index("month")["days_p50"].idxmin() == "Jul"
+    text = text_of(page_of(results))
+    assert "Start in Jul" not in text
+    assert "best month is Jul" not in text
+    assert text.count("Jul (only 5 h)") == 4  # The campaign, two tables of workability, and persistence.
+    assert "days in fair weather" in text
+    assert " 2.5 " in text.partition("days in fair weather")[2][:100]

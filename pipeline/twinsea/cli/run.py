@@ -187,7 +187,7 @@ def _show(summary: dict[str, Any], tables: "dict[str, pd.DataFrame]", out: Path)
 def _show_operations(tables: "dict[str, pd.DataFrame]", prefix: str) -> None:
     """Their whole period, and each campaign's quickest start, from the tables whose names have the prefix."""
     from twinsea.report.display import workability_rows
-    from twinsea.report.operation_answer import about_campaign
+    from twinsea.report.operation_answer import about_campaign, doubts_of_campaign
 
     if f"{prefix}workability" not in tables:
         return
@@ -198,4 +198,4 @@ def _show_operations(tables: "dict[str, pd.DataFrame]", prefix: str) -> None:
         for name, months in (
             tables[f"{prefix}campaigns"].dropna(subset="days_p50").groupby("operation", sort=False)
         ):
-            say(f"{name}: {next(about_campaign(months))}")
+            say(" ".join([f"{name}:", next(about_campaign(months)), *doubts_of_campaign(months)]))

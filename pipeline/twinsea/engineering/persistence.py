@@ -1,5 +1,8 @@
 """The persistence table: how often Hm0 stays within a height for so many hours."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -17,23 +20,36 @@ from twinsea.engineering.workability.windows import next_marked
 
 def persistence_table(records: xr.Dataset, settings: Climate, bridge_hours: float) -> pd.DataFrame:
     """A row for each month, height and window. Each is what an operation with that one limit would get."""
-    utc_offset = records.attrs["utc_offset"]
     seconds = epoch_seconds(records["time"].values)
     heights = sorted(set(settings.persistence_hm0))
-    windows = sorted(set(settings.persistence_hours))
+    # A window of part of an hour needs a finer clock, which must not move the shares of the others.
+    windows_by_step = defaultdict(list)
+    clocks = {}
+    for hours in set(settings.persistence_hours):
+        clock = Clock.of(seconds, _job(hours, heights[0]), records.attrs["utc_offset"])
+        clocks[clock.step] = clock
+        windows_by_step[clock.step].append(hours)
 
-    # One job with a step for each window gets a clock that is fine enough for all.
-    steps = [{"hours": hours} for hours in windows]
-    all_windows = Operation.model_validate({"name": "all", "steps": steps, "limits": {"hm0": heights[0]}})
-    clock = Clock.of(seconds, all_windows, utc_offset)
-    assessment = assess(records, all_windows, rao=None, threads=1)
-    month = month_of_year(clock.time, utc_offset).astype(np.int8)
+    parts: list[pd.DataFrame] = []
+    for step, windows in windows_by_step.items():
+        parts += _rows_on_clock(records, clocks[step], heights, windows, bridge_hours)
+    table = pd.concat(parts).rename_axis("month_number")
+    return table.sort_values(["month_number", "hm0", "hours"]).reset_index(drop=True)
+
+
+def _job(hours: float, hm0: float) -> Operation:
+    return Operation(name="window", hours=hours, limits={"hm0": hm0})
+
+
+def _rows_on_clock(
+    records: xr.Dataset, clock: Clock, heights: list[float], windows: list[float], bridge_hours: float
+) -> Iterator[pd.DataFrame]:
+    """The months of each height and window, indexed by their place in the year."""
+    assessment = assess(records, _job(windows[0], heights[0]), rao=None, threads=1)
+    month = month_of_year(clock.time, records.attrs["utc_offset"]).astype(np.int8)
     is_listed = np.r_[np.bincount(month, minlength=12) > 0, True]
-
-    parts = []
     for hm0 in heights:
-        operation = Operation(name="one", hours=1, limits={"hm0": hm0})
-        verdict = conditions_of(operation, assessment, clock, records, bridge_hours).overall
+        verdict = conditions_of(_job(windows[0], hm0), assessment, clock, records, bridge_hours).overall
         good_steps_ahead = _run_ahead(verdict.is_good)
         known_steps_ahead = _run_ahead(verdict.is_known)
         for hours in windows:
@@ -47,8 +63,7 @@ def persistence_table(records: xr.Dataset, settings: Climate, bridge_hours: floa
                 "start_share_known": ratio(starts, known),
                 "known_hours": clock.step_hours * known,
             }
-            parts.append(pd.DataFrame(columns)[is_listed])
-    return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
+            yield pd.DataFrame(columns)[is_listed]
 
 
 def _run_ahead(marks: Array) -> Array:

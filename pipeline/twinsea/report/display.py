@@ -19,6 +19,7 @@ from twinsea.wording.clock import zone_name
 from twinsea.wording.columns import HMAX_TITLES, NOT_MODELS, cell_text, heading, model_title
 from twinsea.wording.limits import quantity_and_unit
 from twinsea.wording.matrices import persistence_matrix, rose_matrix, scatter_matrix, with_totals
+from twinsea.wording.months import month_labels
 
 Rows = list[list[str]]
 
@@ -178,6 +179,8 @@ def workability_rows(table: pd.DataFrame, *, brief: bool = False, is_campaign: b
     formats |= dict.fromkeys(times, TEXT) | {"stopped_by": TEXT, "unknown_hours": ".0f"}
     if not brief:
         table = table.assign(stopped_by=list(map(_short_name, table["stopped_by"])))
+    if is_by_month:
+        table = table.assign(month=month_labels(table))
     return formatted(table.assign(**times, **with_intervals), formats, headings)
 
 
@@ -193,10 +196,11 @@ def campaign_rows(table: pd.DataFrame, *, brief: bool = False) -> Rows:
     columns = {name: [days_with_interval(row, name) for row in table.to_dict("records")] for name in names}
     formats = dict.fromkeys(["month", *names], TEXT)
     if not brief:
-        formats["work_days"] = ".0f"
+        formats["work_days"] = TEXT
+        columns["work_days"] = [days_text(days) if pd.notna(days) else "" for days in table["work_days"]]
     if table["waits_most"].map(has_text).any() and not brief:
         formats |= {"waits_most": TEXT, "waits_most_share": ".0%"}
-    return formatted(table.assign(**columns), formats, {"month": _("start in")})
+    return formatted(table.assign(month=month_labels(table), **columns), formats, {"month": _("start in")})
 
 
 def days_text(days: float) -> str:

@@ -11,6 +11,7 @@ from twinsea.engineering.seasons import SeasonalBias, month_names
 from twinsea.report.display import days_text, has_text, share_with_interval
 from twinsea.wording import _, listing, translated
 from twinsea.wording.columns import cell_text
+from twinsea.wording.months import is_barely_observed
 
 _Row = dict[Any, Any]
 """A table's row, by the names of its columns. `whole` is the row of the whole period."""
@@ -18,6 +19,7 @@ _Row = dict[Any, Any]
 _HOURS_SHOWN_AS_DAYS = 72
 _FEW_YEARS = 10
 _AS_QUICK = 1.05  # A month whose campaign is within this factor of the quickest is named beside it.
+_MUCH_SLOWER = 1.25  # The month after the quickest is named if it takes so many times as long.
 
 
 def about_shares(months: pd.DataFrame) -> Iterator[str]:
@@ -30,7 +32,9 @@ def about_shares(months: pd.DataFrame) -> Iterator[str]:
         months = months.assign(workable=months["workable_in_hours"])
         if pd.notna(days):
             yield _(
-                "Workable {share} of the hours of work, or {days:.0f} days a year.", share=workable, days=days
+                "Workable {share} of the hours of work. The months add up to {days:.0f} working days a year.",
+                share=workable,
+                days=days,
             )
         else:
             yield _("Workable {share} of the hours of work.", share=workable)
@@ -38,7 +42,7 @@ def about_shares(months: pd.DataFrame) -> Iterator[str]:
         yield _("Workable {share} of the time, or {days:.0f} days a year.", share=workable, days=days)
     else:
         yield _("Workable {share} of the time.", share=workable)
-    ranked = _rows(months[:-1].dropna(subset="workable").sort_values("workable", kind="stable"))
+    ranked = _rows(_observed_months(months).dropna(subset="workable").sort_values("workable", kind="stable"))
     if len(ranked) > 1:
         worst, best = ranked[0], ranked[-1]
         yield _(
@@ -68,7 +72,7 @@ def about_starts(months: pd.DataFrame) -> Iterator[str]:
 
 def about_campaign(campaigns: pd.DataFrame) -> Iterator[str]:
     """`campaigns` are its rows of campaigns.csv. A lower bound is never offered as the quickest start."""
-    months = campaigns[:-1].dropna(subset="days_p50").sort_values("days_p50", kind="stable")
+    months = _observed_months(campaigns).sort_values("days_p50", kind="stable")
     sure = _rows(months[months["durations_are_lower_bounds"] == 0])
     if not sure:
         yield _(
@@ -79,7 +83,7 @@ def about_campaign(campaigns: pd.DataFrame) -> Iterator[str]:
         return
     best = sure[0]
     yield _(
-        "Start in {month}: the {repeat} jobs then take {p50} days (P50), of which {weather} are weather.",
+        "Start in {month}: the {repeat} jobs then take {p50} days (P50), with {weather} lost to weather.",
         month=_month_of(best),
         repeat=best["repeat"],
         p50=days_text(best["days_p50"]),
@@ -95,15 +99,21 @@ def about_campaign(campaigns: pd.DataFrame) -> Iterator[str]:
         yield _("About as quick: {months}.", months=listing(as_quick))
     slowest = _rows(months)[-1]
     if slowest["days_p50"] > _AS_QUICK * best["days_p50"]:
-        bound = "≥ " if slowest["durations_are_lower_bounds"] else ""
-        days = bound + days_text(slowest["days_p50"])
-        yield _("The slowest start, {month}, takes {days} days.", month=_month_of(slowest), days=days)
+        yield _(
+            "The slowest start, {month}, takes {days} days.",
+            month=_month_of(slowest),
+            days=_median_days(slowest),
+        )
+    following = months[months["month"] == MONTHS[(MONTHS.index(best["month"]) + 1) % len(MONTHS)]]
+    for row in _rows(following):
+        if row["days_p50"] > _MUCH_SLOWER * best["days_p50"] and row["month"] != slowest["month"]:
+            yield _("A slip to {month} makes it {days} days.", month=_month_of(row), days=_median_days(row))
     if has_text(best["waits_most"]):
         yield _("The step that waits most is “{waits_most}” ({waits_most_share:.0%} of the waiting).", **best)
 
 
 def doubts_of_campaign(campaigns: pd.DataFrame) -> Iterator[str]:
-    months = campaigns[:-1].dropna(subset="days_p50")
+    months = _observed_months(campaigns)
     is_bound = months["durations_are_lower_bounds"] == 1
     if is_bound.all():
         return
@@ -119,13 +129,13 @@ def doubts_of_campaign(campaigns: pd.DataFrame) -> Iterator[str]:
         yield _("This is one sample of each month; other years will lie outside that range.")
     elif best["years"] < _FEW_YEARS:
         yield _("With only {years:.0f} years, the true range is wider than P10 to P90.", years=best["years"])
-    may_be_quicker = months[is_bound & (months["days_p50"] < best["days_p50"])]
+    may_be_quicker = months[is_bound & (months["days_p50"] <= _AS_QUICK * best["days_p50"])]
     if len(may_be_quicker):
         names = listing(map(_month_of, _rows(may_be_quicker)))
-        yield _("A start in {months} may be quicker, but has only a lower bound.", months=names)
+        yield _("A start in {months} may be as quick or quicker, but has only a lower bound.", months=names)
     unseen = ~np.isin(MONTHS, months["month"])
     if unseen.any():
-        yield _("No start in {months} was observed.", months=translated(month_names(unseen)))
+        yield _("Too few starts, or none, were observed in {months}.", months=translated(month_names(unseen)))
 
 
 def doubts_of_shares(months: pd.DataFrame) -> Iterator[str]:
@@ -151,6 +161,16 @@ def doubts_of_motions(errors: pd.DataFrame) -> Iterator[str]:
             go=ours["false_go"] / ours["hours"],
             stop=ours["false_stop"] / ours["hours"],
         )
+
+
+def _observed_months(table: pd.DataFrame) -> pd.DataFrame:
+    """Without the row `all`, and the months that have too few known hours to be compared."""
+    return table[(table["month"] != "all") & ~is_barely_observed(table)]
+
+
+def _median_days(row: _Row) -> str:
+    bound = "≥ " if row["durations_are_lower_bounds"] else ""
+    return bound + days_text(row["days_p50"])
 
 
 def _wait(whole: _Row) -> str:

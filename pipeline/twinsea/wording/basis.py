@@ -128,5 +128,12 @@ def _wind_height(summary: dict[str, Any], config: Config) -> str:
 
 def _stated_heights(inputs: list[dict[str, Any]], configured: float | None) -> str:
     winds = [file.get("read_as", {}).get("sensors", {}).get("wind", {}) for file in inputs]
-    heights = [configured] if configured else sorted({wind["level"] for wind in winds if wind.get("level")})
-    return listing(f"{height:g} m" for height in heights) or _("not stated")
+    in_files = sorted({wind["level"] for wind in winds if wind.get("level")})
+    of_files = listing(f"{height:g} m" for height in in_files)
+    if not configured:
+        return of_files or _("not stated")
+    if in_files and in_files != [configured]:
+        return _(
+            "{height:g} m as configured, though the files say {heights}", height=configured, heights=of_files
+        )
+    return f"{configured:g} m"

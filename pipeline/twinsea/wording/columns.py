@@ -141,7 +141,7 @@ LABELS = {
     "work_days": ("days in fair weather", ""),
     "waits_most": ("step that waits most", ""),
     "waits_most_share": ("its share of the waiting", ""),
-    "censored_share": ("starts that outlast the records", ""),
+    "censored_share": ("starts that outlast the records or meet a long gap", ""),
     "quantity": ("quantity", ""),
     "series": ("series", ""),
     "bias": ("bias", ""),

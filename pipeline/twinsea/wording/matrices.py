@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from twinsea.wording import _
+from twinsea.wording.months import month_labels
 
 _COMPASS = (
     "N",
@@ -92,4 +93,5 @@ def with_totals(matrix: pd.DataFrame) -> pd.DataFrame:
 def persistence_matrix(table: pd.DataFrame) -> pd.DataFrame:
     """The share of possible starts, with a row for each height and window, and a column for each month."""
     grid = table.pivot(index=["hm0", "hours"], columns="month", values="start_share_known")
-    return grid.reindex(columns=table["month"].unique()).rename(columns=_)
+    months = table.groupby("month", sort=False)["known_hours"].max().reset_index()
+    return grid.reindex(columns=months["month"]).set_axis(month_labels(months), axis="columns")

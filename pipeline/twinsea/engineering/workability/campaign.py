@@ -25,14 +25,11 @@ def campaign_table(
     # A censored campaign counts as the least that it could take.
     steps = np.where(
         durations.is_censored,
-        course_of(conditions, hopeful=True).steps_taken[:, :-1],
-        course_of(conditions, hopeful=False).steps_taken[:, :-1],
+        course_of(conditions, hopeful=True).steps_taken,
+        course_of(conditions, hopeful=False).steps_taken,
     )
     weather_steps = steps - fair_steps
-    fair_length = fair_steps.sum(0)
-    # Beyond the series no night is known, so a campaign that gets there may be counted too short.
-    is_whole = (np.arange(clock.size) + fair_length <= clock.size) | conditions.is_work_time.all()
-    fair_days = np.where(is_whole, fair_length * days_per_step, np.nan)
+    fair_days = fair_steps.sum(0) * days_per_step
     is_known = conditions.overall.is_known
     step_names = [step.name or str(number) for number, step in enumerate(operation.steps, 1)]
 
@@ -64,7 +61,7 @@ def campaign_table(
 def _steps_in_fair_weather(conditions: Conditions) -> Array:
     """By part and starting step, the steps taken if only the shift and the night could stop the work."""
     parts = [replace(part, may_be_good=conditions.is_work_time) for part in conditions.parts]
-    return course_of(replace(conditions, parts_by_heading=[parts]), hopeful=True).steps_taken[:, :-1]
+    return course_of(replace(conditions, parts_by_heading=[parts]), hopeful=True).steps_taken
 
 
 def _part_that_waits_most(names: list[str], waiting: Array) -> dict[str, object]:

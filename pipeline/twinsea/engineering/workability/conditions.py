@@ -22,6 +22,8 @@ from twinsea.engineering.workability.verdict import Verdict, judge
 from twinsea.engineering.workability.windows import Part
 from twinsea.models.sun import is_daylight
 
+_HOURS_AFTER_THE_SERIES = 3 * 365 * 24  # For which a campaign's shift and nights are still counted.
+
 
 @dataclass(frozen=True)
 class Conditions:
@@ -31,6 +33,8 @@ class Conditions:
     """On those limits, the shift and daylight."""
     is_work_time: Array
     """The steps that neither the shift nor daylight rules out."""
+    is_work_time_after: Array
+    """The same for steps beyond the series, as far as a campaign may reach. Empty if not needed."""
     parts_by_heading: list[list[Part]]
     """The job's parts, once for each of `headings`; just once if the job holds no heading."""
     headings: Array | None
@@ -79,7 +83,7 @@ def conditions_of(
     operation: Operation, assessment: Assessment, clock: Clock, records: xr.Dataset, bridge_hours: float
 ) -> Conditions:
     weather_judge = _WeatherJudge(operation, assessment, clock, bridge_hours)
-    work_time = _work_time_verdict(operation, clock, records)
+    work_time = _work_time_verdict(operation, clock.seconds + clock.step / 2, records)
     weather = weather_judge.verdict(all_limits(operation))
     overall = weather.joined(work_time)
     is_overruled = np.zeros(clock.size, bool)
@@ -105,6 +109,7 @@ def conditions_of(
         weather=weather,
         overall=overall,
         is_work_time=~work_time.is_bad,
+        is_work_time_after=_work_time_after(operation, clock, records),
         parts_by_heading=parts_by_heading,
         headings=headings,
         repeat=operation.repeat,
@@ -127,10 +132,18 @@ def _part_of_job(task: Task, verdict: Verdict, clock: Clock) -> Part:
     )
 
 
-def _work_time_verdict(operation: Operation, clock: Clock, records: xr.Dataset) -> Verdict:
-    """The shift and daylight as limits, at the middle of each step. Daylight is unknown with no position."""
-    middle = clock.seconds + clock.step / 2
-    never = np.zeros(clock.size, bool)
+def _work_time_after(operation: Operation, clock: Clock, records: xr.Dataset) -> Array:
+    """A campaign that outlasts the records must still keep its shift and stop for the night."""
+    if operation.repeat == 1 or not (operation.shift or operation.daylight):
+        return np.zeros(0, bool)
+    steps_ahead = np.arange(1, clock.steps_in(_HOURS_AFTER_THE_SERIES) + 1)
+    middle = clock.seconds[-1] + (steps_ahead + 0.5) * clock.step
+    return np.asarray(~_work_time_verdict(operation, middle, records).is_bad)
+
+
+def _work_time_verdict(operation: Operation, middle: Array, records: xr.Dataset) -> Verdict:
+    """The shift and daylight as limits, at the `middle` of each step. Daylight needs a position."""
+    never = np.zeros(middle.size, bool)
     holds = {}
     fails = {}
     if operation.shift:

@@ -97,20 +97,28 @@ def _waits(
 
 
 def course_of(conditions: Conditions, *, hopeful: bool) -> windows.Course:
-    """The job's course with all its repeats. Each is at the heading that ends it soonest."""
-    return windows.quickest_course(conditions.parts_by_heading, hopeful=hopeful).repeated(conditions.repeat)
+    """The job's course with all its repeats, from each step of the clock.
+
+    Each repeat is at the heading that ends it soonest.
+    """
+    size = conditions.is_work_time.size
+    jobs = conditions.parts_by_heading
+    if hopeful and conditions.is_work_time_after.size:
+        jobs = [[part.continued(conditions.is_work_time_after) for part in job] for job in jobs]
+    course = windows.quickest_course(jobs, hopeful=hopeful).repeated(conditions.repeat)
+    return windows.Course(course.steps_taken[:, :size], course.length[:size])
 
 
 def durations_of(conditions: Conditions, clock: Clock) -> Times:
     """The time from each step to the end of the job and all its repeats."""
     is_known = conditions.overall.is_known
-    cautious = course_of(conditions, hopeful=False).length[:-1]
+    cautious = course_of(conditions, hopeful=False).length
     # The job may wait between its parts, so gaps need only leave room for the longest one.
     longest = max(conditions.parts, key=lambda part: windows.window_length([part]))
     longest_is_known = windows.fits([longest], [is_known], after_end=False)
     return _censored_times(
         cautious=cautious,
-        hopeful=course_of(conditions, hopeful=True).length[:-1],
+        hopeful=course_of(conditions, hopeful=True).length,
         is_unfinished=np.arange(clock.size) + cautious > clock.size,
         in_long_gap=_in_long_gap(longest_is_known, windows.window_length([longest]), is_known, clock),
         is_counted=is_known,

@@ -5,7 +5,7 @@ hopeful one takes them as good, so that the truth lies between the two if the kn
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,6 +23,16 @@ class Part:
     may_be_good: Array
     """The steps that are good or unknown."""
     is_known: Array
+
+    def continued(self, may_be_good: Array) -> "Part":
+        """With further steps, which are all unknown."""
+        unknown = np.zeros(may_be_good.size, bool)
+        return replace(
+            self,
+            is_good=np.r_[self.is_good, unknown],
+            may_be_good=np.r_[self.may_be_good, may_be_good],
+            is_known=np.r_[self.is_known, unknown],
+        )
 
 
 def starts(parts: Sequence[Part], *, hopeful: bool) -> Array:
