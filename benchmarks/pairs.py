@@ -20,6 +20,7 @@ from twinsea.engineering.long_term.climate import long_term_site
 from twinsea.engineering.long_term.correction import correct
 from twinsea.engineering.long_term.hourly import time_of
 from twinsea.engineering.long_term.pair import pair_up
+from twinsea.engineering.long_term.rough_periods import RoughPeriods
 from twinsea.engineering.long_term.series import Decades, corrected_hours, hourly_records
 from twinsea.engineering.long_term.work import long_term_work
 
@@ -108,7 +109,9 @@ class Case:
         """What a run would tabulate, cut down to the scored hours."""
         hours = corrected_hours(self.pair, self.correction, self.long)
         hours = hours[pd.DatetimeIndex(time_of(hours)).isin(self.truth.index)]
-        return Decades(self.records, self.pair, self.correction, hours, hourly_records(hours, self.records))
+        periods = RoughPeriods.of(self.pair, self.correction, has_noise=True, seed=0)
+        records = hourly_records(hours, self.records)
+        return Decades(self.records, self.pair, self.correction, hours, records, periods)
 
 
 def shares(hm0, limit):

@@ -66,7 +66,7 @@ def test_the_reports_answer_says_how_often_borrowed_spectra_misjudge_an_hour():
 def test_hours_outside_anything_measured_are_counted_and_not_calmer_than_a_jonswap(tmp_path):
     rao = oscillator(tmp_path / "rao.csv", 22)
     long = SEA.copy()
-    long.loc["2017-03", "tp"] = 22
+    long.loc["2017-03", "tp"] = 22 + np.resize([0, 0.001], 744)  # One value would count as frozen.
     tables, correction = answer(tmp_path, long, rao)
     motions = tables["motions"].set_index("time").loc["2017-03"]
     assert motions["outside_measured"].all()

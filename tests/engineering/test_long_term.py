@@ -200,3 +200,68 @@ def test_a_splice_in_the_periods_turned_directions_and_many_rejections_are_named
     assert any("from 2014 on its tp is 1.1" in text for text in warnings)
     assert any("its dir_mean is usually 180° from the site's" in text for text in warnings)
     assert any(text.startswith("696 of its records are rejected") for text in warnings)
+
+
+SEASON = np.cos(2 * np.pi * (YEARS.day_of_year.to_numpy() - 105) / 365.25)
+BY_PERIOD = {"name": "transfer", "hours": 12, "limits": {"tp": 8}}
+
+
+def warned(answer, words):
+    return any(words in text for text in answer.correction["warnings"])
+
+
+def test_a_sound_series_has_no_warning(tmp_path):
+    assert long_term(tmp_path, SITE, hindcast(), [BY_PERIOD]).correction["warnings"] == []
+
+
+def test_a_limit_on_a_period_gets_the_windows_that_a_buoy_would_show(tmp_path):
+    buoy = measured()
+    buoy["tp"] *= np.exp(0.08 * np.random.default_rng(2).standard_normal(len(buoy)))
+    answer = long_term(tmp_path, buoy.loc["2018"], hindcast(), [BY_PERIOD])
+    ours = whole(answer.tables)[["workable", "start_share_known"]].tolist()
+    assert ours == pytest.approx(plain_shares(buoy["tp"], limit=8), abs=0.025)
+    assert ours == pytest.approx(plain_shares(answer.tables["series"]["tp_roughened"], limit=8))
+    smooth = long_term(tmp_path, buoy.loc["2018"], hindcast(), [BY_PERIOD], noise=False)
+    assert whole(smooth.tables)["start_share_known"] > ours[1] + 0.1
+    assert warned(smooth, "its tp is smoother than the site's")
+
+
+def test_a_bias_that_turns_with_the_seasons_is_corrected(tmp_path):
+    long = hindcast(factor=1)
+    answer = long_term(tmp_path, SITE, long.assign(hm0=long["hm0"] * np.exp(0.2 * SEASON)))
+    assert "with the seasons" in answer.correction["reason"]
+    truth = (measured()["hm0"] <= 1.5).groupby(YEARS.month).mean()
+    np.testing.assert_allclose(
+        answer.tables["workability_by_month_of_year"]["workable"][:12], truth, atol=0.06
+    )
+
+
+def test_what_the_correction_leaves_wrong_in_a_season_is_named(tmp_path):
+    long = hindcast()
+    answer = long_term(tmp_path, SITE, long.assign(tp=long["tp"] * np.exp(0.12 * SEASON)), [BY_PERIOD])
+    assert warned(answer, "the site's tp is still")
+    weak_sensor = SITE.assign(hm0=SITE["hm0"].where(SITE.index.month < 10, SITE["hm0"] / 2))
+    assert warned(long_term(tmp_path, weak_sensor, long), "from Oct to Dec the site's hm0 is still 0.")
+    short = SITE.assign(tp=SITE["tp"].where(SITE.index.month < 5))
+    assert warned(long_term(tmp_path, short, long, [BY_PERIOD]), "share tp in only 4.0 months")
+
+
+def test_faults_that_the_correction_would_disguise_are_found_first(tmp_path):
+    long = hindcast()
+    long.loc["2012-01":"2012-03", "tp"] = 7
+    long.loc["2014-01", "hm0"] = 1
+    answer = long_term(tmp_path, SITE, long.round(2), [BY_PERIOD])
+    assert answer.tables["workability"].set_index("month")["known_hours"]["2012-02"] == 0
+    assert warned(answer, "tp is frozen at one value for 2184 h")
+    assert warned(answer, "Hm0 keeps one value for 744 h")
+
+    daily = long_term(tmp_path, SITE, hindcast()[::24].reindex(YEARS).interpolate())
+    assert warned(daily, "filled in from records 24 h apart")
+    assert daily.tables["return_values"].dropna(subset="hm0")["doubt"].str.contains("filled in").all()
+
+
+def test_the_storms_of_a_sheltered_site_have_a_doubt(tmp_path):
+    direction = 270 + 30 * wander(9, 20).clip(-2.9, 2.9)
+    buoy = measured().assign(hm0=measured()["hm0"] * (0.7 + 0.3 * np.tanh((direction - 270) / 20)))
+    answer = long_term(tmp_path, buoy.loc["2018"], hindcast().assign(dir_mean=direction))
+    assert answer.tables["return_values"].dropna(subset="hm0")["doubt"].str.contains("one direction").all()

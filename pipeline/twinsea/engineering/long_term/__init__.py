@@ -25,6 +25,7 @@ from twinsea.engineering.long_term.correction import Bias, Correction, correct
 from twinsea.engineering.long_term.doubts import series_doubts
 from twinsea.engineering.long_term.evidence import quantile_table, rank_table, skill_table
 from twinsea.engineering.long_term.pair import UnfitSeriesError, pair_up
+from twinsea.engineering.long_term.rough_periods import RoughPeriods
 from twinsea.engineering.long_term.series import (
     Decades,
     as_long_series,
@@ -75,11 +76,12 @@ def long_term_of(
         return refused(message_of(error))
     correction = correct(pair, has_noise=settings.noise, seed=settings.seed, threads=threads)
     hours = corrected_hours(pair, correction, long_records)
-    decades = Decades(records, pair, correction, hours, hourly_records(hours, records))
+    rough_periods = RoughPeriods.of(pair, correction, has_noise=settings.noise, seed=settings.seed)
+    decades = Decades(records, pair, correction, hours, hourly_records(hours, records), rough_periods)
 
     work = long_term_work(decades, config.workability, raos, threads)
     tables = work.tables | {
-        "series": series_table(hours, pair, correction),
+        "series": series_table(decades),
         "skill": skill_table(pair, correction),
         "quantiles": quantile_table(pair, correction),
         "ranks": rank_table(pair, correction),
@@ -136,6 +138,7 @@ def _account_of(decades: Decades, series: pd.DataFrame, settings: LongTerm) -> d
         "noise": {
             "sigma": correction.noise,
             "sigma_between_records": correction.noise_between,
+            "sigma_of_periods": decades.rough_periods.noise,
             "seed": settings.seed,
         },
         "quantities": {name: _account_of_quantity(name, correction) for name in correction.biases},
@@ -165,10 +168,15 @@ def _reason(bias: Bias) -> str:
             factor=factor,
             error=error,
         )
-    if bias.is_significant:
+    if bias.is_in_range:
         return Message(
             "the mean heights agree, but the site's vary {factor} times as much as the long series'",
             factor=f"{np.exp(bias.of_range.log_ratio):.2f}",
+        )
+    if bias.is_in_season:
+        return Message(
+            "the mean heights agree, but their ratio swings by {share} with the seasons",
+            share=f"±{bias.of_season.log_ratio:.0%}",
         )
     return Message(
         "there is no significant bias: the site's mean Hm0 is {factor} times the long series', with a "

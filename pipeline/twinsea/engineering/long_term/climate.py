@@ -9,7 +9,7 @@ import xarray as xr
 from twinsea.config import Config
 from twinsea.core.messages import joined_by_semicolons
 from twinsea.engineering.long_term.correction import Correction
-from twinsea.engineering.long_term.doubts import return_value_doubts
+from twinsea.engineering.long_term.doubts import return_value_doubts, storm_doubts
 from twinsea.engineering.long_term.jackknife import interval
 from twinsea.engineering.long_term.series import Decades, at_mean_depth, mapped_records
 from twinsea.engineering.site import Site, describe_site
@@ -28,11 +28,14 @@ def long_term_site(decades: Decades, long_records: xr.Dataset, config: Config) -
 
     # A table's cell is plain text, and the message that it was made from is among the site's reasons.
     messages = {str(reason): reason for reason in site.reasons}
+    of_storms = list(storm_doubts(decades.pair))
     doubts = []
     for row in values.to_dict("records"):
         own = [messages[row["doubt"]]] if row["doubt"] else []
         doubts.append(
-            joined_by_semicolons([*own, *return_value_doubts(row["hm0"], row["years"], decades.pair)])
+            joined_by_semicolons(
+                [*own, *return_value_doubts(row["hm0"], row["years"], decades.pair, of_storms)]
+            )
         )
     values["doubt"] = [str(doubt) for doubt in doubts]
     reasons = [*site.reasons, *filter(None, doubts)]

@@ -2,7 +2,7 @@
 
 The heights are *mapped* to the site's distribution, *ordered* so that the calm hours fall in the right
 seasons and directions, and *roughened* to the site's change from hour to hour. The last two only deal the
-mapped values out again, so all three have one distribution. Periods are only mapped.
+mapped values out again, so all three have one distribution. Periods are only mapped here.
 """
 
 from collections.abc import Callable
@@ -28,6 +28,9 @@ _LEAST_MONTHS_OF_A_PERIOD = 3
 # A series with the right mean may still miss the storms and overrate the calms. One year's range is less
 # steady than its mean, so this needs more standard errors.
 _RANGE_ERRORS = 4
+# A mean may also be right because it is too high in one season and too low in another.
+_SEASON_ERRORS = 4
+_LEAST_SEASONAL_SWING = 0.05  # In the log ratio.
 _NEGLIGIBLE = 1e-3  # A smaller log ratio is no bias, however sure it is.
 
 
@@ -47,14 +50,24 @@ class Bias(NamedTuple):
     of_mean: Difference
     of_range: Difference
     """Of the standard deviation over the mean."""
+    of_season: Difference
+    """The amplitude of the yearly swing in that of the mean. It is 0 unless the correction can mend it."""
 
     @property
     def is_in_mean(self) -> bool:
         return self.of_mean.exceeds(STANDARD_ERRORS)
 
     @property
+    def is_in_range(self) -> bool:
+        return self.of_range.exceeds(_RANGE_ERRORS)
+
+    @property
+    def is_in_season(self) -> bool:
+        return self.of_season.exceeds(_SEASON_ERRORS) and self.of_season.log_ratio > _LEAST_SEASONAL_SWING
+
+    @property
     def is_significant(self) -> bool:
-        return self.is_in_mean or self.of_range.exceeds(_RANGE_ERRORS)
+        return self.is_in_mean or self.is_in_range or self.is_in_season
 
 
 @dataclass(frozen=True)
@@ -160,9 +173,9 @@ class _Fitter:
         if self._predictors is None:
             hm0 = maps["hm0"](self._long["hm0"])
         else:
-            hm0 = _dealt_out(sorted_mapped, by=self._predicted(self._predictors, is_used))
+            hm0 = dealt_out(sorted_mapped, by=self._predicted(self._predictors, is_used))
         if noise:
-            hm0 = _dealt_out(sorted_mapped, by=hm0 * np.exp(noise * self._white_noise))
+            hm0 = dealt_out(sorted_mapped, by=hm0 * np.exp(noise * self._white_noise))
         return Fit(maps, hm0)
 
     def _predicted(self, predictors: Array, is_used: Array) -> Array:
@@ -184,7 +197,7 @@ def _can_be_mapped(name: str, pair: Pair) -> bool:
     return bool(has_enough_hours and np.unique(pair.month[is_shared]).size >= _LEAST_MONTHS_OF_A_PERIOD)
 
 
-def _dealt_out(sorted_values: Array, by: Array) -> Array:
+def dealt_out(sorted_values: Array, by: Array) -> Array:
     """The rising values, placed so that they rank as `by` does."""
     values = np.empty_like(sorted_values)
     values[np.argsort(by)] = sorted_values
@@ -229,7 +242,21 @@ def _bias(name: str, pair: Pair) -> Bias:
         refits = np.array([log_ratio(month != left_out) for left_out in pair.months_to_leave_out])
         return Difference(log_ratio(slice(None)), float(standard_error(refits)))
 
-    return Bias(of_mean=difference(np.mean), of_range=difference(_relative_deviation))
+    of_season = Difference(0, 0)
+    if name == "hm0" and pair.has_all_seasons:
+        of_season = _seasonal_swing(pair.monthly_log_ratios(name, pair.long[name].to_numpy()))
+    return Bias(of_mean=difference(np.mean), of_range=difference(_relative_deviation), of_season=of_season)
+
+
+def _seasonal_swing(monthly_log_ratios: Array) -> Difference:
+    """The amplitude of a yearly wave through the known months."""
+    months = np.flatnonzero(np.isfinite(monthly_log_ratios))
+    angle = 2 * np.pi * months / 12
+    design = np.c_[np.ones(months.size), np.cos(angle), np.sin(angle)]
+    coefficients = np.linalg.lstsq(design, monthly_log_ratios[months])[0]
+    residuals = monthly_log_ratios[months] - design @ coefficients
+    variance = (residuals**2).sum() / max(months.size - design.shape[1], 1)
+    return Difference(float(np.hypot(*coefficients[1:])), float(np.sqrt(2 * variance / months.size)))
 
 
 def _relative_deviation(values: Array) -> float:

@@ -3,27 +3,22 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
-from twinsea.config.operations import DIRECTIONS, Operation
-from twinsea.core.arrays import Array
+from twinsea.core.clock import HOUR
 from twinsea.core.messages import Message, quantity_named
+from twinsea.engineering.filled import filled_hours
 from twinsea.engineering.long_term.correction import Correction
-from twinsea.engineering.long_term.hourly import HEIGHTS, PERIODS, WAVE_DIRECTIONS, time_of
+from twinsea.engineering.long_term.hourly import PERIODS, WAVE_DIRECTIONS, time_of
+from twinsea.engineering.long_term.mismatch import season_doubts, shelter_factor
 from twinsea.engineering.long_term.pair import LONGEST_LAG_HOURS, Pair
+from twinsea.engineering.long_term.roughness import MUCH_ROUGHNESS
 from twinsea.engineering.long_term.splices import Splices
-from twinsea.engineering.workability.limits import all_limits
-from twinsea.engineering.workability.quantities import spectral_subjects
-from twinsea.schema.codes import QcFlag, is_usable
-from twinsea.schema.records import WEATHER
+from twinsea.engineering.workability.frozen import still_height_warnings
+from twinsea.schema.codes import QcFlag
 
 _GOOD_CORRELATION = 0.75  # Single years of the real pairs that the method was scored on have more.
 _FAR_FACTOR = 2  # Between the two mean heights.
-# Noise that would lower the starts of a day-long job by about a point, on real pairs.
-_MUCH_ROUGHNESS = 0.025
-_MANY_OUTSIDE = 0.05  # Of the hours.
-_MANY_WITHOUT_A_PERIOD = 0.05
 _MANY_REJECTED = 0.005  # Of the records.
 _FAR_DEGREES = 45
 _LEAST_DIRECTED_HOURS = 500
@@ -34,6 +29,10 @@ def series_doubts(pair: Pair, correction: Correction, long_records: xr.Dataset) 
     yield from _splice_doubts(pair)
     yield from _splice_doubts_of_others(pair)
     yield from _direction_doubts(pair)
+    yield from pair.frozen_warnings
+    yield from still_height_warnings(long_records)
+    yield from season_doubts("hm0", pair, correction)
+    yield from storm_doubts(pair)
     rejected = np.count_nonzero(long_records["qc_flag"].values == QcFlag.FAIL)
     if rejected > _MANY_REJECTED * long_records.sizes["time"]:
         yield Message(
@@ -61,7 +60,7 @@ def series_doubts(pair: Pair, correction: Correction, long_records: xr.Dataset) 
             "the site's heights are {factor} times its own; check its unit and its place",
             factor=f"{factor:.2f}",
         )
-    if correction.missing_roughness > _MUCH_ROUGHNESS and not correction.noise:
+    if correction.missing_roughness > MUCH_ROUGHNESS and not correction.noise:
         yield Message(
             "it is smoother than the site's records and has no noise added, so windows look more frequent "
             "than they are"
@@ -130,10 +129,32 @@ def _direction_doubts(pair: Pair) -> Iterator[str]:
             )
 
 
-def return_value_doubts(hm0: float, years: float, pair: Pair) -> Iterator[str]:
-    """The doubts that only a long series can have about its return value, which may be NaN."""
+def storm_doubts(pair: Pair) -> Iterator[str]:
+    """What makes the storms, and so all return values, unsure."""
+    as_read = pair.long_as_read[pair.long_as_read["row"] >= 0]
+    hours = filled_hours(HOUR * as_read.index.to_numpy(), as_read["hm0"].to_numpy())
+    if hours:
+        yield Message(
+            "its heights seem filled in from records {hours} h apart, which miss the highest hours of storms",
+            hours=hours,
+        )
+    factor = shelter_factor(pair)
+    if factor:
+        yield Message(
+            "the site gets {factor} times as much of the waves from one direction as from another, and its "
+            "storms are corrected without regard to that",
+            factor=f"{factor:.1f}",
+        )
+
+
+def return_value_doubts(hm0: float, years: float, pair: Pair, of_storms: list[str]) -> Iterator[str]:
+    """The doubts that only a long series can have about its return value, which may be NaN.
+
+    `of_storms` are those of `storm_doubts`.
+    """
     if np.isnan(hm0):
         return
+    yield from of_storms
     if pair.splices.odd_years or pair.splices.jump:
         yield Message("the long series seems spliced")
     measured = pair.whole_site["hm0"]
@@ -141,62 +162,3 @@ def return_value_doubts(hm0: float, years: float, pair: Pair) -> Iterator[str]:
     is_rare = years >= 10 * measured.count() / (365.25 * 24)
     if is_rare and measured.max() > hm0:
         yield Message("the site has already measured {hm0} m", hm0=f"{measured.max():.1f}")
-
-
-def lacking_quantity_doubt(subject: str) -> Message:
-    """Why a limit on it cannot be judged in the long term."""
-    if subject == "dpt":
-        return Message(
-            "the site's depth is unknown or varies, so a limit on it cannot be carried to other years"
-        )
-    return Message(
-        "the long series cannot give {quantity}, so no hour is known to be good",
-        quantity=quantity_named(subject),
-    )
-
-
-def operation_doubts(
-    operation: Operation, pair: Pair, correction: Correction, hours: pd.DataFrame, is_outside: Array | None
-) -> Iterator[str]:
-    """`is_outside` marks the `hours` that are unlike any measured, or is None if there are no analogues."""
-    subjects = sorted({subject for limit in all_limits(operation) for subject in limit.subjects})
-    for subject in subjects:
-        is_unmapped = subject in PERIODS and subject not in correction.biases
-        if subject in hours and (subject in WEATHER or subject in DIRECTIONS or is_unmapped):
-            yield _uncorrected_doubt(subject, pair)
-        elif subject in hours and subject in HEIGHTS[1:]:
-            yield Message(
-                "{quantity} is only scaled as Hm0 is, and is not checked against the site's",
-                quantity=quantity_named(subject),
-            )
-    if is_outside is not None and spectral_subjects(operation):
-        usable = is_usable(hours["qc_flag"].to_numpy())
-        mapped_periods = hours.columns.intersection([name for name in correction.biases if name in PERIODS])
-        share = hours[mapped_periods][usable].isna().all(axis="columns").mean()
-        if share > _MANY_WITHOUT_A_PERIOD:
-            yield Message(
-                "{share} of the hours have no period, so their motions are much less exact",
-                share=f"{share:.0%}",
-            )
-        share = is_outside[usable].mean()
-        if share > _MANY_OUTSIDE:
-            yield Message(
-                "{share} of the hours lie outside anything measured. They get at least a JONSWAP's response "
-                "from the worst side, so the shares may be too low",
-                share=f"{share:.0%}",
-            )
-
-
-def _uncorrected_doubt(subject: str, pair: Pair) -> Message:
-    if subject.endswith("_speed") and subject in pair.site:
-        both = pd.DataFrame({"long": pair.long[subject], "site": pair.site[subject]}).dropna()
-        if len(both):
-            return Message(
-                "{quantity} is not corrected: its mean is {long} m/s where the site measured {site} m/s",
-                quantity=quantity_named(subject),
-                long=f"{both['long'].mean():.2f}",
-                site=f"{both['site'].mean():.2f}",
-            )
-    return Message(
-        "{quantity} is the long series' own, and is not corrected", quantity=quantity_named(subject)
-    )

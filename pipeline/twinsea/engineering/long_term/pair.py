@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from twinsea.core.arrays import Array
+from twinsea.core.arrays import Array, ratio
 from twinsea.core.clock import coarse_hours, epoch_seconds, iso
 from twinsea.core.errors import InputError
 from twinsea.core.messages import Message
@@ -16,13 +16,14 @@ from twinsea.engineering.long_term.hourly import hourly_table, is_between_record
 from twinsea.engineering.long_term.splices import Splices, year_of
 from twinsea.engineering.long_term.unrounding import unrounded
 from twinsea.engineering.workability.clock import LONGEST_OWN_STEP
+from twinsea.engineering.workability.frozen import without_frozen_periods
 from twinsea.schema.codes import QcFlag, is_usable
 
 LONGEST_LAG_HOURS = 24
 
 # Three months and nine, less a tenth for ordinary gaps.
 _LEAST_MONTHS = 2.7
-_MONTHS_FOR_SEASONS = 8.1
+MONTHS_FOR_SEASONS = 8.1
 _LEAST_DAYS_TO_LEAVE_OUT = 5  # A month with fewer stays in every fit.
 _LEAST_CORRELATION = 0.6
 # Two series of different years share their seasons, and so correlate. Within the months they do not.
@@ -63,6 +64,8 @@ class Pair:
     is_fitted: Array
     """The common hours, less those that lie between the records of a coarse site."""
     long_step_hours: float
+    frozen_warnings: list[str]
+    """On the long series' periods that were stuck at one value, and so are left out."""
 
     @property
     def months_in_common(self) -> float:
@@ -71,7 +74,7 @@ class Pair:
 
     @property
     def has_all_seasons(self) -> bool:
-        return self.months_in_common >= _MONTHS_FOR_SEASONS
+        return self.months_in_common >= MONTHS_FOR_SEASONS
 
     @property
     def hours_per_fitted_step(self) -> float:
@@ -82,6 +85,20 @@ class Pair:
         """The months of the year that are left out of the fit in turn, to find its error."""
         hours = np.bincount(self.month[self.is_common], minlength=12)
         return [int(month) for month in np.flatnonzero(hours >= 24 * _LEAST_DAYS_TO_LEAVE_OUT)]
+
+    def months_sharing(self, name: str) -> float:
+        """As `months_in_common`, for the hours in which both series have this quantity."""
+        is_shared = self.is_common & np.isfinite(self.long[name].to_numpy() + self.site[name].to_numpy())
+        return _months_covered(self.month[is_shared])
+
+    def monthly_log_ratios(self, name: str, values: Array) -> Array:
+        """By calendar month, the log of the site's mean over that of `values`; NaN for one with few hours."""
+        site = self.site[name].to_numpy()
+        is_shared = self.is_common & np.isfinite(site + values)
+        month = self.month[is_shared]
+        site_sums, sums = (np.bincount(month, series[is_shared], minlength=12) for series in (site, values))
+        is_known = (np.bincount(month, minlength=12) >= 24 * _LEAST_DAYS_TO_LEAVE_OUT) & (site_sums > 0)
+        return np.asarray(np.log(np.where(is_known, ratio(site_sums, sums), np.nan)))
 
     @property
     def correlation(self) -> float:
@@ -101,7 +118,9 @@ def pair_up(records: xr.Dataset, long_records: xr.Dataset, years_left_out: Colle
     """Raises an `UnfitSeriesError` if the two have too little in common for a correction."""
     utc_offset = records.attrs["utc_offset"]
     long_step_hours = _step_hours(long_records)
-    site = hourly_table(unrounded(_without_model_output(records)))
+    records, _ = without_frozen_periods(_without_model_output(records))
+    long_records, frozen_warnings = without_frozen_periods(long_records)
+    site = hourly_table(unrounded(records))
     as_read = hourly_table(long_records)
     spread_records = unrounded(long_records)
     long = as_read if spread_records is long_records else hourly_table(spread_records)
@@ -135,6 +154,7 @@ def pair_up(records: xr.Dataset, long_records: xr.Dataset, years_left_out: Colle
         is_common=is_common,
         is_fitted=is_common & ~is_between_records(site_then),
         long_step_hours=long_step_hours,
+        frozen_warnings=frozen_warnings,
     )
     _require_correlation(pair)
     return pair

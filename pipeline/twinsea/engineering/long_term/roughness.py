@@ -10,6 +10,9 @@ from twinsea.core.arrays import Array
 from twinsea.engineering.long_term.hourly import is_between_records
 from twinsea.engineering.long_term.pair import Pair, log_height
 
+# Noise that would lower the starts of a day-long job by about a point, on real pairs.
+MUCH_ROUGHNESS = 0.025
+
 _CHANGE_HOURS = (3, 4, 5, 6)  # A change is taken over the first that the records have pairs of.
 _LEAST_PAIRS_SHARE = 0.25  # Of the hours.
 _LEAST_TRIPLES = 500
@@ -39,15 +42,22 @@ def lost_roughness(pair: Pair) -> float:
     return float(np.sqrt(_DEPARTURE_VARIANCE * np.clip(site_variance - missing, 0, site_variance)))
 
 
+def changes_of(series: pd.DataFrame) -> pd.DataFrame:
+    """How columns that are indexed by hour change in a few hours. It has no rows if few have a later one."""
+    for hours in _CHANGE_HOURS:
+        changes = (series.set_axis(series.index - hours) - series).dropna()
+        if len(changes) and len(changes) >= _LEAST_PAIRS_SHARE * len(series):
+            return changes
+    return series[:0]
+
+
 def _missing_variance(hm0: Array, pair: Pair, is_used: Array) -> float:
     """Half of what the site's mean square change exceeds the series' by, since a change has two ends."""
     logs = pd.DataFrame(
         {"site": log_height(pair.site["hm0"].to_numpy()), "long": log_height(hm0)}, pair.long.index
     )
-    logs = logs[is_used]
-    for hours in _CHANGE_HOURS:
-        changes = (logs.set_axis(logs.index - hours) - logs).dropna()
-        if len(changes) and len(changes) >= _LEAST_PAIRS_SHARE * len(logs):
-            squares = (changes**2).mean()
-            return float(squares["site"] - squares["long"]) / 2
-    return 0.0
+    changes = changes_of(logs[is_used])
+    if changes.empty:
+        return 0.0
+    squares = (changes**2).mean()
+    return float(squares["site"] - squares["long"]) / 2

@@ -19,6 +19,7 @@ from twinsea.engineering.long_term.hourly import (
     time_of,
 )
 from twinsea.engineering.long_term.pair import Pair
+from twinsea.engineering.long_term.rough_periods import RoughPeriods
 from twinsea.engineering.peak_period import peak_period
 from twinsea.schema.codes import QcFlag
 from twinsea.schema.records import BORROWED, WEATHER, WEATHER_BETWEEN
@@ -42,6 +43,7 @@ class Decades:
     """As `corrected_hours` gives them."""
     records: xr.Dataset
     """The same hours as records."""
+    rough_periods: RoughPeriods
 
 
 def as_long_series(records: xr.Dataset, settings: LongTerm) -> xr.Dataset:
@@ -137,8 +139,11 @@ def at_mean_depth(records: xr.Dataset, site_records: xr.Dataset) -> xr.Dataset:
     return records.assign(dpt=labelled("dpt", constant(depths.mean(), records.sizes["time"])))
 
 
-def series_table(hours: pd.DataFrame, pair: Pair, correction: Correction) -> pd.DataFrame:
+def series_table(decades: Decades) -> pd.DataFrame:
     """series.csv: the usable hours, with the height before and after each step."""
+    pair = decades.pair
+    correction = decades.correction
+    hours = decades.hours.join(decades.rough_periods.in_hours(decades.hours).add_suffix("_roughened"))
     usable = hours[hours["qc_flag"] == QcFlag.PASS].drop(columns=["qc_flag", "qc_tests"])
     raw = pair.long_as_read["hm0"].reindex(usable.index).to_numpy()
     mapped = raw

@@ -13,10 +13,10 @@ from twinsea.core.messages import about
 from twinsea.engineering.groups import MONTHS, counts_by_month, month_of_year
 from twinsea.engineering.long_term.analogues import Analogues
 from twinsea.engineering.long_term.correction import Fit
-from twinsea.engineering.long_term.doubts import lacking_quantity_doubt, operation_doubts
 from twinsea.engineering.long_term.hourly import HEIGHTS
 from twinsea.engineering.long_term.jackknife import interval
 from twinsea.engineering.long_term.library import LeftOut, Library
+from twinsea.engineering.long_term.operation_doubts import lacking_quantity_doubt, operation_doubts
 from twinsea.engineering.long_term.responses import Responses
 from twinsea.engineering.long_term.series import Decades
 from twinsea.engineering.workability.answer import Answer, answer_of, joined_tables
@@ -80,7 +80,7 @@ def long_term_work(decades: Decades, settings: Workability, raos: Mapping[str, R
         own_warnings = [
             *answer.warnings,
             *seasonal_bias_warnings(answer.tables["workability_by_month_of_year"], answer.clock),
-            *operation_doubts(operation, decades.pair, decades.correction, decades.hours, is_outside),
+            *operation_doubts(operation, decades, is_outside),
         ]
         lacking = [name for name, values in assessment.measured.items() if np.isnan(values).all()]
         if lacking:  # Then there is no answer to have doubts about.
@@ -120,6 +120,8 @@ def _assess(
 ) -> tuple[Assessment, pd.DataFrame]:
     """The operation's quantities in each hour, and the errors of those that come from analogues."""
     quantities = recorded_quantities(decades.records, operation)
+    rough = decades.rough_periods.in_hours(decades.hours)
+    quantities |= {name: rough[name].to_numpy() for name in quantities if name in rough}
     motions: Columns = {}
     errors = pd.DataFrame()
     if matches and needs_spectra(operation):

@@ -22,6 +22,7 @@ from twinsea.engineering.filled import filled_hours
 from twinsea.engineering.seasons import SeasonalBias
 from twinsea.engineering.workability.clock import LONGEST_OWN_STEP, Clock
 from twinsea.engineering.workability.conditions import Conditions
+from twinsea.engineering.workability.frozen import still_height_warnings
 from twinsea.engineering.workability.headings import at_chosen_heading, at_heading
 from twinsea.engineering.workability.limits import all_limits
 from twinsea.engineering.workability.margins import (
@@ -60,6 +61,10 @@ class SeriesChecks:
     def rescaled_stretches(self) -> list[Rescaled]:
         return rescaled_stretches(self._records)
 
+    @cached_property
+    def still_height_warnings(self) -> list[str]:
+        return still_height_warnings(self._records)
+
     def filled_hours(self, subject: str, seconds: Array, values: Array) -> int:
         """The true step in hours of a subject's series, if it was filled in to a finer step.
 
@@ -95,6 +100,7 @@ def operation_warnings(
     depends_on_waves = any(subject not in WEATHER for subject in assessment.measured)
     if depends_on_waves:
         yield from _rescaled_height_warnings(checks.rescaled_stretches, conditions, clock)
+        yield from checks.still_height_warnings
 
     limits = all_limits(operation)
     quantities = at_chosen_heading(assessment.measured, limits, operation)

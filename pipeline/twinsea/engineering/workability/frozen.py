@@ -22,6 +22,7 @@ from twinsea.core.runs import run_numbers, runs_of
 from twinsea.engineering.filled import filled_hours
 from twinsea.engineering.workability.clock import Clock
 from twinsea.engineering.workability.quantities import Assessment
+from twinsea.schema.codes import is_usable
 from twinsea.schema.records import BETWEEN_SUFFIX, WEATHER_TIME
 from twinsea.stages.quality.table_values import PERIODS
 
@@ -29,6 +30,7 @@ from twinsea.stages.quality.table_values import PERIODS
 _LONGEST_SPEED_SECONDS = 2 * DAY  # No calm at sea lasts so long, nor does a wind keep within one knot.
 _LONGEST_DIRECTION_SECONDS = 14 * DAY  # A trade wind keeps to one point of the compass for days.
 _LONGEST_PERIOD_SECONDS = 14 * DAY  # A trade wind's sea keeps to one whole second for days.
+_LONGEST_HEIGHT_SECONDS = 14 * DAY
 # Coarse, rounded or daily values each last longer, and a few in a row may be equal. So a frozen stretch must
 # also hold more than so many readings, and last so many times as long as a value usually does.
 _MOST_ALIKE = 12
@@ -86,6 +88,45 @@ def without_frozen_readings(
             dead_rows[subject] = rows[is_dead]
             warnings += _fault_warnings(subject, seconds, faults)
     return assessment.changed(partial(_blanked, rows_by_subject=dead_rows)), warnings
+
+
+def without_frozen_periods(records: xr.Dataset) -> tuple[xr.Dataset, list[str]]:
+    """The records with frozen periods as NaN, and the warnings. For work that would disguise equal values."""
+    seconds = epoch_seconds(records["time"].values)
+    warnings: list[str] = []
+    for name in PERIODS:
+        if name not in records:
+            continue
+        values = records[name].values
+        rows = np.flatnonzero(np.isfinite(values))
+        if rows.size <= _MOST_ALIKE or np.ptp(values[rows]) == 0:
+            continue
+        faults = _find_faults(name, seconds[rows], values[rows], records)
+        if faults.is_frozen.any():
+            values = values.copy()
+            values[rows[faults.is_frozen]] = np.nan
+            records = records.assign({name: records[name].copy(data=values)})
+            warnings += _fault_warnings(name, seconds[rows], faults)
+    return records, warnings
+
+
+def still_height_warnings(records: xr.Dataset) -> list[str]:
+    """A height that keeps one value for weeks still counts, since a harbour's rounded calm may do that."""
+    usable = is_usable(records["qc_flag"].values)
+    seconds = epoch_seconds(records["time"].values[usable])
+    hm0 = records["hm0"].values[usable]
+    if hm0.size <= _MOST_ALIKE or np.ptp(hm0) == 0:
+        return []
+    spans = _spans(seconds)
+    is_still = _keeps_one_value(spans, hm0, _LONGEST_HEIGHT_SECONDS)
+    if not is_still.any():
+        return []
+    warning = Message(
+        "Hm0 keeps one value for {hours} h, first at {time}. Those hours count, though it may be frozen",
+        hours=f"{spans[is_still].sum() / HOUR:.0f}",
+        time=iso(seconds[is_still.argmax()].astype("datetime64[s]")),
+    )
+    return [warning]
 
 
 def _blanked(quantities: Columns, rows_by_subject: Columns) -> Columns:
