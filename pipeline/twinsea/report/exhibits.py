@@ -173,7 +173,11 @@ def _of_operations(tables: _Tables, config: Config) -> dict[str, Exhibit]:
 
 
 def _rows_of_operation(table: pd.DataFrame, name: str) -> pd.DataFrame:
-    return table[table["operation"] == name]
+    rows = np.flatnonzero(table["operation"] == name)
+    lie_together = rows.size > 0 and rows[-1] - rows[0] + 1 == rows.size
+    if lie_together:  # A slice needs no copy, which is large for many years' hours.
+        return table.iloc[rows[0] : rows[-1] + 1]
+    return table.iloc[rows]
 
 
 def _roses(tables: _Tables, config: Config) -> Exhibit:
