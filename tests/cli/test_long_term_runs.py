@@ -111,6 +111,8 @@ def test_a_refused_series_costs_only_the_long_term(cli, content, words):
     assert outcome.status == 3
     assert words in outcome.text
     assert words in Path("out/report.html").read_text()
+    assert cli("report", "out", "--language", "zh").status == 0
+    assert not re.search("overlap with|none is an", Path("out/report.html").read_text())
     assert [path.name for path in Path("out/long_term").iterdir()] == ["correction.json"]
     assert Path("out/workability.csv").exists()
     assert cli("workability", "out", "--set", "long_term.noise=false").status == 2

@@ -172,3 +172,10 @@ def test_a_new_depth_takes_the_place_of_the_stated_one(tmp_path):
         for more in ({}, {"station": {"depth": 9}})
     ]
     assert shares == [0, 1]
+
+
+def test_an_earlier_answers_table_in_the_users_folder_is_named_and_kept(cli, finished):
+    question = ["workability", finished.out, "--out", "answer", "--hours", "3", "--limit", "hm0=2"]
+    assert "was there before" not in cli(*question, "--set", "workability.operations.0.repeat=2").text
+    assert "campaigns.csv was there before, and is no part of this answer" in cli(*question).text
+    assert Path("answer/campaigns.csv").exists()

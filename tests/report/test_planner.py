@@ -137,6 +137,33 @@ def test_chinese_has_limits_in_words_and_beijing_time(tmp_path):
     assert not re.search(r"hm0|wind_|dir_mean|UTC\+8 [^(]", text)
 
 
+def answers_for(sea, folder, operation):
+    sea.round(3).rename_axis("time").to_csv(folder / "sea.csv")
+    config = {"input": {"paths": folder / "sea.csv"}, "workability": {"operations": [operation]}}
+    page = page_of(twinsea.run(config | {"out": folder / "out", "climate": {"storms": 1}}))
+    return text_of(page.partition('id="answers"')[2].partition("</section>")[0])
+
+
+def test_gaps_in_every_month_still_leave_a_quickest_start(tmp_path):
+    sea = seasonal_sea(3)[["hm0"]]
+    has_gap = (sea.index.year == 2012) & (sea.index.day >= 12) & (sea.index.day < 18)
+    campaign = {"name": "piles", "hours": 12, "repeat": 30, "limits": {"hm0": 1.8}}
+    answers = answers_for(sea[~has_gap], tmp_path, campaign)
+    assert re.search("A start in Ju[nl] looks quickest: the 30 jobs then take at least 15 days", answers)
+
+
+def test_fourteen_months_are_not_taken_for_a_year(tmp_path):
+    sea = seasonal_sea(2).loc["2011-06":"2012-07", ["hm0"]]
+    is_good = sea["hm0"].round(3) <= 1.15
+    days = (
+        is_good.groupby(sea.index.month).mean() * [31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
+    ).sum()
+    answers = answers_for(sea, tmp_path, {"name": "one", "hours": 1, "limits": {"hm0": 1.15}})
+    assert f"Workable {is_good.mean():.0%} of the observed time" in answers
+    assert f"it is {days / 365.25:.0%}, or {days:.0f} days a year" in answers
+    assert "one sample of each month" in answers
+
+
 def test_a_month_that_the_time_zone_only_touches_is_marked_and_never_recommended(tmp_path):
     """The calm week at the start would make the five hours of July the best month."""
     time = pd.date_range("2020-08-01", "2020-10-31", freq="h", name="time")

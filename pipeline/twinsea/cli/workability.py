@@ -1,5 +1,6 @@
 """`twinsea workability`."""
 
+import logging
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 
     from twinsea.config import Config
     from twinsea.engineering.long_term.api import LongTermResults
+
+log = logging.getLogger(__name__)
 
 # All that a question may give.
 _TABLES = {
@@ -121,21 +124,28 @@ def _long_term_answer(records: "xr.Dataset", home: Path, settings: "Config") -> 
 
 
 def _write(tables: "dict[str, pd.DataFrame]", out: Path, origin: str, *, clears_others: bool) -> None:
-    """With `clears_others`, the tables of an earlier question that this one lacks are removed."""
+    """With `clears_others`, the tables of an earlier question that this one lacks are removed.
+
+    A folder of the user's own loses nothing, and gets a warning.
+    """
     from twinsea.outputs.csv import write_csv
     from twinsea.outputs.files import drafted
 
     for name, table in tables.items():
         with drafted(out / f"{name}.csv") as draft:
             write_csv(draft, table, origin=origin)
-    if clears_others:
-        for name in _TABLES - tables.keys():
-            (out / f"{name}.csv").unlink(missing_ok=True)
+    for name in sorted(_TABLES - tables.keys()):
+        path = out / f"{name}.csv"
+        if clears_others:
+            path.unlink(missing_ok=True)
+        elif path.exists():
+            log.warning("%s was there before, and is no part of this answer", path)
 
 
 def _show(tables: "dict[str, pd.DataFrame]", settings: "Config", measured: "dict[str, pd.DataFrame]") -> None:
     """`measured` are the tables of the site's own records, which say what north a heading is from."""
     from twinsea.report.display import campaign_rows, workability_rows
+    from twinsea.wording.months import is_one_sample
     from twinsea.wording.operations import described
 
     pooled = tables["workability_by_month_of_year"]
@@ -149,5 +159,5 @@ def _show(tables: "dict[str, pd.DataFrame]", settings: "Config", measured: "dict
             campaigns = tables["campaigns"]
             say("")
             say_table(campaign_rows(campaigns[campaigns["operation"] == operation.name], brief=True))
-        if months["years"].max() < 2:
+        if is_one_sample(months):
             say("This is one sample of each month; other years will differ.")

@@ -54,6 +54,14 @@ def joined_by_semicolons(texts: Iterable[str]) -> str:
     return first
 
 
+def joined_as_lines(texts: Iterable[str]) -> str:
+    """Each text on a line of its own. Unlike `str.join`, it leaves each part translatable."""
+    first, *others = list(texts) or [""]
+    for text in others:
+        first = Message("{first}\n{second}", first=first, second=text)
+    return first
+
+
 def recipes_of_messages(tree: Any) -> dict[str, Any]:
     """The recipe of each message within nested lists and dicts, by the message's text.
 

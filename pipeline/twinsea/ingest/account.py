@@ -8,7 +8,7 @@ import numpy as np
 
 from twinsea.core.clock import iso
 from twinsea.core.errors import InputError
-from twinsea.core.messages import Message
+from twinsea.core.messages import Message, about, joined_as_lines, joined_by_semicolons
 from twinsea.ingest.checksums import Checksums
 from twinsea.ingest.inventory import InputFile, Inventory
 from twinsea.ingest.read_result import ReadResult
@@ -73,19 +73,19 @@ def _describe_source(source: Source, checksums: Checksums | None) -> dict[str, A
 def nothing_readable(account: dict[str, Any], paths: Sequence[str]) -> InputError:
     """The error for an input with no wave record. It gives each file's reason."""
     unread = account["left_out"] or account["passed_over"]
-    reasons = [f"{file['path']}: {file['reason']}" for file in unread]
-    reasons += [f"{file['path']}: {_why_no_waves(file)}" for file in account["inputs"]]
+    reasons: list[str] = [about(file["path"], file["reason"]) for file in unread]
+    reasons += [about(file["path"], _why_no_waves(file)) for file in account["inputs"]]
     if not reasons:
         return InputError(Message("{paths}: no files are there", paths=", ".join(paths)))
-    return InputError("\n".join(_abridged(reasons)))
+    return InputError(joined_as_lines(_abridged(reasons)))
 
 
 def _why_no_waves(file: dict[str, Any]) -> str:
     if not file["weather_rows"]:
-        return "it holds no whole record"
+        return Message("it holds no whole record")
     questions = file["read_as"].get("open", ())[:_MOST_QUESTIONS_NAMED]
-    cause = "it holds wind or current but no waves. If a column is a height, set input.columns.hm0"
-    return "; ".join([cause, *(question["cause"] for question in questions)])
+    cause = Message("it holds wind or current but no waves. If a column is a height, set input.columns.hm0")
+    return joined_by_semicolons([cause, *(question["cause"] for question in questions)])
 
 
 def log_losses(account: dict[str, Any], rebinned: int) -> None:
@@ -111,4 +111,7 @@ def log_losses(account: dict[str, Any], rebinned: int) -> None:
 def _abridged(lines: list[str]) -> list[str]:
     if len(lines) <= _MOST_FILES_NAMED:
         return lines
-    return [*lines[:_MOST_FILES_NAMED], f"and {len(lines) - _MOST_FILES_NAMED} more files"]
+    return [
+        *lines[:_MOST_FILES_NAMED],
+        Message("and {count} more files", count=len(lines) - _MOST_FILES_NAMED),
+    ]

@@ -11,13 +11,15 @@ from twinsea.engineering.seasons import SeasonalBias, month_names
 from twinsea.report.display import days_text, has_text, share_with_interval
 from twinsea.wording import _, listing, translated
 from twinsea.wording.columns import cell_text
-from twinsea.wording.months import is_barely_observed
+from twinsea.wording.months import is_barely_observed, is_one_sample
 
 _Row = dict[Any, Any]
 """A table's row, by the names of its columns. `whole` is the row of the whole period."""
 
 _HOURS_SHOWN_AS_DAYS = 72
 _FEW_YEARS = 10
+_DAYS_A_YEAR = 365.25
+_UNEVEN_MONTHS = 0.005  # The difference in share from which the observed time is not taken for a year.
 _AS_QUICK = 1.05  # A month whose campaign is within this factor of the quickest is named beside it.
 _MUCH_SLOWER = 1.25  # The month after the quickest is named if it takes so many times as long.
 
@@ -38,12 +40,20 @@ def about_shares(months: pd.DataFrame) -> Iterator[str]:
             )
         else:
             yield _("Workable {share} of the hours of work.", share=workable)
+    elif pd.notna(days) and abs(days / _DAYS_A_YEAR - whole["workable"]) > _UNEVEN_MONTHS:
+        yield _(
+            "Workable {share} of the observed time. With each month counted once, it is {even:.0%}, "
+            "or {days:.0f} days a year.",
+            share=workable,
+            even=days / _DAYS_A_YEAR,
+            days=days,
+        )
     elif pd.notna(days):
         yield _("Workable {share} of the time, or {days:.0f} days a year.", share=workable, days=days)
     else:
         yield _("Workable {share} of the time.", share=workable)
     ranked = _rows(_observed_months(months).dropna(subset="workable").sort_values("workable", kind="stable"))
-    if len(ranked) > 1:
+    if ranked and round(ranked[0]["workable"], 2) != round(ranked[-1]["workable"], 2):
         worst, best = ranked[0], ranked[-1]
         yield _(
             "The best month is {best} ({high:.0%}), and the worst {worst} ({low:.0%}).",
@@ -75,11 +85,7 @@ def about_campaign(campaigns: pd.DataFrame) -> Iterator[str]:
     months = _observed_months(campaigns).sort_values("days_p50", kind="stable")
     sure = _rows(months[months["durations_are_lower_bounds"] == 0])
     if not sure:
-        yield _(
-            "The {repeat} jobs outlast the records from every month: they take at least {days} days.",
-            repeat=months["repeat"].iloc[0],
-            days=days_text(months["days_p50"].iloc[0]),
-        )
+        yield from _about_lower_bounds(months)
         return
     best = sure[0]
     yield _(
@@ -100,7 +106,7 @@ def about_campaign(campaigns: pd.DataFrame) -> Iterator[str]:
     slowest = _rows(months)[-1]
     if slowest["days_p50"] > _AS_QUICK * best["days_p50"]:
         yield _(
-            "The slowest start, {month}, takes {days} days.",
+            "A start in {month} takes {days} days, the most that is known.",
             month=_month_of(slowest),
             days=_median_days(slowest),
         )
@@ -110,6 +116,31 @@ def about_campaign(campaigns: pd.DataFrame) -> Iterator[str]:
             yield _("A slip to {month} makes it {days} days.", month=_month_of(row), days=_median_days(row))
     if has_text(best["waits_most"]):
         yield _("The step that waits most is “{waits_most}” ({waits_most_share:.0%} of the waiting).", **best)
+
+
+def _about_lower_bounds(months: pd.DataFrame) -> Iterator[str]:
+    """For a campaign that has only lower bounds. `months` are in the order of their P50."""
+    mostly_finished = _rows(months[months["censored_share"] < 1 / 2])
+    if not mostly_finished:
+        yield _(
+            "From every month, most campaigns of {repeat} jobs outlast the records or meet a long gap. "
+            "The P50 is at least {days} days.",
+            repeat=months["repeat"].iloc[0],
+            days=days_text(months["days_p50"].iloc[0]),
+        )
+        return
+    best = mostly_finished[0]
+    yield _(
+        "A start in {month} looks quickest: the {repeat} jobs then take at least {days} days (P50).",
+        month=_month_of(best),
+        repeat=best["repeat"],
+        days=days_text(best["days_p50"]),
+    )
+    yield _(
+        "Every month has only a lower bound; from this one, {share:.0%} of the campaigns meet a long gap "
+        "or the end of the records.",
+        share=best["censored_share"],
+    )
 
 
 def doubts_of_campaign(campaigns: pd.DataFrame) -> Iterator[str]:
@@ -132,7 +163,9 @@ def doubts_of_campaign(campaigns: pd.DataFrame) -> Iterator[str]:
     may_be_quicker = months[is_bound & (months["days_p50"] <= _AS_QUICK * best["days_p50"])]
     if len(may_be_quicker):
         names = listing(map(_month_of, _rows(may_be_quicker)))
-        yield _("A start in {months} may be as quick or quicker, but has only a lower bound.", months=names)
+        yield _(
+            "A start in {months} has only a lower bound, and may be quicker or much slower.", months=names
+        )
     unseen = ~np.isin(MONTHS, months["month"])
     if unseen.any():
         yield _("Too few starts, or none, were observed in {months}.", months=translated(month_names(unseen)))
@@ -145,7 +178,7 @@ def doubts_of_shares(months: pd.DataFrame) -> Iterator[str]:
             "These figures are not a whole year's, since some months were observed little or never: {names}.",
             names=translated(bias.months),
         )
-    if months["years"].iloc[-1] < 2:
+    if is_one_sample(months):
         yield _("This is one sample of each month; other years will differ.")
 
 

@@ -28,6 +28,7 @@ from twinsea.studies.site_formula import SiteFormula, site_formula_from_dict
 from twinsea.wording import columns
 from twinsea.wording.basis import basis_of, station_name
 from twinsea.wording.clock import zone_name
+from twinsea.wording.months import is_one_sample
 
 REPORT = "report.html"
 FIGURES = "figures"
@@ -96,6 +97,7 @@ def _page(
         decades=long_term.long_term_tables(tables),
         answers=answers(tables, summary, config),
         basis=basis_of(summary),
+        is_one_sample=is_one_sample,
         station=station_name(summary),
         zone=zone_name(config.station.utc_offset),
         warnings=[

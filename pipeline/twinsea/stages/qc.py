@@ -12,7 +12,7 @@ from twinsea.core.arrays import Array, Columns
 from twinsea.core.bands import Bands
 from twinsea.core.clock import cadence, iso
 from twinsea.core.errors import InputError
-from twinsea.core.messages import Message
+from twinsea.core.messages import Message, about, joined_by_commas, joined_by_semicolons
 from twinsea.schema.codes import (
     SERIES_TESTS,
     QcTest,
@@ -93,11 +93,16 @@ def require_usable(records: xr.Dataset, source: str) -> None:
     if is_usable(records["qc_flag"].values).any():
         return
     tests = records["qc_tests"].values
-    reasons = ", ".join(f"{count} {name}" for name, count in count_tests(tests).items())
-    parts = [f"{source}: all {tests.size} records are flagged bad or missing ({reasons})"]
+    reasons = joined_by_commas(
+        Message("{count} {test}", count=count, test=name) for name, count in count_tests(tests).items()
+    )
+    all_bad = Message(
+        "all {count} records are flagged bad or missing ({reasons})", count=tests.size, reasons=reasons
+    )
+    parts = [about(source, all_bad)]
     for test_name, advice in _advice_by_test(tests).items():
-        parts.append(f"most are marked {test_name}: {advice}")
-    raise InputError("; ".join(parts))
+        parts.append(Message("most are marked {test}: {advice}", test=test_name, advice=advice))
+    raise InputError(joined_by_semicolons(parts))
 
 
 def quality_warnings(records: xr.Dataset, inputs: list[dict[str, Any]]) -> list[str]:

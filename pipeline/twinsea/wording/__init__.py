@@ -100,4 +100,6 @@ def translated(text: str) -> str:
         name: translated(value) if isinstance(value, Message) else value
         for name, value in text.values.items()
     }
+    if "test" in values and language() != "en":  # The code of a test of quality.
+        values["test"] = word(values["test"])
     return _(text.template, **values)

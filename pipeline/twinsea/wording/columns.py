@@ -258,6 +258,8 @@ def cell_text(column: str, value: Any) -> str:
         return text
     if column == "sea" and text != "measured":
         return model_title(text)
+    if column == "series" and text == "raw" and language() != "en":
+        return _("as read")
     if column == "quantity":
         return heading(text) if text in LABELS else quantity_and_unit(text)[0]
     if column == "stopped_by" and language() != "en":

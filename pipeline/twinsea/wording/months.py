@@ -25,3 +25,8 @@ def month_labels(table: pd.DataFrame) -> list[str]:
         else:
             labels.append(_(month))
     return labels
+
+
+def is_one_sample(months: pd.DataFrame) -> bool:
+    """Whether most calendar months were observed in one year at most."""
+    return bool(months["years"][months["month"] != "all"].median() < 2)

@@ -5,6 +5,7 @@ import numpy as np
 from twinsea.core.arrays import Array, Columns, pick, ratio
 from twinsea.core.clock import strays
 from twinsea.core.constant_columns import take_rows
+from twinsea.core.messages import Message
 from twinsea.models._convention import GRAVITY
 from twinsea.schema.codes import QcTest, bit_where
 from twinsea.stages.quality.dying import follows_a_collapse, is_faint_noise, is_on_deck
@@ -46,31 +47,31 @@ _SENSOR_TESTS = (
 
 # What to tell the user when most records fail one test.
 ADVICE = {
-    QcTest.TOO_STEEP: (
+    QcTest.TOO_STEEP: Message(
         "no sea is so steep. If its frequencies are in rad/s, set input.frequency_unit; else check "
         "input.units and the sample rate, or name a wrong column of periods in input.columns.ignore"
     ),
-    QcTest.IMPOSSIBLE_PERIOD: (
+    QcTest.IMPOSSIBLE_PERIOD: Message(
         "no sea has such periods; check the unit of its frequencies or times, or raise spectrum.fmin"
     ),
-    QcTest.LONG_PERIOD_ENERGY: (
+    QcTest.LONG_PERIOD_ENERGY: Message(
         "only a sensor or a tide has so much energy beyond 29 s; spectrum.fmin=0.04 leaves it out"
     ),
-    QcTest.IMPOSSIBLE_WAVE: "Hmax is impossible for its Hm0; the two may differ in their units",
-    QcTest.FROZEN: (
+    QcTest.IMPOSSIBLE_WAVE: Message("Hmax is impossible for its Hm0; the two may differ in their units"),
+    QcTest.FROZEN: Message(
         "one record is repeated, as by a logger whose sensor has stopped; qc.physics=false keeps made-up seas"
     ),
-    QcTest.DYING: "the sensor seems to be failing",
-    QcTest.OUT_OF_RANGE: "check input.units, and the file's codes for no value",
-    QcTest.TILTED: "the instrument leans by more than 10°, so its frame may have tipped",
-    QcTest.DEPTH_DISAGREES: (
+    QcTest.DYING: Message("the sensor seems to be failing"),
+    QcTest.OUT_OF_RANGE: Message("check input.units, and the file's codes for no value"),
+    QcTest.TILTED: Message("the instrument leans by more than 10°, so its frame may have tipped"),
+    QcTest.DEPTH_DISAGREES: Message(
         "the measured depth is far from station.depth; check that, station.sensor_height and "
         "input.pressure_kind"
     ),
-    QcTest.MOSTLY_TAIL: "the pressure sensor lies too deep to feel these waves",
-    QcTest.NEGATIVE_DENSITY: "its values may be logarithms, or no densities at all",
-    QcTest.OUT_OF_WATER: "the sensor was in the air, or input.pressure_kind or the unit is wrong",
-    QcTest.TOO_SHORT: "its records are shorter than samples.min_seconds",
+    QcTest.MOSTLY_TAIL: Message("the pressure sensor lies too deep to feel these waves"),
+    QcTest.NEGATIVE_DENSITY: Message("its values may be logarithms, or no densities at all"),
+    QcTest.OUT_OF_WATER: Message("the sensor was in the air, or input.pressure_kind or the unit is wrong"),
+    QcTest.TOO_SHORT: Message("its records are shorter than samples.min_seconds"),
 }
 
 
