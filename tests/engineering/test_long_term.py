@@ -265,3 +265,29 @@ def test_the_storms_of_a_sheltered_site_have_a_doubt(tmp_path):
     buoy = measured().assign(hm0=measured()["hm0"] * (0.7 + 0.3 * np.tanh((direction - 270) / 20)))
     answer = long_term(tmp_path, buoy.loc["2018"], hindcast().assign(dir_mean=direction))
     assert answer.tables["return_values"].dropna(subset="hm0")["doubt"].str.contains("one direction").all()
+
+
+def test_an_answer_that_the_sites_own_hours_contradict_has_a_warning(tmp_path):
+    sea_breeze = 1 + 0.5 * SITE.index.hour.isin(range(12, 20))
+    site = SITE.assign(hm0=SITE["hm0"] * sea_breeze)
+    afternoon = TRANSFER | {"hours": 4, "shift": [12, 20]}
+    measured_share = (site["hm0"].round(3)[sea_breeze > 1] <= 1.5).mean()
+    answer = long_term(tmp_path, site, hindcast(), [afternoon])
+    assert warned(answer, f"workable and the records {measured_share:.0%}")
+
+    jumpy = hindcast()
+    jumpy["tp"] *= np.exp(0.1 * np.random.default_rng(2).standard_normal(len(jumpy)))
+    assert warned(long_term(tmp_path, SITE, jumpy, [BY_PERIOD]), "possible starts and the records")
+
+
+def test_return_values_have_a_doubt_where_the_sites_heights_level_off(tmp_path):
+    behind_a_bar = SITE.assign(hm0=2 * np.tanh(0.6 * SITE["hm0"]))
+    values = long_term(tmp_path, behind_a_bar, hindcast()).tables["return_values"].dropna(subset="hm0")
+    assert values["doubt"].str.contains("its highest seas average").all()
+
+
+def test_a_swapped_sensor_is_not_taken_for_a_season(tmp_path):
+    site = SITE.assign(hm0=SITE["hm0"].where(SITE.index < "2018-08-15", 0.7 * SITE["hm0"]))
+    assert warned(long_term(tmp_path, site, hindcast()), "about 2018-08-1")
+    seasonal = SITE.assign(hm0=SITE["hm0"] * np.exp(0.2 * SEASON[-len(SITE) :]))
+    assert not warned(long_term(tmp_path, seasonal, hindcast()), "and stay so")

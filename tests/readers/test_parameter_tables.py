@@ -91,3 +91,17 @@ def test_an_empty_band_is_left_out_at_the_end_and_named_in_the_middle(tmp_path):
     np.testing.assert_allclose(twinsea.read(save(tmp_path / "b.csv", ended))["efth"], whole["efth"][:, :-1])
     with pytest.raises(twinsea.InputError, match=f"{frame.columns[9]}.* has no number"):
         twinsea.read(save(tmp_path / "c.csv", holed))
+
+
+@pytest.mark.parametrize(
+    ("headings", "quantity"),
+    [
+        ("wind_speed,dir_mean", "dir_mean"),
+        ("wind_speed_mean,dir_mean", "wind_direction"),
+        ("wind_speed,Direction", "wind_direction"),
+    ],
+)
+def test_our_own_name_for_the_waves_direction_holds_after_a_wind(tmp_path, headings, quantity):
+    rows = [f"2020-01-01T0{hour}:00Z,1.{hour},{5 + hour},{200 + hour}" for hour in range(4)]
+    (tmp_path / "a.csv").write_text("\n".join([f"time,hm0,{headings}", *rows, ""]))
+    assert twinsea.read(tmp_path / "a.csv")[quantity].values.tolist() == [200, 201, 202, 203]

@@ -28,7 +28,7 @@ def long_term_site(decades: Decades, long_records: xr.Dataset, config: Config) -
 
     # A table's cell is plain text, and the message that it was made from is among the site's reasons.
     messages = {str(reason): reason for reason in site.reasons}
-    of_storms = list(storm_doubts(decades.pair))
+    of_storms = list(storm_doubts(decades.pair, decades.correction))
     doubts = []
     for row in values.to_dict("records"):
         own = [messages[row["doubt"]]] if row["doubt"] else []

@@ -10,7 +10,7 @@ from twinsea.core.messages import Message, quantity_named
 from twinsea.engineering.filled import filled_hours
 from twinsea.engineering.long_term.correction import Correction
 from twinsea.engineering.long_term.hourly import PERIODS, WAVE_DIRECTIONS, time_of
-from twinsea.engineering.long_term.mismatch import season_doubts, shelter_factor
+from twinsea.engineering.long_term.mismatch import season_doubts, shelter_factor, step_doubts, top_doubts
 from twinsea.engineering.long_term.pair import LONGEST_LAG_HOURS, Pair
 from twinsea.engineering.long_term.roughness import MUCH_ROUGHNESS
 from twinsea.engineering.long_term.splices import Splices
@@ -32,7 +32,8 @@ def series_doubts(pair: Pair, correction: Correction, long_records: xr.Dataset) 
     yield from pair.frozen_warnings
     yield from still_height_warnings(long_records)
     yield from season_doubts("hm0", pair, correction)
-    yield from storm_doubts(pair)
+    yield from step_doubts(pair)
+    yield from storm_doubts(pair, correction)
     rejected = np.count_nonzero(long_records["qc_flag"].values == QcFlag.FAIL)
     if rejected > _MANY_REJECTED * long_records.sizes["time"]:
         yield Message(
@@ -129,7 +130,7 @@ def _direction_doubts(pair: Pair) -> Iterator[str]:
             )
 
 
-def storm_doubts(pair: Pair) -> Iterator[str]:
+def storm_doubts(pair: Pair, correction: Correction) -> Iterator[str]:
     """What makes the storms, and so all return values, unsure."""
     as_read = pair.long_as_read[pair.long_as_read["row"] >= 0]
     hours = filled_hours(HOUR * as_read.index.to_numpy(), as_read["hm0"].to_numpy())
@@ -138,6 +139,7 @@ def storm_doubts(pair: Pair) -> Iterator[str]:
             "its heights seem filled in from records {hours} h apart, which miss the highest hours of storms",
             hours=hours,
         )
+    yield from top_doubts(pair, correction)
     factor = shelter_factor(pair)
     if factor:
         yield Message(

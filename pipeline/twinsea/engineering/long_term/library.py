@@ -16,7 +16,6 @@ from twinsea.engineering.long_term.pair import Pair, log_height
 
 _LEAST_SPECTRA = 500  # Three weeks of hours.
 _LEAST_KEYED_SHARE = 0.25  # Of the library, that must have a quantity for hours to be matched on it.
-_NEEDLESS = ("efth_fit", "system_hm0")  # Without these, fewer simpler seas are worked out.
 
 
 class LeftOut(NamedTuple):
@@ -66,7 +65,7 @@ class Library:
         mean_periods.sort(key=lambda name: name != "te")
         directions = [name for name in WAVE_DIRECTIONS if is_keyed(name)]
         return cls(
-            records=records.drop_vars(_NEEDLESS, errors="ignore").isel(time=site["row"].to_numpy()),
+            records=without_fitted_seas(records).isel(time=site["row"].to_numpy()),
             site=site,
             long=long,
             month=month_of_year(time_of(site), pair.utc_offset),
@@ -139,6 +138,11 @@ class Library:
             long[self.direction].to_numpy() if self.direction else None,
             long["wind_speed"].to_numpy() if self.has_wind else None,
         )
+
+
+def without_fitted_seas(records: xr.Dataset) -> xr.Dataset:
+    """So that fewer simpler seas are worked out beside the measured ones."""
+    return records.drop_vars(["efth_fit", "system_hm0"], errors="ignore")
 
 
 def _sample_of_gaps(table: pd.DataFrame, size: int) -> Array:

@@ -1,4 +1,4 @@
-"""Warnings where the corrected series still differs from the site's records, by season or by direction."""
+"""Warnings where the corrected series still differs from the site's records."""
 
 from collections.abc import Iterator
 
@@ -14,6 +14,10 @@ from twinsea.engineering.long_term.pair import Pair
 # In the log of the mean over three months. One of the 39 years of the real pairs has a height so far off.
 _FAR_HEIGHT = 0.15
 _FAR_PERIOD = 0.075
+_HIGHEST_SHARE = 0.005  # Of the hours: about the year's two roughest days.
+_FAR_TOP = 0.15  # In the log of their mean height.
+_STEP_DAYS = 28  # On each side of a step.
+_LEAST_STEP = 0.18  # In the log ratio. A season moves it by far less in so few days.
 _SECTOR_DEGREES = 30
 _LEAST_SECTOR_SHARE = 0.05  # Of the rougher half of the hours.
 _SHELTER_FACTOR = 1.5  # Between two sectors' ratios. The real pairs have up to 1.3.
@@ -32,6 +36,42 @@ def season_doubts(name: str, pair: Pair, correction: Correction) -> Iterator[str
             last=Message(MONTHS[(middle + 1) % len(MONTHS)]),
             quantity=quantity_named(name),
             factor=f"{np.exp(seasons[middle]):.2f}",
+        )
+
+
+def step_doubts(pair: Pair) -> Iterator[str]:
+    """Warn if the ratio of the heights changes at once and for good, as when a sensor is swapped."""
+    long_logs, site_logs = pair.fitted_log_heights
+    by_day = pd.Series(site_logs - long_logs).groupby(pair.long.index[pair.is_fitted] // 24).mean()
+    sums = np.r_[0, np.cumsum(by_day.to_numpy())]
+    places = np.arange(_STEP_DAYS, len(by_day) - _STEP_DAYS + 1)
+    if not places.size:
+        return
+    sudden = (sums[places + _STEP_DAYS] - 2 * sums[places] + sums[places - _STEP_DAYS]) / _STEP_DAYS
+    lasting = (sums[-1] - sums[places]) / (len(by_day) - places) - sums[places] / places
+    steps = np.minimum(np.abs(sudden), np.abs(lasting)) * (sudden * lasting > 0)
+    best = steps.argmax()
+    if steps[best] > _LEAST_STEP:
+        yield Message(
+            "about {date} the site's heights change by a factor of {factor} against its own, and stay so. "
+            "One of the two series may have a fault there, which the correction would carry into all years",
+            date=str(np.datetime64(int(by_day.index[places[best]]), "D")),
+            factor=f"{np.exp(lasting[best]):.2f}",
+        )
+
+
+def top_doubts(pair: Pair, correction: Correction) -> Iterator[str]:
+    """Above its last knot a map is a ratio, which is wrong where the site's heights level off."""
+    count = max(round(_HIGHEST_SHARE * pair.is_fitted.sum()), 1)
+    site, long = (
+        np.sort(table["hm0"].to_numpy()[pair.is_fitted])[-count:] for table in (pair.site, pair.long)
+    )
+    mapped = correction.mapped("hm0", long)
+    if abs(np.log(mapped.mean() / site.mean())) > _FAR_TOP:
+        yield Message(
+            "where the site has measured, its highest seas average {hm0} m and the records' {site_hm0} m",
+            hm0=f"{mapped.mean():.1f}",
+            site_hm0=f"{site.mean():.1f}",
         )
 
 

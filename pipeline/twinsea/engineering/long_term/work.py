@@ -6,16 +6,18 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from twinsea.config.operations import Operation, Workability
 from twinsea.core.arrays import Array, Columns, ratio
 from twinsea.core.messages import about
 from twinsea.engineering.groups import MONTHS, counts_by_month, month_of_year
 from twinsea.engineering.long_term.analogues import Analogues
+from twinsea.engineering.long_term.backtest import backtest_doubts
 from twinsea.engineering.long_term.correction import Fit
 from twinsea.engineering.long_term.hourly import HEIGHTS
 from twinsea.engineering.long_term.jackknife import interval
-from twinsea.engineering.long_term.library import LeftOut, Library
+from twinsea.engineering.long_term.library import LeftOut, Library, without_fitted_seas
 from twinsea.engineering.long_term.operation_doubts import lacking_quantity_doubt, operation_doubts
 from twinsea.engineering.long_term.responses import Responses
 from twinsea.engineering.long_term.series import Decades
@@ -25,6 +27,7 @@ from twinsea.engineering.workability.doubts import SeriesChecks, seasonal_bias_w
 from twinsea.engineering.workability.outlook import durations_of, known_starts
 from twinsea.engineering.workability.quantities import (
     Assessment,
+    assess,
     needs_spectra,
     recorded_quantities,
     spectral_subjects,
@@ -68,7 +71,8 @@ def long_term_work(decades: Decades, settings: Workability, raos: Mapping[str, R
     tables = {}
     warnings: list[str] = []
     for operation in settings.operations:
-        assessment, errors = _assess(decades, operation, raos.get(operation.name), matches, threads)
+        rao = raos.get(operation.name)
+        assessment, errors = _assess(decades, operation, rao, matches, threads)
         answer = answer_of(decades.records, operation, assessment, settings.bridge_hours, checks)
         figures_with = partial(_refitted_figures, decades, operation, answer, settings.bridge_hours)
         refits = list(in_threads(figures_with, list(decades.correction.refits.values()), threads))
@@ -77,7 +81,9 @@ def long_term_work(decades: Decades, settings: Workability, raos: Mapping[str, R
             tables[operation.name]["motion_errors"] = errors
 
         is_outside = matches.analogues.is_outside if matches else None
+        at_site = _answer_at_site(decades.site_records, operation, rao, settings.bridge_hours, threads)
         own_warnings = [
+            *backtest_doubts(answer, at_site),
             *answer.warnings,
             *seasonal_bias_warnings(answer.tables["workability_by_month_of_year"], answer.clock),
             *operation_doubts(operation, decades, is_outside),
@@ -87,6 +93,14 @@ def long_term_work(decades: Decades, settings: Workability, raos: Mapping[str, R
             own_warnings = [lacking_quantity_doubt(name) for name in lacking]
         warnings += [about(operation.name, warning) for warning in own_warnings]
     return Work(joined_tables(tables), warnings, _account_of(matches, decades) if matches else None)
+
+
+def _answer_at_site(
+    records: xr.Dataset, operation: Operation, rao: Rao | None, bridge_hours: float, threads: int
+) -> Answer:
+    records = without_fitted_seas(records)
+    assessment = assess(records, operation, rao, threads)
+    return answer_of(records, operation, assessment, bridge_hours, SeriesChecks(records))
 
 
 def _find_matches(decades: Decades, threads: int) -> _Matches | None:

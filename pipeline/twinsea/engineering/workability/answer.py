@@ -10,7 +10,7 @@ from twinsea.config.operations import Operation
 from twinsea.core.clock import epoch_seconds
 from twinsea.engineering.workability.campaign import campaign_table
 from twinsea.engineering.workability.clock import Clock
-from twinsea.engineering.workability.conditions import conditions_of
+from twinsea.engineering.workability.conditions import Conditions, conditions_of
 from twinsea.engineering.workability.doubts import SeriesChecks, operation_warnings
 from twinsea.engineering.workability.frozen import without_frozen_readings
 from twinsea.engineering.workability.outlook import outlook_of
@@ -28,6 +28,7 @@ class Answer:
     assessment: Assessment
     """As it was judged: with any wind and current between the records, and without frozen readings."""
     clock: Clock
+    conditions: Conditions
 
 
 def answer_of(
@@ -55,7 +56,7 @@ def answer_of(
     if assessment.motions:
         tables["motions"] = pd.DataFrame({"time": time} | assessment.motions)
     warnings += operation_warnings(operation, assessment, clock, conditions, outlook, checks)
-    return Answer(tables, warnings, assessment, clock)
+    return Answer(tables, warnings, assessment, clock, conditions)
 
 
 def joined_tables(by_operation: Mapping[str, Mapping[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:

@@ -328,6 +328,9 @@ def _settle_bare_speed(meaning: Meaning, clues: _TableClues) -> Meaning:
 
 def _settle_bare_direction(meaning: Meaning, before: Meaning, clues: _TableClues) -> Meaning:
     """A bare direction after a flow's speed is that flow's, and after an unknown speed it is unknown."""
+    is_our_own_name = meaning.name == bare("dir_mean") and "mean" not in before.tags
+    if is_our_own_name and "hm0" in clues.roles:  # As in records.csv, where it is the waves'.
+        return meaning
     flow = next(iter(before.tags & {"wind", "current"}), "")
     if flow and "direction" not in before.tags and f"{flow}_direction" not in clues.roles:
         return replace(meaning.with_tags(flow, before.layer), level=meaning.level or before.level)
