@@ -89,6 +89,15 @@ def test_a_campaign_keeps_its_shift_after_the_records_end(tmp_path, pausable):
     assert not campaigns["weather_days_p90"].any()
 
 
+def test_outages_in_one_season_are_not_silently_weather(tmp_path, caplog):
+    time = pd.date_range("2019", "2020", freq="h")
+    calm = pd.DataFrame({"hm0": 0.5 + 0.1 * np.sin(np.arange(time.size) / 9)}, time)
+    is_out = (time.month == 7) & (time.day % 10 == 0)
+    ask(records_of(calm[~is_out], tmp_path / "a.csv"), hours=12, limits={"hm0": 1}, repeat=20)
+    assert "lengthens the mean campaign from 10.0 to 11." in caplog.text
+    assert "for a start in Jul" in caplog.text
+
+
 def test_a_campaign_that_outlasts_the_records_says_so(tmp_path, caplog):
     records, _ = gappy_sea(0, tmp_path, longest_gap=2)
     row = ask(records, hours=24, limits={"hm0": 9}, repeat=100)["campaigns"].iloc[-1]

@@ -229,6 +229,15 @@ def test_days_are_counted_for_one_year():
     assert days[["Jan", "Feb", "all"]].tolist() == [3, 3, 36]
 
 
+@pytest.mark.parametrize("last_day", [1, 10])
+def test_a_month_that_every_year_saw_in_part_is_not_scaled_up(last_day):
+    time = pd.date_range("2001", "2005", freq="6h", inclusive="left")
+    time = time[(time.month == 9) | ((time.month == 10) & (time.day <= last_day))]
+    table = twinsea.site_tables(parameters(np.where(time.day == 1, 2, 1), time=time))["exceedance"]
+    days = table.query("month == 'Oct'").set_index("height")["days"]
+    assert days[[0, 1.5]].tolist() == pytest.approx([last_day, 1])
+
+
 def test_storms_are_marked_and_a_rejected_one_is_warned_of(caplog):
     hm0 = 1 + 0.1 * np.sin(np.arange(400))
     hm0[[50, 100, 150]] = 15, 5, 4

@@ -283,7 +283,7 @@ def test_an_answer_that_the_sites_own_hours_contradict_has_a_warning(tmp_path):
 def test_return_values_have_a_doubt_where_the_sites_heights_level_off(tmp_path):
     behind_a_bar = SITE.assign(hm0=2 * np.tanh(0.6 * SITE["hm0"]))
     values = long_term(tmp_path, behind_a_bar, hindcast()).tables["return_values"].dropna(subset="hm0")
-    assert values["doubt"].str.contains("its highest seas average").all()
+    assert values["doubt"].str.contains("the highest seas of the measured hours").all()
 
 
 def test_a_swapped_sensor_is_not_taken_for_a_season(tmp_path):

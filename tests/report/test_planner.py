@@ -152,6 +152,14 @@ def test_gaps_in_every_month_still_leave_a_quickest_start(tmp_path):
     assert re.search("A start in Ju[nl] looks quickest: the 30 jobs then take at least 15 days", answers)
 
 
+def test_the_commonest_direction_is_a_share_of_the_records_that_have_one(tmp_path):
+    sea = seasonal_sea(1)[["hm0"]].loc["2011-04":"2011-05"]
+    sea["mean wave direction"] = np.where(sea.index.month == 4, 90 + np.sin(np.arange(len(sea))), np.nan)
+    answers = answers_for(sea, tmp_path, {"name": "one", "hours": 1, "limits": {"hm0": 2}})
+    assert "most often come from E (100%)" in answers
+    assert "51% of the records have no direction" in answers
+
+
 def test_fourteen_months_are_not_taken_for_a_year(tmp_path):
     sea = seasonal_sea(2).loc["2011-06":"2012-07", ["hm0"]]
     is_good = sea["hm0"].round(3) <= 1.15

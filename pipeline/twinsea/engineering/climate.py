@@ -199,16 +199,19 @@ def _days_reaching(day: Array, height: Array, thresholds: Array) -> Array:
     first_of_day = first_of_each_value(day)
     daily_highest = np.fmax.reduceat(height, first_of_day)
     observed_days = day[first_of_day][np.isfinite(daily_highest)]
-    # A month that was seen only in part is not scaled up to a whole one.
-    times_observed = max(_months_in(observed_days), 1)
-    return _count_reaching(daily_highest, thresholds) / times_observed
+    return _count_reaching(daily_highest, thresholds) / _times_observed(observed_days)
 
 
-def _months_in(dates: Array) -> float:
-    """How many whole months these days add up to."""
-    months, days = np.unique(dates.astype("datetime64[M]"), return_counts=True)
-    lengths = (months + MONTH).astype("datetime64[D]") - months.astype("datetime64[D]")
-    return float((days / lengths.astype(int)).sum())
+def _times_observed(dates: Array) -> float:
+    """In how many years one calendar month was seen. Days of it that were never seen are not made up for."""
+    month = dates.astype("datetime64[M]")
+    months, days = np.unique(month, return_counts=True)
+    if not months.size:
+        return 1
+    lengths = ((months + MONTH).astype("datetime64[D]") - months.astype("datetime64[D]")).astype(int)
+    whole_months = (days / lengths).sum()
+    share_ever_seen = min(np.unique(dates - month).size / lengths.mean(), 1)
+    return max(float(whole_months / share_ever_seen), 1)
 
 
 def _heights_table(months: list[Group], measured: Columns, depth: Array) -> pd.DataFrame:

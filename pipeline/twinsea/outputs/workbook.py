@@ -14,7 +14,7 @@ import pandas as pd
 from twinsea.core.arrays import Array
 from twinsea.core.results_folder import LONG_TERM
 from twinsea.outputs.summary import origin_of_table
-from twinsea.outputs.workbook_pages import add_basis, add_matrices
+from twinsea.outputs.workbook_pages import ABOUT_STARTS, add_basis, add_matrices
 from twinsea.wording import _, language, speaking_as_run
 from twinsea.wording.columns import TABLES, cell_text, heading, is_share
 
@@ -53,6 +53,7 @@ class _SheetWriter:
         self._time_format = book.add_format({"num_format": "yyyy-mm-dd hh:mm", "align": "left"})
         self._month_format = book.add_format({"num_format": "yyyy-mm", "align": "left"})
         self._share_format = book.add_format({"num_format": "0.0%"})
+        self._bound_format = book.add_format({"num_format": '"≥ "0.0%'})
 
     def add_sheet(self, table_name: str, table: pd.DataFrame, origin: str) -> None:
         sheet = self._book.add_worksheet(_sheet_name(table_name))
@@ -63,15 +64,21 @@ class _SheetWriter:
             headings.append(heading("origin"))
         for column, (name, values) in enumerate(table.items()):
             sheet.write_string(0, column, headings[column], self._heading_format)
+            if name == "start_share":  # Its heading was released, and does not say that it is a bound.
+                sheet.write_comment(0, column, _(ABOUT_STARTS), {"x_scale": 2})
             is_numeric = values.dtype.kind in "fi"
             sheet.set_column(column, column, _NUMBER_COLUMN_WIDTH if is_numeric else _TEXT_COLUMN_WIDTH)
             if is_numeric:
-                number_format = self._share_format if is_share(str(name)) else None
-                _write_numbers(sheet, column, values.to_numpy(float), number_format)
+                _write_numbers(sheet, column, values.to_numpy(float), self._number_format(str(name)))
             elif values.dtype.kind == "M":
                 self._write_times(sheet, column, values)
             else:
                 self._write_others(sheet, column, values)
+
+    def _number_format(self, column: str) -> Any:
+        if column == "start_share":
+            return self._bound_format
+        return self._share_format if is_share(column) else None
 
     def _write_times(self, sheet: Any, column: int, values: "pd.Series[Any]") -> None:
         for row, time in enumerate(values.tolist(), 1):

@@ -18,7 +18,7 @@ _TEXT_WIDTH = 110
 _MATRIX_LABEL_WIDTH = 12
 _FIRST_MATRIX_ROW = 2  # Below the title and a blank row.
 _SHADE = {"type": "2_color_scale", "min_color": "#FFFFFF", "max_color": "#7FB8D8"}
-_ABOUT_STARTS = later(
+ABOUT_STARTS = later(
     "In the sheets of workability, this column counts gaps as bad. "
     "The estimate is in the column “possible starts, where known”."
 )
@@ -50,7 +50,7 @@ def add_basis(book: Any, summary: dict[str, Any], origin: str) -> None:
         site_rows = [*site_rows, (heading("origin"), _(origin))]
     site_rows = [*site_rows, (_("Times in the other sheets"), "UTC")]
     if operations:
-        site_rows.append((heading("start_share"), _(_ABOUT_STARTS)))
+        site_rows.append((heading("start_share"), _(ABOUT_STARTS)))
 
     row = 0
     for title, rows in [(site_title, site_rows), *operations]:

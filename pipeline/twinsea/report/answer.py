@@ -27,6 +27,7 @@ _Tables = dict[str, pd.DataFrame]
 
 _SHORTEST_DESIGN_PERIOD = 25  # Years.
 _HOURS_A_MONTH = 730.5
+_OFTEN_WITHOUT_DIRECTION = 0.1  # Of the records.
 _MOST_WARNINGS_QUOTED = 2  # In one row. The section on the data has them all.
 
 
@@ -139,6 +140,7 @@ def _of_sea(source: _Source) -> Answer:
     ]
     texts += _about_directions(tables)
     values, doubts = _about_return_value(tables["return_values"])
+    doubts += _doubts_of_directions(tables["rose"])
     return source.answer(_("The sea"), texts + values, doubts, warnings=[])
 
 
@@ -150,11 +152,19 @@ def _about_directions(tables: _Tables) -> Iterator[str]:
     yield _(
         "Waves most often come from {sector} ({share:.0%}).",
         sector=compass(shares.index[int(shares.argmax())]),
-        share=shares.max(),
+        share=shares.max() / shares.sum(),
     )
     of_largest_storm = tables["storms"]["direction"].iloc[0]
     if pd.notna(of_largest_storm):
         yield _("The highest came from {sector}.", sector=nearest_compass_point(of_largest_storm))
+
+
+def _doubts_of_directions(rose: pd.DataFrame) -> Iterator[str]:
+    whole = rose.query("season == 'all'")
+    lacks_direction = whole["sector"].isna()
+    share = whole["share"][lacks_direction].sum()
+    if share > _OFTEN_WITHOUT_DIRECTION and not lacks_direction.all():
+        yield _("{share:.0%} of the records have no direction, and may be of other seasons.", share=share)
 
 
 def _about_return_value(values: pd.DataFrame) -> tuple[list[str], list[str]]:

@@ -106,7 +106,7 @@ def about_campaign(campaigns: pd.DataFrame) -> Iterator[str]:
     slowest = _rows(months)[-1]
     if slowest["days_p50"] > _AS_QUICK * best["days_p50"]:
         yield _(
-            "A start in {month} takes {days} days, the most that is known.",
+            "The slowest known start, {month}, takes {days} days.",
             month=_month_of(slowest),
             days=_median_days(slowest),
         )
@@ -157,7 +157,7 @@ def doubts_of_campaign(campaigns: pd.DataFrame) -> Iterator[str]:
             most=days_text(best["days_p90_correction_high"]),
         )
     if best["years"] < 2:
-        yield _("This is one sample of each month; other years will lie outside that range.")
+        yield _("This is one sample of each month; other years may take much longer.")
     elif best["years"] < _FEW_YEARS:
         yield _("With only {years:.0f} years, the true range is wider than P10 to P90.", years=best["years"])
     may_be_quicker = months[is_bound & (months["days_p50"] <= _AS_QUICK * best["days_p50"])]

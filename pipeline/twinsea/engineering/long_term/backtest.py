@@ -37,14 +37,14 @@ def backtest_doubts(long_term: Answer, site: Answer) -> Iterator[str]:
 
     if shares := far_shares(_good_hours_of_work(long_term), _good_hours_of_work(site)):
         yield Message(
-            "where the site has measured, it gives {share} workable and the records {site_share}. "
+            "in the measured hours the long series gives {share} workable and the records {site_share}. "
             "If the records are right, it may be that far off in all years",
             **shares,
         )
     elif shares := far_shares(known_starts(long_term.conditions), known_starts(site.conditions)):
         yield Message(
-            "where the site has measured, it gives {share} possible starts and the records {site_share}. "
-            "If the records are right, its starts and waits may be off in all years",
+            "in the measured hours the long series gives {share} possible starts and the records "
+            "{site_share}. If the records are right, its starts and waits may be off in all years",
             **shares,
         )
 

@@ -69,7 +69,8 @@ def top_doubts(pair: Pair, correction: Correction) -> Iterator[str]:
     mapped = correction.mapped("hm0", long)
     if abs(np.log(mapped.mean() / site.mean())) > _FAR_TOP:
         yield Message(
-            "where the site has measured, its highest seas average {hm0} m and the records' {site_hm0} m",
+            "the highest seas of the measured hours average {hm0} m in the long series, "
+            "but {site_hm0} m in the records",
             hm0=f"{mapped.mean():.1f}",
             site_hm0=f"{site.mean():.1f}",
         )

@@ -19,6 +19,7 @@ from twinsea.core.arrays import Array, Columns
 from twinsea.core.clock import DAY, HOUR, coarse_hours, iso
 from twinsea.core.messages import Message, joined_by_commas, quantity_named
 from twinsea.engineering.filled import filled_hours
+from twinsea.engineering.groups import MONTHS, month_of_year
 from twinsea.engineering.seasons import SeasonalBias
 from twinsea.engineering.workability.clock import LONGEST_OWN_STEP, Clock
 from twinsea.engineering.workability.conditions import Conditions
@@ -40,7 +41,7 @@ _OFTEN_UNKNOWN = 0.1  # Of the steps on which another limit is known.
 # Short gaps matter if they lengthen the mean wait by this factor, and by these hours on top.
 _LONGER_WAIT_FACTOR = 1.25
 _LONGER_WAIT_HOURS = 1
-_LONGER_CAMPAIGN_FACTOR = 1.1
+_LONGER_CAMPAIGN_FACTOR = 1.05  # In any month. That may change which is the quickest.
 _ABOUT_A_YEAR_SECONDS = 0.9 * 365.25 * DAY
 
 
@@ -55,6 +56,7 @@ class SeriesChecks:
 
     def __init__(self, records: xr.Dataset) -> None:
         self._records = records
+        self.utc_offset: float = records.attrs["utc_offset"]
         self._last_checked: dict[str, _CheckedSeries] = {}
 
     @cached_property
@@ -109,7 +111,7 @@ def operation_warnings(
     yield from tight_window_warnings(limits, quantities, clock, conditions, outlook)
     yield from _wait_warnings(conditions, outlook)
     if operation.repeat > 1:
-        yield from _campaign_warnings(outlook)
+        yield from _campaign_warnings(outlook, month_of_year(clock.time, checks.utc_offset))
 
 
 def seasonal_bias_warnings(pooled: pd.DataFrame, clock: Clock) -> Iterator[str]:
@@ -272,7 +274,7 @@ def _wait_warnings(conditions: Conditions, outlook: Outlook) -> Iterator[str]:
         )
 
 
-def _campaign_warnings(outlook: Outlook) -> Iterator[str]:
+def _campaign_warnings(outlook: Outlook, month: Array) -> Iterator[str]:
     """Warn if campaigns often outlast the records, or if short gaps lengthen the others."""
     durations = outlook.durations
     is_counted = np.isfinite(durations.hours)
@@ -285,11 +287,15 @@ def _campaign_warnings(outlook: Outlook) -> Iterator[str]:
             "so their lengths are lower bounds",
             share=f"{censored_share:.0%}",
         )
-    days = durations.hours[is_counted].mean() / 24
-    least_days = durations.least_hours[is_counted].mean() / 24
-    if days > _LONGER_CAMPAIGN_FACTOR * least_days:
+    hours = pd.DataFrame({"counted": durations.hours, "least": durations.least_hours})
+    days = hours[is_counted].groupby(month[is_counted]).mean() / 24
+    factors = days["counted"] / days["least"]
+    if factors.max() > _LONGER_CAMPAIGN_FACTOR:
+        worst = factors.index[int(factors.argmax())]
         yield Message(
-            "short gaps count as bad, which lengthens the mean campaign from {least_days} to {days} days",
-            least_days=f"{least_days:.1f}",
-            days=f"{days:.1f}",
+            "short gaps count as bad weather, which lengthens the mean campaign from {least_days} to {days} "
+            "days for a start in {month}; the months with gaps may be quicker than they look",
+            least_days=f"{days['least'][worst]:.1f}",
+            days=f"{days['counted'][worst]:.1f}",
+            month=Message(MONTHS[worst]),
         )
