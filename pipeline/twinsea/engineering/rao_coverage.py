@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from twinsea.config.operations import MOTIONS
-from twinsea.core.arrays import Array, ratio
+from twinsea.core.arrays import Array
 from twinsea.core.bands import Bands
 from twinsea.core.messages import Message, quantity_named
 from twinsea.engineering.motions import Response
@@ -64,11 +64,13 @@ def period_gap_warnings(
 
     `energy` is by usable record and band. `motions` are those whose peaks matter.
     """
-    band_shares = ratio(energy, energy.sum(-1, keepdims=True))
-    band_shares = band_shares[np.isfinite(band_shares).all(-1)]
-    if not band_shares.size:
+    variance = energy.sum(-1)
+    has_energy = variance > 0
+    if not has_energy.any():
         return
-    share_below_each = (bands.share_below(rao.freq) * band_shares.mean(0)).sum(-1)
+    # As one product, which needs no array of shares for many years' spectra.
+    mean_shares = (1 / variance[has_energy]) @ energy[has_energy] / has_energy.sum()
+    share_below_each = (bands.share_below(rao.freq) * mean_shares).sum(-1)
     share_by_step = np.diff(share_below_each)
     is_hole = rao.freq[1:] > _WIDEST_PERIOD_STEP * rao.freq[:-1]
     share_by_hole = np.where(is_hole, share_by_step, 0)
