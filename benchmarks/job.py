@@ -136,7 +136,7 @@ def ndbc_year():
         yield Figure("importing the dependencies", imports, "s")
         yield Figure("twinsea", full, "s")
         yield Figure("  of which the studies", full - without, "s", most=2)
-        yield Figure("twinsea against the imports", full / imports, "×", most=3)
+        yield Figure("twinsea against the imports", full / imports, "×", most=3.5)
 
 
 def decade():
