@@ -24,7 +24,7 @@ year: .venv/run.installed
 
 test: .venv/dev.installed
 	$(BIN)/twinsea compile
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --max-worker-restart=0 --dist=loadfile
 
 lint: .venv/dev.installed
 	$(BIN)/ruff check
@@ -33,7 +33,7 @@ lint: .venv/dev.installed
 	$(BIN)/lint-imports
 
 test-thorough: .venv/dev.installed
-	$(BIN)/pytest -m thorough --numprocesses=auto --maxprocesses=4
+	$(BIN)/pytest -m thorough --numprocesses=auto --maxprocesses=4 --max-worker-restart=0
 
 test-slurm: .venv/dev.installed
 	$(BIN)/pytest -m slurm

@@ -19,6 +19,7 @@ from typing import Any, Protocol, TypeVar
 
 from twinsea.core.errors import TwinseaError
 from twinsea.execution.process import may_fork, release_memory
+from twinsea.execution.result_files import ResultFiles, result_of
 
 Calls = Mapping[int, Callable[[], Any]]
 """Work to do, each call under a number of the caller's choice."""
@@ -77,23 +78,26 @@ class SpawnedPool:
     def __init__(self, workers: int) -> None:
         self._workers = workers
         self._executor = self._new_executor()
+        self._files = ResultFiles()
 
     def start(self, calls: Calls) -> Results:
-        return self._despite_lost_workers(dict(calls))  # Handed out when the first result is asked for.
+        by_file = {number: self._files.answering_by_file(call) for number, call in calls.items()}
+        return self._despite_lost_workers(by_file)  # Handed out when the first result is asked for.
 
     def close(self) -> None:
         self._executor.shutdown(cancel_futures=True)
+        self._files.close()
 
     def _despite_lost_workers(self, unfinished: dict[int, Callable[[], Any]]) -> Results:
         for _ in range(_ATTEMPTS):
             try:
-                for number, result in _as_finished(submit_all(self._executor, unfinished)):
+                for number, answer in _as_finished(submit_all(self._executor, unfinished)):
                     del unfinished[number]
-                    yield number, result
+                    yield number, result_of(answer)
                 return
             except BrokenExecutor:
                 log.warning("a worker process was lost; its work starts again")
-                self.close()
+                self._executor.shutdown(cancel_futures=True)
                 self._executor = self._new_executor()
         raise TwinseaError(f"worker processes were lost {_ATTEMPTS} times; they may be short of memory")
 
@@ -111,6 +115,7 @@ class ForkedPool:
     def __init__(self, workers: int) -> None:
         self._workers = workers
         self._executor: Executor | None = None
+        self._files = ResultFiles()
 
     def start(self, calls: Calls) -> Results:
         futures = {}
@@ -123,11 +128,15 @@ class ForkedPool:
     def close(self) -> None:
         if self._executor:
             self._executor.shutdown(cancel_futures=True)
+        self._files.close()
 
     def _hand_out(self, calls: Calls) -> dict[Future[Any], int]:
         earlier_children = set(multiprocessing.active_children())
         workers = min(self._workers, len(calls))
-        self._executor = ProcessPoolExecutor(workers, multiprocessing.get_context("fork"), _inherit, (calls,))
+        by_file = {number: self._files.answering_by_file(call) for number, call in calls.items()}
+        self._executor = ProcessPoolExecutor(
+            workers, multiprocessing.get_context("fork"), _inherit, (by_file,)
+        )
         try:
             return {self._executor.submit(_call_inherited, number): number for number in calls}
         except OSError:
@@ -140,9 +149,9 @@ class ForkedPool:
         self, futures: dict[Future[Any], int], unfinished: dict[int, Callable[[], Any]]
     ) -> Results:
         with contextlib.suppress(BrokenExecutor):
-            for number, result in _as_finished(futures):
+            for number, answer in _as_finished(futures):
                 del unfinished[number]
-                yield number, result
+                yield number, result_of(answer)
         self.close()
         for number, call in unfinished.items():
             yield number, call()
