@@ -2,14 +2,18 @@
 
 import shutil
 import time
+import weakref
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import twinsea
 from tests.support import inputs
 from tests.support.inputs import save
 from tests.support.runs import command, process, summary
+from twinsea.config.settings import Engine
+from twinsea.execution.runner import Job, Runner
 
 LOADED = (
     "import atexit, sys; atexit.register(lambda: print('loaded', "
@@ -40,6 +44,24 @@ def test_kernels_are_compiled_ahead_for_the_types_that_a_run_uses(simulated_file
         "other types: []"
         in process(*command(simulated_files, tmp_path, "report.enabled=true"), before=OTHER_TYPES).stdout
     )
+
+
+def test_tracebacks_that_a_warm_up_leaves_behind_keep_no_results_in_memory():
+    left_behind = []
+
+    def warm_up():
+        try:
+            raise ValueError
+        except ValueError as error:
+            left_behind.append(error)
+
+    def stage():
+        with Runner(Engine(), warm_ups=[warm_up]) as runner:
+            results = runner.collect("stage", [Job(lambda: np.zeros(3))])
+        return weakref.ref(results[0])
+
+    assert stage()() is None
+    assert len(left_behind) == 1
 
 
 def test_an_unchanged_rerun_rewrites_only_the_summary_and_any_change_is_noticed(cli):

@@ -52,6 +52,12 @@ def in_threads(
         yield from executor.map(function, items)
 
 
+def on_own_thread(call: Callable[[], None]) -> None:
+    """Make the call on a new thread, and wait for it."""
+    with ThreadPoolExecutor(1) as executor:
+        executor.submit(call).result()
+
+
 class ThreadPool:
     """Its threads last only as long as their calls, so that the command is free to fork between stages."""
 

@@ -14,7 +14,7 @@ from twinsea.core.errors import OUT_OF_MEMORY, TwinseaError
 from twinsea.execution.cache import Cache, Tree, source_digest
 from twinsea.execution.cluster import ClusterPool
 from twinsea.execution.cores import allocated_cores, local_workers
-from twinsea.execution.pools import Calls, ForkedPool, Pool, SpawnedPool, ThreadPool
+from twinsea.execution.pools import Calls, ForkedPool, Pool, SpawnedPool, ThreadPool, on_own_thread
 from twinsea.execution.process import may_fork, release_memory
 
 Progress = Callable[[str, int, int], None]
@@ -126,7 +126,7 @@ class Runner:
                 calls = self._receive_cached(stage, jobs, receive)
                 results = self._pool_at(place, pools).start(calls) if calls else iter(())
                 if calls and place is Place.ENGINE and self._warm_ups:
-                    self._warm_ups.pop(0)()
+                    self._warm_up()
             yield
             reused = len(jobs) - len(calls)
             with self.timing(stage):
@@ -152,6 +152,11 @@ class Runner:
         totals = self.stages.setdefault(stage, {})
         for name, amount in amounts.items():
             totals[name] = round(totals.get(name, 0) + amount, 3)
+
+    def _warm_up(self) -> None:
+        # Importing matplotlib leaves tracebacks as garbage, which the command seldom collects. On this
+        # thread they would keep the callers' variables, and so a second copy of all the records.
+        on_own_thread(self._warm_ups.pop(0))
 
     def _receive_cached(self, stage: str, jobs: Sequence[Job], receive: Receiver) -> Calls:
         """Hand over the results that are in the cache, and return the calls of the other jobs."""

@@ -1,4 +1,4 @@
-"""Work that a run will need anyway, and that the main thread can do while it waits for the workers.
+"""Work that a run will need anyway, and that can be done while it waits for the workers.
 
 It is all imports. They hold the GIL, so they go best beside reading and fitting, which mostly do not.
 """
