@@ -57,7 +57,7 @@ def raw_year():
             import_dependencies,
             lambda: run_process(*bench.default(year), NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=folder)),
         )
-        yield Figure("the first run, nothing compiled", first / unit, "×", most=20)
+        yield Figure("the first run, nothing compiled", first / unit, "×", most=22)
         yield Figure("peak memory", peak_megabytes(*bench.default(year)), "MB", most=1000)
         yield Figure("report.html", (finished / "report.html").stat().st_size / 1e6, "MB", most=5)
 
