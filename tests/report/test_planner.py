@@ -172,6 +172,14 @@ def test_fourteen_months_are_not_taken_for_a_year(tmp_path):
     assert "one sample of each month" in answers
 
 
+def test_three_summers_are_not_called_one_sample(tmp_path):
+    sea = seasonal_sea(3)[["hm0"]]
+    summers = sea[sea.index.month.isin([6, 7, 8])]
+    answers = answers_for(summers, tmp_path, {"name": "one", "hours": 1, "limits": {"hm0": 1.15}})
+    assert "some months were observed little or never" in answers
+    assert "one sample of each month" not in answers
+
+
 def test_a_month_that_the_time_zone_only_touches_is_marked_and_never_recommended(tmp_path):
     """The calm week at the start would make the five hours of July the best month."""
     time = pd.date_range("2020-08-01", "2020-10-31", freq="h", name="time")

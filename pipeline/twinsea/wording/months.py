@@ -28,5 +28,6 @@ def month_labels(table: pd.DataFrame) -> list[str]:
 
 
 def is_one_sample(months: pd.DataFrame) -> bool:
-    """Whether most calendar months were observed in one year at most."""
-    return bool(months["years"][months["month"] != "all"].median() < 2)
+    """Whether most of the calendar months that were observed at all were so in one year only."""
+    observed = months[(months["month"] != "all") & (months["known_hours"] > 0)]
+    return bool(observed["years"].median() < 2)
