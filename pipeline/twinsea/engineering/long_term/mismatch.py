@@ -8,7 +8,7 @@ import pandas as pd
 from twinsea.core.messages import Message, quantity_named
 from twinsea.engineering.groups import MONTHS
 from twinsea.engineering.long_term.correction import Correction
-from twinsea.engineering.long_term.hourly import WAVE_DIRECTIONS
+from twinsea.engineering.long_term.hourly import WAVE_DIRECTIONS, time_of
 from twinsea.engineering.long_term.pair import Pair
 
 # In the log of the mean over three months. One of the 39 years of the real pairs has a height so far off.
@@ -42,21 +42,24 @@ def season_doubts(name: str, pair: Pair, correction: Correction) -> Iterator[str
 def step_doubts(pair: Pair) -> Iterator[str]:
     """Warn if the ratio of the heights changes at once and for good, as when a sensor is swapped."""
     long_logs, site_logs = pair.fitted_log_heights
-    by_day = pd.Series(site_logs - long_logs).groupby(pair.long.index[pair.is_fitted] // 24).mean()
-    sums = np.r_[0, np.cumsum(by_day.to_numpy())]
-    places = np.arange(_STEP_DAYS, len(by_day) - _STEP_DAYS + 1)
-    if not places.size:
-        return
-    sudden = (sums[places + _STEP_DAYS] - 2 * sums[places] + sums[places - _STEP_DAYS]) / _STEP_DAYS
-    lasting = (sums[-1] - sums[places]) / (len(by_day) - places) - sums[places] / places
-    steps = np.minimum(np.abs(sudden), np.abs(lasting)) * (sudden * lasting > 0)
-    best = steps.argmax()
-    if steps[best] > _LEAST_STEP:
+    days = time_of(pair.long)[pair.is_fitted].astype("datetime64[D]")
+    log_ratio = pd.Series(site_logs - long_logs).groupby(days).mean()
+
+    # For each day: the mean from that day on, less the mean before it.
+    backwards = log_ratio.iloc[::-1]
+    before = log_ratio.shift(1)
+    sudden = backwards.rolling(_STEP_DAYS).mean() - before.rolling(_STEP_DAYS).mean()
+    lasting = backwards.expanding().mean() - before.expanding().mean()
+
+    have_one_sign = sudden * lasting > 0
+    steps = sudden.abs().clip(upper=lasting.abs())[have_one_sign]
+    if steps.max() > _LEAST_STEP:
+        day = steps.index[int(steps.argmax())]
         yield Message(
             "about {date} the site's heights change by a factor of {factor} against its own, and stay so. "
             "One of the two series may have a fault there, which the correction would carry into all years",
-            date=str(np.datetime64(int(by_day.index[places[best]]), "D")),
-            factor=f"{np.exp(lasting[best]):.2f}",
+            date=f"{day:%Y-%m-%d}",
+            factor=f"{np.exp(lasting[day]):.2f}",
         )
 
 

@@ -168,8 +168,8 @@ def _assess_block(setup: _Setup, records: xr.Dataset) -> Assessment:
     recorded = recorded_quantities(records, operation)
     waves = measured_waves(records, setup.bands) if setup.vessel else undirected_waves(records, setup.bands)
     all_motions = _motions_by_heading(setup.vessel, [waves], operation)
-    # Copied, since a view of one motion would keep all the others in memory.
     spectral = _spectral_quantities(setup, [waves], all_motions)
+    # Copied, since a view of one motion would keep all the others in memory.
     measured = recorded | {name: values.copy() for name, values in spectral.items()}
 
     simpler = {}
