@@ -87,7 +87,7 @@ class SpawnedPool:
         self._files = ResultFiles()
 
     def start(self, calls: Calls) -> Results:
-        by_file = {number: self._files.answering_by_file(call) for number, call in calls.items()}
+        by_file = self._files.answering_by_file(calls)
         return self._despite_lost_workers(by_file)  # Handed out when the first result is asked for.
 
     def close(self) -> None:
@@ -139,7 +139,7 @@ class ForkedPool:
     def _hand_out(self, calls: Calls) -> dict[Future[Any], int]:
         earlier_children = set(multiprocessing.active_children())
         workers = min(self._workers, len(calls))
-        by_file = {number: self._files.answering_by_file(call) for number, call in calls.items()}
+        by_file = self._files.answering_by_file(calls)
         self._executor = ProcessPoolExecutor(
             workers, multiprocessing.get_context("fork"), _inherit, (by_file,)
         )

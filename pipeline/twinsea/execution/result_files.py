@@ -5,11 +5,10 @@ as it may be when memory runs out, the executor waits for the rest for ever. So 
 and only the file's name goes through the pipe, which takes so short a message whole or not at all.
 """
 
-import contextlib
 import functools
 import pickle
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -25,14 +24,16 @@ class ResultFiles:
 
     def __init__(self) -> None:
         self._folder: tempfile.TemporaryDirectory[str] | None = None
-        with contextlib.suppress(OSError):
-            self._folder = tempfile.TemporaryDirectory(prefix="twinsea-", ignore_cleanup_errors=True)
 
-    def answering_by_file(self, call: Callable[[], Any]) -> Callable[[], Any]:
-        """The call as a worker is to make it. `result_of` turns its answer into the call's result."""
+    def answering_by_file(self, calls: Mapping[int, Callable[[], Any]]) -> dict[int, Callable[[], Any]]:
+        """The calls as workers are to make them. `result_of` turns an answer into its call's result."""
         if self._folder is None:
-            return call
-        return functools.partial(_call_and_write, call, self._folder.name)
+            try:
+                self._folder = tempfile.TemporaryDirectory(prefix="twinsea-", ignore_cleanup_errors=True)
+            except OSError:
+                return dict(calls)
+        folder = self._folder.name
+        return {number: functools.partial(_call_and_write, call, folder) for number, call in calls.items()}
 
     def close(self) -> None:
         """Delete the folder, once the workers have ended."""
