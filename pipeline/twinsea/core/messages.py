@@ -1,9 +1,10 @@
 """Messages that the report repeats in its own language."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Self
 
 QUANTITY_TEMPLATE = "{name}"
+CODE_TEMPLATE = "{code}"
 
 
 class Message(str):
@@ -38,28 +39,29 @@ def quantity_named(name: str) -> Message:
     return Message(QUANTITY_TEMPLATE, name=name)
 
 
+def code_named(code: str) -> Message:
+    """A code of ours, such as `too_steep`. English keeps it, and another language gives it in words."""
+    return Message(CODE_TEMPLATE, code=code)
+
+
 def joined_by_commas(texts: Iterable[str]) -> str:
-    """Join the texts with commas. Unlike `str.join`, it leaves each part translatable."""
-    first, *others = list(texts) or [""]
-    for text in others:
-        first = Message("{first}, {second}", first=first, second=text)
-    return first
+    return _joined(texts, lambda first, second: Message("{first}, {second}", first=first, second=second))
 
 
 def joined_by_semicolons(texts: Iterable[str]) -> str:
-    """Join the texts with semicolons. Unlike `str.join`, it leaves each part translatable."""
-    first, *others = list(texts) or [""]
-    for text in others:
-        first = Message("{first}; {second}", first=first, second=text)
-    return first
+    return _joined(texts, lambda first, second: Message("{first}; {second}", first=first, second=second))
 
 
 def joined_as_lines(texts: Iterable[str]) -> str:
-    """Each text on a line of its own. Unlike `str.join`, it leaves each part translatable."""
-    first, *others = list(texts) or [""]
+    return _joined(texts, lambda first, second: Message("{first}\n{second}", first=first, second=second))
+
+
+def _joined(texts: Iterable[str], join_two: Callable[[str, str], Message]) -> str:
+    """Unlike `str.join`, it leaves each part translatable."""
+    joined, *others = list(texts) or [""]
     for text in others:
-        first = Message("{first}\n{second}", first=first, second=text)
-    return first
+        joined = join_two(joined, text)
+    return joined
 
 
 def recipes_of_messages(tree: Any) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from twinsea.core.arrays import Array, Columns
 from twinsea.core.bands import Bands
 from twinsea.core.clock import cadence, iso
 from twinsea.core.errors import InputError
-from twinsea.core.messages import Message, about, joined_by_commas, joined_by_semicolons
+from twinsea.core.messages import Message, about, code_named, joined_by_commas, joined_by_semicolons
 from twinsea.schema.codes import (
     SERIES_TESTS,
     QcTest,
@@ -94,7 +94,8 @@ def require_usable(records: xr.Dataset, source: str) -> None:
         return
     tests = records["qc_tests"].values
     reasons = joined_by_commas(
-        Message("{count} {test}", count=count, test=name) for name, count in count_tests(tests).items()
+        Message("{count} {test}", count=count, test=code_named(name))
+        for name, count in count_tests(tests).items()
     )
     all_bad = Message(
         "all {count} records are flagged bad or missing ({reasons})", count=tests.size, reasons=reasons
@@ -181,7 +182,7 @@ def _advice_by_test(tests: Array) -> dict[str, str]:
     if not tests.any():
         return {}
     return {
-        describe_tests(test): advice
+        code_named(describe_tests(test)): advice
         for test, advice in physics.ADVICE.items()
         if np.count_nonzero(tests & test) > tests.size / 2
     }

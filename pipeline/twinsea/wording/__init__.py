@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
-from twinsea.core.messages import QUANTITY_TEMPLATE, Message, with_messages
+from twinsea.core.messages import CODE_TEMPLATE, QUANTITY_TEMPLATE, Message, with_messages
 
 FOLDER = Path(__file__).parent
 FONT = FOLDER / "DroidSansFallback-GB2312.ttf"
@@ -96,10 +96,10 @@ def translated(text: str) -> str:
         from twinsea.wording.limits import quantity_and_unit  # It needs this module.
 
         return quantity_and_unit(text.values["name"])[0]
+    if text.template == CODE_TEMPLATE:
+        return str(text) if language() == "en" else word(text)
     values = {
         name: translated(value) if isinstance(value, Message) else value
         for name, value in text.values.items()
     }
-    if "test" in values and language() != "en":  # The code of a test of quality.
-        values["test"] = word(values["test"])
     return _(text.template, **values)
