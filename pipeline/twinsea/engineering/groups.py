@@ -10,6 +10,7 @@ from twinsea.core.clock import calendar, local_months
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 SEASONS = ["DJF", "MAM", "JJA", "SON"]
 DAYS_IN_MONTH = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+DAYS_A_YEAR = float(DAYS_IN_MONTH.sum())
 
 Rows = Array | slice
 Group = tuple[str, Rows]  # A label, and the rows of the series that belong to it.

@@ -13,7 +13,7 @@ import pandas as pd
 
 from twinsea.config.operations import subject_of
 from twinsea.core.clock import offset
-from twinsea.engineering.groups import MONTHS
+from twinsea.engineering.groups import DAYS_A_YEAR, MONTHS
 from twinsea.wording import _, clauses, later, listing, word
 from twinsea.wording.clock import zone_name
 from twinsea.wording.columns import HMAX_TITLES, NOT_MODELS, cell_text, heading, model_title
@@ -28,7 +28,6 @@ TEXT = ""
 
 _MOST_COLUMNS = 16  # Of classes, that fit a page.
 _DAYS_WITH_A_DECIMAL = 10
-_DAYS_A_YEAR = 365.25
 # `later` marks a text for translation. A steadied fit has its shape drawn towards 0.
 _METHOD_TITLES = {
     "peaks": later("Peaks over threshold"),
@@ -288,8 +287,8 @@ def _count_rows(matrix: pd.DataFrame | None, table: pd.DataFrame) -> Rows:
 
     if set(MONTHS) <= set(table["season"]):
         shares = table[table["season"] == "all"].groupby("height_from", dropna=False)["share_by_month"].sum()
-        days = [f"{_DAYS_A_YEAR * share:.1f}" for share in shares]
-        days.append(f"{_DAYS_A_YEAR * shares.sum():.0f}")
+        days = [f"{DAYS_A_YEAR * share:.1f}" for share in shares]
+        days.append(f"{DAYS_A_YEAR * shares.sum():.0f}")
         rows = [[*row, cell] for row, cell in zip(rows, [_("days a year"), *days], strict=True)]
     return rows
 

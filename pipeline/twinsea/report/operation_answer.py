@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from twinsea.engineering.groups import MONTHS
+from twinsea.engineering.groups import DAYS_A_YEAR, MONTHS
 from twinsea.engineering.seasons import SeasonalBias, month_names
 from twinsea.report.display import days_text, has_text, share_with_interval
 from twinsea.wording import _, listing, translated
@@ -18,8 +18,8 @@ _Row = dict[Any, Any]
 
 _HOURS_SHOWN_AS_DAYS = 72
 _FEW_YEARS = 10
-_DAYS_A_YEAR = 365.25
 _UNEVEN_MONTHS = 0.005  # The difference in share from which the observed time is not taken for a year.
+_MOSTLY_CENSORED = 0.5  # From this share of a month's campaigns on, its P50 is no guide.
 _AS_QUICK = 1.05  # A month whose campaign is within this factor of the quickest is named beside it.
 _MUCH_SLOWER = 1.25  # The month after the quickest is named if it takes so many times as long.
 
@@ -40,12 +40,12 @@ def about_shares(months: pd.DataFrame) -> Iterator[str]:
             )
         else:
             yield _("Workable {share} of the hours of work.", share=workable)
-    elif pd.notna(days) and abs(days / _DAYS_A_YEAR - whole["workable"]) > _UNEVEN_MONTHS:
+    elif pd.notna(days) and abs(days / DAYS_A_YEAR - whole["workable"]) > _UNEVEN_MONTHS:
         yield _(
             "Workable {share} of the observed time. With each month counted once, it is {even:.0%}, "
             "or {days:.0f} days a year.",
             share=workable,
-            even=days / _DAYS_A_YEAR,
+            even=days / DAYS_A_YEAR,
             days=days,
         )
     elif pd.notna(days):
@@ -120,7 +120,7 @@ def about_campaign(campaigns: pd.DataFrame) -> Iterator[str]:
 
 def _about_lower_bounds(months: pd.DataFrame) -> Iterator[str]:
     """For a campaign that has only lower bounds. `months` are in the order of their P50."""
-    mostly_finished = _rows(months[months["censored_share"] < 1 / 2])
+    mostly_finished = _rows(months[months["censored_share"] < _MOSTLY_CENSORED])
     if not mostly_finished:
         yield _(
             "From every month, most campaigns of {repeat} jobs outlast the records or meet a long gap. "
